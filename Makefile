@@ -1,14 +1,13 @@
 PYTHON ?= python3
 SCENARIO ?= scenarios/workshop.yaml
 BIN := .venv/bin
-KERNELS := $(wildcard planner/kernels/*.py controller/kernels/*.py)
 
 .PHONY: run test lint
 
-run: .venv/installed .venv/kernels
+run: .venv/installed
 	$(BIN)/python -m sim $(SCENARIO)
 
-test: .venv/installed-dev .venv/kernels
+test: .venv/installed-dev
 	$(BIN)/python -m pytest -q -n 2
 
 lint: .venv/installed-dev
@@ -27,8 +26,3 @@ $(BIN)/python:
 .venv/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	@touch $@ .venv/installed
-
-# Numba notices a change to a kernel's own file, but not to a kernel that it calls.
-.venv/kernels: $(KERNELS) | $(BIN)/python
-	@find planner controller -name '*.nb[ic]' -delete
-	@touch $@

@@ -9,8 +9,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import is_jitted
 
 from planner.budget import CLOCK
+from planner.kernels.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -28,7 +30,10 @@ event.register("numba:compile", _StopTheClock())
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the result on disk."""
-    return _compile(function, cache=True, nogil=True)
+    compiled: Any = _compile(function, nogil=True)
+    if is_jitted(compiled):
+        compiled._cache = KernelCache(compiled, _widen)
+    return compiled
 
 
 def inner(function: Function) -> Function:
@@ -45,7 +50,7 @@ def _compile(function: Function, **options: Any) -> Function:
     compiled = numba.njit(_nrt=False, error_model="numpy", no_cfunc_wrapper=True, **options)(
         function
     )
-    if hasattr(compiled, "get_call_template"):
+    if is_jitted(compiled):
         # Left alone, Numba compiles a callee again for each constant and each width of integer.
         find = compiled.get_call_template
         compiled.get_call_template = lambda types, named: find([*map(_widen, types)], named)
