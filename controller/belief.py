@@ -6,7 +6,7 @@ import numpy as np
 
 from controller.protocol import Observation, Setup
 from planner.distributions import quantile
-from planner.numeric import EPS, Floats
+from planner.numeric import EPS, Floats, ordinary
 
 QUANTILES = 256
 
@@ -18,7 +18,7 @@ _LATE = 0.2  # of an operation's upper bound: the most it is first thought to ov
 class Prior:
     """`quantiles[operation]` are equally likely times, in rising order.
 
-    `mean` and `deviation` are those of an average operation.
+    `mean` and `deviation` are those of an average operation, leaving out the very long ones.
     """
 
     quantiles: Floats
@@ -53,4 +53,5 @@ class Prior:
 def prior(setup: Setup) -> Prior:
     quantiles = quantile(setup.shop, setup.belief, _SHARES[:, None]).T.copy()
     deviations = (quantiles - quantiles[:, :1]).std(axis=1)  # exactly 0 for an exact time
-    return Prior(quantiles, float(quantiles.mean()), float(deviations.mean()))
+    usual = ordinary(quantiles.mean(axis=1))
+    return Prior(quantiles, float(quantiles[usual].mean()), float(deviations[usual].mean()))

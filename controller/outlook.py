@@ -1,26 +1,24 @@
 """Draws of what is left of a run, on which orders are compared and improved."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from controller.belief import QUANTILES, prior
 from controller.kernels import anneal as annealing
-from controller.kernels.lanes import (
-    LANES,
-    LATEST,
-    Indices,
-    Lanes,
-    deal,
-    longest,
-    score_continuations,
-)
+from controller.kernels.lanes import LANES, Indices, Lanes, deal, longest, score_continuations
 from controller.protocol import Observation, Setup
 from planner.graph import graph_of
 from planner.numeric import Floats, Ints, stream
+from planner.shop import Shop
 
 BLOCKS = QUANTILES // LANES
 
 _HEADROOM = 2  # how much later than the order in hand another may end, and still be timed
+_STRETCH = 4  # a horizon this many times what ordinary operations would fill gets wide ticks
+_FEWEST_TICKS = 64  # and so does one that leaves an ordinary operation fewer narrow ones
+_NARROW = np.iinfo(np.uint16).max
 _SHORTLIST = 12  # candidates that go on from the first block of draws to all of them
 _SHUFFLES = 4093  # a prime, so that no two blocks deal the same shuffles to the same operations
 _CALL = 50_000  # the most work in one call of the kernel, so that Ctrl-C is prompt
@@ -42,27 +40,13 @@ class Outlook:
         self._ranks = np.require(setup.once(_shuffles), requirements="W")
         self._quantiles = self._prior.quantiles.copy()
         self._rng = stream(setup.seed, purpose)
-        graph, size = graph_of(setup.shop), len(setup.shop)
-        self._lanes = Lanes(
-            graph.resource.astype(np.uint32),
-            graph.before_start.astype(np.uint32),
-            graph.before.astype(np.uint32),
-            graph.groups > 1,
-            _aligned(BLOCKS, size, LANES),
-            _aligned(size + 2, LANES),
-            np.empty(graph.resources, np.uint32),
-        )
-        self._search = annealing.Search(
-            graph.open,
-            graph.after_start.astype(np.uint32),
-            graph.after.astype(np.uint32),
-            np.empty((BLOCKS, LANES), np.int32),
-            np.empty((BLOCKS, LANES), np.int32),
-            np.empty(size, np.uint32),
-            np.empty(graph.resources + size, np.int64),
-            np.empty((annealing.PATHS * size, 3), np.int64),
-        )
+        self._rooms = {False: _room(setup.shop, wide=False)}
+        self._lanes, self._search = self._rooms[False]
+        graph = graph_of(setup.shop)
         self._groups = graph.groups
+        chain = sum(np.bincount(resource).max() for resource in graph.resource)
+        stretch = min(_HEADROOM * _STRETCH * chain, _NARROW / _FEWEST_TICKS)
+        self._narrow_horizon = stretch * self._prior.mean
 
     def look(self, seen: Observation, order: Ints) -> None:
         """Make fresh draws, on a time scale that suits this order."""
@@ -70,13 +54,17 @@ class Outlook:
         self._running = np.array(seen.running, np.uint32)
         for i in seen.running:
             self._quantiles[i] = self._prior.left(i, seen)
-        lanes, unfinished = self._lanes, self._after_running(order)
-        zeros = np.zeros(len(self._shop)), np.zeros(len(lanes.last))
-        horizon = _HEADROOM * longest(lanes, unfinished, self._quantiles, *zeros)
-        self._tick = max(horizon / LATEST, 1e-300)
+        unfinished = self._after_running(order)
+        zeros = np.zeros(len(self._shop)), np.zeros(len(self._lanes.last))
+        horizon = _HEADROOM * longest(self._rooms[False][0], unfinished, self._quantiles, *zeros)
+        wide = horizon > self._narrow_horizon
+        if wide not in self._rooms:
+            self._rooms[wide] = _room(self._shop, wide)
+        self._lanes, self._search = self._rooms[wide]
+        self._tick = max(horizon / int(self._lanes.latest[0]), 1e-300)
         self._count = len(unfinished)
         row = int(self._rng.random() * _SHUFFLES)
-        deal(lanes, unfinished, self._quantiles, self._ranks, row, 1 / self._tick)
+        deal(self._lanes, unfinished, self._quantiles, self._ranks, row, 1 / self._tick)
 
     @property
     def resolution(self) -> float:
@@ -129,9 +117,37 @@ def _shuffles(setup: Setup) -> NDArray[np.uint8]:
     return stream(setup.seed, "shuffles").permuted(ranks, axis=1)
 
 
-def _aligned(*shape: int) -> NDArray[np.uint16]:
+def _room(shop: Shop, wide: bool) -> tuple[Lanes, annealing.Search]:
+    """The arrays for ticks of 16 bits, or for as many as a sum over all the draws can hold."""
+    graph, size = graph_of(shop), len(shop)
+    tick, total = (np.int64, np.int64) if wide else (np.uint16, np.int32)
+    latest = min(2**50, 2**61 // (QUANTILES * graph.groups)) if wide else _NARROW
+    lanes = Lanes(
+        graph.resource.astype(np.uint32),
+        graph.before_start.astype(np.uint32),
+        graph.before.astype(np.uint32),
+        graph.groups > 1,
+        _aligned(tick, BLOCKS, size, LANES),
+        _aligned(tick, size + 2, LANES),
+        np.array([latest], tick),
+        np.empty(graph.resources, np.uint32),
+    )
+    search = annealing.Search(
+        graph.open,
+        graph.after_start.astype(np.uint32),
+        graph.after.astype(np.uint32),
+        np.empty((BLOCKS, LANES), total),
+        np.empty((BLOCKS, LANES), total),
+        np.empty(size, np.uint32),
+        np.empty(graph.resources + size, np.int64),
+        np.empty((annealing.PATHS * size, 3), np.int64),
+    )
+    return lanes, search
+
+
+def _aligned(kind: type, *shape: int) -> NDArray[Any]:
     """Zeros whose rows each start a cache line."""
     size = int(np.prod(shape))
-    memory = np.zeros(size + 32, np.uint16)
-    skip = -memory.ctypes.data % 64 // 2
+    memory: NDArray[Any] = np.zeros(size + 32, kind)
+    skip = -memory.ctypes.data % 64 // memory.itemsize
     return memory[skip : skip + size].reshape(shape)

@@ -59,7 +59,7 @@ class Proofs:
         others = rest.values(self._members, probes, afresh=True)
         if (own > others + eps).any():
             return False
-        rivals = self._members[others[:, 0] + eps < own[1]]
+        rivals = self._members[others[:, 0] + rest.box.scales[0].eps < own[1]]
         if not len(rivals):
             return True
         worst = WorstCase(rest, order, rivals, _FORMS, afresh=True)

@@ -6,7 +6,7 @@ from controller.candidates import candidates
 from controller.course import Course, amount
 from controller.protocol import Decision, Observation, Setup
 from controller.remainder import Remainder
-from planner.numeric import Floats, less
+from planner.numeric import NEAR, Floats, less
 
 
 def largest_error(seen: Observation) -> float:
@@ -51,7 +51,7 @@ class Radius:
         """Let in the candidates that the error has reached, and say so."""
         was_inside, radii = self._inside, self._radii
         error = largest_error(seen) if was_inside < len(radii) else 0.0
-        while self._inside < len(radii) and less(radii[self._inside], error):
+        while self._inside < len(radii) and less(radii[self._inside], error, NEAR):
             self._inside += 1
         if self._inside == was_inside:
             return ""

@@ -77,7 +77,7 @@ def _choose(rest: Remainder, orders: Ints, alive: list[int], examined: int) -> _
     distinct = rest.distinct(continuations)
     if len(distinct) == 1:
         return _Choice(alive[:1], 0.0)
-    continuations, eps = continuations[distinct], rest.box.eps
+    continuations, eps = continuations[distinct], rest.box.scales[0].eps
     corners = np.where(_coin_tosses(len(rest.shop)), rest.upper, rest.lower)
     regrets = _regrets(rest.values(continuations, corners))
     known: list[int] = []

@@ -1,14 +1,16 @@
 """Exact comparison of orders over the remaining box, each run on from the real state."""
 
+import contextlib
 from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from controller.protocol import Observation
-from planner.box import Box, TooManyForms
+from planner.box import Box, TooManyForms, Unsettled
 from planner.evaluate import evaluate_sequences
-from planner.numeric import EPS, Floats, Ints
+from planner.kernels.chains import Chains
+from planner.numeric import Floats, Ints
 from planner.schedule import Schedule
 
 
@@ -53,9 +55,7 @@ class Remainder:
 
     @cached_property
     def box(self) -> Box:
-        """Its `eps` is scaled to a bound below the value of any schedule."""
-        least = max(self.release.max() / 2, self.lower.sum() / len(self.shop.machines))
-        return Box(self.shop, self.lower, self.upper, EPS * max(least, self.upper.max() / 1000))
+        return Box(self.shop, self.lower, self.upper, float(self.release.max()))
 
     def forms(self, order: Ints, limit: int, *, afresh: bool = False) -> Floats | None:
         """The order's linear forms in the remaining box, or None if there are over `limit`."""
@@ -94,16 +94,26 @@ class WorstCase:
         if self._forms is None or self._settled:
             return self._settled
         box = self._rest.box
-        chains = box.chains(Schedule(tuple(self._rivals[rival].tolist())))
-        floor = self.gaps[rival] if enough == np.inf else enough
-        gap = box.largest_gap(
-            self._forms, chains, floor=floor, enough=enough, release=self._rival_release
-        )
+        floor, release = self.gaps[rival] if enough == np.inf else enough, self._rival_release
+        try:
+            chains = self._chains(rival)
+            gap = box.largest_gap(self._forms, chains, floor=floor, enough=enough, release=release)
+        except Unsettled:
+            return False
         if gap:
             self.gaps[rival] = gap.size
         return True
 
     def dominates(self, rival: int) -> bool:
         """Whether it is proved to be nowhere worse than this rival."""
-        eps = self._rest.box.eps
-        return self.gaps[rival] <= eps and self.settle(rival, eps) and self.gaps[rival] <= eps
+        box = self._rest.box
+        if self._forms is None or self.gaps[rival] > box.eps:
+            return False
+        if len(box.scales) == 1:
+            return self.settle(rival, box.eps) and self.gaps[rival] <= box.eps
+        with contextlib.suppress(Unsettled):
+            return box.win(self._forms, self._chains(rival), self._rival_release) is None
+        return False
+
+    def _chains(self, rival: int) -> Chains:
+        return self._rest.box.chains(Schedule(tuple(self._rivals[rival].tolist())))

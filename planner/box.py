@@ -13,7 +13,7 @@ from planner.graph import graph_of
 from planner.kernels.chains import Chains, critical_form, new_chains
 from planner.kernels.forms import list_forms
 from planner.kernels.game import Game, largest_gap, new_game
-from planner.numeric import EPS, Floats
+from planner.numeric import NEAR, Floats, rounding
 from planner.schedule import Schedule
 from planner.shop import Shop
 
@@ -21,10 +21,22 @@ _MAX_CELLS = 2_000_000  # entries in one schedule's table of forms
 # Operations. Finding the forms is quadratic in them, and a sum of paths needs a linear programme.
 _MAX_SIZE = {"makespan": 2500, "total_completion": 400}
 _ONE = np.ones(1)
+_GRAIN_SHARE = 1e-4  # a tie is at most this share of the least difference in the shop's figures
+_SCALE_STEP = 64  # from one scale to the next; so none is coarser than this, times the shop's size
 
 
-class TooManyForms(Exception):
-    """A schedule has too many forms in this box for an exact comparison."""
+class OutOfReach(Exception):
+    """An exact comparison cannot be made, so no claim may rest on it. The message says why."""
+
+
+class TooManyForms(OutOfReach):
+    def __init__(self, cause: str = "the intervals are too wide for a proof at this size") -> None:
+        super().__init__(cause)
+
+
+class Unsettled(OutOfReach):
+    def __init__(self, cause: str = "floating point cannot settle a comparison") -> None:
+        super().__init__(cause)
 
 
 @dataclass(frozen=True)
@@ -42,24 +54,67 @@ class Gap:
 class Box:
     """`lower` and `upper` end with a 1, to match the constant at the end of every form.
 
-    Values that differ by no more than `eps` count as equal anywhere in the box.
+    `eps` is the tolerance for the box as a whole. It has to exceed the rounding of the largest
+    values there, and may then hide what matters among small ones: so what is claimed for the whole
+    box is checked on each of its `scales`. `clock` is the latest release that will be given.
     """
 
-    def __init__(self, shop: Shop, lower: Floats, upper: Floats, eps: float) -> None:
-        self.shop, self.graph, self.eps = shop, graph_of(shop), eps
+    def __init__(self, shop: Shop, lower: Floats, upper: Floats, clock: float = 0.0) -> None:
+        self.shop, self.graph, self._clock = shop, graph_of(shop), clock
         self.lower, self.upper = np.concatenate((lower, _ONE)), np.concatenate((upper, _ONE))
         self.no_release = np.zeros(len(shop))
+        # Where all times may be 0, any point is a smaller copy of one with a time at its bound.
+        least = max(lower.max(), lower.sum() / len(shop.machines), clock) or upper.min(
+            where=upper > 0, initial=upper.max()
+        )
+        self._tie = float(min(NEAR * least, _GRAIN_SHARE * shop.grain))
+        self._rounding = rounding(len(shop))
+        most = self.graph.groups * float(upper.sum() + clock)
+        self.eps = self.tolerance(most)
+        self.noise = max(self.eps / 1000, self._rounding * most / 8)
 
     @classmethod
-    def of(cls, shop: Shop, typical: Schedule) -> Box:
-        """The shop's own box (T), with the tolerance scaled to a typical schedule's value."""
-        return cls(shop, shop.lower, shop.upper, EPS * evaluate(shop, [typical], shop.upper)[0])
+    def of(cls, shop: Shop) -> Box:
+        """The shop's own box (T)."""
+        return cls(shop, shop.lower, shop.upper)
+
+    def tolerance(self, value: float) -> float:
+        """How far another value at the same point of the box may be from this one, and equal it."""
+        return max(self._tie, self._rounding * abs(value))
+
+    def below(self, value: float, other: float) -> bool:
+        """Whether, at one point of the box, a value is strictly better than another."""
+        return bool(other == math.inf or value < other - self.tolerance(other))
+
+    @property
+    def resolves(self) -> bool:
+        """Whether the least difference in the shop's figures still shows among the largest."""
+        return self.eps <= self.shop.grain / 8
+
+    @cached_property
+    def _finer(self) -> tuple[Box, ...]:
+        lower, upper = self.lower[:-1], self.upper[:-1]
+        cap = max(upper.max() / _SCALE_STEP, lower.max(), self._clock)
+        if self.eps <= self._tie or cap > upper.max() / 4:
+            return ()
+        return self._part(lower, np.minimum(upper, cap)).scales
+
+    @property
+    def scales(self) -> tuple[Box, ...]:
+        """This box with its longest times cut ever shorter, the smallest first and itself last.
+
+        Each point lies in one whose `eps` suits the values there. Most boxes are their only scale.
+        """
+        return (*self._finer, self)
 
     def within(self, radius: float) -> Box:
         """The part of this box in which no time is further than `radius` from the nominal."""
         nominal = self.shop.nominal
         lower = np.maximum(self.lower[:-1], nominal - radius)
-        part = Box(self.shop, lower, np.minimum(self.upper[:-1], nominal + radius), self.eps)
+        return self._part(lower, np.minimum(self.upper[:-1], nominal + radius))
+
+    def _part(self, lower: Floats, upper: Floats) -> Box:
+        part = Box(self.shop, lower, upper, self._clock)
         part.game = self.game
         return part
 
@@ -112,7 +167,7 @@ class Box:
         if self.graph.groups == 1 and len(forms) > 1:
             # A path that is not critical at its own corner is critical nowhere.
             longest = evaluate(self.shop, [schedule], self.corners(forms), release)[0]
-            forms = forms[forms @ self.upper >= longest - self.eps / 8]
+            forms = forms[forms @ self.upper >= longest - self.eps]
         return forms
 
     def largest_gap(
@@ -126,23 +181,30 @@ class Box:
     ) -> Gap | None:
         """Where one of the forms most exceeds the rival; None if none does by more than `floor`.
 
-        Any gap above `enough` will do.
+        Any gap above `enough` will do. Raises `Unsettled`.
         """
         game, release = self.game, self.no_release if release is None else release
-        noise = self.eps / 1000
+        lower, upper = self.lower, self.upper
         size, form = largest_gap(
-            self.graph, rival, release, game, forms, self.lower, self.upper, floor, enough, noise
+            self.graph, rival, release, game, forms, lower, upper, floor, enough, self.noise
         )
         if math.isnan(size):
-            raise ArithmeticError("a linear programme did not converge")
+            raise Unsettled
         if form < 0:
             return None
         return Gap(size, form, game.value[: len(self.shop)].copy(), game.combined.copy())
 
+    def win(self, forms: Floats, rival: Chains, release: Floats | None = None) -> Gap | None:
+        """Where the rival is strictly below one of the forms; None if it nowhere is."""
+        for scale in reversed(self.scales):
+            if gap := scale.largest_gap(forms, rival, floor=scale.eps, release=release):
+                return gap
+        return None
+
     def radius(self, forms: Floats, rival: Chains, ceiling: float = math.inf) -> float:
         """The least error at which the rival can be strictly below the forms, or `ceiling`."""
         while ceiling > 0:
-            gap = self.within(ceiling).largest_gap(forms, rival, floor=self.eps)
+            gap = self.within(ceiling).win(forms, rival)
             if gap is None:
                 break
             closer = self._first_tie(forms[gap.form][None], rival)
@@ -155,10 +217,11 @@ class Box:
         """Newton's method from 0: one form's gap is concave and piecewise linear in the radius."""
         nominal, radius = np.append(self.shop.nominal, 1.0), 0.0
         while True:
-            gap = self.within(radius).largest_gap(form, rival)
+            ball = self.within(radius)
+            gap = ball.largest_gap(form, rival)
             assert gap is not None
             room = np.where(gap.slope > 0, self.upper - nominal, nominal - self.lower)
             growth = np.abs(gap.slope)[room > radius].sum()
-            if gap.size >= -self.eps / 100 or growth == 0:
+            if gap.size >= -2 * ball.noise or growth == 0:
                 return radius
             radius -= float(gap.size / growth)

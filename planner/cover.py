@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from planner.box import Box, TooManyForms
+from planner.box import Box, TooManyForms, Unsettled
 from planner.budget import Budget
 from planner.kernels.game import new_game
 from planner.kernels.joint import BROKEN, PAUSED, UNCOVERED, Joint, search_joint
@@ -33,8 +33,7 @@ class Cover:
 
     def copy(self) -> "Cover":
         """A cover that shares no working memory with this one, for another thread."""
-        box = self.box
-        other = Cover(Box(box.shop, box.lower[:-1], box.upper[:-1], box.eps), self.floor)
+        other = Cover(Box.of(self.box.shop), self.floor)
         other._members, other._rows = dict(self._members), dict(self._rows)
         other._forms, other._options = self._forms.copy(), self._options.copy()
         other._start = self._start
@@ -51,7 +50,15 @@ class Cover:
 
         `members` is reordered, so that those that proved useful are tried first next time.
         """
-        box = self.box
+        for scale in self.box.scales:
+            times = self._uncovered_in(scale, rival, members, budget, tolerance)
+            if times is not None:
+                return times
+        return None
+
+    def _uncovered_in(
+        self, box: Box, rival: Schedule, members: Ints, budget: Budget, tolerance: float
+    ) -> Floats | None:
         forms = self._forms[: len(self._rows)]
         self._parent.height[0] = 0
         joint = Joint(
@@ -79,7 +86,7 @@ class Cover:
             )
             budget.charge(box.game.work[0] / _STEPS_PER_UNIT + 60 + len(members) / 3)
         if outcome == BROKEN:
-            raise ArithmeticError("a linear programme did not converge")
+            raise Unsettled
         return joint.point[:-1] if outcome == UNCOVERED else None
 
     def numbers(self, schedules: Iterable[Schedule]) -> Ints:

@@ -35,7 +35,7 @@ class ExactPlanner:
         self.members: Witnesses = {first: np.array(shop.nominal)}
         self.covers = self.minimal = False
         self._shop, self._tolerance, self._budget, self._threads = shop, tolerance, budget, threads
-        self._first, self._box = first, Box.of(shop, first)
+        self._first, self._box = first, Box.of(shop)
         self._rng = stream(0, "exact plan")
         self._corners = draw(shop, "extremes", 8, self._rng)
         self._direct = not tolerance and count_edges(self._box.graph) <= _FEW_EDGES
@@ -45,7 +45,7 @@ class ExactPlanner:
         shop, box = self._shop, self._box
         floor = lower_bound(box.graph, shop.lower, box.no_release)
         worst = evaluate(shop, [self._first], shop.upper)[0]
-        self.covers = self.minimal = bool(worst <= (1 + self._tolerance) * floor + box.eps)
+        self.covers = self.minimal = not box.below((1 + self._tolerance) * floor, worst)
         return self.covers
 
     def cover_corners(self) -> float:
@@ -62,13 +62,13 @@ class ExactPlanner:
                 self._budget.check()
                 values = evaluate(shop, list(self.members), times)
                 best = improve(shop, times, list(self.members)[int(values.argmin())], self._budget)
-                needed.append(best.value < values.min() / (1 + self._tolerance) - self._box.eps)
+                needed.append(self._box.below(best.value, values.min() / (1 + self._tolerance)))
                 if needed[-1]:
                     self.members[self._polish(best.schedule, times, self._budget)] = times
         return sum(needed[-32:]) / 32
 
     def run(self) -> None:
-        """Raises `LimitReached` or `TooManyForms` if it cannot finish."""
+        """Raises `LimitReached` or `OutOfReach` if it cannot finish."""
         shop, budget, tolerance = self._shop, self._budget, self._tolerance
         floor = solve(shop, shop.lower, hints=[self._first], work=100_000, budget=budget)
         cover = Cover(self._box, floor.lower_bound)
@@ -119,8 +119,8 @@ class ExactPlanner:
         values = evaluate(self._shop, [*members, rival], times)
         best = int(values[:-1].argmin())
         # The proof allowed for rounding, so a rival can still escape all the members by a hair.
-        escapes = values[best] / (1 + self._tolerance) - values[-1] > self._box.eps / 2
-        return rival if escapes else members[best]
+        lead = values[best] / (1 + self._tolerance) - values[-1]
+        return rival if lead > self._box.tolerance(values[-1]) / 2 else members[best]
 
     def _polish(self, schedule: Schedule, times: Floats, budget: Budget) -> Schedule:
         """A schedule that is as good as this one at `times`, and better elsewhere if possible.
@@ -131,7 +131,8 @@ class ExactPlanner:
         if box.graph.groups > 1:
             return schedule
         draws, steps = np.vstack([times, self._corners]), 6 * len(shop)
-        ceiling = evaluate(shop, [schedule], times) + box.eps / 1000
+        ceiling = evaluate(shop, [schedule], times)
+        ceiling += box.tolerance(ceiling[0]) / 8
         order, _ = anneal(box.graph, draws, ceiling, box.no_release, schedule.array, steps, 0.0, 1)
         budget.charge(150 + steps * draws.size / 250)
         return Schedule.from_sequence(shop, order.tolist())

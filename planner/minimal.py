@@ -18,7 +18,7 @@ Witnesses = dict[Schedule, Floats | None]
 def minimise(shop: Shop, schedules: Iterable[Schedule]) -> Witnesses:
     """A subset that is as good at every point of the box, and from which none can be dropped."""
     members: Witnesses = dict.fromkeys(schedules)
-    drop_covered(Cover(Box.of(shop, next(iter(members)))), members, Budget())
+    drop_covered(Cover(Box.of(shop)), members, Budget())
     return members
 
 
@@ -48,7 +48,7 @@ def _in_doubt(box: Box, members: Witnesses, budget: Budget) -> Iterator[Schedule
     for done, k in enumerate(np.lexsort((-np.arange(len(schedules)), -values[:, -1]))):
         budget.report(f"Checking that each of {len(members)} is needed", done / len(schedules))
         present[k] = False
-        if values[k, k] < values[present, k].min(initial=np.inf) - box.eps:
+        if box.below(values[k, k], values[present, k].min(initial=np.inf)):
             members[schedules[k]] = points[k]
         else:
             yield schedules[k]

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from planner.box import Box, TooManyForms
+from planner.box import Box, OutOfReach
 from planner.budget import Budget
 from planner.evaluate import evaluate
-from planner.numeric import Floats
+from planner.numeric import NEAR, Floats
 from planner.plan import Candidate
 from planner.schedule import Schedule
 from planner.shop import Shop
@@ -27,12 +27,12 @@ def nest(
     """
     members, known, budget = list(schedules), witnesses or {}, budget or Budget()
     values = evaluate(shop, members, shop.nominal)
-    box = Box.of(shop, members[int(values.argmin())])
-    tied = np.flatnonzero(values <= values.min() + box.eps).tolist()
+    box = Box.of(shop)
+    tied = np.flatnonzero(values <= values.min() + box.tolerance(values.min())).tolist()
     try:
         first, radii = _exact_radii(box, members, tied, form_limit, budget)
         exact = True
-    except TooManyForms:
+    except OutOfReach:
         first, exact = tied[0], False
         radii = [_radius_bound(box, members[first], s, known.get(s)) for s in members]
     radii = [float(f"{radius:.12g}") for radius in radii]
@@ -45,7 +45,9 @@ def nest(
             float(values[k]),
             radii[k],
             _as_tuple(known.get(members[k])) if len(members) > 1 else None,
-            exact or k == first,
+            k == first
+            or not radii[k]
+            or (exact and (box.resolves or box.within(radii[k]).resolves)),
         )
         for rank, k in enumerate(ranking, 1)
     )
@@ -66,7 +68,7 @@ def _exact_radii(
         forms, radius = box.forms(members[k], limit=form_limit), math.inf
         for rival in [*tied, *range(len(members))]:
             radius = box.radius(forms, chains[rival], radius)
-            if radius <= most_stable + box.eps:
+            if radius <= most_stable * (1 + NEAR):
                 break
         else:
             first, most_stable = k, radius
@@ -97,7 +99,7 @@ def _radius_bound(
             radii = np.linspace(low, high, 17)
             points = shop.nominal + np.clip(step, -radii[1:, None], radii[1:, None])
             values = evaluate(shop, [first, rival], points)
-            wins = np.flatnonzero(values[1] < values[0] - box.eps)
+            wins = np.flatnonzero([box.below(theirs, ours) for ours, theirs in values.T.tolist()])
             if not len(wins):
                 break
             low, high = radii[wins[0]], radii[wins[0] + 1]

@@ -10,7 +10,7 @@ from planner.box import Box
 from planner.budget import Budget, LimitReached, Progress
 from planner.edges import is_searchable
 from planner.evaluate import evaluate
-from planner.numeric import EPS, less
+from planner.numeric import less
 from planner.rivals import Rivals
 from planner.schedule import Schedule
 from planner.shop import Shop, ShopError
@@ -79,7 +79,7 @@ def optimal_schedules(
         raise ShopError(f"at least one schedule must be asked for, not {limit}")
     budget = _budget(time_limit, progress)
     best = _solve_nominal(shop, [], budget)
-    box = _box(shop, best.schedule, unbounded)
+    box = _box(shop, unbounded)
     if not best.proved:
         bounds = RadiusSearch(box, best.schedule).probe(budget)
         stopped = _limit_reached(budget) or ("work" if time_limit is None else "time")
@@ -113,7 +113,7 @@ def assess(
     budget = _budget(time_limit, progress)
     value = float(evaluate(shop, [schedule], shop.nominal)[0])
     best = _solve_nominal(shop, [schedule], budget)
-    box, half = _box(shop, schedule, unbounded), budget.part(budget.left / 2, 0.5)
+    box, half = _box(shop, unbounded), budget.part(budget.left / 2, 0.5)
     optimal: bool | None
     if less(best.value, value):
         optimal, stability = False, Stability.bounded(box, schedule, best.schedule, shop.nominal, 0)
@@ -121,7 +121,7 @@ def assess(
         optimal, stability = True, RadiusSearch(box, schedule).run([], half, "Finding the radius")
     else:
         optimal, stability = None, RadiusSearch(box, schedule).probe(half)
-    regret, loss = worst_cases(Box.of(shop, schedule), schedule, best.schedule, budget)
+    regret, loss = worst_cases(Box.of(shop), schedule, best.schedule, budget)
     return Assessment(value, best, optimal, stability, regret, loss)
 
 
@@ -138,20 +138,19 @@ def _solve_nominal(shop: Shop, hints: list[Schedule], budget: Budget) -> Solutio
     return solve(shop, hints=hints, work=budget.left / 2, budget=budget.part(time_share=0.6))
 
 
-def _box(shop: Shop, typical: Schedule, unbounded: bool) -> Box:
+def _box(shop: Shop, unbounded: bool) -> Box:
     if not unbounded:
-        return Box.of(shop, typical)
+        return Box.of(shop)
     # Values scale with the times, so a ball that reaches past 0 already holds every direction.
     upper = shop.nominal + 1.5 * (float(shop.nominal.max()) or 1.0)
-    scale = evaluate(shop, [typical], shop.nominal)[0] or upper.sum()
-    return Box(shop, np.zeros(len(shop)), upper, EPS * scale)
+    return Box(shop, np.zeros(len(shop)), upper)
 
 
 def _list_optima(
     shop: Shop, best: Solution, limit: int, budget: Budget
 ) -> tuple[list[Schedule], bool, Literal["work", "time"] | None]:
     """The optimal schedules, whether those are all, and the limit that cut in if one did."""
-    point = Box.of(shop.with_times(shop.nominal, shop.nominal, shop.nominal), best.schedule)
+    point = Box(shop, shop.nominal, shop.nominal)
     optima = {best.schedule: None}
     if not is_searchable(point.graph):
         return list(optima), False, None

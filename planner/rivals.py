@@ -42,17 +42,20 @@ class Rivals:
 
     def must_beat(self, forms: Floats) -> None:
         """Ask for a value below one of the forms. For makespan their weights are at most 1."""
-        box, search = self._box, self._search
+        search, scales = self._search, self._box.scales
         # Twice the tolerance, so that what is yielded clears it in spite of rounding.
-        forms = forms - np.append(box.no_release, 2 * box.eps)
-        highest = forms @ box.upper
+        lowered = [forms - np.append(box.no_release, 2 * box.eps) for box in scales]
         if isinstance(search, LearningSearch):
+            corners = np.vstack([box.corners(forms) for box in scales])
+            highest = np.hstack([low @ box.upper for low, box in zip(lowered, scales, strict=True)])
             ranking = np.argsort(-highest, kind="stable")
             ranking, self._part, self._parts = ranking[self._part :: self._parts], 0, 1
-            search.demand(box.corners(forms)[ranking], highest[ranking])
+            search.demand(corners[ranking], highest[ranking])
         else:
+            # This search subtracts forms before it weighs them, so the finest tolerance serves.
+            highest = lowered[0] @ self._box.upper
             search.limit = min(search.limit, float(highest.max(initial=0.0)))
-            search.add_member(forms)
+            search.add_member(lowered[0])
 
     def exclude(self, schedule: Schedule) -> None:
         if isinstance(self._search, LearningSearch):

@@ -12,7 +12,7 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from planner.numeric import Floats, Ints
+from planner.numeric import EPS, Floats, Ints
 
 Objective = Literal["makespan", "total_completion"]
 Kind = Literal["job", "open"]
@@ -204,6 +204,13 @@ class Shop:
     @cached_property
     def upper(self) -> Floats:
         return _frozen((op.upper for op in self.operations), np.float64)
+
+    @cached_property
+    def grain(self) -> float:
+        """The least difference that the shop's own figures spell out; 0 if they are all 0."""
+        figures = np.unique(np.concatenate(([0.0], self.lower, self.nominal, self.upper)))
+        steps = np.diff(figures)
+        return float(steps[steps > EPS * figures[1:]].min(initial=figures[-1]))
 
     @cached_property
     def arcs(self) -> tuple[tuple[int, int], ...]:

@@ -17,7 +17,7 @@ from planner.kernels.chains import critical_form, link, new_chains
 from planner.kernels.dispatch import dispatch
 from planner.kernels.learning.solver import LearningSearch
 from planner.kernels.tabu import tabu_search
-from planner.numeric import EPS, Floats, Ints
+from planner.numeric import Floats, Ints, ordinary, rounding
 from planner.schedule import Schedule
 from planner.shop import Shop, ShopError
 
@@ -134,7 +134,7 @@ class Minimiser:
         self.order = dispatch(graph, times, release) if start is None else start
         self._chains, self._form = new_chains(graph, self.order), np.empty(len(times) + 1)
         self.value = critical_form(graph, self._chains, times, release, self._form)
-        self.bound, self._persevering = 0.0, False
+        self.bound, self._persevering, self._tie = 0.0, False, rounding(len(times))
         if len(times) > 50:  # a smaller problem is usually proved in its first turn
             self._persevere()
 
@@ -160,7 +160,7 @@ class Minimiser:
 
     @property
     def _limit(self) -> float:
-        return self.value * (1 - EPS)
+        return self.value * (1 - self._tie)
 
     def _persevere(self) -> None:
         """Get a bound, and a dispatched schedule in case that beats the start. Once."""
@@ -185,12 +185,12 @@ class Minimiser:
             self._seed = (self._seed * 69069 + 1) % 2**62
             steps = 2 + int(min(work, budget.left, _EPISODE) / step_work)
             if graph.groups == 1:
-                steps, goal = min(steps, 60 * size), self.bound * (1 + EPS / 2)
+                steps, goal = min(steps, 60 * size), self.bound * (1 + self._tie / 2)
                 order, value, steps = tabu_search(
                     graph, times, release, self.order, steps, goal, self._seed
                 )
             else:
-                heat = float(times.mean()) * min(1.0, 3 * steps / size**2) * 0.7
+                heat = float(times[ordinary(times)].mean()) * min(1.0, 3 * steps / size**2) * 0.7
                 order, value = anneal(
                     graph, times[None], times[:0], release, self.order, steps, heat, self._seed
                 )

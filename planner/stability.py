@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.box import Box, TooManyForms
+from planner.box import Box, OutOfReach, Unsettled
 from planner.budget import Budget, LimitReached
 from planner.edges import is_searchable
 from planner.evaluate import evaluate
-from planner.numeric import Floats
+from planner.numeric import Floats, ordinary
 from planner.rivals import Rivals
 from planner.schedule import Schedule
 from planner.solve import improve
@@ -61,18 +61,22 @@ class RadiusSearch:
         self._box, self._schedule = box, schedule
         nominal = np.append(box.shop.nominal, 1.0)
         self._reach = float(np.maximum(box.upper - nominal, nominal - box.lower).max())
-        self._cleared, self._radius = 0.0, math.inf
+        self._radius = math.inf
+        # No rival was found within the first; within the second, none can hide in the rounding.
+        self._cleared = self._proved = 0.0
         self._rival: Schedule | None = None
 
     def run(self, suspects: list[Schedule], budget: Budget, doing: str) -> Stability:
         """`suspects` are rivals worth trying first. If the budget runs out, gives bounds."""
         exact = self._reach == 0
         if not exact and is_searchable(self._box.graph):
-            with contextlib.suppress(LimitReached, TooManyForms):
+            with contextlib.suppress(LimitReached, OutOfReach):
                 self._search(suspects, budget, doing)
-                exact = True
+                exact = self._radius == 0 or self._box.within(self._radius).resolves
         if self._rival:
-            return self._explain(self._rival, exact)
+            with contextlib.suppress(OutOfReach):
+                return self._explain(self._rival, exact)
+            return Stability(self._schedule, self._radius, False, min(self._radius, self._proved))
         if exact:
             return Stability(self._schedule, math.inf, True, math.inf)
         return self.probe(budget)
@@ -85,12 +89,13 @@ class RadiusSearch:
             ball = box.within(max(self._reach * share, self._cleared))
             times = np.where(form > form.max() / 2, ball.upper[:-1], ball.lower[:-1])
             best = improve(shop, times, schedule, budget)
-            if best.value < evaluate(shop, [schedule], times)[0] - box.eps:
-                return Stability.bounded(box, schedule, best.schedule, times, self._cleared)
-        return Stability(schedule, math.inf, False, self._cleared)
+            if box.below(best.value, evaluate(shop, [schedule], times)[0]):
+                return Stability.bounded(box, schedule, best.schedule, times, self._proved)
+        return Stability(schedule, math.inf, False, self._proved)
 
     def _search(self, suspects: list[Schedule], budget: Budget, doing: str) -> None:
-        trial = min(self._reach, float(self._box.shop.nominal.mean()) / 200 or self._reach)
+        nominal = self._box.shop.nominal
+        trial = min(self._reach, float(nominal[ordinary(nominal)].mean()) / 200 or self._reach)
         while self._cleared < min(self._radius, self._reach):
             budget.check()
             size = min(trial, self._radius, self._reach)
@@ -101,6 +106,7 @@ class RadiusSearch:
                 self._try(ball, forms, rival, size)
             if self._radius >= size and not self._find_closer(ball, forms, size, budget, doing):
                 self._cleared, trial = size, 3 * size
+                self._proved = size if ball.resolves else self._proved
 
     def _find_closer(
         self, ball: Box, forms: Floats, size: float, budget: Budget, doing: str
@@ -108,7 +114,7 @@ class RadiusSearch:
         rivals = Rivals(ball, self._schedule)
         rivals.must_beat(forms)
         while rival := rivals.next(budget, doing):
-            gap = ball.largest_gap(forms, ball.chains(rival), floor=ball.eps)
+            gap = ball.win(forms, ball.chains(rival))
             if gap and self._try(ball, forms, rival, size):
                 self._try(ball, forms, improve(ball.shop, gap.times, rival, budget).schedule, size)
                 return True
@@ -125,25 +131,28 @@ class RadiusSearch:
     def _explain(self, rival: Schedule, exact: bool) -> Stability:
         """Find a point just beyond the radius, and put back every time that does not matter."""
         box, schedule, nominal = self._box, self._schedule, self._box.shop.nominal
-        chains, step = box.chains(rival), max(100 * box.eps, 1e-5 * float(nominal.mean()))
+        chains, edge = box.chains(rival), box.within(self._radius)
+        step = max(100 * edge.eps, box.shop.grain / 1000)
         while True:
             beyond = box.within(self._radius + step)
             forms = beyond.forms(schedule)
-            if gap := beyond.largest_gap(forms, chains, floor=box.eps):
+            if gap := beyond.win(forms, chains):
                 break
+            if step > self._reach:
+                raise Unsettled
             step *= 10
         times, form = gap.times, forms[gap.form]
         for i in np.argsort(np.abs(gap.slope[:-1]), kind="stable"):
             moved, times[i] = times[i], nominal[i]
             lead = (form - box.critical_form(chains, times)) @ np.append(times, 1.0)
-            if lead < gap.size - box.eps / 8:
+            if lead < gap.size - beyond.eps / 8:
                 times[i] = moved
-        change, edge = times - nominal, box.within(self._radius)
+        change = times - nominal
         ends = (np.where(change == 0, nominal, end[:-1]) for end in (edge.lower, edge.upper))
-        level = Box(box.shop, next(ends), next(ends), box.eps).largest_gap(form[None], chains)
+        level = Box(box.shop, next(ends), next(ends)).largest_gap(form[None], chains)
         assert level is not None
         radius = float(f"{self._radius:.12g}")
-        lower_bound = radius if exact else min(radius, self._cleared)
+        lower_bound = radius if exact else min(radius, self._proved)
         point = tuple(level.times.tolist())
         return Stability(schedule, radius, exact, lower_bound, rival, point, *_signs(change))
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.bounds import lower_bound
-from planner.box import Box, TooManyForms
+from planner.box import Box, OutOfReach
 from planner.budget import Budget, LimitReached
 from planner.edges import is_searchable
 from planner.evaluate import evaluate
@@ -79,7 +79,7 @@ class _Search:
     def offer(self, rival: Schedule, times: Floats) -> bool:
         value, other = evaluate(self._box.shop, [self._schedule, rival], times).tolist()
         lowered = value / (1 + self.worst) if self._relative else value - self.worst
-        worse = lowered - other > self._box.eps / 2
+        worse = lowered - other > self._box.tolerance(value) / 2
         if worse:
             self.worst = (value - other) / (other if self._relative else 1)
             self.rival, self.times = rival, times
@@ -93,7 +93,7 @@ class _Search:
         self.offer(improve(shop, corner, rival, budget).schedule, corner)
         if not is_searchable(box.graph):
             return
-        with contextlib.suppress(LimitReached, TooManyForms):
+        with contextlib.suppress(LimitReached, OutOfReach):
             forms = box.forms(self._schedule)
             self._climb(forms, self.rival, budget)
             # Looser claims are far quicker to prove, and leave a good bound if a limit cuts in.
@@ -118,7 +118,7 @@ class _Search:
                 # The rival stays some way above the lowered forms, so a schedule that is to get
                 # below them must beat the rival by as much.
                 gap = box.largest_gap(self._lowered(forms, self.worst * slack), box.chains(rival))
-                margin = np.append(box.no_release, min(0.0, gap.size) if gap else 0.0)
+                margin = np.append(box.no_release, min(0.0, gap.size + box.eps) if gap else 0.0)
                 rivals.must_beat(box.forms(rival) + margin)
 
     def _climb(self, forms: Floats, rival: Schedule, budget: Budget) -> bool:
@@ -128,7 +128,7 @@ class _Search:
             budget.check()
             budget.charge(50 + forms.size / 20)
             lowered = self._lowered(forms, self.worst)
-            gap = box.largest_gap(lowered, box.chains(todo[-1]), floor=box.eps)
+            gap = box.win(lowered, box.chains(todo[-1]))
             if gap and self.offer(todo[-1], gap.times):
                 better = improve(box.shop, gap.times, todo[-1], budget).schedule
                 if self.offer(better, gap.times):

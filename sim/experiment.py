@@ -12,7 +12,7 @@ from controller.protocol import Setup
 from controller.registry import Factory, default_comparison
 from planner.budget import Progress
 from planner.distributions import draw
-from planner.numeric import EPS, Floats, less, stream
+from planner.numeric import NEAR, Floats, less, stream
 from planner.plan import Plan
 from sim import plugins
 from sim.errors import InputError
@@ -140,7 +140,7 @@ class Comparison:
         }
         reference = self.certain or clairvoyant(plan, actual, self.scenario.seed)
         best = min(outcome.value for outcome in outcomes.values())
-        if less(best * (1 + EPS), reference.lower_bound):
+        if less(best, reference.lower_bound, NEAR):
             raise RuntimeError(f"run {run + 1} ended at {best}, below the bound in {reference}")
         optimum = best if less(best, reference.value) else reference.value
         return Run(

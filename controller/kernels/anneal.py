@@ -6,9 +6,8 @@ most are refused after the first block of draws.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import numpy as np
 from numpy.typing import NDArray
 
 from controller.kernels.lanes import LANES, Indices, Lanes, time_block
@@ -36,8 +35,8 @@ class Search(NamedTuple):
     open: bool
     after_start: Indices
     after: Indices
-    values: NDArray[np.int32]
-    trial_values: NDArray[np.int32]
+    values: NDArray[Any]
+    trial_values: NDArray[Any]
     carried: Indices
     tied: Ints
     arcs: Ints
@@ -195,7 +194,7 @@ def _critical_arcs(
             if shares and place >= 0 and k < stop and (side == 0 or search.open):
                 search.arcs[count, 0], search.arcs[count, 1], search.arcs[count, 2] = k, place, side
                 count += 1
-            later, place, start = i, k, np.uint16(ends[i, d] - times[i, d])
+            later, place, start = i, k, ends.dtype.type(ends[i, d] - times[i, d])
     return count
 
 

@@ -1,10 +1,12 @@
 """Timing an order on many draws at once, in blocks of 64 lanes of 16-bit ticks.
 
 Whole ticks of that width let a processor time sixteen draws in one instruction, and give the same
-sums on every processor. Time is counted from now, and a time too late to count stays at `LATEST`.
+sums on every processor. Where one long operation would make such ticks too coarse for the others,
+the same kernels run on 64-bit ones. Time is counted from now, and a time too late to count stays at
+the latest tick.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +15,6 @@ from planner.kernels.jit import inner, kernel
 from planner.numeric import Floats, Ints
 
 LANES = 64
-LATEST = 65535
 
 Indices = NDArray[np.uint32]
 """Unsigned, so that compiled code need not allow for indices that count from the end."""
@@ -25,14 +26,16 @@ class Lanes(NamedTuple):
     `ends[operation, lane]` holds the block timed last. After the operations come a row of zeros
     and a spare row. `last` is the latest operation of each resource. `resource`, `before_start` and
     `before` are those of `planner.graph.Graph`. `summed` means total completion time.
+    `latest` holds the latest tick, in the type of the others.
     """
 
     resource: Indices
     before_start: Indices
     before: Indices
     summed: bool
-    times: NDArray[np.uint16]
-    ends: NDArray[np.uint16]
+    times: NDArray[Any]
+    ends: NDArray[Any]
+    latest: NDArray[Any]
     last: Indices
 
 
@@ -58,7 +61,7 @@ def deal(
                 # Rounding up in a share of the draws keeps the mean of even a tiny time right.
                 dither = ((rank * 37 & LANES - 1) + 0.5) / LANES
                 ticks = quantiles[i, rank * blocks + block] * ticks_per_unit + dither
-                lanes.times[block, i, d] = min(ticks, LATEST)
+                lanes.times[block, i, d] = min(ticks, lanes.latest[0])
 
 
 @kernel
@@ -83,7 +86,7 @@ def score_continuations(
     order: Indices,
     running: int,
     blocks: int,
-    values: NDArray[np.int32],
+    values: NDArray[Any],
     means: Floats,
 ) -> None:
     """The mean of each order's waiting operations, run after `order[:running]`."""
@@ -100,10 +103,11 @@ def score_continuations(
 
 
 @inner
-def time_block(lanes: Lanes, order: Indices, block: int, values: NDArray[np.int32]) -> int:
+def time_block(lanes: Lanes, order: Indices, block: int, values: NDArray[Any]) -> int:
     """Put each lane's objective in `values[block]`, and return their sum."""
     resource, times, ends, last = lanes.resource, lanes.times[block], lanes.ends, lanes.last
     zeros, spare = np.uint32(ends.shape[0] - 2), np.uint32(ends.shape[0] - 1)
+    tick, latest = times.dtype.type, lanes.latest[0]
     for r in range(len(last)):
         last[r] = zeros
     for i in order:
@@ -117,12 +121,12 @@ def time_block(lanes: Lanes, order: Indices, block: int, values: NDArray[np.int3
                 in_job = spare
         for d in range(LANES):
             start = max(ends[on_machine, d], ends[in_job, d])
-            ends[i, d] = min(start, np.uint16(~times[i, d])) + times[i, d]  # at most LATEST
+            ends[i, d] = min(start, tick(latest - times[i, d])) + times[i, d]
     return _objective(lanes, values[block])
 
 
 @inner
-def _objective(lanes: Lanes, value: NDArray[np.int32]) -> int:
+def _objective(lanes: Lanes, value: NDArray[Any]) -> int:
     for d in range(LANES):
         value[d] = 0
     for job in range(lanes.resource[1, 0], len(lanes.last)):
@@ -132,7 +136,7 @@ def _objective(lanes: Lanes, value: NDArray[np.int32]) -> int:
                 value[d] += end[d]
         else:
             for d in range(LANES):
-                value[d] = max(value[d], np.int32(end[d]))
+                value[d] = max(value[d], value.dtype.type(end[d]))
     total = 0
     for d in range(LANES):
         total += value[d]

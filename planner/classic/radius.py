@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from planner.classic.digraph import Digraph, cliques
 from planner.classic.paths import spend
-from planner.numeric import EPS, Floats, less
+from planner.numeric import EPS, NEAR, Floats, less
 from planner.shop import Shop
 
 
@@ -39,7 +39,8 @@ def unbounded(shop: Shop) -> Shop:
 def can_outweigh(shop: Shop, forms: Floats, rival_form: Floats) -> NDArray[np.bool_]:
     """Remark 3.2, and Lemma 2.1 negated: which forms are the heavier one somewhere in the box."""
     corners = np.where(forms > rival_form, shop.upper, shop.lower)  # (3.15)
-    return corners @ rival_form < (1 - EPS) * (corners * forms).sum(axis=1)
+    terms = corners * (forms - rival_form)  # what both hold cancels, however long it is
+    return terms.sum(axis=1) > EPS * np.abs(terms).sum(axis=1)
 
 
 def exposed_forms(best: Digraph, rival: Digraph) -> Floats:
@@ -79,7 +80,7 @@ def catch_up(shop: Shop, p: Floats, form: Floats, rival_forms: Floats) -> Floats
     closed[:, 1:] = np.cumsum(rate * room, axis=1)[:, :-1]
     moving = np.cumsum(rate[:, ::-1], axis=1)[:, ::-1]
     fractions = np.divide(gap[:, None] - closed, moving, out=np.zeros_like(room), where=moving > 0)
-    return np.where(gap > EPS * (rival_forms @ p), fractions.max(axis=1), 0.0)
+    return np.where(gap > EPS * (np.abs(surplus) @ p), fractions.max(axis=1), 0.0)
 
 
 def takeover(best: Digraph, rival: Digraph, p: Floats) -> Takeover | None:
@@ -123,7 +124,7 @@ def first_takeover(best: Digraph, rivals: Sequence[Digraph], p: Floats) -> Takeo
         if first and first.radius <= radius_floor(best.shop, rival.value(p) - value):
             break  # Corollaries 2.5 and 3.7
         found = takeover(best, rival, p)
-        if found and (first is None or less(found.radius, first.radius)):
+        if found and (first is None or less(found.radius, first.radius, NEAR)):
             first = found
     return first
 

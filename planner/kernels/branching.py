@@ -281,8 +281,11 @@ def _sort_by_time(node: Node) -> None:
     order, start, times = node.order, node.start, node.times
     for place in range(1, len(order)):
         i = order[place]
-        while place and (start[order[place - 1]], times[order[place - 1]]) > (start[i], times[i]):
-            order[place] = order[place - 1]
+        while place:
+            j = order[place - 1]
+            if (start[j], start[j] + times[j]) <= (start[i], start[i] + times[i]):
+                break
+            order[place] = j
             place -= 1
         order[place] = i
 

@@ -13,6 +13,8 @@ from planner.kernels.chains import Chains, copy, critical_form, new_chains
 from planner.kernels.jit import inner, kernel
 from planner.numeric import Floats, Ints
 
+_TIE = 2.0**-50  # four roundings: a predecessor that is later by no more adds no form of its own
+
 
 class Choices(NamedTuple):
     """Node i, an operation or (from the shop's size on) a group's end, may wait for any of
@@ -112,7 +114,7 @@ def _find_choices(
         critical_form(graph, chains, times, release, form)
         for k in range(first, stop):
             i = options[k]
-            if i >= 0 and (i == cause[node] or chains.end[i] > least * (1 + 1e-14)):
+            if i >= 0 and (i == cause[node] or chains.end[i] > least * (1 + _TIE)):
                 options[count], reached[i] = i, 1
                 count += 1
         if node < size and (cause[node] < 0 or release[node] > least):

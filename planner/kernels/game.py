@@ -93,6 +93,15 @@ def dot(form: Floats, point: Floats) -> float:
     return total
 
 
+@summing
+def _excess(form: Floats, other: Floats, point: Floats) -> float:
+    """(form - other)·point: a long operation that both hold cancels before it can blur the rest."""
+    total = 0.0
+    for i in range(len(form)):
+        total += (form[i] - other[i]) * point[i]
+    return total
+
+
 @kernel
 def largest_gap(
     graph: Graph,
@@ -164,11 +173,11 @@ def play(
                 return bound
         for i in range(width):
             point[i] = min(max(point[i], lower[i]), upper[i])
-        rival_value = critical_form(graph, rival, point, release, rival_form)
+        critical_form(graph, rival, point, release, rival_form)
         game.work[0] += width * (8 + len(chosen) + height)
         margin, lowest = np.inf, 0
         for k in range(len(chosen)):
-            excess = dot(forms[chosen[k]], point) - rival_value
+            excess = _excess(forms[chosen[k]], rival_form, point)
             if excess < margin:
                 margin, lowest = excess, k
         form = forms[chosen[lowest]]

@@ -21,7 +21,7 @@ def listed(name):
 @pytest.mark.parametrize("row", listed("formats/expected.csv"), ids=lambda row: row["file"])
 def test_a_real_file_of_each_layout(row):
     path = DATA / "formats" / row["file"]
-    if cause := {"refuse": "a choice of machines", "ask": "--columns"}.get(row["shop"]):
+    if cause := {"flexible": "a choice of machines", "ask": "--columns"}.get(row["shop"]):
         with pytest.raises(InputError, match=cause):
             load(path)
         return
