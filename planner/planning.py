@@ -7,7 +7,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from planner.box import TooManyForms
+from planner.box import OutOfReach
 from planner.budget import Budget, LimitReached, Progress
 from planner.distributions import Law
 from planner.edges import is_searchable
@@ -115,8 +115,8 @@ class _Request:
         except LimitReached as reached:
             limit = reached.limit
             obstacle = f"the proof did not end within the {_LIMITS[limit]}"
-        except TooManyForms:
-            obstacle = "the intervals are too wide for a proof at this size"
+        except OutOfReach as cause:
+            obstacle = str(cause)
         if planner.covers:
             return self._proved(planner, limit)
         advice, members = "" if self.tolerance else _ADVICE, list(planner.members)
