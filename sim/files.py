@@ -1,8 +1,10 @@
 """Writing files so that a failure or an interrupt never leaves half of one."""
 
+import errno
 import os
 import secrets
 import shutil
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -22,12 +24,14 @@ def check_writable(path: StrPath, *, folder: bool = False) -> None:
             raise InputError("cannot be written: permission denied", path)
         if _is_stream(path):
             return
+        if target.is_file():
+            os.close(os.open(target, os.O_WRONLY))  # Fails on Windows if Excel has it open.
         folders = (target, *target.parents) if folder else target.parents
         probe = _scratch(next(parent for parent in folders if parent.exists()))
         probe.touch(exist_ok=False)
         probe.unlink()
     except OSError as error:
-        raise _refusal(path, error) from None
+        raise refusal(path, error) from None
 
 
 def write_atomic(path: StrPath, content: str | bytes) -> None:
@@ -39,7 +43,21 @@ def write_atomic(path: StrPath, content: str | bytes) -> None:
         else:
             _replace(Path(os.path.realpath(path)), data)
     except OSError as error:
-        raise _refusal(path, error) from None
+        raise refusal(path, error) from None
+
+
+def sync(descriptor: int) -> None:
+    """Return once the file is on the disk. On macOS, `fsync` leaves it in the drive's cache."""
+    if sys.platform == "darwin":
+        import fcntl
+
+        try:
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+        except OSError as error:
+            if error.errno not in (errno.ENOTSUP, errno.ENOTTY, errno.EINVAL):
+                raise  # Those three say that the file system has nothing better than `fsync`.
+    os.fsync(descriptor)
 
 
 def _replace(target: Path, data: bytes) -> None:
@@ -49,7 +67,7 @@ def _replace(target: Path, data: bytes) -> None:
         with scratch.open("xb") as file:
             file.write(data)
             file.flush()
-            os.fsync(file.fileno())
+            sync(file.fileno())
         with suppress(FileNotFoundError):
             shutil.copymode(target, scratch)
         scratch.replace(target)
@@ -66,5 +84,8 @@ def _scratch(folder: Path) -> Path:
     return folder / f".{secrets.token_hex(8)}.part"
 
 
-def _refusal(path: StrPath, error: OSError) -> InputError:
-    return InputError(f"cannot be written: {(error.strerror or str(error)).lower()}", path)
+def refusal(path: StrPath, error: OSError) -> InputError:
+    cause = (error.strerror or str(error)).lower()
+    if isinstance(error, PermissionError) and sys.platform == "win32":
+        cause += "; if it is open in another program, such as Excel, close it"
+    return InputError(f"cannot be written: {cause}", path)

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import os
+import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
-from sim.errors import InputError
 from sim.export.targets import Inputs, check_target
-from sim.files import StrPath, check_writable
+from sim.files import StrPath, check_writable, refusal, sync
 
 if TYPE_CHECKING:
     from sim.results import Experiment
@@ -36,11 +36,34 @@ def write_folder(experiment: Experiment, folder: StrPath) -> None:
         os.makedirs(folder, exist_ok=True)
         with tempfile.TemporaryDirectory(".part", ".", folder) as aside:
             _write_files(experiment, Path(aside))
-            for name in _FILES:
-                Path(aside, name).replace(Path(folder, name))
+            _swap(Path(aside), Path(folder))
     except OSError as error:
-        cause = (error.strerror or str(error)).lower()
-        raise InputError(f"cannot be written: {cause}", folder) from None
+        raise refusal(folder, error) from None
+
+
+def _swap(new: Path, folder: Path) -> None:
+    """Replace all the files or none. Windows will not move one that is open in another program.
+
+    The old files get a folder of their own, which outlasts even a failure to put them back.
+    """
+    old = Path(tempfile.mkdtemp(".old", ".", folder))
+    moves = [(folder / name, old / name) for name in _FILES if os.path.lexists(folder / name)]
+    moves += [(new / name, folder / name) for name in _FILES]
+    begun = []
+    try:
+        for origin, target in moves:
+            begun.append((origin, target))
+            try:
+                origin.replace(target)
+            except OSError as error:
+                raise refusal(folder / origin.name, error) from None
+    except BaseException:
+        for origin, target in reversed(begun):
+            if not os.path.lexists(origin):
+                target.replace(origin)
+        old.rmdir()
+        raise
+    shutil.rmtree(old, ignore_errors=True)
 
 
 def _write_files(experiment: Experiment, folder: Path) -> None:
@@ -65,4 +88,4 @@ def _created(path: Path) -> Iterator[TextIO]:
     with path.open("x", encoding="utf-8", errors="backslashreplace", newline="") as file:
         yield file
         file.flush()
-        os.fsync(file.fileno())
+        sync(file.fileno())

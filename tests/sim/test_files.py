@@ -1,9 +1,12 @@
+import errno
 import os
+import sys
+from types import SimpleNamespace
 
 import pytest
 
 from sim.errors import InputError
-from sim.files import check_writable, write_atomic
+from sim.files import check_writable, sync, write_atomic
 
 
 def test_a_write_makes_folders_and_keeps_links_and_permissions(tmp_path):
@@ -48,3 +51,35 @@ def test_a_path_that_cannot_be_written_is_refused(tmp_path, name, folder):
     (tmp_path / "file").touch()
     with pytest.raises(InputError, match="cannot"):
         check_writable(tmp_path / name, folder=folder)
+
+
+@pytest.mark.parametrize(
+    ("failure", "calls"),
+    [(None, ["full"]), (errno.ENOTSUP, ["full", "plain"]), (errno.EIO, ["full", "raised"])],
+)
+def test_macos_is_asked_to_empty_the_drives_cache(monkeypatch, failure, calls):
+    def full(descriptor, request):
+        made.append("full" if (descriptor, request) == (7, 51) else "other")
+        if failure:
+            raise OSError(failure, os.strerror(failure))
+
+    made = []
+    monkeypatch.setitem(sys.modules, "fcntl", SimpleNamespace(fcntl=full, F_FULLFSYNC=51))
+    monkeypatch.setattr(os, "fsync", lambda _: made.append("plain"))
+    monkeypatch.setattr(sys, "platform", "darwin")
+    try:
+        sync(7)
+    except OSError:
+        made.append("raised")
+    assert made == calls
+
+
+def test_a_file_that_is_open_in_excel_is_refused_before_the_work(tmp_path, monkeypatch):
+    def locked(*_):
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    (path := tmp_path / "runs.csv").touch()
+    with monkeypatch.context() as patch, pytest.raises(InputError, match=r"runs\.csv.*Excel"):
+        patch.setattr(os, "open", locked)
+        patch.setattr(sys, "platform", "win32")
+        check_writable(path)

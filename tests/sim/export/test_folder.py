@@ -1,6 +1,8 @@
 import csv
 import html
+import itertools
 import json
+import os
 import re
 from pathlib import Path
 from xml.etree import ElementTree
@@ -114,3 +116,22 @@ def test_a_bad_folder_is_refused_and_a_good_one_is_not_made_early(tmp_path):
             check_folder(folder, inputs=[None, tmp_path / "runs.csv"])
     check_folder(tmp_path / "fresh")
     assert not (tmp_path / "fresh").exists()
+
+
+@pytest.mark.parametrize("failure", [PermissionError(13, "In use"), KeyboardInterrupt()])
+@pytest.mark.parametrize("failing", [0, 1, 2, 5, 8])
+def test_a_file_that_cannot_be_moved_leaves_all_the_old_ones(
+    experiment, tmp_path, monkeypatch, failure, failing
+):
+    def move(origin, target):
+        if next(moves) == failing:
+            raise failure
+        os.replace(origin, target)
+
+    moves, old = itertools.count(), {"summary.csv": "old", "traces.csv": "older"}
+    for name, content in old.items():
+        (tmp_path / name).write_text(content)
+    monkeypatch.setattr(Path, "replace", move)
+    with pytest.raises(InputError if isinstance(failure, OSError) else KeyboardInterrupt):
+        write_folder(experiment, tmp_path)
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == old
