@@ -5,6 +5,7 @@ import os
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cached_property
 from numbers import Integral, Real
 from typing import Any
@@ -21,6 +22,7 @@ from sim.export import pictures, tables
 from sim.export.folder import write_folder
 from sim.files import StrPath
 from sim.parallel import cores
+from sim.readers.editions import fit
 from sim.results import Experiment
 from sim.scenario import Scenario
 from sim.views.dashboard import dashboard
@@ -85,20 +87,31 @@ class Results:
         return pictures.to_svg(dashboard(self._experiment), self._experiment.scenario.name, 100)
 
 
-def load(source: StrPath | pd.DataFrame, **options: Any) -> Scenario:
+def load(
+    source: StrPath | pd.DataFrame, *, plan: StrPath | None = None, **options: Any
+) -> Scenario:
     """Read a scenario file, an instance file, a table or a DataFrame.
 
-    The options have the names of the command line's flags, and override the file.
+    The options have the names of the command line's flags, and override the file. With `plan`, a
+    saved plan, the source is read as it was when that was made.
     """
     with _as_input_error():
         if isinstance(source, pd.DataFrame):
-            scenario = readers.from_frame(source, **options)
+            readings = readers.frame_readings(source, **options)
         elif isinstance(source, str | os.PathLike):
-            scenario = readers.load(source, **options)
+            readings = readers.file_readings(source, **options)
         else:
             raise TypeError(f"expected a path or a DataFrame, not {type(source).__name__}")
+        scenario = readings.fitting(plan)
+        if plan is not None:
+            plan_file.load_plan(plan, scenario.shop)  # Refuses one that fits no reading.
+        earlier = tuple(
+            each
+            for each in readings.earlier()
+            if each.shop.fingerprint != scenario.shop.fingerprint
+        )
     _warn(scenario.warnings)
-    return scenario
+    return replace(scenario, earlier=earlier)
 
 
 def make_plan(
@@ -141,7 +154,10 @@ def save_plan(plan: Plan, path: StrPath) -> None:
 def load_plan(path: StrPath, scenario: Scenario) -> Plan:
     """Read a saved plan. One that was made for another shop is refused."""
     _expect(scenario, Scenario, "load")
-    return plan_file.load_plan(path, scenario.shop)
+    fitting = fit(scenario, path)
+    plan = plan_file.load_plan(path, fitting.shop)
+    _warn(_news(fitting, scenario))
+    return plan
 
 
 def run(
@@ -162,6 +178,9 @@ def run(
     _expect(scenario, Scenario, "load")
     if plan is not None:
         _expect(plan, Plan, "make_plan")
+        fitting = next((each for each in scenario.earlier if each.shop == plan.shop), scenario)
+        _warn(_news(fitting, scenario))
+        scenario = fitting
     _check_positive("effort", effort, Real)
     _check_positive("workers", workers, Integral)
     with _as_input_error():
@@ -184,6 +203,10 @@ def _frame(table: tables.Table) -> pd.DataFrame:
     columns, rows = table
     frame = pd.DataFrame(rows, columns=columns)
     return frame.astype({column: _TYPES[column] for column in columns if column in _TYPES})
+
+
+def _news(earlier: Scenario, loaded: Scenario) -> list[str]:
+    return [warning for warning in earlier.warnings if warning not in loaded.warnings]
 
 
 def _warn(messages: Iterable[str]) -> None:

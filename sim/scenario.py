@@ -1,6 +1,6 @@
 """A shop together with how to plan and simulate it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from planner.distributions import Law
@@ -16,7 +16,8 @@ class Scenario:
 
     `tolerance` is a fraction. `controllers` is None for the default comparison. `actuals` holds a
     row of times per run when the distribution is `recorded`. `layout` and `notes` say how the
-    input was understood; `warnings` say what in it was not used or looks wrong.
+    input was understood; `warnings` say what in it was not used or looks wrong. `earlier`
+    holds the other shops that earlier versions read from the same input, for their saved plans.
     """
 
     shop: Shop
@@ -32,3 +33,4 @@ class Scenario:
     layout: str = ""
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    earlier: tuple["Scenario", ...] = field(default=(), repr=False, compare=False)

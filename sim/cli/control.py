@@ -49,7 +49,7 @@ def command(
     """
     if sys.stdin is None:
         raise InputError("events come on standard input, which is closed")
-    scenario = source.load(planning, controllers=controller)
+    scenario = source.load(planning, saved=journal_path, controllers=controller)
     name = _one_controller(scenario, named=controller is not None)
 
     from controller.protocol import Setup

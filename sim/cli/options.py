@@ -104,14 +104,19 @@ class Source:
         str | None, option("Input", "NAME", "The code page of text that is not Unicode.")
     ] = None
 
-    def load(self, *groups: "Planning | Simulation", **more: object) -> "Scenario":
-        """Read the input, with the flags overriding it, and pass on its warnings."""
-        from sim.readers import load
+    def load(
+        self, *groups: "Planning | Simulation", saved: Path | None = None, **more: object
+    ) -> "Scenario":
+        """Read the input, with the flags overriding it, and pass on its warnings.
 
-        flags = {k: v for group in (self, *groups) for k, v in asdict(group).items()} | more
+        It is read as it was for the journal or plan `saved`, or else for `--plan`.
+        """
+        from sim.readers import file_readings
+
+        flags = {k: v for group in (self, *groups) for k, v in asdict(group).items()}
         for_command = ("path", "plan", "time_limit")
-        given = {k: v for k, v in flags.items() if v is not None and k not in for_command}
-        scenario = load(self.path, **given)
+        given = {k: v for k, v in (flags | more).items() if v is not None and k not in for_command}
+        scenario = file_readings(self.path, **given).fitting(saved, flags.get("plan"))
         for warning in scenario.warnings:
             warn(warning)
         return scenario

@@ -27,7 +27,7 @@ def command(
     """Find the nominal optimal schedules, and how far times may stray before each is beaten."""
     from sim.readers import read_schedule
 
-    scenario = source.load()
+    scenario = source.load(saved=schedule)
     shop, name = scenario.shop, scenario.name
     own = read_schedule(schedule, shop, warn=warn) if schedule else None
 

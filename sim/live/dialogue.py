@@ -13,11 +13,16 @@ from sim.shop import ControllerError
 
 Line = dict[str, Any]
 
+# What a repeated decision takes from the journal. Its certificate is not among these: that is
+# about the order to be followed from here on, which today's controller chooses.
+_EXPLANATION = ("following", "remaining", "switched", "reason")
+
 
 def open_shop(live: LiveShop, shop: Shop, journal: Journal | None, progress: Progress) -> Line:
     """The first decision or, if the journal holds some, its last one again."""
     if journal is None or not journal.decisions:
         return _recorded(live.answer(OPENING), journal) | {"resumed": False}
+    differences = []
     for step, recorded in enumerate(journal.decisions):
         progress("replaying the journal", step / len(journal.decisions))
         try:
@@ -28,13 +33,16 @@ def open_shop(live: LiveShop, shop: Shop, journal: Journal | None, progress: Pro
         except (BadEvent, ControllerError) as error:
             cause = f"the journal cannot be replayed: {error}"
             raise InputError(cause, journal.path, step + 2) from None
+        if live.overruled or line["following"] != recorded.get("following"):
+            differences.append(line["at"])
+    line |= {key: recorded[key] for key in _EXPLANATION if key in recorded}
     if journal.torn:
         line["warnings"].append(
             f"the journal's last line was torn, and is dropped: send every event after step {step}"
         )
-    if live.overruled:
+    if differences:
         line["warnings"].append(
-            f"the controller no longer decides as it did (first at {live.overruled[0]:.10g}): "
+            f"the controller no longer decides as it did (first at {differences[0]:.10g}): "
             "what the journal started stands, and the controller goes on from there"
         )
     return line | {"resumed": True}

@@ -12,15 +12,15 @@ from typing import Any
 from planner.plan import Plan
 from planner.shop import Shop
 from sim.errors import InputError
-from sim.files import check_writable
+from sim.files import check_writable, sync
 from sim.plan_file import plan_to_json, read_plan
 from sim.readers.document import Document
+from sim.readers.editions import JOURNAL_MARK
 from sim.readers.source import Source
 from sim.readers.values import quoted
 
 FORMAT = 1
 
-_MARK = b'{"journal": "stableshop", '
 _AFRESH = "to start afresh, name another journal"
 
 
@@ -34,8 +34,8 @@ class Journal:
     def __init__(self, path: Path, file: FileIO) -> None:
         self.path, self._file = path, file
         file.seek(0)
-        start = file.read(len(_MARK))
-        if not _MARK.startswith(start):
+        start = file.read(len(JOURNAL_MARK))
+        if not JOURNAL_MARK.startswith(start):
             raise InputError(
                 "this is not a journal: name a new file, or one made by `control`", path
             )
@@ -89,7 +89,7 @@ class Journal:
             written = 0
             while written < len(line):
                 written += self._file.write(line[written:])
-            os.fsync(self._file.fileno())
+            sync(self._file.fileno())
         except OSError as error:
             raise OSError(error.errno, error.strerror, str(self.path)) from None
         self._length, self._unended = self._length + len(line), False
@@ -136,6 +136,6 @@ def _sync_folder(path: Path) -> None:
     with suppress(OSError):
         folder = os.open(path.resolve().parent, os.O_RDONLY)
         try:
-            os.fsync(folder)
+            sync(folder)
         finally:
             os.close(folder)

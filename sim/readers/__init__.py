@@ -1,6 +1,6 @@
 """Everything that reads a user's file. Bad input raises `sim.errors.InputError`."""
 
-from sim.readers.loading import from_frame, load
+from sim.readers.loading import file_readings, frame_readings, from_frame, load
 from sim.readers.schedule import read_schedule
 
-__all__ = ["from_frame", "load", "read_schedule"]
+__all__ = ["file_readings", "frame_readings", "from_frame", "load", "read_schedule"]

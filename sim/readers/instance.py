@@ -1,6 +1,7 @@
 """What every reader returns: a shop as its file gives it, before any setting is applied."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -76,6 +77,8 @@ def build(source: Source, steps: Iterable[Step], layout: str) -> Instance:
     _refuse_choices(source, kept)
     with source.at(None):
         shop = Shop(tuple(operations))
+    _mention_lookalikes(source, shop.jobs, "job")
+    _mention_lookalikes(source, shop.machines, "machine")
     return Instance(
         shop,
         layout,
@@ -92,6 +95,30 @@ def _refuse_choices(source: Source, steps: list[Step]) -> None:
         parts = re.split(r" ?[/|,;] ?| or ", name)
         if len(parts) > 1 and all(p in first or re.fullmatch(r"M\d+", p) for p in parts):
             raise source.error(f"{quoted(name)}: {CHOICE_OF_MACHINES}", step.place)
+
+
+def _mention_lookalikes(source: Source, names: Iterable[str], what: str) -> None:
+    """`Housing.` beside `Housing` is likely a slip, but only the user can tell."""
+    first: dict[str, str] = {}
+    pairs = []
+    for name in names:
+        twin = first.setdefault(_unpunctuated(name), name)
+        if twin.casefold() != name.casefold():
+            pairs.append(f"{quoted(twin)} and {quoted(name)}")
+    if pairs:
+        source.warn(
+            f"names that differ only in punctuation or spaces may be one {what}, "
+            f"but are read as two: {listed(pairs, 4)}"
+        )
+
+
+def _unpunctuated(name: str) -> str:
+    """A mark between digits stays, as a space: `1.12` and `11.2` are not alike."""
+    if not name.isalnum():
+        marks = ("P", "Z", "Sk")
+        words = "".join(" " if unicodedata.category(c).startswith(marks) else c for c in name)
+        name = re.sub("(?<![0-9]) | (?![0-9])", "", " ".join(words.split())) or name
+    return name.casefold()
 
 
 def choose(source: Source, names: Sequence[str], wanted: str | None) -> int:

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,18 +11,19 @@ from sim.files import StrPath
 from sim.readers import limits
 from sim.readers.assemble import assemble, read_flags, shape_shop
 from sim.readers.document import Document
+from sim.readers.editions import Readings
 from sim.readers.instance import Instance
 from sim.readers.model import Settings
 from sim.readers.recognise import check_options, recognise
 from sim.readers.scenario_file import add_precedences, read_jobs, read_scenario_file
-from sim.readers.source import Source
+from sim.readers.source import Reading, Source
 from sim.readers.tables.actuals import actuals_grid, read_actuals
 from sim.readers.tables.grid import frame_grid
 from sim.readers.tables.shops import read_table
 from sim.scenario import Scenario
 
 
-def load(path: StrPath, *, actuals: Any = None, **options: Any) -> Scenario:
+def load(path: StrPath, **options: Any) -> Scenario:
     """Read a scenario file, an instance file or a table.
 
     The options have the names of the flags, and override the file: `objective`, `uncertainty`,
@@ -29,8 +31,24 @@ def load(path: StrPath, *, actuals: Any = None, **options: Any) -> Scenario:
     and, for reading, `instance`, `layout`, `sheet`, `columns`, `decimal` and `encoding`. Each is
     text as typed ("10%", "a,b") or a Python value. `actuals` is a file or a DataFrame.
     """
-    settings = _flags(options, actuals)
-    source = Source.open(path, settings.encoding)
+    return file_readings(path, **options).fitting()
+
+
+def from_frame(frame: Any, **options: Any) -> Scenario:
+    """Read a DataFrame with a row per operation, or a route per job. Options are as in `load`."""
+    return frame_readings(frame, **options).fitting()
+
+
+def file_readings(path: StrPath, *, actuals: Any = None, **options: Any) -> Readings:
+    return Readings(os.fspath(path), partial(_read_file, path, _flags(options, actuals), actuals))
+
+
+def frame_readings(frame: Any, *, actuals: Any = None, **options: Any) -> Readings:
+    return Readings("DataFrame", partial(_read_frame, frame, _flags(options, actuals), actuals))
+
+
+def _read_file(path: StrPath, settings: Settings, actuals: Any, reading: Reading) -> Scenario:
+    source = reading.open(path, settings.encoding)
     found = recognise(source, settings)
     if isinstance(found, Document):
         instance, settings = _read_scenario(found, settings)
@@ -39,10 +57,8 @@ def load(path: StrPath, *, actuals: Any = None, **options: Any) -> Scenario:
     return _finish(source, instance, settings, actuals)
 
 
-def from_frame(frame: Any, *, actuals: Any = None, **options: Any) -> Scenario:
-    """Read a DataFrame with a row per operation, or a route per job. Options are as in `load`."""
-    settings = _flags(options, actuals)
-    source = Source("DataFrame")
+def _read_frame(frame: Any, settings: Settings, actuals: Any, reading: Reading) -> Scenario:
+    source = Source("DataFrame", reading=reading)
     check_options(source, settings, "columns")
     instance = read_table(frame_grid(source, frame, limits.OPERATIONS), settings)
     instance = replace(shape_shop(source, instance, settings), name="shop")
@@ -78,7 +94,7 @@ def _read_linked(document: Document, name: str, settings: Settings) -> Instance:
     path = next(filter(os.path.isfile, paths), None)
     if path is None:
         raise document.error(f"no such file: {str(paths[0])!r}", ["instance"])
-    source = Source.open(path, settings.encoding)
+    source = document.source.reading.open(path, settings.encoding)
     found = recognise(source, settings)
     if isinstance(found, Document):
         cause = f"{name!r} is not an instance file or a table; a scenario cannot name another"
@@ -90,11 +106,13 @@ def _read_linked(document: Document, name: str, settings: Settings) -> Instance:
 def _finish(source: Source, instance: Instance, settings: Settings, actuals: Any) -> Scenario:
     if actuals is None:
         return assemble(source, instance, settings, source)
+    # No fingerprint covers the actual times, so they are no reason to go back an edition.
+    reading = replace(source.reading, changes=set())
     if isinstance(actuals, str | os.PathLike):
-        recorded = Source.open(actuals, settings.encoding)
+        recorded = reading.open(actuals, settings.encoding)
         grid = actuals_grid(recorded, instance.shop, settings)
     else:
-        recorded = Source("actuals")
+        recorded = Source("actuals", reading=reading)
         grid = frame_grid(recorded, actuals, limits.RUNS)
     instance = replace(instance, actuals=read_actuals(grid, instance.shop, settings))
     return assemble(source, instance, settings, recorded)

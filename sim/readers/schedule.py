@@ -157,6 +157,7 @@ def _from_table(grid: Grid, shop: Shop) -> _Orders:
     machine, ranks = found["machine"][0], found["start"] + found["position"]
     with_ids = [i for i in found["operation"] if body[0].text(i) in shop.index]
     entry = (with_ids + found["job"] + found["operation"])[0]
+    grid.vet(grid.records[index], body, {machine, entry, *ranks})
     grid.mention_unused(grid.records[index], body, [machine, entry, *found["job"], *ranks])
     decimals = Decimals(grid, ((record, record.cell(i)) for record in body for i in ranks), None)
     ranked = []

@@ -19,6 +19,9 @@ from sim.readers.values import tidy
 
 Place = int | str | None
 
+EDITION = 2
+"""Today's way of reading. It goes up by one with each release that reads a file differently."""
+
 # UTF-32's mark begins like UTF-16's, so it comes first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -37,6 +40,23 @@ _FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 
 
 @dataclass
+class Reading:
+    """One pass over an input. `changes` are the editions that were found to matter to it.
+
+    `files` keeps the bytes for the next pass, since a pipe can be read only once.
+    """
+
+    edition: int = EDITION
+    files: dict[str, bytes] = field(default_factory=dict)
+    changes: set[int] = field(default_factory=set)
+
+    def open(self, path: StrPath, encoding: str | None) -> "Source":
+        if (file := os.fspath(path)) not in self.files:
+            self.files[file] = Source.open(file).data
+        return Source(file, self.files[file], encoding, reading=self)
+
+
+@dataclass
 class Source:
     """A file's bytes, and what reading them has given cause to tell the user."""
 
@@ -45,12 +65,12 @@ class Source:
     encoding: str | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    reading: Reading = field(default_factory=Reading)
+    _left_out: set[str] = field(default_factory=set)
 
     @classmethod
-    def open(
-        cls, path: StrPath, encoding: str | None = None, limit: int = limits.FILE_BYTES
-    ) -> "Source":
-        source = cls(os.fspath(path), encoding=encoding)
+    def open(cls, path: StrPath, limit: int = limits.FILE_BYTES) -> "Source":
+        source = cls(os.fspath(path))
         try:
             with open(path, "rb") as file:
                 source.data = file.read(limit + 1)
@@ -68,6 +88,17 @@ class Source:
 
     def warn(self, cause: str, place: Place = None) -> None:
         self.warnings.append(str(self.error(cause, place)))
+
+    def since(self, edition: int, before: str, place: Place = None) -> bool:
+        """Whether to read what is here as is done since `edition`. Ask only where it matters.
+
+        Under an earlier edition this warns, once, of what happens instead: `before`.
+        """
+        self.reading.changes.add(edition)
+        if self.reading.edition < edition and before not in self._left_out:
+            self._left_out.add(before)
+            self.warn(f"in the earlier reading, {before}", place)
+        return self.reading.edition >= edition
 
     def absorb(self, other: "Source") -> None:
         """Take over what there is to say about another file."""

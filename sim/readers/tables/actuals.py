@@ -45,6 +45,7 @@ def read_actuals(grid: Grid, shop: Shop, settings: Settings) -> tuple[tuple[floa
     columns = _columns(grid, header, shop)
     body = grid.below(index)
     labels = [i for i, text in enumerate(header.texts) if re.fullmatch(r"(?i)run\W?(id|no)?", text)]
+    grid.vet(header, body, [*columns, *labels[:1]])
     if labels and all(record.text(labels[0]) for record in body):
         body.sort(key=lambda record: natural(record.text(labels[0])[: limits.NAME_LENGTH]))
     grid.mention_unused(header, body, [*columns, *labels[:1]])

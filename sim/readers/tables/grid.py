@@ -3,10 +3,11 @@
 import csv
 import io
 import re
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ import numpy as np
 from sim.errors import InputError
 from sim.readers import limits
 from sim.readers.source import Place, Source
+from sim.readers.tables.markup import Markup
 from sim.readers.values import counted, listed, quoted, tidy
 
 Cell = str | float
@@ -22,10 +24,19 @@ Cell = str | float
 Knows = Callable[[str], object]
 """Tells a heading that a reader expects (by a true value) from any other text."""
 
+NO_RESULT = "<formula without a result>"
+"""Stands in a cell that was never calculated. That is a fault only if the cell is used."""
+
 HEADER_WITHIN = 50
 _CELLS_SAMPLED = 200
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _UNIT = re.compile(r"[(\[]?(?:-*|s|sec|seconds|mins?|minutes|h|hrs?|hours|days)[)\]]?", re.I)
+# Most errors are a word between # and ! or ?, in the language of the spreadsheet program.
+_ERROR = re.compile(
+    r"#(?:[¡¿]?[^\W\d_]{2,}(?:/0)?[!?]|N/[ABD]|NV|Н/Д|GETTING_DATA|#{2,})|Err:[0-9]{3}"
+)
+# How a workbook stores a control character or a space. Exports and pandas pass it on as it is.
+_ESCAPE = re.compile("_x(00[01][0-9A-Fa-f]|0020)_")
 
 
 class Record(NamedTuple):
@@ -38,6 +49,10 @@ class Record(NamedTuple):
     def text(self, column: int | None) -> str:
         cell = self.cell(column)
         return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+    def is_blank_but_for_formulas(self, used: Iterable[int]) -> bool:
+        """As when an unused column of uncalculated formulas runs on below the table."""
+        return set(self.cells) <= {"", NO_RESULT} and all(self.cell(c) == "" for c in used)
 
     @property
     def texts(self) -> list[str]:
@@ -52,6 +67,8 @@ class Grid:
     sheet: str | None = None
     delimiter: str | None = None
     records: list[Record] = field(default_factory=list)
+    markup: Markup = field(default_factory=Markup)
+    _continued: set[tuple[int, int]] = field(default_factory=set)  # Filled from a row above.
 
     def fill(self, rows: Iterable[tuple[int, Sequence[Any]]], most: int) -> "Grid":
         """Take in numbered rows, up to the limits. `most` is the limit of rows of data."""
@@ -63,11 +80,20 @@ class Grid:
             if len(row) > limits.OPERATIONS + limits.COLUMNS:
                 raise self.error("the table has more columns than the limits allow")
             cells = [_cell(value) for value in row]
+            if any(isinstance(cell, str) and "_x00" in cell for cell in cells):
+                cells = self._unescaped(Record(number, cells))
             if cells.count("") < len(cells):
                 self.records.append(Record(number, cells))
             if len(self.records) > most + HEADER_WITHIN:
                 raise self.error(f"the table has more rows than the limit, {most:,}")
         return self
+
+    def _unescaped(self, record: Record) -> list[Cell]:
+        cells = [_unescape(cell) if isinstance(cell, str) else cell for cell in record.cells]
+        before = "escapes such as _x000D_ stay in names"
+        if cells != record.cells and self.source.since(2, before, self.place(record)):
+            return cells
+        return record.cells
 
     def place(self, record: Record | None = None) -> Place:
         if self.delimiter:
@@ -105,7 +131,62 @@ class Grid:
             if any(record.cells[len(header.cells) :]):
                 hint = ": a decimal comma needs quotes" if self.delimiter == "," else ""
                 raise self.error(f"the row has more cells than the header{hint}", record)
+        return self._unmerged(header, body) if self.markup.merged else body
+
+    def _unmerged(self, header: Record, body: list[Record]) -> list[Record]:
+        """A merged cell's value in each row and headed column that it covers. No row is added."""
+        numbers = [record.number for record in body]
+        headed = [column for column, cell in enumerate(header.cells) if cell != ""]
+        body = [Record(number, list(cells)) for number, cells in body]
+        before, size = "a merged cell's value reaches only its first row and column", 0
+        for rows, columns in self.markup.merged:
+            covered = body[_within(numbers, rows)]
+            if not covered or covered[0].number != rows[0]:
+                continue
+            value, reached = covered[0].cell(columns[0]), headed[_within(headed, columns)]
+            if (size := size + len(covered) * (len(reached) or 1)) > limits.CELLS:
+                raise self.error(f"more cells are merged than the limit, {limits.CELLS:,}")
+            for record, column in product(covered, reached if value != "" else ()):
+                differs = record.cell(column) != value
+                if differs and self.source.since(2, before, self.place(record)):
+                    record.cells.extend([""] * (column + 1 - len(record.cells)))
+                    record.cells[column] = value
+                    if record is not covered[0]:
+                        self._continued.add((record.number, column))
         return body
+
+    def vet(self, header: Record, body: list[Record], used: Collection[int]) -> None:
+        """Refuse used cells that hold no real value, and mention those that cannot be seen."""
+        for record in body:
+            filled = [column for column in used if record.cell(column) != ""]
+            for column in filled:
+                if isinstance(cell := record.cells[column], str) and cell[0] in "#E<":
+                    self.refuse_error(cell, record, f"column {_heading(header, column)}")
+            if filled and all((record.number, column) in self._continued for column in filled):
+                raise self.error("the row only repeats merged cells: unmerge or delete it", record)
+        markup = self.markup
+        rows = [str(record.number) for record in body if record.number in markup.hidden_rows]
+        columns = [c for c in sorted(used) if any(c in span for span in markup.hidden_columns)]
+        if markup.hidden:
+            self.source.warn("this sheet is hidden, and is used", self.place())
+        for what, hidden in ("rows", rows), ("columns", [_heading(header, c) for c in columns]):
+            if hidden:
+                cause = f"hidden {what} are used like the others: {listed(hidden)}"
+                self.source.warn(cause, self.place())
+
+    def refuse_error(self, text: str, record: Record, subject: str) -> None:
+        if text == NO_RESULT:
+            raise self.error(
+                f"{subject}: the formula was never calculated: open the workbook in a spreadsheet "
+                "program, recalculate it (Ctrl+Shift+F9 in LibreOffice) and save it",
+                record,
+            )
+        before = "a spreadsheet's errors, such as #N/A, are taken for names"
+        if _ERROR.fullmatch(text) and self.source.since(2, before, self.place(record)):
+            cause = (
+                f"{subject}: {quoted(text)} is a spreadsheet's error, not a value: mend the cell"
+            )
+            raise self.error(cause, record)
 
     def mention_unused(self, header: Record, body: list[Record], used: Iterable[int]) -> None:
         filled = {i for record in body for i, cell in enumerate(record.cells) if cell != ""}
@@ -130,6 +211,18 @@ def _cell(value: Any) -> Cell:
     if isinstance(value, list | tuple):
         value = ", ".join(map(str, value))
     return "" if value is None else tidy(str(value))
+
+
+def _unescape(text: str) -> str:
+    return tidy(_ESCAPE.sub(lambda found: chr(int(found[1], 16)), text))
+
+
+def _within(ordered: list[int], span: range) -> slice:
+    return slice(bisect_left(ordered, span.start), bisect_left(ordered, span.stop))
+
+
+def _heading(header: Record, column: int) -> str:
+    return quoted(header.text(column)) if header.text(column) else str(column + 1)
 
 
 def _first(record: Record) -> str:

@@ -60,6 +60,7 @@ def _visit(grid: Grid, record: Record, part: str, decimal: str | None) -> tuple[
     # A time inside the machine's name means that a separator is missing.
     if not found or re.search(r"[\[(:=] ?[0-9]", found[1]):
         raise grid.error(f"expected a machine and a time, as in Saw[8], not {quoted(part)}", record)
+    grid.refuse_error(found[1], record, "the route")
     time = (found[2] or found[3] or found[4]).strip()
     if re.fullmatch("[0-9]+,[0-9]+", time) and decimal is None and grid.delimiter != ";":
         raise grid.error(

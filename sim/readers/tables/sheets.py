@@ -1,7 +1,7 @@
 """A sheet of machines beside a sheet of times (or of min, nominal and max): a row per job."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from sim.readers.instance import Instance, Step, check_size
@@ -69,6 +69,11 @@ class _Matrix:
                 raise grid.error(f"the job {quoted(record.text(label))} is listed twice", record)
         return cls(grid, header, body, label, rows, dict(headings))
 
+    def use(self, columns: Iterable[int]) -> None:
+        used = [self.label, *columns]
+        self.grid.vet(self.header, self.body, used)
+        self.grid.mention_unused(self.header, self.body, used)
+
     def steps(self) -> list[str]:
         """The headings of the steps, in order. Beside numbered ones, others are not steps."""
         numbers = {text: n for text in self.columns if (n := step_number(text)) is not None}
@@ -111,9 +116,7 @@ def _check_same_jobs(matrix: _Matrix, other: _Matrix) -> None:
 def _visits(machines: _Matrix) -> Iterator[tuple[str, str, str]]:
     """Each operation's job, heading and machine."""
     columns = {heading: machines.columns[heading] for heading in machines.steps()}
-    machines.grid.mention_unused(
-        machines.header, machines.body, [machines.label, *columns.values()]
-    )
+    machines.use(columns.values())
     for record in machines.body:
         job = record.text(machines.label)
         route = [(job, heading, record.text(column)) for heading, column in columns.items()]
@@ -139,7 +142,7 @@ def _times(
         raise grid.error(cause, matrix.header)
     # A time under a step that the other sheet lacks is a fault, not an unused column.
     timed = {*columns.values(), *(i for h, i in matrix.columns.items() if step_number(h))}
-    grid.mention_unused(matrix.header, matrix.body, [matrix.label, *timed])
+    matrix.use(timed)
     cells = {(r.number, c): (r, r.cell(c)) for r in matrix.body for c in timed}
     decimals = Decimals(grid, cells.values(), decimal)
     for job, heading, machine in visits:

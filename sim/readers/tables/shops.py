@@ -64,7 +64,10 @@ def read_table(grid: Grid, settings: Settings) -> Instance:
     if "route" in columns:
         columns = {role: columns[role] for role in ("job", "route") if role in columns}
     _check_complete(grid, header, columns)
-    body = grid.below(index)
+    body = [r for r in grid.below(index) if not r.is_blank_but_for_formulas(columns.values())]
+    if not body:
+        raise grid.error("the table has a header but no rows", header)
+    grid.vet(header, body, columns.values())
     if "route" in columns:
         instance = read_routes(grid, body, columns, settings.decimal)
     else:

@@ -1,18 +1,16 @@
 """The sheets of an .xlsx workbook."""
 
 import io
-import re
 import warnings
 import zipfile
+from collections.abc import Iterator, Sequence
 from contextlib import closing
+from typing import Any
 
 from sim.readers.source import Source
-from sim.readers.tables.grid import Grid
+from sim.readers.tables.grid import NO_RESULT, Grid, Record
+from sim.readers.tables.markup import read_markup
 from sim.readers.values import listed, quoted, suggestion, tidy
-
-_UNCALCULATED = re.compile(
-    rb'<c (?![^<>]*t="str")[^<>]*><f[^<>]*>[^<>]*</f>(?:<v ?/>|<v></v>)?</c>'
-)
 
 
 def is_workbook(source: Source) -> bool:
@@ -25,7 +23,6 @@ def sheet_grids(source: Source, most: int, only: str | None = None) -> list[Grid
 
     with source.unpacking("workbook"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # They are about styles and validation, not values.
-        _mention_uncalculated(source)
         book = openpyxl.load_workbook(
             io.BytesIO(source.data), read_only=True, data_only=True, keep_links=False
         )
@@ -33,11 +30,7 @@ def sheet_grids(source: Source, most: int, only: str | None = None) -> list[Grid
             sheets = book.worksheets
             if only is not None:
                 sheets = [sheets[_index(source, [tidy(sheet.title) for sheet in sheets], only)]]
-            grids = []
-            for sheet in sheets:
-                sheet.reset_dimensions()  # Some programs declare a size that would cut rows off.
-                rows = enumerate(sheet.iter_rows(values_only=True), 1)
-                grids.append(Grid(source, tidy(sheet.title)).fill(rows, most))
+            grids = [_grid(source, sheet, most) for sheet in sheets]
     if not any(grid.records for grid in grids):
         raise source.error("the sheet is empty" if only else "the workbook is empty")
     return [grid for grid in grids if grid.records]
@@ -63,11 +56,19 @@ def _index(source: Source, titles: list[str], wanted: str) -> int:
     raise source.error(f"there is no sheet {quoted(wanted)}: {suggestion(wanted, titles)}")
 
 
-def _mention_uncalculated(source: Source) -> None:
+def _grid(source: Source, sheet: Any, most: int) -> Grid:
     with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
-        sheets = (name for name in source.members if name.startswith("xl/worksheets/"))
-        if any(_UNCALCULATED.search(archive.read(name)) for name in sheets):
-            source.warn(
-                "some formulas have no stored result and count as empty: "
-                "open the workbook in a spreadsheet program and save it"
-            )
+        parts = archive.read(sheet._worksheet_path), archive.read("xl/workbook.xml")
+    markup = read_markup(*parts, hidden=sheet.sheet_state != "visible")
+    grid = Grid(source, tidy(sheet.title), markup=markup)
+    sheet.reset_dimensions()  # Some programs declare a size that would cut rows off.
+    return grid.fill(_rows(grid, sheet), most)
+
+
+def _rows(grid: Grid, sheet: Any) -> Iterator[tuple[int, Sequence[Any]]]:
+    before = "formulas that were never calculated count as 0 or as empty"
+    for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
+        columns = grid.markup.uncalculated.get(number)
+        if columns and grid.source.since(2, before, grid.place(Record(number, []))):
+            row = [NO_RESULT if i in columns else value for i, value in enumerate(row)]
+        yield number, row

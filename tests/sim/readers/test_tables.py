@@ -206,11 +206,6 @@ def test_a_choice_of_sheets_is_the_users(read, refusal):
     assert read(book, sheet="new").shop == CELL
 
 
-def test_a_formula_without_a_result_gets_a_warning(read):
-    book = workbook(S=[["job", "machine", "min", "max", "nominal"], ["A", "M", 1, 5, "=C2+1"]])
-    assert "formulas" in read(book).warnings[0]
-
-
 def test_dataframes():
     frame, actuals = pd.read_csv(FILES / "cell.csv"), pd.read_csv(FILES / "cell_actuals.csv")
     scenario = from_frame(frame.set_index(["Job", "Step"]).convert_dtypes(), actuals=actuals)
