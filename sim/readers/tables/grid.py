@@ -52,7 +52,7 @@ class Record(NamedTuple):
 
     def is_blank_but_for_formulas(self, used: Iterable[int]) -> bool:
         """As when an unused column of uncalculated formulas runs on below the table."""
-        return set(self.cells) <= {"", NO_RESULT} and all(self.cell(c) == "" for c in used)
+        return {"", NO_RESULT}.issuperset(self.cells) and all(self.cell(c) == "" for c in used)
 
     @property
     def texts(self) -> list[str]:
@@ -80,20 +80,21 @@ class Grid:
             if len(row) > limits.OPERATIONS + limits.COLUMNS:
                 raise self.error("the table has more columns than the limits allow")
             cells = [_cell(value) for value in row]
-            if any(isinstance(cell, str) and "_x00" in cell for cell in cells):
-                cells = self._unescaped(Record(number, cells))
             if cells.count("") < len(cells):
                 self.records.append(Record(number, cells))
             if len(self.records) > most + HEADER_WITHIN:
                 raise self.error(f"the table has more rows than the limit, {most:,}")
+        if any(map(_ESCAPE.search, _texts(self.records))):
+            unescaped = map(self._unescaped, self.records)
+            self.records = [record for record in unescaped if any(record.texts)]
         return self
 
-    def _unescaped(self, record: Record) -> list[Cell]:
+    def _unescaped(self, record: Record) -> Record:
         cells = [_unescape(cell) if isinstance(cell, str) else cell for cell in record.cells]
         before = "escapes such as _x000D_ stay in names"
         if cells != record.cells and self.source.since(2, before, self.place(record)):
-            return cells
-        return record.cells
+            return Record(record.number, cells)
+        return record
 
     def place(self, record: Record | None = None) -> Place:
         if self.delimiter:
@@ -157,11 +158,12 @@ class Grid:
 
     def vet(self, header: Record, body: list[Record], used: Collection[int]) -> None:
         """Refuse used cells that hold no real value, and mention those that cannot be seen."""
-        for record in body:
+        faults = {text for text in _texts(body) if text == NO_RESULT or _ERROR.fullmatch(text)}
+        for record in body if faults or self._continued else ():
             filled = [column for column in used if record.cell(column) != ""]
             for column in filled:
-                if isinstance(cell := record.cells[column], str) and cell[0] in "#E<":
-                    self.refuse_error(cell, record, f"column {_heading(header, column)}")
+                if (text := record.text(column)) in faults:
+                    self.refuse_error(text, record, f"column {_heading(header, column)}")
             if filled and all((record.number, column) in self._continued for column in filled):
                 raise self.error("the row only repeats merged cells: unmerge or delete it", record)
         markup = self.markup
@@ -211,6 +213,12 @@ def _cell(value: Any) -> Cell:
     if isinstance(value, list | tuple):
         value = ", ".join(map(str, value))
     return "" if value is None else tidy(str(value))
+
+
+def _texts(records: list[Record]) -> list[str]:
+    """Each text once, which makes a search for something rare cheap."""
+    cells = set().union(*(record.cells for record in records))
+    return [cell for cell in cells if isinstance(cell, str)]
 
 
 def _unescape(text: str) -> str:
