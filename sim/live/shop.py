@@ -8,7 +8,7 @@ import numpy as np
 from controller.certificate import Status, status_at
 from controller.floor import Floor
 from controller.protocol import Controller, Decision, Observation
-from planner.numeric import less
+from planner.numeric import NEAR, less
 from planner.plan import Plan
 from sim.live.events import BadEvent, Event
 from sim.report import step_to_json
@@ -64,7 +64,7 @@ class LiveShop:
                 raise BadEvent(f"{ids[i]} already ended, at {self._ends[i]:.10g}", "duplicate")
             if i not in self._running:
                 raise BadEvent(f"{ids[i]} cannot have ended: it has not started", "impossible")
-        if less(event.at, now):
+        if less(event.at, now, NEAR):
             cause = f"the time {event.at:.10g} is in the past: the clock is at {now:.10g}"
             raise BadEvent(cause, "impossible")
         if not event.completed and event.at <= now:

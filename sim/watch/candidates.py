@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from rich.text import Text
 
 from controller.standings import Standing
-from planner.numeric import less
+from planner.numeric import NEAR, less
 from planner.plan import Plan
 from sim.views.plan import largest_error
 from sim.views.style import ACCENT, CAUTION, FAINT, GOOD, Column, span, tabulate
@@ -25,7 +25,7 @@ def tally(side: Side) -> str:
 
 def error_line(plan: Plan, side: Side) -> Text:
     """By the nested radii, no candidate beyond the error's reach is needed yet."""
-    reached = sum(less(c.radius, side.error) for c in plan.candidates[1:])
+    reached = sum(less(c.radius, side.error, NEAR) for c in plan.candidates[1:])
     reach = f"reaches {plan.candidates[reached].name if reached else 'no rival'}"
     return Text.assemble(
         "Error so far ",
@@ -85,7 +85,7 @@ def _ruler(radius: float, error: float, reach: float, cells: int) -> Text:
         return min(cells - 1, math.ceil((cells - 1) * size / reach)) if reach else 0
 
     first = cells if radius == math.inf else cell(radius)
-    bar = ("━", ACCENT if not radius or less(radius, error) else FAINT)
+    bar = ("━", ACCENT if not radius or less(radius, error, NEAR) else FAINT)
     signs = [("·", FAINT)] * first + [bar] * (cells - first)
     signs[cell(error)] = ("┃", CAUTION)
     return Text.assemble(*signs)
