@@ -5,9 +5,11 @@ which cuts both compile time and the cost of calls between kernels.
 """
 
 from collections.abc import Callable
+from functools import wraps
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.extending import is_jitted
 
@@ -31,8 +33,9 @@ event.register("numba:compile", _StopTheClock())
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the result on disk."""
     compiled: Any = _compile(function, nogil=True)
-    if is_jitted(compiled):
-        compiled._cache = KernelCache(compiled, _widen)
+    if not is_jitted(compiled):
+        return _uncompiled(function)
+    compiled._cache = KernelCache(compiled, _widen)
     return compiled
 
 
@@ -55,6 +58,25 @@ def _compile(function: Function, **options: Any) -> Function:
         find = compiled.get_call_template
         compiled.get_call_template = lambda types, named: find([*map(_widen, types)], named)
     return cast(Function, compiled)
+
+
+def _uncompiled(function: Function) -> Function:
+    """Under NUMBA_DISABLE_JIT=1, keep what kernels rely on: silent overflow, and `record.field`."""
+
+    @wraps(function)
+    def call(*arguments: Any, **named: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return function(*map(_dotted, arguments), **{k: _dotted(v) for k, v in named.items()})
+
+    return cast(Function, call)
+
+
+def _dotted(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return getattr(value, "_make", tuple)(map(_dotted, value))
+    if isinstance(value, np.ndarray) and value.dtype.names:
+        return value.view((np.record, value.dtype))
+    return value
 
 
 def _widen(kind: Any) -> Any:

@@ -15,12 +15,17 @@ from rich.table import Table
 from rich.text import Text
 
 from planner.budget import Progress
+from planner.kernels.cache import writable_folder
 from sim.cli.rehearsal import rehearsal
 from sim.cli.terminal import console
 from sim.parallel import cores
 from sim.views.text import Encodable, printable
 
 COMPILING = "Compiling the numeric kernels. They are kept, so later runs start at once."
+COMPILING_AGAIN = (
+    "Compiling the numeric kernels. They cannot be kept: "
+    "set NUMBA_CACHE_DIR to a writable folder, and later runs start at once."
+)
 LOG_SECONDS = 10
 """Where nobody watches, as in a log file, a line is written this often."""
 
@@ -34,8 +39,9 @@ def working(workers: int | None = None) -> Iterator[Progress]:
     with output_diverted(), ExitStack() as stack:
 
         def on_compile() -> None:
-            status.screen.print(COMPILING, style="dim", soft_wrap=True)
-            if (workers or cores()) > 1:
+            kept = writable_folder()
+            status.screen.print(COMPILING if kept else COMPILING_AGAIN, style="dim", soft_wrap=True)
+            if kept and (workers or cores()) > 1:
                 stack.enter_context(rehearsal())
 
         status = _Status()
