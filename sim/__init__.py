@@ -7,6 +7,7 @@ the simulated and the live shop, experiments, views and the command line) are in
 from typing import TYPE_CHECKING, Any
 
 from sim.errors import InputError
+from sim.shadowing import claim_names
 
 if TYPE_CHECKING:
     from sim.api import Results, candidates, load, load_plan, make_plan, run, save_plan, schedules
@@ -22,6 +23,8 @@ __all__ = [
     "save_plan",
     "schedules",
 ]
+
+claim_names()
 
 
 def __getattr__(name: str) -> Any:

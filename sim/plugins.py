@@ -1,7 +1,7 @@
 """Making controllers ready for their runs: built-in ones by name, and the user's own."""
 
 import copy
-import importlib
+import importlib.util
 import inspect
 import os
 import sys
@@ -81,6 +81,11 @@ def _load(reference: str) -> Any:
     is_file = source.endswith(".py")
     if is_file and not Path(source).expanduser().is_file():
         raise ControllerError(f"controller {reference}: there is no file {source}")
+    if not is_file and (hidden := _hidden_file(source)):
+        raise ControllerError(
+            f"controller {reference}: another package has the name {source.partition('.')[0]}, "
+            f"so write it as {hidden}:{attribute}"
+        )
     try:
         module = _run_file(Path(source).expanduser()) if is_file else _import(source)
     except (Exception, SystemExit) as error:
@@ -90,6 +95,18 @@ def _load(reference: str) -> Any:
         return reduce(getattr, attribute.split("."), module)
     except AttributeError:
         raise ControllerError(f"controller {reference}: {source} has no {attribute}") from None
+
+
+def _hidden_file(name: str) -> Path | None:
+    """The file in the working folder that a module's name means, if an import would miss it."""
+    parts = name.split(".")
+    if not all(map(str.isidentifier, parts)):
+        return None
+    files = [Path(*parts).with_suffix(".py"), Path(*parts, "__init__.py")]
+    file = next(filter(Path.is_file, files), None)
+    found = file and importlib.util.find_spec(parts[0])
+    local = {Path(f"{parts[0]}.py").resolve(), Path(parts[0], "__init__.py").resolve()}
+    return file if found and found.origin and Path(found.origin).resolve() not in local else None
 
 
 def _import(name: str) -> types.ModuleType:
