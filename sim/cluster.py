@@ -2,10 +2,11 @@
 
 import logging
 import pickle
+import platform
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
-from importlib.metadata import version
+from importlib import metadata
 from typing import Any
 
 from sim.errors import InputError
@@ -31,7 +32,7 @@ def run_on_cluster(
             raise InputError(f"this work cannot be sent to a cluster: {error}") from None
         # As the result of a task, unlike scattered data, this outlives the worker that holds it.
         packed = client.submit(bytes, payload, pure=False)
-        ours = version("stableshop")
+        ours = _versions()
         futures = {
             client.submit(_call, packed, cloudpickle.dumps(task), ours, pure=False): index
             for index, task in enumerate(tasks)
@@ -47,7 +48,7 @@ def run_on_cluster(
 
 @contextmanager
 def connect(address: str) -> Iterator[Any]:
-    """A client of the scheduler at `address`, once that has a worker."""
+    """A client of the scheduler at `address`, once that has workers, all fit for the work."""
     try:
         from distributed import Client
     except ImportError:
@@ -68,15 +69,40 @@ def connect(address: str) -> Iterator[Any]:
                 f"the scheduler at {address} has had no worker for {WORKER_SECONDS} s: "
                 f"start one with 'dask worker {address}'"
             ) from None
+        _check_workers(client)
         yield client
 
 
-def _call(function: bytes, task: bytes, expected: str) -> Any:
-    if version("stableshop") != expected:
+def _check_workers(client: Any) -> None:
+    """Only functions of the standard library are sent, since any Python finds those by name."""
+    pythons = client.run(platform.python_version, on_error="return")
+    for worker, release in client.run(metadata.version, "stableshop", on_error="return").items():
+        if isinstance(release, metadata.PackageNotFoundError):
+            raise InputError(f"the worker at {worker} lacks stableshop: install it there")
+        python = pythons.get(worker)
+        if isinstance(python, str) and isinstance(release, str):  # or it has just come or gone
+            _compare(f"the worker at {worker}", (python, release), _versions())
+
+
+def _versions() -> tuple[str, str]:
+    return platform.python_version(), metadata.version("stableshop")
+
+
+def _compare(worker: str, theirs: tuple[str, str], ours: tuple[str, str]) -> None:
+    (python, release), (our_python, our_release) = theirs, ours
+    if python.split(".")[:2] != our_python.split(".")[:2]:
         raise InputError(
-            f"a worker has stableshop {version('stableshop')}, not {expected}: "
-            "its results could differ"
+            f"{worker} has Python {python}, not {our_python}: "
+            "code sent from one minor version crashes another"
         )
+    if release != our_release:
+        raise InputError(
+            f"{worker} has stableshop {release}, not {our_release}: its results could differ"
+        )
+
+
+def _call(function: bytes, task: bytes, expected: tuple[str, str]) -> Any:
+    _compare("a worker", _versions(), expected)  # it may have joined after the work began
     # Each task unpacks its own copy, so that a worker's threads share no scratch space.
     try:
         work, argument = pickle.loads(function), pickle.loads(task)

@@ -8,6 +8,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from sim.errors import InputError
@@ -166,15 +167,18 @@ def _block_interrupts() -> None:
 
 def _adopt(function: Callable[[Any], Any], parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.name == "posix":
-        threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     _adopted.append(function)
 
 
 def _end_with(parent: int) -> None:
     """A parent that is killed has no chance to stop its workers."""
-    while os.getppid() == parent:
-        time.sleep(0.5)
+    import psutil  # on Windows, `os.getppid` goes on naming a parent that has died
+
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.5)
     os._exit(1)
 
 

@@ -1,18 +1,23 @@
 import os
+import platform
 import socket
 import sys
 import threading
 from functools import partial
+from importlib.metadata import version
 
 import pytest
 from distributed import LocalCluster
 
+from sim.cluster import connect
 from sim.errors import InputError
 from sim.experiment import run_experiment
 from sim.parallel import spread
 from sim.plugins import resolve
 from sim.scenario import Scenario
 from tests.sim.support import CROSSING, USER_FILE, as_data, enumerated_plan
+
+PYTHON, RELEASE = platform.python_version(), version("stableshop")
 
 # Kills the first worker on which it is asked to decide for the tenth time.
 KILLER = """
@@ -50,10 +55,25 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(address, tmp
     assert sign.exists()
 
 
-def test_workers_of_another_version_are_refused(address, monkeypatch):
-    monkeypatch.setattr("sim.cluster.version", lambda _: "0.0.0")
-    with pytest.raises(InputError, match=r"not 0\.0\.0"):
+@pytest.mark.parametrize(
+    ("ours", "cause"),
+    [
+        ((PYTHON, "0.0.0"), f"has stableshop {RELEASE}, not 0.0.0"),
+        (("3.9.1", RELEASE), f"has Python {PYTHON}, not 3.9.1"),
+    ],
+)
+def test_workers_of_another_version_are_refused(address, monkeypatch, ours, cause):
+    monkeypatch.setattr("sim.cluster._versions", lambda: ours)
+    with pytest.raises(InputError, match=f"the worker at tcp://.* {cause}"), connect(address):
+        pass
+    monkeypatch.setattr("sim.cluster._check_workers", lambda _: None)  # as if they joined late
+    with pytest.raises(InputError, match=f"a worker {cause}"):
         spread(abs, [1], cluster=address)
+
+
+def test_another_patch_of_python_is_accepted(address, monkeypatch):
+    monkeypatch.setattr("sim.cluster._versions", lambda: (PYTHON + "9", RELEASE))
+    assert spread(abs, [-1], cluster=address) == [1]
 
 
 def test_work_that_cannot_travel_is_refused(address):

@@ -1,15 +1,18 @@
 import os
+import subprocess
+import sys
 import threading
 import time
 from functools import partial
 
+import psutil
 import pytest
 
 from sim.errors import InputError
 from sim.experiment import run_experiment
 from sim.parallel import spread
 from sim.scenario import Scenario
-from tests.sim.support import CROSSING, USER_FILE, as_data, enumerated_plan
+from tests.sim.support import CROSSING, SCENARIOS, USER_FILE, as_data, enumerated_plan
 
 
 def test_a_small_job_stays_in_this_process():
@@ -62,6 +65,25 @@ def test_a_workers_error_reaches_the_caller():
 def test_a_worker_that_dies_is_reported():
     with pytest.raises(ChildProcessError, match="fewer --workers"):
         spread(os._exit, [1], workers=1, eager=True)
+
+
+def test_a_worker_ends_when_its_parent_is_killed():
+    program = """
+import os, time
+from sim.parallel import spread
+spread(lambda _: (print(os.getpid(), flush=True), time.sleep(600)), [1], workers=1, eager=True)
+"""
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    command = [sys.executable, "-c", program]
+    with subprocess.Popen(command, cwd=SCENARIOS.parent, **streams) as parent:
+        worker = psutil.Process(int(parent.stdout.readline()))
+        parent.kill()
+        survivors = []
+        rescue = threading.Timer(60, lambda: (survivors.append(worker), worker.kill()))
+        rescue.start()
+        parent.stdout.read()  # returns once the worker, which shares the pipe, has ended
+        rescue.cancel()
+        assert not survivors
 
 
 def test_two_workers_give_the_results_of_one(tmp_path, monkeypatch):
