@@ -1,28 +1,51 @@
+# Recipes suit both a POSIX shell and cmd.exe: double quotes only, and no tool but Python.
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+BIN := Scripts
+else
 PYTHON ?= python3
+BIN := bin
+endif
 SCENARIO ?= scenarios/workshop.yaml
-BIN := .venv/bin
+TEST_WORKERS ?= 2
+PY := ".venv/$(BIN)/python"
+LOWEST := ".venv/lowest/$(BIN)/python"
+TOUCH := $(PY) -c "import sys, pathlib; [pathlib.Path(name).touch() for name in sys.argv[1:]]"
 
-.PHONY: run test lint
+.PHONY: run test lint test-lowest
 
 run: .venv/installed
-	$(BIN)/python -m sim $(SCENARIO)
+	$(PY) -m sim "$(SCENARIO)"
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest -q -n 2
+	$(PY) -m pytest -q -n $(TEST_WORKERS)
 
 lint: .venv/installed-dev
-	$(BIN)/ruff check .
-	$(BIN)/ruff format --check .
-	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(PY) -m ruff check .
+	$(PY) -m ruff format --check .
+	$(PY) -m mypy
+	".venv/$(BIN)/lint-imports"
 
-$(BIN)/python:
+# A cache of its own, or the two versions of Numba would keep replacing each other's kernels.
+test-lowest: export NUMBA_CACHE_DIR := $(CURDIR)/.venv/lowest/kernels
+# Bytecode is not made on installing, so what the tests import must be kept as they go.
+test-lowest: export PYTHONDONTWRITEBYTECODE :=
+test-lowest: .venv/lowest/installed
+	$(LOWEST) -m pytest -q -n $(TEST_WORKERS) -p no:cacheprovider
+
+.venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
-	@touch $@
+.venv/installed: pyproject.toml | .venv/pyvenv.cfg
+	$(PY) -m pip install --quiet --editable .
+	@$(TOUCH) $@
 
-.venv/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
-	@touch $@ .venv/installed
+.venv/installed-dev: pyproject.toml | .venv/pyvenv.cfg
+	$(PY) -m pip install --quiet --editable ".[dev]"
+	@$(TOUCH) $@ .venv/installed
+
+.venv/lowest/installed: pyproject.toml .ci/lowest.py | .venv/pyvenv.cfg
+	$(PY) -m venv --clear .venv/lowest
+	$(PY) .ci/lowest.py > .venv/lowest/pins.txt
+	$(LOWEST) -m pip install --quiet --no-compile --constraint .venv/lowest/pins.txt --editable ".[test]"
+	@$(TOUCH) $@
