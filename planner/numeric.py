@@ -9,8 +9,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 EPS = 2.0**-45
-"""Two times or values are equal when they differ by at most this share of their size. That is 128
-roundings: enough for a sum of decimals, and little enough to see a minute beside a million years."""
+"""Two times or values are equal if they differ by at most this share of their size. That is 128
+roundings: enough for a sum of decimals, and few enough to see a minute beside a million years."""
 
 NEAR = 1e-9
 """The like for what has been through a linear programme, or was printed and read again."""
