@@ -33,8 +33,13 @@ class Candidate:
 class Coverage:
     """How a plan did on fresh draws: the share on which a member matched the reference value.
 
-    With a tolerance, a member within it counts as a match. `lower_95` is a one-sided
-    Clopper-Pearson bound. The regrets are those of the best member on each draw.
+    With a tolerance, a member within it counts as a match. The regrets are those of the best
+    member on each draw. Against the best values found, `estimate` and the regrets can flatter: the
+    share of these draws that is truly covered lies from `estimate_at_least` to `estimate_at_most`,
+    and the true regrets reach up to their `at_most` twins. `lower_95` is a one-sided
+    Clopper-Pearson bound from `estimate_at_least`.
+
+    A saved plan may lack the last four. Its `lower_95` is then as good as `against` says.
     """
 
     estimate: float
@@ -43,6 +48,10 @@ class Coverage:
     against: Literal["optimum", "best_found"]
     mean_regret_pct: float
     worst_regret_pct: float
+    estimate_at_least: float | None = None
+    estimate_at_most: float | None = None
+    mean_regret_at_most_pct: float | None = None
+    worst_regret_at_most_pct: float | None = None
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import math
 import time
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
@@ -14,8 +15,8 @@ from planner.edges import is_searchable
 from planner.exact import ExactPlanner
 from planner.graph import graph_of
 from planner.nesting import nest
-from planner.plan import Coverage, Method, Plan
-from planner.sampled import Sampler
+from planner.plan import Method, Plan
+from planner.sampled import Sampler, coverage_of
 from planner.schedule import Schedule
 from planner.shop import Shop, ShopError
 from planner.solve import Solution, reference_work, solve
@@ -29,7 +30,9 @@ EXACT_WORK = 600e6
 _HOPELESS = 0.6  # when this share of corners still need new members, the set runs into thousands
 _SAMPLED_FORMS = 3000  # more than this, and the radii of a sampled plan are only bounded
 _LIMITS = {"work": "budget of work", "time": "time limit"}
-_ADVICE = " A tolerance such as 2% reaches further."
+_ADVISED_TOLERANCE = 0.02
+_TRIAL_SHARE = 0.4  # of AUTO_WORK, for trying that tolerance: enough for most that succeed
+_TRIAL_MEMBERS = 2  # if the corners alone need more, the trial would be spent in vain
 
 Limit = Literal["work", "time"] | None
 
@@ -102,7 +105,7 @@ class _Request:
             f"The best schedule found within the {_LIMITS[limit]}: "
             f"the optimum is at least {best.lower_bound:.10g}."
         )
-        coverage = Coverage(1.0, 1.0, 1, "best_found", 0.0, 0.0)
+        coverage = coverage_of(np.array([best.value]), [best], 0.0, cut_short=True)
         return Plan(self.shop, candidates, "sampled", False, "exact", reason, 0.0, coverage, limit)
 
     def prove_cover(self, work: float) -> Plan:
@@ -119,7 +122,7 @@ class _Request:
             obstacle = str(cause)
         if planner.covers:
             return self._proved(planner, limit)
-        advice, members = "" if self.tolerance else _ADVICE, list(planner.members)
+        advice, members = self._advice(nominal), list(planner.members)
         if insist and limit:
             return self._unproved(members, f"Unfinished, because {obstacle}.{advice}", limit)
         # Running out of work is how `auto` chooses; it is no limit on the sampled plan.
@@ -140,6 +143,21 @@ class _Request:
         if self.tolerance:
             raise ShopError(f"the method {self.method} takes no tolerance: use the method exact")
         return self._measured(run_scheme(self.shop, self.method, self.budget.part(work, 0.85)))
+
+    def _advice(self, nominal: Solution) -> str:
+        """A tolerance is advised only after a brief trial has proved a plan with it."""
+        if self.tolerance >= _ADVISED_TOLERANCE:
+            return ""
+        budget = self.budget.part(_TRIAL_SHARE * AUTO_WORK, 0.1)
+        trial = ExactPlanner(self.shop, nominal.schedule, _ADVISED_TOLERANCE, budget, self.threads)
+        promising = nominal.proved and is_searchable(graph_of(self.shop))
+        with suppress(LimitReached, OutOfReach):
+            if not trial.first_is_enough() and promising:
+                trial.cover_corners()
+                if len(trial.members) <= _TRIAL_MEMBERS:
+                    trial.run()
+        advice = f" With a tolerance of {_ADVISED_TOLERANCE:.0%}, a plan can be proved."
+        return advice if trial.covers else ""
 
     def _proved(self, planner: ExactPlanner, limit: Limit) -> Plan:
         if not planner.minimal:

@@ -1,7 +1,6 @@
 """Plans for shops too large to prove: cover many drawn times, then measure on fresh ones."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Literal
 
@@ -55,8 +54,6 @@ class Sampler:
 
     def measure(self, members: Sequence[Schedule], budget: Budget) -> Coverage:
         """How the members do on draws that played no part in choosing them."""
-        from scipy.special import betaincinv
-
         shop, work = self._shop, reference_work(self._shop)
         self._pool.update(dict.fromkeys(members))
         # The number of draws is fixed from a pilot, so that it cannot depend on their outcome.
@@ -65,26 +62,17 @@ class Sampler:
         count = int(np.clip(2 * _TESTING_WORK / (pilot.spent + 1) // 20 * 20, 20, 500))
         draws = draw(shop, self._belief, count, stream(self._seed, "fresh draws"))
         solutions: list[Solution] = []
+        cut_short = False
         while len(solutions) < count:
             budget.report("Measuring coverage on fresh draws", len(solutions) / count)
             batch = self._solve(draws[len(solutions) :][:_BATCH], work, budget)
             if self._time_is_up(budget):
-                # Solves cut short would flatter the plan. With no others, use their lower bounds.
-                solutions = solutions or [replace(s, value=s.lower_bound) for s in batch]
+                # Solves cut short say little, so they are used only if there are no others.
+                solutions, cut_short = solutions or batch, not solutions
                 break
             solutions += batch
-        count = len(solutions)
-        best = evaluate(shop, members, draws[:count]).min(axis=0)
-        regret = _regret(best, np.array([s.value for s in solutions]))
-        hits = int((regret <= self._tolerance + EPS).sum())
-        return Coverage(
-            hits / count,
-            float(betaincinv(hits, count - hits + 1, 0.05)) if hits else 0.0,
-            count,
-            "optimum" if all(s.proved for s in solutions) else "best_found",
-            100 * float(regret.mean()),
-            100 * float(regret.max()),
-        )
+        best = evaluate(shop, members, draws[: len(solutions)]).min(axis=0)
+        return coverage_of(best, solutions, self._tolerance, cut_short=cut_short)
 
     def _time_is_up(self, budget: Budget) -> bool:
         if budget.out_of_time:
@@ -121,6 +109,33 @@ class Sampler:
             else:
                 chosen.remove(k)
         return dict(reversed(members.items()))
+
+
+def coverage_of(
+    values: Floats, solutions: Sequence[Solution], tolerance: float, *, cut_short: bool
+) -> Coverage:
+    """How a plan's best `values` compare with the solutions of the same draws.
+
+    To match a search that was `cut_short` is no evidence, so then only proof counts as a match.
+    """
+    from scipy.special import betaincinv
+
+    least = _regret(values, np.array([s.value for s in solutions]))
+    most = _regret(values, np.array([s.lower_bound for s in solutions]))
+    possible, proved = (int((regret <= tolerance + EPS).sum()) for regret in (least, most))
+    count = len(solutions)
+    return Coverage(
+        estimate=(proved if cut_short else possible) / count,
+        lower_95=float(betaincinv(proved, count - proved + 1, 0.05)) if proved else 0.0,
+        draws=count,
+        against="optimum" if all(s.proved for s in solutions) else "best_found",
+        mean_regret_pct=100 * float(least.mean()),
+        worst_regret_pct=100 * float(least.max()),
+        estimate_at_least=proved / count,
+        estimate_at_most=possible / count,
+        mean_regret_at_most_pct=100 * float(most.mean()),
+        worst_regret_at_most_pct=100 * float(most.max()),
+    )
 
 
 def _regret(values: Floats, best: Floats) -> Floats:

@@ -46,6 +46,10 @@ class _Coverage(_Record):
     against: Literal["optimum", "best_found"]
     mean_regret_pct: _Real
     worst_regret_pct: _Real
+    estimate_at_least: _Size | None = None
+    estimate_at_most: _Size | None = None
+    mean_regret_at_most_pct: _Real | None = None
+    worst_regret_at_most_pct: _Real | None = None
 
 
 class _SavedPlan(_Record):

@@ -191,7 +191,11 @@ def test_an_unproved_optimum_is_not_an_exact_plan(monkeypatch):
     monkeypatch.setattr(planning, "reference_work", lambda _: 1000)
     plan = make_plan(classical_shop(15, 15))
     assert (plan.guarantee, plan.stopped_by, len(plan.candidates)) == ("sampled", "work", 1)
-    assert plan.coverage.against == "best_found"
+    coverage = plan.coverage
+    assert (coverage.against, coverage.estimate, coverage.lower_95) == ("best_found", 0, 0)
+    assert (coverage.estimate_at_least, coverage.estimate_at_most) == (0, 1)
+    bound = plan.candidates[0].value / (1 + coverage.worst_regret_at_most_pct / 100)
+    assert bound == pytest.approx(float(plan.reason.split()[-1].rstrip(".")))
 
 
 def test_a_generous_tolerance_is_proved_at_any_size():
