@@ -32,6 +32,7 @@ _TYPES = {
     "certificate_at": "float64",
     "certified_after_share": "float64",
     "certified_share": "float64",
+    "mean_regret_at_most_high_pct": "float64",
     "mean_regret_high_pct": "float64",
     "mean_regret_low_pct": "float64",
     "p_value": "float64",

@@ -23,6 +23,7 @@ def experiment_to_json(experiment: Experiment) -> dict[str, Any]:
         name: {
             "margin_pct": margin.mean,
             "margin_95_pct": margin.interval,
+            "too_few_runs": margin.too_few,
             "p_value": margin.p_value,
             "significant": margin.significant,
             "wins": margin.wins,
@@ -143,6 +144,7 @@ def _outcome(shop: Shop, run: Run, outcome: Outcome) -> dict[str, Any]:
     content = {
         "value": outcome.value,
         "regret_pct": run.regret_pct(outcome.value),
+        "regret_at_most_pct": run.regret_at_most_pct(outcome.value),
         "starts": dict(zip(shop.ids, outcome.starts.tolist(), strict=True)),
         "certificate": {
             "status": certificate.status,

@@ -3,16 +3,28 @@
 from dataclasses import dataclass
 from functools import cached_property
 from math import comb
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from controller.certificate import Certificate
 from planner.numeric import EPS, Floats, less
 from planner.plan import Plan
 from sim.scenario import Scenario
 from sim.shop import Step
-from sim.statistics import Margin, mean_interval, paired_margin
+from sim.statistics import Interval, Margin, mean_interval, paired_margin
+
+
+def excess_pct(value: float, reference: float) -> float:
+    """100 × (value / reference − 1). A reference is 0 only if all times are, and so all values."""
+    return 100 * (value / reference - 1) if less(reference, value) else 0.0
+
+
+def optimum_spread_pct(optima: ArrayLike) -> float:
+    """How much the optimum varies: the size to expect of a regret that has hardly been seen."""
+    mean = float(np.mean(np.asarray(optima)))
+    return 100 * float(np.std(np.asarray(optima))) / mean if mean else 0.0
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -46,13 +58,21 @@ class Run:
     outcomes: dict[str, Outcome]
 
     def regret_pct(self, value: float) -> float:
-        """100 × (value / optimum − 1). An optimum is 0 only if all times are, and so all values."""
-        return 100 * (value / self.optimum - 1) if less(self.optimum, value) else 0.0
+        """Unless the optimum is proved, the least that the regret can be."""
+        return excess_pct(value, self.optimum)
+
+    def regret_at_most_pct(self, value: float) -> float:
+        return excess_pct(value, self.optimum if self.optimum_proved else self.lower_bound)
 
 
 @dataclass(frozen=True)
 class Score:
-    """A series of values against the runs' optima. One run gives no interval."""
+    """A series of values against the runs' optima.
+
+    Where those are only the best found, each true figure lies between the plain one and its
+    `at_most` or `at_least` twin, which is taken against the proved lower bounds. One run gives no
+    interval, and with `too_few_runs` the intervals cannot be trusted.
+    """
 
     mean: float
     mean_regret_pct: float
@@ -60,6 +80,23 @@ class Score:
     p95_regret_pct: float
     worst_regret_pct: float
     optimal_share: float
+    too_few_runs: bool
+    mean_regret_at_most_pct: float
+    mean_regret_at_most_95_pct: tuple[float, float] | None
+    p95_regret_at_most_pct: float
+    worst_regret_at_most_pct: float
+    optimal_share_at_least: float
+
+    def flat(self) -> dict[str, Any]:
+        """The figures with one number to a key, for tables."""
+        figures = vars(self).copy()
+        low, high = figures.pop("mean_regret_95_pct") or (None, None)
+        _, highest = figures.pop("mean_regret_at_most_95_pct") or (None, None)
+        return figures | {
+            "mean_regret_low_pct": low,
+            "mean_regret_high_pct": high,
+            "mean_regret_at_most_high_pct": highest,
+        }
 
 
 @dataclass(frozen=True)
@@ -100,10 +137,11 @@ class Experiment:
             return np.array([run.hindsight for run in self.runs])
         return np.array([run.outcomes[controller].value for run in self.runs])
 
-    def regrets(self, controller: str | None) -> Floats:
-        """The regret, in percent, of each of those values."""
+    def regrets(self, controller: str | None, *, at_most: bool = False) -> Floats:
+        """The regret, in percent, of each of those values; `at_most`, against the lower bounds."""
+        regret = Run.regret_at_most_pct if at_most else Run.regret_pct
         values = self.values(controller).tolist()
-        return np.array([run.regret_pct(v) for run, v in zip(self.runs, values, strict=True)])
+        return np.array([regret(run, v) for run, v in zip(self.runs, values, strict=True)])
 
     @cached_property
     def hindsight(self) -> Score:
@@ -149,16 +187,32 @@ class Experiment:
         )
 
     def _score(self, controller: str | None) -> Score:
-        regrets = self.regrets(controller)
-        interval = mean_interval(regrets)
+        regrets, most = self.regrets(controller), self.regrets(controller, at_most=True)
+        interval, too_few = self._interval(controller, regrets)
         return Score(
             mean=float(self.values(controller).mean()),
             mean_regret_pct=float(regrets.mean()),
-            mean_regret_95_pct=interval and (max(0.0, interval[0]), interval[1]),
+            mean_regret_95_pct=interval,
             p95_regret_pct=float(np.percentile(regrets, 95)),
             worst_regret_pct=float(regrets.max()),
             optimal_share=float((regrets == 0).mean()),
+            too_few_runs=too_few,
+            mean_regret_at_most_pct=float(most.mean()),
+            mean_regret_at_most_95_pct=self._interval(controller, most)[0],
+            p95_regret_at_most_pct=float(np.percentile(most, 95)),
+            worst_regret_at_most_pct=float(most.max()),
+            optimal_share_at_least=float((most == 0).mean()),
         )
+
+    def _interval(self, controller: str | None, regrets: Floats) -> Interval:
+        """A point where more runs could change nothing. A controller may draw lots of its own."""
+        shop = self.plan.shop
+        drawn = self.scenario.distribution != "recorded"
+        alike = (shop.lower == shop.upper).all() and not np.ptp(regrets)
+        covered = controller is None and self.plan.guarantee == "exact" and not regrets.any()
+        if len(regrets) > 1 and drawn and (alike or covered):
+            return Interval((float(regrets[0]), float(regrets[0])), too_few=False)
+        return mean_interval(regrets, optimum_spread_pct([run.optimum for run in self.runs]))
 
     def _summarise(self, controller: str) -> Summary:
         score = self._score(controller)

@@ -18,21 +18,19 @@ def summary(experiment: Experiment) -> Table:
         "controller runs proved_share mean mean_regret_pct mean_regret_low_pct "
         "mean_regret_high_pct p95_regret_pct worst_regret_pct optimal_share certified_share "
         "certified_after_share plan_regret_pct control_regret_pct mean_switches p_value "
-        "median_decision_ms"
+        "median_decision_ms too_few_runs mean_regret_at_most_pct mean_regret_at_most_high_pct "
+        "p95_regret_at_most_pct worst_regret_at_most_pct optimal_share_at_least"
     )
     runs = experiment.runs
     proved_share = sum(run.optimum_proved for run in runs) / len(runs)
 
     def rows() -> Iterator[list[Any]]:
         for name, score in experiment.summary.items():
-            low, high = score.mean_regret_95_pct or (None, None)
             margin = experiment.margins.get(name)
-            figures = vars(score) | {
+            figures = score.flat() | {
                 "controller": name,
                 "runs": len(runs),
                 "proved_share": proved_share,
-                "mean_regret_low_pct": low,
-                "mean_regret_high_pct": high,
                 "p_value": margin.p_value if margin else None,
             }
             yield [figures[column] for column in columns.split()]
@@ -44,7 +42,8 @@ def runs(experiment: Experiment) -> Table:
     """A row per run and controller."""
     columns = (
         "run controller value regret_pct optimum optimum_proved lower_bound best_candidate "
-        "best_candidate_value overruns switches certificate certificate_at certificate_early"
+        "best_candidate_value overruns switches certificate certificate_at certificate_early "
+        "regret_at_most_pct"
     )
     return columns.split(), (
         (
@@ -52,6 +51,7 @@ def runs(experiment: Experiment) -> Table:
             *(run.optimum, run.optimum_proved, run.lower_bound, run.best_candidate, run.hindsight),
             *(len(run.overruns), len(outcome.switches)),
             *(outcome.certificate.status, outcome.certificate.at, outcome.certificate.early),
+            run.regret_at_most_pct(outcome.value),
         )
         for number, run in enumerate(experiment.runs, 1)
         for name, outcome in run.outcomes.items()

@@ -135,6 +135,7 @@ def _pair_to_json(pair: Pair) -> dict[str, Any]:
     return fields | {
         "margin_pct": margin.mean,
         "margin_95_pct": margin.interval,
+        "too_few_runs": margin.too_few,
         "p_value": margin.p_value,
         "significant": margin.significant,
     }

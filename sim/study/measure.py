@@ -12,7 +12,6 @@ from planner.shop import Shop, ShopError
 from sim.errors import InputError
 from sim.experiment import run_experiment
 from sim.plugins import Choice
-from sim.results import Experiment
 from sim.scenario import Scenario
 from sim.study.table import Result, Row
 
@@ -58,7 +57,7 @@ class Measurement:
         figures["proved_share"] = fmean(run.optimum_proved for run in runs)
         return Result(
             figures,
-            {name: _controller_figures(experiment, name) for name in experiment.controllers},
+            {name: experiment.summary[name].flat() for name in experiment.controllers},
             {name: experiment.regrets(name).tolist() for name in experiment.controllers},
         )
 
@@ -97,12 +96,8 @@ def _plan_figures(plan: Plan) -> Row:
         "stability_radius": plan.stability_radius if plan.guarantee == "exact" else None,
         "coverage": plan.coverage and plan.coverage.estimate,
         "coverage_against": plan.coverage and plan.coverage.against,
+        "coverage_at_least": plan.coverage and plan.coverage.estimate_at_least,
+        "coverage_at_most": plan.coverage and plan.coverage.estimate_at_most,
         **plan.counts,
         "planning_seconds": plan.planning_seconds,
     }
-
-
-def _controller_figures(experiment: Experiment, name: str) -> Row:
-    figures = vars(experiment.summary[name]).copy()
-    low, high = figures.pop("mean_regret_95_pct") or (None, None)
-    return figures | {"mean_regret_low_pct": low, "mean_regret_high_pct": high}

@@ -15,6 +15,9 @@ COLUMNS = tuple(
     runs proved_share mean mean_regret_pct mean_regret_low_pct mean_regret_high_pct
     p95_regret_pct worst_regret_pct optimal_share certified_share
     plan_regret_pct control_regret_pct mean_switches median_decision_ms planning_seconds
+    coverage_at_least coverage_at_most too_few_runs mean_regret_at_most_pct
+    mean_regret_at_most_high_pct p95_regret_at_most_pct worst_regret_at_most_pct
+    optimal_share_at_least
     """.split()  # noqa: SIM905
 )
 

@@ -12,7 +12,7 @@ from sim.study.model import AXES
 from sim.study.runner import Findings
 from sim.study.table import MEASURES, Row
 from sim.views.style import ACCENT, CAUTION, GOOD, Column, Page, View, faint, span, tabulate
-from sim.views.text import count, number, points, printable, share, shorten
+from sim.views.text import between, count, number, printable, share, shorten
 
 _BAR = 12
 _FAILURES_SHOWN = 10
@@ -98,6 +98,14 @@ def _out_of(test: Callable[[Row], bool]) -> Callable[[list[Row]], str]:
     return lambda rows: f"{sum(map(test, rows))}/{len(rows)}"
 
 
+def _coverage(rows: list[Row]) -> str:
+    sampled = [row for row in rows if row["coverage"] is not None]
+    if not sampled:
+        return "-"
+    least, most = (fmean(row[f"coverage_at_{end}"] for row in sampled) for end in ("least", "most"))
+    return between(least, most, share)
+
+
 def _plans(page: Page, cells: list[Row]) -> Iterator[Text]:
     yield page.heading("Plans")
     proved = any(row["guarantee"] != "sampled" for row in cells)
@@ -107,7 +115,7 @@ def _plans(page: Page, cells: list[Row]) -> Iterator[Text]:
         "Size": _over(fmean, "plan_size", "{:.1f}".format),
         "Largest": _over(max, "plan_size"),
         "Radius": _over(median, "stability_radius"),
-        "Coverage": _over(fmean, "coverage", share),
+        "Coverage": _coverage,
         "Seconds": _over(median, "planning_seconds", "{:.2f}".format),
     }
     yield from _by_series(page, cells, columns)
@@ -116,6 +124,8 @@ def _plans(page: Page, cells: list[Row]) -> Iterator[Text]:
         legend += " Radius: median stability radius of G1, among exact plans."
     if any(row["coverage"] is not None for row in cells):
         legend += " Coverage: estimated, among the plans that are not proved."
+    if any(row["coverage_against"] == "best_found" for row in cells):
+        legend += " Its range spans the proved lower bounds and the best values found."
     yield faint(f"{legend} Seconds: median.")
     if stopped := sum(row["stopped_by"] is not None for row in cells):
         yield Text(f"A limit cut short {count(stopped, 'plan')}.", CAUTION)
@@ -150,7 +160,7 @@ def _regrets(page: Page, rows: list[Row]) -> Iterator[Text]:
         legend = "Regret is how far a run ended above its optimum, had all times been known."
         yield faint(f"{legend} Each column is an uncertainty, and every instance counts alike.")
     if any(row["proved_share"] < 1 for row in rows):
-        yield faint("~ Some optima were not proved: against the best found, so it may be higher.")
+        yield faint("A range spans the best values found and the proved lower bounds.")
 
 
 def _regret_table(page: Page, rows: list[Row]) -> Iterator[Text]:
@@ -163,18 +173,20 @@ def _regret_table(page: Page, rows: list[Row]) -> Iterator[Text]:
     levels = list(dict.fromkeys(row["uncertainty"] for row in rows))
     worst = max(map(regret, groups.values())) or 1.0
     label = _labels(page, [{"controller": name} for name in names], ["controller"])
-    room = max(3, min(_BAR, (page.width - span(label)) // len(levels) - 8))
+    figures = {
+        key: between(regret(group), fmean(row["mean_regret_at_most_pct"] for row in group))
+        for key, group in groups.items()
+    }
+    width = max(5, *map(len, figures.values()))
+    room = max(3, min(_BAR, (page.width - span(label)) // len(levels) - width - 3))
     columns = []
     for level in levels:
         cells = []
-        for group in (groups.get((level, name)) for name in names):
-            if group is None:
-                cells.append(Text("-".rjust(5)))
-                continue
-            mark = "~" * any(row["proved_share"] < 1 for row in group)
-            bar = "█" * round(room * regret(group) / worst)
-            cells.append(Text.assemble(f"{mark + points(regret(group)):>5} ", (bar, ACCENT)))
-        columns.append(Column(f"{level or 'given':>5}".ljust(room + 6), cells, "left"))
+        for key in ((level, name) for name in names):
+            bar = "█" * round(room * regret(groups[key]) / worst) if key in groups else ""
+            cells.append(Text.assemble(f"{figures.get(key, '-'):>{width}} ", (bar, ACCENT)))
+        header = (level or "given").rjust(width).ljust(room + width + 1)
+        columns.append(Column(header, cells, "left"))
     return _fitted(page, label, columns)
 
 
@@ -189,7 +201,7 @@ def _wins(page: Page, contests: list[Pair]) -> Iterator[Text]:
         units = " or ".join(sorted({f"{pair.unit}s" for pair in contests}))
         yield faint(
             "The share of runs in which the row's controller ended better than the column's. "
-            f"* Its mean regret is lower at the 5% level: a paired t-test over {units}, with "
+            f"* Its mean regret is lower at the 5% level: a paired test over {units}, with "
             f"Bonferroni's correction for {count(len(contests), 'comparison')}."
             + (" A test over runs speaks of these instances only." if "run" in units else "")
         )

@@ -14,7 +14,7 @@ from sim.views.gantt import Mark, gantt_lines
 from sim.views.plan import OBJECTIVES, plan_lines, shop_lines
 from sim.views.ranking import ranking_lines
 from sim.views.style import CAUTION, GOOD, Page, View, faint
-from sim.views.text import count, number, points, printable, shorten
+from sim.views.text import between, count, number, printable, shorten
 from sim.views.verdict import verdict_lines
 
 _SWITCH = ("▲", "bold magenta")
@@ -81,7 +81,7 @@ def _run_lines(page: Page, experiment: Experiment) -> Iterator[Text]:
         f"Run {index + 1}",
         f"{shorten(experiment.leader, 16)}: {OBJECTIVES[plan.shop.objective].split()[0]} "
         f"{number(outcome.value)}, {target} {number(run.optimum)}, "
-        f"regret {points(run.regret_pct(outcome.value))}%",
+        f"regret {between(run.regret_pct(outcome.value), run.regret_at_most_pct(outcome.value))}%",
     )
     events = [(step.at, *_SWITCH, _switch(step)) for step in outcome.switches]
     certificate = outcome.certificate

@@ -11,7 +11,7 @@ from planner.plan import Candidate, Coverage, Plan
 from planner.shop import Shop
 from sim.views.differences import difference, swapped_pairs
 from sim.views.style import ACCENT, CAUTION, FAINT, GOOD, Column, Page, faint, span, tabulate
-from sim.views.text import count, number, points, printable
+from sim.views.text import between, count, number, printable
 
 OBJECTIVES = {"makespan": "makespan", "total_completion": "total completion time"}
 
@@ -92,15 +92,36 @@ def _guarantee(plan: Plan) -> Text:
 
 
 def _coverage(plan: Plan, coverage: Coverage, subject: str) -> str:
-    target = "the optimum" if coverage.against == "optimum" else "the best value found"
+    def percent(fraction: float) -> str:
+        return f"{100 * fraction:.4g}%"
+
+    def missed(least: float, most: float | None) -> str:
+        return f"{between(least, least if most is None else most, link=' to ')}%"
+
+    mean = missed(coverage.mean_regret_pct, coverage.mean_regret_at_most_pct)
+    worst = missed(coverage.worst_regret_pct, coverage.worst_regret_at_most_pct)
+    least, most = coverage.estimate_at_least, coverage.estimate_at_most
     verb = f"came within {_tolerance(plan)} of" if plan.tolerance else "reached"
-    at_least = math.floor(1000 * coverage.lower_95) / 10
-    return (
-        f" On {count(coverage.draws, 'fresh draw')} of the times, {subject} {verb} {target} in "
-        f"{100 * coverage.estimate:.4g}% (at least {at_least:g}%, with 95% confidence). The best "
-        f"of the plan missed it by {points(coverage.mean_regret_pct)}% on average and "
-        f"{points(coverage.worst_regret_pct)}% at worst."
+    lead = f" On {count(coverage.draws, 'fresh draw')} of the times, {subject} {verb}"
+    if least is None or most is None:
+        if coverage.against != "optimum":
+            return (
+                f"{lead} the best value found in {percent(coverage.estimate)}, and missed it by "
+                f"{mean} on average and {worst} at worst. The true coverage may be as low as 0%: "
+                "plan again to have it bounded."
+            )
+        least = most = coverage.estimate
+    elif (plan.shop.lower == plan.shop.upper).all():
+        return f" The best schedule of the plan is {worst} above the optimum."
+    confident = math.floor(1000 * coverage.lower_95) / 10
+    words = (
+        f"{lead} the optimum in {between(least, most, percent, ' to ')} (at least {confident:g}%, "
+        f"with 95% confidence). The best of the plan missed it by {mean} on average and {worst} "
+        "at worst."
     )
+    if coverage.against != "optimum":
+        words += " Each range spans the best value found and the proved lower bound."
+    return words
 
 
 def _stability(plan: Plan) -> str:

@@ -10,9 +10,10 @@ from controller.registry import DESCRIPTIONS
 from planner.numeric import Floats
 from sim.results import Experiment, Score, Summary
 from sim.views.style import ACCENT, CAUTION, FAINT, GOOD, Column, Page, faint, span, tabulate
-from sim.views.text import count, labels, number, points, share
+from sim.views.text import between, count, labels, number, points, share
 
 _LEVELS = " ▁▂▃▄▅▆▇"  # no full block, which would merge with the row above
+_FEWEST_BINS = 5  # a coarse histogram is better than a second table
 
 
 def ranking_lines(page: Page, experiment: Experiment) -> Iterator[Text]:
@@ -33,9 +34,7 @@ def ranking_lines(page: Page, experiment: Experiment) -> Iterator[Text]:
 
 def _legend(experiment: Experiment) -> Iterator[str]:
     if len(experiment.runs) > 1:
-        yield "p95: 95% of runs did no worse."
-    if not all(run.optimum_proved for run in experiment.runs):
-        yield "At best: matched the best value found."
+        yield "95%: an interval for the mean. p95: 95% of runs did no worse."
     if experiment.plan.guarantee != "sampled":
         quality = "optimal" if experiment.plan.guarantee == "exact" else "within the tolerance"
         yield f"Certified: proved {quality} before the run ended."
@@ -61,23 +60,25 @@ def _regret_defined(experiment: Experiment) -> Text:
     gaps = [100 * (1 - run.lower_bound / run.optimum) for run in runs if run.optimum]
     which = "any run" if len(unproved) == len(runs) else f"{len(unproved):,} of the runs"
     return Text.assemble(
-        "Regret is how far a run ended above the ",
+        "Regret is how far a run ended above its optimum, had all times been known. That is not "
+        f"proved in {which}, so each range spans the ",
         ("best value found", "bold"),
-        f" with all times known. That value is not proved optimal in {which}, so true regret may "
-        f"be higher: the proved bound is {points(float(np.mean(gaps)))}% lower on average.",
+        f" and the proved bound, which is {points(float(np.mean(gaps)))}% lower on average.",
     )
 
 
 def _tables(page: Page, experiment: Experiment) -> Iterator[Text]:
     """One table if the page is wide enough, else the columns on deciding go in a second."""
     names, values = _names(page, experiment), _values(experiment)
-    regret, conduct = _regret(page, experiment), _conduct(experiment)
-    for gap, beside in ((2, conduct), (1, conduct), (2, conduct[:1]), (1, [])):
+    regret, conduct = _regret(experiment), _conduct(experiment)
+    narrowest = span([_histograms(experiment, _FEWEST_BINS)])
+    layouts = [(2, conduct, 8), (1, conduct, narrowest), (2, conduct[:1], 8), (1, [], 8)]
+    for gap, beside, bins in layouts:
         room = page.width - span([names, values, *regret, *beside], gap) - gap
-        if room >= 8:
+        if room >= bins:
             break
     histogram = (
-        [_histograms(experiment, min(room, 20))] if room >= 8 and experiment.runs[1:] else []
+        [_histograms(experiment, min(room, 20))] if room >= bins and experiment.runs[1:] else []
     )
     title = " Regret, % ".center(span(regret, gap), "─")
     objective = "Makespan" if experiment.plan.shop.objective == "makespan" else "Total time"
@@ -109,28 +110,34 @@ def _values(experiment: Experiment) -> Column:
     return Column("mean", [f"{mean:.{decimals}f}" for mean in means])
 
 
-def _regret(page: Page, experiment: Experiment) -> list[Column]:
+def _regret(experiment: Experiment) -> list[Column]:
     scores = _scores(experiment)
-    columns = [Column("mean", [Text(points(s.mean_regret_pct), "bold") for s in scores])]
+    means = [Text(between(s.mean_regret_pct, s.mean_regret_at_most_pct), "bold") for s in scores]
     if len(experiment.runs) == 1:
-        return [Column("this run's", columns[0].cells)]
-    halves = [s.mean_regret_95_pct[1] - s.mean_regret_pct for s in scores if s.mean_regret_95_pct]
-    errors = [faint(page.plus_minus + points(half).lstrip("<")) for half in halves]
+        return [Column("this run's", means)]
     return [
-        *columns,
-        Column(f"{page.plus_minus}95%", errors, "left"),
-        Column("p95", [points(s.p95_regret_pct) for s in scores]),
-        Column("worst", [points(s.worst_regret_pct) for s in scores]),
+        Column("mean", means),
+        Column("95%", [faint(_interval(s)) for s in scores]),
+        Column("p95", [between(s.p95_regret_pct, s.p95_regret_at_most_pct) for s in scores]),
+        Column("worst", [between(s.worst_regret_pct, s.worst_regret_at_most_pct) for s in scores]),
     ]
+
+
+def _interval(score: Score) -> str:
+    """For the true mean regret, wherever between their bounds the optima lie."""
+    least, most = score.mean_regret_95_pct, score.mean_regret_at_most_95_pct
+    if score.too_few_runs or not (least and most):
+        return "too few runs"
+    return between(least[0], max(least[1], most[1]))
 
 
 def _conduct(experiment: Experiment) -> list[Column]:
     def column(header: str, cell: Callable[[Summary], str]) -> Column:
         return Column(header, [*map(cell, experiment.summary.values()), ""])
 
-    proved = all(run.optimum_proved for run in experiment.runs)
-    matched = [share(score.optimal_share) for score in _scores(experiment)]
-    columns = [Column("Optimal" if proved else "At best", matched)]
+    scores = _scores(experiment)
+    matched = [between(s.optimal_share_at_least, s.optimal_share, share) for s in scores]
+    columns = [Column("Optimal", matched)]
     if experiment.plan.guarantee != "sampled":
         columns.append(column("Certified", lambda s: share(s.certified_share or 0)))
     return [

@@ -24,7 +24,6 @@ class Page:
 
     width: int
     colour: bool
-    plus_minus: str
 
     def heading(self, title: str, detail: str = "") -> Text:
         line = Text.assemble((shorten(title, self.width - 4), f"bold {ACCENT}"), " ")
@@ -42,8 +41,7 @@ class View:
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         width = min(options.max_width, _WIDEST)
         colour = console.color_system is not None and not console.no_color
-        plus_minus = "±" if "±".encode(options.encoding, "ignore") else "+-"
-        for paragraph in self.compose(Page(max(width, _NARROWEST), colour, plus_minus)):
+        for paragraph in self.compose(Page(max(width, _NARROWEST), colour)):
             for line in paragraph.wrap(console, width):
                 if not colour:  # in colour, a line may end in the blank part of a bar
                     line.rstrip()

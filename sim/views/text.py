@@ -2,7 +2,7 @@
 
 import math
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from os.path import commonprefix
@@ -79,6 +79,12 @@ def points(percent: float) -> str:
     if size < 0.005:
         return "0" if size < 1e-7 else "<0.01" if percent > 0 else "-0.00"
     return f"{percent:.{2 if size < 10 else 1 if size < 100 else 0}f}"
+
+
+def between(low: float, high: float, show: Callable[[float], str] = points, link: str = "–") -> str:
+    """A range, or one figure if both ends read alike."""
+    first, last = show(low), show(high)
+    return last if first == last else f"{first.removesuffix('%')}{link}{last}"
 
 
 def listing(names: Sequence[str], most: int = 6) -> str:

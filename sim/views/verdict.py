@@ -7,7 +7,7 @@ from rich.text import Text
 from sim.results import Experiment
 from sim.statistics import FEWEST_DIFFERENCES, Margin
 from sim.views.style import CAUTION, GOOD
-from sim.views.text import count, listing, points, share, shorten
+from sim.views.text import between, count, listing, points, share, shorten
 
 _NAME_WIDTH = 40
 
@@ -18,10 +18,12 @@ def verdict_lines(experiment: Experiment) -> Iterator[Text]:
     leader = experiment.summary[experiment.leader]
     if leader.mean_regret_pct or leader.plan_regret_pct:
         lacked, lost = leader.plan_regret_pct, leader.control_regret_pct
+        lacked_at_most = experiment.hindsight.mean_regret_at_most_pct
         yield Text(
-            f"Of {_name(experiment.leader)}'s {points(leader.mean_regret_pct)}% regret, the plan "
-            f"lacked {points(lacked)} and control {'won back' if lost < -1e-7 else 'lost'} "
-            f"{points(abs(lost))}."
+            f"Of {_name(experiment.leader)}'s "
+            f"{between(leader.mean_regret_pct, leader.mean_regret_at_most_pct)}% regret, the plan "
+            f"lacked {between(lacked, lacked_at_most)} and control "
+            f"{'won back' if lost < -1e-7 else 'lost'} {points(abs(lost))}."
         )
     if leader.certified_after_share is not None:
         after = leader.certified_after_share
@@ -68,9 +70,10 @@ def _names(controllers: list[str]) -> str:
 
 
 def _size(rival: str, margin: Margin) -> str:
-    low, high = margin.interval or (margin.mean, margin.mean)
+    interval = "too few runs for an interval"
+    if margin.interval and not margin.too_few:
+        interval = f"paired 95% interval {between(*margin.interval, link=' to ')}"
     return (
-        f"{_name(rival)} by {points(margin.mean)} points of regret (paired 95% interval "
-        f"{points(low)} to {points(high)}; better in {count(margin.wins, 'run')}, "
-        f"worse in {margin.losses:,})"
+        f"{_name(rival)} by {points(margin.mean)} points of regret ({interval}; "
+        f"better in {count(margin.wins, 'run')}, worse in {margin.losses:,})"
     )

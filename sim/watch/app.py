@@ -15,13 +15,14 @@ from textual.events import Resize
 from textual.widgets import Footer
 
 from sim.errors import InputError
-from sim.views.text import points, printable, shorten
+from sim.views.text import printable, shorten
 from sim.watch import keys
 from sim.watch.chart import Chart
 from sim.watch.dialogs import ChooseController, ChooseRun, Keys
 from sim.watch.pane import View, Viewport
-from sim.watch.replay import Position, Replay, Scene
+from sim.watch.replay import Position, Replay, Result, Scene
 from sim.watch.widgets import Half, Legend, Status
+from sim.watch.words import regret
 
 _SPEEDS = 0.5, 64  # events per second
 _PATIENCE = 0.2  # seconds of work that need no explaining
@@ -125,22 +126,22 @@ class Watch(App[None]):
         """Any other move ends the search. Esc ends it with the worst run so far."""
         names, runs = self._wanted.names, self.replay.runs
         name = names[side]
-        regrets: list[float] = []
+        results: list[Result] = []
         self.playing, self._searching = False, True
         try:
-            while self._searching and len(regrets) < runs:
+            while self._searching and len(results) < runs:
                 self.busy = (
-                    f"Trying {shorten(name, 12)} on run {len(regrets) + 1} of {runs}; Esc stops"
+                    f"Trying {shorten(name, 12)} on run {len(results) + 1} of {runs}; Esc stops"
                 )
                 self._status.redraw()
-                result = await self._compute(self.replay.result, name, len(regrets), names)
-                regrets.append(result.regret_pct)
+                results.append(await self._compute(self.replay.result, name, len(results), names))
         except InputError as error:
             return self._failed(error)
-        among = f"all {runs}" if len(regrets) == runs else f"the first {len(regrets)}"
-        worst = f"The worst run of {shorten(name, 20)} in {among}: regret {points(max(regrets))}%."
-        self.remarks = {int(np.argmax(regrets)): worst}
-        self._open_run(int(np.argmax(regrets)))
+        among = f"all {runs}" if len(results) == runs else f"the first {len(results)}"
+        run = int(np.argmax([result.regret_pct for result in results]))
+        worst = f"The worst run of {shorten(name, 20)} in {among}: {regret(results[run])}."
+        self.remarks = {run: worst}
+        self._open_run(run)
 
     def action_stop_search(self) -> None:
         self._searching = False

@@ -22,6 +22,7 @@ from planner.schedule import Schedule
 from sim import plugins
 from sim.experiment import Comparison
 from sim.reference import Reference, clairvoyant
+from sim.results import excess_pct
 from sim.scenario import Scenario
 from sim.shop import Step, Trace
 
@@ -39,15 +40,23 @@ class Position(NamedTuple):
 
 @dataclass(frozen=True)
 class Result:
-    """A run's value, against its optimum or, unless `proved`, the best value known."""
+    """A run's value, against an optimum that lies from `lower_bound` to `optimum`."""
 
     value: float
     optimum: float
-    proved: bool
+    lower_bound: float
+
+    @property
+    def proved(self) -> bool:
+        return not less(self.lower_bound, self.optimum)
 
     @property
     def regret_pct(self) -> float:
-        return 100 * (self.value / self.optimum - 1) if less(self.optimum, self.value) else 0.0
+        return excess_pct(self.value, self.optimum)
+
+    @property
+    def regret_at_most_pct(self) -> float:
+        return excess_pct(self.value, self.optimum if self.proved else self.lower_bound)
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,7 +161,7 @@ class Replay:
         reference = self._reference(run)
         best = min(self._value(other, run) for other in (name, *beside))
         optimum = best if less(best, reference.value) else reference.value
-        return Result(self._value(name, run), optimum, not less(reference.lower_bound, optimum))
+        return Result(self._value(name, run), optimum, reference.lower_bound)
 
     def _side(self, position: Position, name: str, step: int) -> Side:
         played = self.played(name, position.run)

@@ -7,7 +7,7 @@ from planner.plan import Plan
 from planner.shop import Shop
 from sim.shop import Step
 from sim.views.plan import OBJECTIVES
-from sim.views.text import count, listing, number, points, printable
+from sim.views.text import between, count, listing, number, printable
 from sim.watch.replay import Replay, Result
 
 
@@ -49,11 +49,15 @@ def verdict(plan: Plan, certificate: Certificate) -> str:
     return f"certified {goal}" if certificate.early else f"known to be {goal} at the end"
 
 
+def regret(result: Result) -> str:
+    return f"regret {between(result.regret_pct, result.regret_at_most_pct)}%"
+
+
 def outcome(shop: Shop, result: Result) -> str:
     target = "optimum" if result.proved else "best found"
     return (
         f"{OBJECTIVES[shop.objective].split()[0]} {number(result.value)}, "
-        f"{target} {number(result.optimum)}, regret {points(result.regret_pct)}%"
+        f"{target} {number(result.optimum)}, {regret(result)}"
     )
 
 

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from rich.cells import cell_len
 from rich.console import Console
-from scipy.stats import sem, ttest_rel
+from scipy.stats import sem
 
+from sim.statistics import paired_margin
 from sim.study.analysis import pairs, replications
 from sim.study.design import Cell, Study, read_study
 from sim.study.model import AXES
@@ -40,7 +41,7 @@ def test_pairs_are_tested_over_independent_units_and_corrected(instances, unit, 
         (*ab, unit) for ab in ("ab", "ac", "bc")
     ]
     for pair, (i, j) in zip(found, [(0, 1), (0, 2), (1, 2)], strict=True):
-        plain = ttest_rel(means[:, :, i].ravel(), means[:, :, j].ravel()).pvalue
+        plain = paired_margin((means[:, :, j] - means[:, :, i]).ravel()).p_value
         assert pair.margin.p_value == pytest.approx(min(1, 3 * plain), rel=1e-6, abs=0)
         assert pair.wins == (regrets[:, :, i] < regrets[:, :, j]).sum() == pair.runs - pair.losses
     assert [pair.margin.significant for pair in found] == [True, False, True]

@@ -57,16 +57,32 @@ def test_only_what_is_proved_is_called_so():
     coverage = Coverage(0.97, 0.94599, 500, "best_found", 0.01, 1.5)
     sampled = words(plan_page(replace(exact, guarantee="sampled", coverage=coverage), ""))
     assert "Proved" not in sampled
-    assert "reached the best value found in 97% (at least 94.5%" in sampled
+    assert "reached the best value found in 97%" in sampled
+    assert "may be as low as 0%" in sampled
+    assert "confidence" not in sampled
     assert "among these candidates only" in sampled
 
 
-def test_regret_against_an_unproved_value_is_labelled():
+def test_coverage_of_unproved_optima_is_a_range():
+    coverage = Coverage(0.9, 0.14599, 500, "best_found", 0.01, 1.5, 0.2, 0.9, 3, 4)
+    plan = replace(enumerated_plan(CROSSING), guarantee="sampled", coverage=coverage)
+    text = words(plan_page(plan, ""))
+    assert "reached the optimum in 20 to 90% (at least 14.5%" in text
+    assert "by 0.01 to 3.00% on average and 1.50 to 4.00% at worst" in text
+
+
+def test_regret_against_an_unproved_value_is_a_range():
     experiment = compare(["static"], runs=4)
-    unproved = tuple(replace(run, optimum_proved=False) for run in experiment.runs)
+    values = experiment.values("static")
+    unproved = tuple(
+        replace(run, optimum=value / 1.1, lower_bound=value / 1.25, optimum_proved=False)
+        for run, value in zip(experiment.runs, values, strict=True)
+    )
     text = words(dashboard(replace(experiment, runs=unproved)))
-    assert "not proved optimal in any run" in text
-    assert "Optimal" not in text
+    assert "not proved in any run" in text
+    assert "10.0–25.0 too few runs 10.0–25.0 10.0–25.0" in text
+    assert "regret 10.0–25.0%" in text
+    assert "static's 10.0–25.0% regret" in text
 
 
 def test_hundreds_of_candidates_are_summarised():

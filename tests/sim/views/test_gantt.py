@@ -4,7 +4,7 @@ from planner.shop import Shop
 from sim.views.gantt import gantt_lines
 from sim.views.style import Page
 
-PLAIN = Page(44, False, "±")
+PLAIN = Page(44, False)
 
 
 def chart(shop, starts, marks=()):
