@@ -14,14 +14,14 @@ from pathlib import Path
 import numpy as np
 
 from controller.registry import NAMES
+from planner.model.plan import Plan
 from planner.numeric import EPS, Floats
-from planner.plan import Plan
-from planner.planning import make_plan
-from sim.experiment import Comparison
-from sim.plan_file import load_plan, save_plan
+from planner.plans.planning import make_plan
 from sim.readers import load
+from sim.readers.plan_file import load_plan, save_plan
 from sim.scenario import Scenario
-from sim.statistics import paired_margin
+from sim.simulation.experiment import Comparison
+from sim.simulation.statistics import paired_margin
 
 OTHERS = [name for name in NAMES if name != "adaptive"]
 

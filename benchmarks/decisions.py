@@ -15,15 +15,15 @@ from ortools.sat.python import cp_model
 
 from benchmarks.wheatley import plan_for
 from controller import Controller, Decision, Observation, Setup, follow
-from controller.belief import prior
+from controller.lookahead.belief import prior
 from controller.orders import is_contested
 from controller.registry import prepare
-from sim.experiment import Comparison
 from sim.readers import load
-from sim.reference import clairvoyant
 from sim.scenario import Scenario
-from sim.shop import simulate
-from sim.statistics import paired_margin
+from sim.simulation.experiment import Comparison
+from sim.simulation.reference import clairvoyant
+from sim.simulation.shop import simulate
+from sim.simulation.statistics import paired_margin
 
 SCALE = 10  # CP-SAT needs whole numbers, so times are rounded to tenths
 

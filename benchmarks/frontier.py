@@ -9,9 +9,9 @@ import argparse
 import os
 from typing import get_args
 
-from planner.generate import classical_shop
-from planner.planning import make_plan
-from planner.shop import Objective
+from planner.model.generate import classical_shop
+from planner.model.shop import Objective
+from planner.plans.planning import make_plan
 
 
 def is_solved(size: int, error: str, objective: Objective, options: argparse.Namespace) -> bool:

@@ -17,12 +17,12 @@ import numpy as np
 from scipy.special import stdtrit
 
 from planner.numeric import Floats, stream
-from planner.planning import make_plan
-from sim.experiment import run_experiment
+from planner.plans.planning import make_plan
 from sim.readers import load
-from sim.results import optimum_spread_pct
 from sim.scenario import Scenario
-from sim.statistics import Interval, mean_interval, paired_margin
+from sim.simulation.experiment import run_experiment
+from sim.simulation.results import optimum_spread_pct
+from sim.simulation.statistics import Interval, mean_interval, paired_margin
 
 SIZES = (5, 10, 20, 50, 100, 200)
 WORKSHOP = Path(__file__).parents[1] / "scenarios" / "workshop.yaml"

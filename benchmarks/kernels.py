@@ -16,13 +16,14 @@ from typing import get_args
 import numpy as np
 
 from benchmarks.peer import confirms, cp_sat_optimum
-from planner.distributions import draw
-from planner.evaluate import evaluate
-from planner.generate import classical_shop
+from planner.model.generate import classical_shop
+from planner.model.laws import draw
+from planner.model.objective import Objective
+from planner.model.schedule import Schedule
+from planner.model.shop import Shop
 from planner.numeric import Floats, stream
-from planner.schedule import Schedule
-from planner.shop import Objective, Shop
-from planner.solve import solve
+from planner.search.evaluate import evaluate
+from planner.search.solve import solve
 from sim.readers import load
 
 CLASSICS = ("ft06", "la01", "la02", "la03", "la04", "la05", "la16", "ft10")

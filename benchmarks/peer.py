@@ -3,10 +3,10 @@
 import numpy as np
 from ortools.sat.python import cp_model
 
-from planner.evaluate import evaluate
+from planner.model.schedule import Schedule
+from planner.model.shop import Shop
 from planner.numeric import Floats
-from planner.schedule import Schedule
-from planner.shop import Shop
+from planner.search.evaluate import evaluate
 
 SCALE = 100  # CP-SAT needs whole numbers, so times are rounded to hundredths
 

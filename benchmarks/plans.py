@@ -17,14 +17,15 @@ from typing import get_args
 import numpy as np
 
 from benchmarks.peer import confirms
-from planner.distributions import draw
-from planner.evaluate import evaluate
-from planner.generate import classical_shop
+from planner.model.generate import classical_shop
+from planner.model.laws import draw
+from planner.model.objective import Objective
+from planner.model.plan import Plan
+from planner.model.shop import Shop
 from planner.numeric import EPS, stream
-from planner.plan import Plan
-from planner.planning import make_plan
-from planner.shop import Objective, Shop
-from planner.solve import solve
+from planner.plans.planning import make_plan
+from planner.search.evaluate import evaluate
+from planner.search.solve import solve
 from sim.readers import load
 
 TABLE_SIZES = [(3, machines) for machines in range(3, 9)] + [(4, 3), (4, 4)]

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
-from planner.generate import classical_shop
+from planner.model.generate import classical_shop
+from planner.model.shop import Shop
 from planner.numeric import stream
-from planner.radius import optimal_schedules
-from planner.shop import Shop
+from planner.stability.analysis import optimal_schedules
 from sim.readers import load
 
 

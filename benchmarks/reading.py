@@ -18,8 +18,8 @@ from typing import NamedTuple
 
 import openpyxl
 
-from planner.generate import classical_shop
-from planner.shop import Shop
+from planner.model.generate import classical_shop
+from planner.model.shop import Shop
 from sim.readers import limits
 from sim.readers.writer import scenario_text
 from sim.scenario import Scenario

@@ -13,16 +13,16 @@ from pathlib import Path
 import numpy as np
 
 from controller import Setup
-from controller.proactive import plan_is_useful
-from controller.rules import MostOperationsRemaining, MostWorkRemaining
-from planner.evaluate import evaluate
-from planner.plan import Candidate, Plan
-from planner.planning import make_plan
-from planner.schedule import Schedule
-from sim.experiment import Comparison
+from controller.lookahead.pool import plan_is_useful
+from controller.policies.rules import MostOperationsRemaining, MostWorkRemaining
+from planner.model.plan import Candidate, Plan
+from planner.model.schedule import Schedule
+from planner.plans.planning import make_plan
+from planner.search.evaluate import evaluate
 from sim.readers import load
 from sim.scenario import Scenario
-from sim.shop import simulate
+from sim.simulation.experiment import Comparison
+from sim.simulation.shop import simulate
 
 CONTROLLERS = ("adaptive", "proactive", "mwkr", "mopnr")
 

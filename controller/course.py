@@ -6,8 +6,8 @@ import numpy as np
 
 from controller.orders import follow
 from controller.protocol import Decision, Observation
+from planner.model.shop import Shop
 from planner.numeric import Ints
-from planner.shop import Shop
 
 _NAMED = 3  # machines or jobs that a reason names
 

@@ -7,7 +7,7 @@ from numbers import Integral
 import numpy as np
 
 from controller.protocol import Decision, Observation
-from planner.shop import Shop, ShopError
+from planner.model.shop import Shop, ShopError
 
 
 class IllegalDecision(Exception):

@@ -11,10 +11,10 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.distributions import Law
+from planner.model.laws import Law
+from planner.model.plan import Plan
+from planner.model.shop import Shop, ShopError
 from planner.numeric import EPS, Floats
-from planner.plan import Plan
-from planner.shop import Shop, ShopError
 
 Result = TypeVar("Result")
 

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from functools import partial
 
 from controller.protocol import Controller, Setup
-from planner.plan import Plan
-from planner.shop import ShopError
+from planner.model.plan import Plan
+from planner.model.shop import ShopError
 
 Factory = Callable[[], Controller]
 """Gives a fresh controller for each run."""
@@ -34,10 +34,9 @@ DESCRIPTIONS = {name: description for name, (_, _, description) in _BUILT_IN.ite
 
 def default_comparison(plan: Plan) -> tuple[str, ...]:
     """The controllers to compare when the user names none. `regret` and `resolve` cost most."""
-    rule = "mwkr" if plan.shop.objective == "makespan" else "spt"
     # With one candidate there is nothing to choose, and both would be `static`.
     choosers = ("radius", "expected") if len(plan.candidates) > 1 else ()
-    return ("static", *choosers, "proactive", "adaptive", rule)
+    return ("static", *choosers, "proactive", "adaptive", plan.shop.aim.rule)
 
 
 def check_name(name: str) -> None:
@@ -61,4 +60,4 @@ def prepare(controller: str | Callable[..., Controller], setup: Setup) -> Factor
 def _built_in(name: str) -> Callable[..., Controller]:
     check_name(name)
     module, attribute, _ = _BUILT_IN[name]
-    return getattr(importlib.import_module(f"controller.{module}"), attribute)
+    return getattr(importlib.import_module(f"controller.policies.{module}"), attribute)

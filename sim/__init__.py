@@ -10,7 +10,17 @@ from sim.errors import InputError
 from sim.shadowing import claim_names
 
 if TYPE_CHECKING:
-    from sim.api import Results, candidates, load, load_plan, make_plan, run, save_plan, schedules
+    from sim.api import (
+        Results,
+        candidates,
+        load,
+        load_plan,
+        make_plan,
+        radii,
+        run,
+        save_plan,
+        schedules,
+    )
 
 __all__ = [
     "InputError",
@@ -19,6 +29,7 @@ __all__ = [
     "load",
     "load_plan",
     "make_plan",
+    "radii",
     "run",
     "save_plan",
     "schedules",

@@ -3,7 +3,7 @@
 import math
 import os
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
@@ -12,19 +12,23 @@ from typing import Any
 
 import pandas as pd
 
-from planner import planning
-from planner.plan import Plan
-from planner.shop import ShopError
-from sim import plan_file, plugins, readers
+from planner.model.plan import Plan
+from planner.model.shop import ShopError
+from planner.plans import planning
+from planner.stability.analysis import assess, optimal_schedules
+from sim import readers
 from sim.errors import InputError
-from sim.experiment import run_experiment
+from sim.execution.parallel import cores
 from sim.export import pictures, tables
 from sim.export.folder import write_folder
+from sim.export.report import assessment_to_json, optima_to_json
 from sim.files import StrPath
-from sim.parallel import cores
+from sim.readers import plan_file
 from sim.readers.editions import fit
-from sim.results import Experiment
 from sim.scenario import Scenario
+from sim.simulation import plugins
+from sim.simulation.experiment import run_experiment
+from sim.simulation.results import Experiment
 from sim.views.dashboard import dashboard
 
 # Columns that can be wholly empty, and would then have no type.
@@ -89,9 +93,12 @@ class Results:
 
 
 def load(
-    source: StrPath | pd.DataFrame, *, plan: StrPath | None = None, **options: Any
+    source: StrPath | pd.DataFrame | Mapping[str, Any],
+    *,
+    plan: StrPath | None = None,
+    **options: Any,
 ) -> Scenario:
-    """Read a scenario file, an instance file, a table or a DataFrame.
+    """Read a scenario file, an instance file, a table, a DataFrame, or a scenario as a dict.
 
     The options have the names of the command line's flags, and override the file. With `plan`, a
     saved plan, the source is read as it was when that was made.
@@ -99,10 +106,12 @@ def load(
     with _as_input_error():
         if isinstance(source, pd.DataFrame):
             readings = readers.frame_readings(source, **options)
+        elif isinstance(source, Mapping):
+            readings = readers.dict_readings(source, **options)
         elif isinstance(source, str | os.PathLike):
             readings = readers.file_readings(source, **options)
         else:
-            raise TypeError(f"expected a path or a DataFrame, not {type(source).__name__}")
+            raise TypeError(f"expected a path, a DataFrame or a dict, not {type(source).__name__}")
         scenario = readings.fitting(plan)
         if plan is not None:
             plan_file.load_plan(plan, scenario.shop)  # Refuses one that fits no reading.
@@ -144,6 +153,36 @@ def schedules(plan: Plan) -> pd.DataFrame:
     """Each candidate's order on each machine, with starts and ends at the nominal times."""
     _expect(plan, Plan, "make_plan")
     return _frame(tables.schedules(plan))
+
+
+def radii(
+    scenario: Scenario,
+    orders: Mapping[str, Sequence[str]] | StrPath | None = None,
+    *,
+    unbounded: bool = False,
+    max_schedules: int = 1000,
+    time_limit: float | None = None,
+) -> pd.DataFrame:
+    """A row per schedule that is optimal at the nominal times, most stable first; or one row for
+    these machine `orders`, given as a dict or a file. `attrs` has the rest of `radius --json`.
+    """
+    _expect(scenario, Scenario, "load")
+    _check_positive("max_schedules", max_schedules, Integral)
+    _check_positive("time_limit", time_limit, Real)
+    shop = scenario.shop
+    with _as_input_error():
+        if orders is None:
+            optima = optimal_schedules(
+                shop, unbounded=unbounded, limit=max_schedules, time_limit=time_limit
+            )
+            content = optima_to_json(shop, optima, unbounded)
+        else:
+            own = readers.read_schedule(orders, shop, warn=warnings.warn)
+            assessment = assess(shop, own, unbounded=unbounded, time_limit=time_limit)
+            content = assessment_to_json(shop, assessment, unbounded)
+    frame = pd.DataFrame(content.pop("schedules"))
+    frame.attrs.update(content)
+    return frame
 
 
 def save_plan(plan: Plan, path: StrPath) -> None:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from planner.distributions import Law
-from planner.plan import Method
-from planner.shop import Shop
+from planner.model.laws import Law
+from planner.model.plan import Method
+from planner.model.shop import Shop
 
 Distribution = Law | Literal["recorded"]
 

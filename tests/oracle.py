@@ -3,8 +3,8 @@
 import numpy as np
 from hypothesis import strategies as st
 
-from planner.schedule import Schedule
-from planner.shop import Shop
+from planner.model.schedule import Schedule
+from planner.model.shop import Shop
 
 
 @st.composite

@@ -8,29 +8,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.kernels.jit import inner, kernel
+from planner.model.graph import Graph
 from planner.numeric import Floats, Ints
+
+Flags = NDArray[np.bool_]
+Room = tuple[Floats, Floats, Floats, Ints, Ints, Ints]
 
 
 @kernel
 def always_above(
-    target: Floats,
-    lower: Floats,
-    upper: Floats,
-    release: Floats,
-    waiting: NDArray[np.bool_],
-    resource: Ints,
-    group: Ints,
-    arcs: Ints,
-    fixed: int,
-    floats: Floats,
-    ints: Ints,
+    graph: Graph, box: Floats, waiting: Flags, target: Floats, arcs: Ints, fixed: int, room: Room
 ) -> bool:
     """True if proved. `arcs` starts with the `fixed` ones, and its length limits the search.
 
-    `target` ends with its constant. `floats` has three rows of room, and `ints` three.
+    `target` ends with its constant. `box` has the lower and the upper times as its rows.
     """
-    times, ends, weight = floats[0], floats[1], floats[2]
-    cause, last, reversible = ints[0], ints[1], ints[2]
+    times, ends, _, cause, last, reversible = room
+    lower, upper, release = box[0], box[1], graph.release
     size, count = len(release), fixed
     for i in range(size):
         times[i] = upper[i] if target[i] > 0 else lower[i]
@@ -38,7 +32,7 @@ def always_above(
         for i in range(size):
             ends[i], cause[i], last[i] = release[i] + times[i], -1, -1
         _push_back(arcs, count, times, ends, cause)
-        if _least_excess(target, lower, upper, release, group, ends, cause, last, weight) > 0:
+        if _least_excess(graph, box, target, room) > 0:
             while count > fixed and not reversible[count - 1]:
                 count -= 1
             if count == fixed:
@@ -48,7 +42,7 @@ def always_above(
             continue
         if count + 1 == len(arcs):
             return False
-        tail, head = _worst_clash(waiting, resource, times, ends)
+        tail, head = _worst_clash(waiting, graph.resource, times, ends)
         if tail < 0:
             return False
         arcs[count, 0], arcs[count, 1], reversible[count] = tail, head, waiting[tail]
@@ -69,19 +63,10 @@ def _push_back(arcs: Ints, count: int, times: Floats, ends: Floats, cause: Ints)
 
 
 @inner
-def _least_excess(
-    target: Floats,
-    lower: Floats,
-    upper: Floats,
-    release: Floats,
-    group: Ints,
-    ends: Floats,
-    cause: Ints,
-    last: Ints,
-    weight: Floats,
-) -> float:
+def _least_excess(graph: Graph, box: Floats, target: Floats, room: Room) -> float:
     """The minimum over the box of the critical form minus the target."""
-    size = len(release)
+    _, ends, weight, cause, last, _ = room
+    lower, upper, release, group, size = box[0], box[1], graph.release, graph.group, len(ends)
     for i in range(size):
         weight[i] = -target[i]
         if last[group[i]] < 0 or ends[i] > ends[last[group[i]]]:
@@ -100,9 +85,7 @@ def _least_excess(
 
 
 @inner
-def _worst_clash(
-    waiting: NDArray[np.bool_], resource: Ints, times: Floats, ends: Floats
-) -> tuple[int, int]:
+def _worst_clash(waiting: Flags, resource: Ints, times: Floats, ends: Floats) -> tuple[int, int]:
     """The two operations on one resource that are dearest to separate; the second is waiting."""
     tail, head, dearest = -1, -1, 0.0
     for j in range(len(waiting)):

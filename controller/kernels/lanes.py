@@ -25,7 +25,7 @@ class Lanes(NamedTuple):
 
     `ends[operation, lane]` holds the block timed last. After the operations come a row of zeros
     and a spare row. `last` is the latest operation of each resource. `resource`, `before_start` and
-    `before` are those of `planner.graph.Graph`. `summed` means total completion time.
+    `before` are those of `planner.model.graph.Graph`. `summed` means total completion time.
     `latest` holds the latest tick, in the type of the others.
     """
 

@@ -17,7 +17,7 @@ import networkx as nx
 from planner.budget import Budget
 from planner.classic.digraph import Arc, Digraph, Pool, ancestors, cliques
 from planner.classic.paths import finish_times, spend, start_times
-from planner.shop import Shop
+from planner.model.shop import Shop
 
 K_BEST = 150
 """The dissertation's k in §4.4."""

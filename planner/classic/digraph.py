@@ -9,9 +9,9 @@ import networkx as nx
 
 from planner.budget import Budget
 from planner.classic.paths import finish_times, forms_of, spend
+from planner.model.schedule import Schedule
+from planner.model.shop import Shop
 from planner.numeric import Floats, less
-from planner.schedule import Schedule
-from planner.shop import Shop
 
 Arc = tuple[int, int]
 
@@ -90,7 +90,7 @@ class Digraph:
 
 
 def _objective(shop: Shop, finish: list[float]) -> float:
-    if shop.objective == "makespan":
+    if not shop.aim.summed:
         return max(finish)
     completion = dict.fromkeys(shop.jobs, 0.0)
     for operation, time in zip(shop.operations, finish, strict=True):

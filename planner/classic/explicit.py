@@ -9,7 +9,7 @@ import networkx as nx
 from planner.budget import Budget
 from planner.classic.digraph import Arc, Digraph, Pool, ancestors, cliques, graph_with
 from planner.classic.paths import spend
-from planner.shop import Shop
+from planner.model.shop import Shop
 
 
 def all_digraphs(shop: Shop, budget: Budget | None = None) -> Iterator[Digraph]:

@@ -11,8 +11,8 @@ import networkx as nx
 import numpy as np
 
 from planner.budget import Budget, LimitReached
+from planner.model.shop import Shop
 from planner.numeric import Floats, less
-from planner.shop import Shop
 
 Path = frozenset[int]
 
@@ -86,7 +86,7 @@ def dominant_paths(shop: Shop, graph: nx.DiGraph, budget: Budget) -> list[list[P
 def forms_of(shop: Shop, graph: nx.DiGraph, budget: Budget) -> Floats:
     """One row per dominant path (H), or per distinct set of representatives (Ω), heaviest first."""
     families = dominant_paths(shop, graph, budget)
-    if shop.objective == "makespan":
+    if not shop.aim.summed:
         families = [dominant(shop, (path for family in families for path in family), budget)]
     forms = np.zeros((1, len(shop)))
     for family in families:

@@ -8,11 +8,11 @@ from planner.budget import Budget, LimitReached
 from planner.classic.branching import K_BEST, branch_and_bound_1, branch_and_bound_2
 from planner.classic.digraph import Digraph, Pool, cliques
 from planner.classic.explicit import count_digraphs, expl
-from planner.classic.radius import radius_against
+from planner.classic.formulas import radius_against
 from planner.classic.solution import minsol_star, sol, walk, witnesses
+from planner.model.plan import Candidate, Guarantee, Plan
+from planner.model.shop import Shop, ShopError
 from planner.numeric import less
-from planner.plan import Candidate, Guarantee, Plan
-from planner.shop import Shop, ShopError
 
 _BUILDERS: dict[str, tuple[str, Callable[[Shop, Pool, Budget], bool]]] = {
     "scheme-1": ("EXPL", expl),
@@ -119,8 +119,8 @@ def _stopped(
     shop: Shop, method: str, pool: Pool, counts: dict[str, int], stop: LimitReached
 ) -> Plan:
     """No work is left for the closed forms, so the compiled planner does the nesting."""
-    from planner.nesting import nest
-    from planner.solve import solve
+    from planner.search.solve import solve
+    from planner.stability.nesting import nest
 
     found = [digraph.schedule for digraph in pool.members()[:_KEPT_IF_STOPPED]]
     held = "the best schedules it had found" if found else "one schedule from the usual solver"

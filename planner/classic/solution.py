@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.classic.digraph import Digraph
+from planner.classic.formulas import Takeover, dominates, first_takeover
 from planner.classic.paths import spend
-from planner.classic.radius import Takeover, dominates, first_takeover
-from planner.distributions import draw
+from planner.model.laws import draw
 from planner.numeric import Floats, less, stream
 
 _PROBES = 1000  # corners, and as many inner points, tried as witnesses
@@ -90,7 +90,7 @@ def _crossing(found: Takeover, centre: Floats) -> Floats:
     shop = found.rival.shop
     lower = np.maximum(shop.lower, centre - found.radius)
     upper = np.minimum(shop.upper, centre + found.radius)
-    if shop.objective == "makespan":
+    if not shop.aim.summed:
         # (2.33) lowers one path of the rival; all the others must give way as well.
         return np.where(found.form > 0, upper, lower)
 

@@ -2,22 +2,15 @@
 
 import numpy as np
 
-from planner.graph import Graph
 from planner.kernels.chains import Chains, copy, new_chains, random_below, time_chains
 from planner.kernels.jit import inner, kernel
 from planner.kernels.moves import invert, swap
+from planner.model.graph import Graph
 from planner.numeric import Floats, Ints
 
 
 def anneal(
-    graph: Graph,
-    draws: Floats,
-    ceilings: Floats,
-    release: Floats,
-    order: Ints,
-    steps: int,
-    heat: float,
-    seed: int,
+    graph: Graph, draws: Floats, ceilings: Floats, order: Ints, steps: int, heat: float, seed: int
 ) -> tuple[Ints, float]:
     """The order with the least mean over `draws` that was seen, and that mean.
 
@@ -29,20 +22,16 @@ def anneal(
     causes = np.empty((2, count, size + graph.groups), np.int64)
     random = np.array([seed], np.int64)
     chains, position = new_chains(graph, order), np.empty_like(order)
-    total = _anneal(
-        graph, chains, position, draws, ceilings, release, causes, steps, heat * count, random, best
-    )
+    total = _anneal(chains, position, draws, ceilings, causes, steps, heat * count, random, best)
     return best, total / count
 
 
 @kernel
 def _anneal(
-    graph: Graph,
     chains: Chains,
     position: Ints,
     draws: Floats,
     ceilings: Floats,
-    release: Floats,
     causes: Ints,
     steps: int,
     heat: float,
@@ -51,13 +40,13 @@ def _anneal(
 ) -> float:
     invert(chains.order, position)
     current = 0  # which half of `causes` describes the current order
-    value = best_value = _total(graph, chains, draws, ceilings, release, causes[0])
+    value = best_value = _total(chains, draws, ceilings, causes[0])
     for step in range(steps):
         cause = causes[current, random_below(random, len(draws))]
-        first, second = _critical_pair(graph, chains, cause, random)
-        if first < 0 or not swap(graph, chains, position, first, second):
+        first, second = _critical_pair(chains, cause, random)
+        if first < 0 or not swap(chains, position, first, second):
             continue
-        trial = _total(graph, chains, draws, ceilings, release, causes[1 - current])
+        trial = _total(chains, draws, ceilings, causes[1 - current])
         chance = (random_below(random, 1 << 20) + 1) / (1 << 20)
         if trial <= value - heat * (1 - step / steps) * np.log(chance):
             value, current = trial, 1 - current
@@ -65,18 +54,16 @@ def _anneal(
                 best_value = value
                 copy(chains.order, best)
         else:
-            swap(graph, chains, position, second, first)
+            swap(chains, position, second, first)
     return best_value
 
 
 @inner
-def _total(
-    graph: Graph, chains: Chains, draws: Floats, ceilings: Floats, release: Floats, causes: Ints
-) -> float:
+def _total(chains: Chains, draws: Floats, ceilings: Floats, causes: Ints) -> float:
     """The sum over the draws. Each row of `causes` gets `chains.cause`, then `chains.last`."""
     size, total = len(chains.order), 0.0
     for d in range(len(draws)):
-        value = time_chains(graph, chains, draws[d], release)
+        value = time_chains(chains, draws[d])
         if d < len(ceilings) and value > ceilings[d]:
             return np.inf
         total += value
@@ -86,13 +73,15 @@ def _total(
 
 
 @inner
-def _critical_pair(graph: Graph, chains: Chains, cause: Ints, random: Ints) -> tuple[int, int]:
+def _critical_pair(chains: Chains, cause: Ints, random: Ints) -> tuple[int, int]:
     """Two neighbours that may be swapped, at random from the critical path of a random group."""
     pair, seen = (-1, -1), 0
-    i = cause[len(chains.order) + random_below(random, graph.groups)]
+    i = cause[len(chains.order) + random_below(random, chains.graph.groups)]
     while i >= 0 and cause[i] >= 0:
         before = cause[i]
-        if chains.previous[0, i] == before or (graph.open and chains.previous[1, i] == before):
+        if chains.previous[0, i] == before or (
+            chains.graph.open and chains.previous[1, i] == before
+        ):
             seen += 1
             if random_below(random, seen) == 0:
                 pair = (before, i)

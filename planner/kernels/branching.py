@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.budget import Budget
-from planner.edges import Edges
-from planner.graph import Graph
 from planner.kernels.game import best_case
 from planner.kernels.jit import inner, kernel
+from planner.model.edges import Edges
+from planner.model.graph import Graph
 from planner.numeric import Floats, Ints
 
 _FOUND, _EXHAUSTED, _PAUSED = range(3)
@@ -83,7 +83,6 @@ class BranchingSearch:
         graph: Graph,
         edges: Edges,
         times: Floats,
-        release: Floats,
         box: tuple[Floats, Floats] | None = None,
     ) -> None:
         size, pairs = len(times), len(edges.ends) // 2
@@ -100,7 +99,7 @@ class BranchingSearch:
         )
         self._node = Node(
             times,
-            release,
+            graph.release,
             graph.group,
             np.zeros(size, np.int64),
             np.zeros(size),

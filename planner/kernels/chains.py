@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.graph import Graph
 from planner.kernels.jit import inner, kernel
+from planner.model.graph import Graph
 from planner.numeric import Floats, Ints
 
 
@@ -15,6 +15,7 @@ class Chains(NamedTuple):
     `cause`, the operation that each one waits for, and `last`, the one that ends each group.
     """
 
+    graph: Graph
     order: Ints
     previous: Ints
     following: Ints
@@ -27,6 +28,7 @@ class Chains(NamedTuple):
 def new_chains(graph: Graph, order: Ints) -> Chains:
     size = len(order)
     chains = Chains(
+        graph,
         np.array(order, np.int64),
         np.empty((2, size), np.int64),
         np.empty((2, size), np.int64),
@@ -35,46 +37,46 @@ def new_chains(graph: Graph, order: Ints) -> Chains:
         np.empty(graph.groups, np.int64),
         np.empty(max(size, graph.resources), np.int64),
     )
-    link(graph, chains)
+    link(chains)
     return chains
 
 
 @kernel
-def link(graph: Graph, chains: Chains) -> None:
+def link(chains: Chains) -> None:
     """Derive the neighbours from `chains.order`."""
     latest = chains.scratch
-    for r in range(graph.resources):
+    for r in range(chains.graph.resources):
         latest[r] = -1
     for i in chains.order:
         for side in range(2):
-            before = latest[graph.resource[side, i]]
+            before = latest[chains.graph.resource[side, i]]
             chains.previous[side, i] = before
             chains.following[side, i] = -1
             if before >= 0:
                 chains.following[side, before] = i
-            latest[graph.resource[side, i]] = i
+            latest[chains.graph.resource[side, i]] = i
 
 
 @inner
-def time_chains(graph: Graph, chains: Chains, times: Floats, release: Floats) -> float:
+def time_chains(chains: Chains, times: Floats) -> float:
     """Start everything as early as possible, and return the objective."""
     end, last = chains.end, chains.last
-    for g in range(graph.groups):
+    for g in range(chains.graph.groups):
         last[g] = -1
     for i in chains.order:
-        start, cause = release[i], -1
+        start, cause = chains.graph.release[i], -1
         for side in range(2):
             before = chains.previous[side, i]
             if before >= 0 and end[before] >= start:
                 start, cause = end[before], before
-        for arc in range(graph.before_start[i], graph.before_start[i + 1]):
-            before = graph.before[arc]
+        for arc in range(chains.graph.before_start[i], chains.graph.before_start[i + 1]):
+            before = chains.graph.before[arc]
             if end[before] >= start:
                 start, cause = end[before], before
         end[i] = start + times[i]
         chains.cause[i] = cause
         if chains.following[1, i] < 0:
-            g = graph.group[i]
+            g = chains.graph.group[i]
             if last[g] < 0 or end[i] >= end[last[g]]:
                 last[g] = i
     value = 0.0
@@ -85,18 +87,16 @@ def time_chains(graph: Graph, chains: Chains, times: Floats, release: Floats) ->
 
 
 @kernel
-def critical_form(
-    graph: Graph, chains: Chains, times: Floats, release: Floats, form: Floats
-) -> float:
+def critical_form(chains: Chains, times: Floats, form: Floats) -> float:
     """Write the form that attains the objective at `times`, and return that value."""
-    value = time_chains(graph, chains, times, release)
+    value = time_chains(chains, times)
     for i in range(len(form)):
         form[i] = 0.0
     for i in chains.last:
         while i >= 0:
             form[i] += 1.0
             if chains.cause[i] < 0:
-                form[-1] += release[i]
+                form[-1] += chains.graph.release[i]
             i = chains.cause[i]
     return value
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from planner.graph import Graph
 from planner.kernels.jit import kernel
+from planner.model.graph import Graph
 from planner.numeric import Floats, Ints
 
 
-def dispatch(graph: Graph, times: Floats, release: Floats) -> Ints:
+def dispatch(graph: Graph, times: Floats) -> Ints:
     """Prefer the job with the most work left for makespan, the least for total completion."""
     job = graph.resource[1]
     waiting = np.diff(graph.before_start)
@@ -15,7 +15,7 @@ def dispatch(graph: Graph, times: Floats, release: Floats) -> Ints:
         waiting[1:] += job[1:] == job[:-1]
     work_left = np.bincount(job, times, graph.resources).astype(np.float64)
     order, ready = np.empty_like(job), np.empty_like(job)
-    _dispatch(graph, times, release.copy(), waiting, work_left, work_left * 0, ready, order)
+    _dispatch(graph, times, graph.release.copy(), waiting, work_left, work_left * 0, ready, order)
     return order
 
 

@@ -1,40 +1,30 @@
 """Earliest-start timing of schedules, with the draws in the innermost loop."""
 
 from planner.kernels.jit import kernel
+from planner.model.graph import Graph
 from planner.numeric import Floats, Ints
 
 
 @kernel
 def evaluate_orders(
-    resource: Ints,
-    before_start: Ints,
-    before: Ints,
-    by_job: bool,
-    orders: Ints,
-    times: Floats,
-    release: Floats,
-    free: Floats,
-    ends: Floats,
-    values: Floats,
+    graph: Graph, orders: Ints, times: Floats, free: Floats, ends: Floats, values: Floats
 ) -> None:
-    """Fill `values[order, draw]` from `times[operation, draw]`. The first three are the `Graph`'s.
+    """Fill `values[order, draw]` from `times[operation, draw]`.
 
-    `release` may be empty, and so may `ends` if there are no precedences. Otherwise it is left with
-    the completions of the last order.
+    `ends` may be empty if there are no precedences. Else it is left with the last order's ends.
     """
-    draws = times.shape[1]
+    resource, by_job, draws = graph.resource, graph.groups > 1, times.shape[1]
     for k in range(len(orders)):
         for r in range(len(free)):
             for d in range(draws):
                 free[r, d] = 0.0
         for i in orders[k]:
             machine, job, time = free[resource[0, i]], free[resource[1, i]], times[i]
-            if len(release):
-                earliest = release[i]
+            if earliest := graph.release[i]:
                 for d in range(draws):
                     job[d] = max(job[d], earliest)
-            for arc in range(before_start[i], before_start[i + 1]):
-                other = ends[before[arc]]
+            for arc in range(graph.before_start[i], graph.before_start[i + 1]):
+                other = ends[graph.before[arc]]
                 for d in range(draws):
                     job[d] = max(job[d], other[d])
             for d in range(draws):

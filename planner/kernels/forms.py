@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.graph import Graph
-from planner.kernels.chains import Chains, copy, critical_form, new_chains
+from planner.kernels.chains import Chains, copy, critical_form
 from planner.kernels.jit import inner, kernel
 from planner.numeric import Floats, Ints
 
@@ -28,22 +27,15 @@ class Choices(NamedTuple):
 
 
 def list_forms(
-    graph: Graph,
-    order: Ints,
-    lower: Floats,
-    upper: Floats,
-    release: Floats,
-    floor: float,
-    noise: float,
-    limit: int,
+    chains: Chains, lower: Floats, upper: Floats, bound: float, noise: float, limit: int
 ) -> Floats | None:
     """One form per row, or None if there are more than `limit`.
 
-    Paths that cannot be longer than `floor` are left out. Some forms may be redundant.
+    Paths that cannot be longer than `bound` are left out. Some forms may be redundant.
     """
-    size, total = len(order), len(order) + graph.groups
-    chains, form = new_chains(graph, order), np.empty(size + 1)
-    critical_form(graph, chains, (lower + upper) / 2, release, form)
+    graph, order, size = chains.graph, chains.order, len(chains.order)
+    total, form, release = size + graph.groups, np.empty(size + 1), graph.release
+    critical_form(chains, (lower + upper) / 2, form)
     choices = Choices(
         np.concatenate([np.arange(size, total), order[::-1]]),
         np.zeros(total, np.int64),
@@ -51,15 +43,15 @@ def list_forms(
         np.empty(4 * size + len(graph.before), np.int64),
     )
     cause = np.concatenate([chains.cause, chains.last])
-    # A path matters only if it can overtake the central one, and if it can pass the floor.
+    # A path matters only if it can overtake the central one, and if it can pass the bound.
     times = np.stack([np.where(form > 0, lower, upper), upper])
-    needed = np.array([form @ lower - noise, floor] if graph.groups == 1 else [-np.inf] * 2)
+    needed = np.array([form @ lower - noise, bound] if graph.groups == 1 else [-np.inf] * 2)
     reach = np.empty((2, size))
     for test in range(2):
-        critical_form(graph, chains, times[test], release, form)
+        critical_form(chains, times[test], form)
         reach[test] = chains.end
     reached = (np.arange(total) >= size).astype(np.int64)
-    _find_choices(graph, chains, choices, cause, reached, lower, upper, release, upper.copy(), form)
+    _find_choices(chains, choices, cause, reached, lower, upper, upper.copy(), form)
     room = 32
     while True:
         forms = np.empty((min(room, limit), size + 1))
@@ -74,18 +66,17 @@ def list_forms(
 
 @kernel
 def _find_choices(
-    graph: Graph,
     chains: Chains,
     choices: Choices,
     cause: Ints,
     reached: Ints,
     lower: Floats,
     upper: Floats,
-    release: Floats,
     times: Floats,
     form: Floats,
 ) -> None:
     """Keep a predecessor only if it can end later than the path of the central `cause`."""
+    release = chains.graph.release
     size, options, count = len(release), choices.options, 0
     for node in choices.nodes:
         if not reached[node]:
@@ -94,14 +85,14 @@ def _find_choices(
         if node < size:
             options[stop], options[stop + 1] = chains.previous[0, node], chains.previous[1, node]
             stop += 1 + (options[stop] != options[stop + 1])
-            for arc in range(graph.before_start[node], graph.before_start[node + 1]):
-                before = graph.before[arc]
+            for arc in range(chains.graph.before_start[node], chains.graph.before_start[node + 1]):
+                before = chains.graph.before[arc]
                 if before != chains.previous[0, node] and before != chains.previous[1, node]:
                     options[stop] = before
                     stop += 1
         else:
             for i in range(size):
-                if graph.group[i] == node - size and chains.following[1, i] < 0:
+                if chains.graph.group[i] == node - size and chains.following[1, i] < 0:
                     options[stop] = i
                     stop += 1
         copy(upper, times)
@@ -111,7 +102,7 @@ def _find_choices(
             times[i] = lower[i]
             least += lower[i]
         least += release[i]
-        critical_form(graph, chains, times, release, form)
+        critical_form(chains, times, form)
         for k in range(first, stop):
             i = options[k]
             if i >= 0 and (i == cause[node] or chains.end[i] > least * (1 + _TIE)):

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.graph import Graph
 from planner.kernels.chains import Chains, copy, critical_form
 from planner.kernels.jit import inner, kernel, summing
 from planner.numeric import Floats, Ints
@@ -104,46 +103,40 @@ def _excess(form: Floats, other: Floats, point: Floats) -> float:
 
 @kernel
 def largest_gap(
-    graph: Graph,
     rival: Chains,
-    release: Floats,
     game: Game,
     forms: Floats,
     lower: Floats,
     upper: Floats,
-    floor: float,
+    least: float,
     enough: float,
     noise: float,
 ) -> tuple[float, int]:
     """The most by which any one form exceeds the rival in the box, and which form does.
 
-    Gaps up to `floor` are passed over (the form is then -1), and the first above `enough` ends the
+    Gaps up to `least` are passed over (the form is then -1), and the first above `enough` ends the
     search. The game is left at the form returned. The gap is NaN if the arithmetic broke down.
     """
     best = -1
     for k in range(len(forms) + 1):
-        last = k == len(forms) or floor > enough
+        last = k == len(forms) or least > enough
         if last and best in (-1, k - 1):
             break
         game.single[0], game.height[0] = best if last else k, 0
-        give_up = -np.inf if last else floor
-        margin = play(
-            graph, rival, release, game, forms, game.single, lower, upper, give_up, np.inf, noise
-        )
+        give_up = -np.inf if last else least
+        margin = play(rival, game, forms, game.single, lower, upper, give_up, np.inf, noise)
         if last:
             break
         if np.isnan(margin):
             return margin, k
-        if margin > floor:
-            floor, best = margin, k
-    return floor, best
+        if margin > least:
+            least, best = margin, k
+    return least, best
 
 
 @inner
 def play(
-    graph: Graph,
     rival: Chains,
-    release: Floats,
     game: Game,
     forms: Floats,
     chosen: Ints,
@@ -164,7 +157,7 @@ def play(
     height, bound = game.height[0], np.inf
     for i in range(0 if height else width):
         # A path is at its best in its own corner; a sum of paths has no such corner.
-        share = 0.5 if graph.groups > 1 else 1.0 if forms[chosen[-1], i] > 0 else 0.0
+        share = 0.5 if rival.graph.groups > 1 else 1.0 if forms[chosen[-1], i] > 0 else 0.0
         point[i] = lower[i] + share * (upper[i] - lower[i])
     for _ in range(100 + 10 * width):
         if height:
@@ -173,7 +166,7 @@ def play(
                 return bound
         for i in range(width):
             point[i] = min(max(point[i], lower[i]), upper[i])
-        critical_form(graph, rival, point, release, rival_form)
+        critical_form(rival, point, rival_form)
         game.work[0] += width * (8 + len(chosen) + height)
         margin, lowest = np.inf, 0
         for k in range(len(chosen)):

@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.graph import Graph
 from planner.kernels.chains import Chains, copy, critical_form
 from planner.kernels.game import LAST_BIT, Game, bit, copy_game, dot, play
 from planner.kernels.jit import inner, kernel
@@ -47,22 +46,18 @@ class Joint(NamedTuple):
 
 
 @kernel
-def search_joint(
-    graph: Graph, rival: Chains, release: Floats, game: Game, joint: Joint, eps: float, steps: int
-) -> int:
+def search_joint(rival: Chains, game: Game, joint: Joint, eps: float, steps: int) -> int:
     """Go on for about `steps`. On UNCOVERED the rival wins by more than `eps` at `joint.point`."""
     depth, member = joint.place[0], joint.place[1]
     game.work[0] = 0
     while game.work[0] < steps:
         if member < 0:
-            member = _member_that_holds(graph, rival, release, game, joint, depth, eps)
+            member = _member_that_holds(rival, game, joint, depth, eps)
             if member < 0:
                 return UNCOVERED
         blame, margin = 0, 0.0
         for k in range(joint.start[member], joint.start[member + 1]):
-            margin = _try_form(
-                graph, rival, release, game, joint, depth, joint.options[k], eps, np.inf
-            )
+            margin = _try_form(rival, game, joint, depth, joint.options[k], eps, np.inf)
             if not margin <= eps:
                 break
             blame |= joint.blame[joint.options[k]]
@@ -83,19 +78,7 @@ def search_joint(
             joint.parent.height[0] = 0
             if depth:
                 chosen, lower, upper = joint.chosen[:depth], joint.lower, joint.upper
-                play(
-                    graph,
-                    rival,
-                    release,
-                    joint.parent,
-                    joint.forms,
-                    chosen,
-                    lower,
-                    upper,
-                    eps,
-                    np.inf,
-                    eps / 8,
-                )
+                play(rival, joint.parent, joint.forms, chosen, lower, upper, eps, np.inf, eps / 8)
                 game.work[0] += joint.parent.work[0]
                 joint.parent.work[0] = 0
     joint.place[0], joint.place[1] = depth, member
@@ -104,15 +87,7 @@ def search_joint(
 
 @inner
 def _try_form(
-    graph: Graph,
-    rival: Chains,
-    release: Floats,
-    game: Game,
-    joint: Joint,
-    depth: int,
-    form: int,
-    eps: float,
-    enough: float,
+    rival: Chains, game: Game, joint: Joint, depth: int, form: int, eps: float, enough: float
 ) -> float:
     """Choose a form at this depth and return the best margin. One that fails is ruled out."""
     if joint.level[form] <= depth and joint.visit[joint.level[form]] == joint.since[form]:
@@ -120,9 +95,7 @@ def _try_form(
     joint.chosen[depth] = form
     chosen, lower, upper = joint.chosen[: depth + 1], joint.lower, joint.upper
     copy_game(joint.parent, game)
-    margin = play(
-        graph, rival, release, game, joint.forms, chosen, lower, upper, eps, enough, eps / 8
-    )
+    margin = play(rival, game, joint.forms, chosen, lower, upper, eps, enough, eps / 8)
     if margin <= eps:
         _rule_out(joint, form, game.support[0], depth)
     return margin
@@ -145,12 +118,10 @@ def _levels_in(blame: int, depth: int) -> int:
 
 
 @inner
-def _member_that_holds(
-    graph: Graph, rival: Chains, release: Floats, game: Game, joint: Joint, depth: int, eps: float
-) -> int:
+def _member_that_holds(rival: Chains, game: Game, joint: Joint, depth: int, eps: float) -> int:
     """A member that the rival does not beat at the point, with few forms left; or -1."""
     forms, options, members = joint.forms, joint.options, joint.members
-    value = critical_form(graph, rival, joint.point, release, game.rival_form)
+    value = critical_form(rival, joint.point, game.rival_form)
     best, fewest, holders = -1, len(options) + 1, 0
     for rank in range(len(members)):
         member, holds = members[rank], True
@@ -165,7 +136,7 @@ def _member_that_holds(
             continue
         left = 0
         for k in range(first, stop):
-            left += _try_form(graph, rival, release, game, joint, depth, options[k], eps, eps) > eps
+            left += _try_form(rival, game, joint, depth, options[k], eps, eps) > eps
             if left >= fewest:
                 break
         if left < fewest:
@@ -173,6 +144,6 @@ def _member_that_holds(
             # A member that holds with few forms left is near the rival: look at it sooner.
             members[rank], members[rank // 4] = members[rank // 4], member
         holders += 1
-        if fewest <= 1 or holders >= (2 if graph.groups == 1 else 12):
+        if fewest <= 1 or holders >= (2 if rival.graph.groups == 1 else 12):
             break
     return best

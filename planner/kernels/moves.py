@@ -1,20 +1,22 @@
 """The step that both local searches are made of: swapping two neighbours on a resource."""
 
-from planner.graph import Graph
 from planner.kernels.chains import Chains
 from planner.kernels.jit import inner
 from planner.numeric import Ints
 
 
 @inner
-def swap(graph: Graph, chains: Chains, position: Ints, first: int, second: int) -> bool:
+def swap(chains: Chains, position: Ints, first: int, second: int) -> bool:
     """Put `second` before its neighbour `first`, unless that would close a circuit.
 
     `position` is the inverse of `chains.order`. Only the stretch of the order between the two is
     touched: whatever there depends on `first` moves behind `second` with it.
     """
     order, previous, following = chains.order, chains.previous, chains.following
-    if not graph.open and graph.resource[1, first] == graph.resource[1, second]:
+    if (
+        not chains.graph.open
+        and chains.graph.resource[1, first] == chains.graph.resource[1, second]
+    ):
         return False
     low, high = position[first], position[second]
     # An operation that has to move is marked by a negative position.
@@ -29,8 +31,8 @@ def swap(graph: Graph, chains: Chains, position: Ints, first: int, second: int) 
             before = previous[side, i]
             if before >= 0 and position[before] < 0 and (i != second or before != first):
                 depends = True
-        for arc in range(graph.before_start[i], graph.before_start[i + 1]):
-            depends |= position[graph.before[arc]] < 0
+        for arc in range(chains.graph.before_start[i], chains.graph.before_start[i + 1]):
+            depends |= position[chains.graph.before[arc]] < 0
         if depends:
             possible = i != second
             position[i] = -1

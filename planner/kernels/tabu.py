@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.graph import Graph
 from planner.kernels.chains import Chains, copy, new_chains, random_below, time_chains
 from planner.kernels.jit import inner, kernel
 from planner.kernels.moves import invert, swap
+from planner.model.graph import Graph
 from planner.numeric import Floats, Ints
 
 
@@ -20,7 +20,6 @@ class Walk(NamedTuple):
     """
 
     times: Floats
-    release: Floats
     tail: Floats
     position: Ints
     path: Ints
@@ -30,13 +29,12 @@ class Walk(NamedTuple):
 
 
 def tabu_search(
-    graph: Graph, times: Floats, release: Floats, order: Ints, steps: int, goal: float, seed: int
+    graph: Graph, times: Floats, order: Ints, steps: int, goal: float, seed: int
 ) -> tuple[Ints, float, int]:
     """The best order seen, its makespan, and the steps taken. Stops early at `goal`."""
     size = len(order)
     walk = Walk(
         times,
-        release,
         np.empty(size),
         np.empty(size, np.int64),
         np.empty(size, np.int64),
@@ -45,32 +43,30 @@ def tabu_search(
         np.array([seed], np.int64),
     )
     best = order.copy()
-    value, taken = _search(graph, new_chains(graph, order), walk, steps, goal, best)
+    value, taken = _search(new_chains(graph, order), walk, steps, goal, best)
     return best, value, taken
 
 
 @kernel
-def _search(
-    graph: Graph, chains: Chains, walk: Walk, steps: int, goal: float, best: Ints
-) -> tuple[float, int]:
+def _search(chains: Chains, walk: Walk, steps: int, goal: float, best: Ints) -> tuple[float, int]:
     invert(chains.order, walk.position)
     best_value = np.inf
     for step in range(1, steps + 1):
-        value = time_chains(graph, chains, walk.times, walk.release)
+        value = time_chains(chains, walk.times)
         if value < best_value:
             best_value = value
             copy(chains.order, best)
             if value <= goal:
                 return best_value, step
-        _find_tails(graph, chains, walk)
-        source, target = _choose_move(graph, chains, walk, step, best_value)
+        _find_tails(chains, walk)
+        source, target = _choose_move(chains, walk, step, best_value)
         if source < 0:
             return best_value, step
         until = step + 5 + random_below(walk.random, 7)
         direction = 1 if target > source else -1
         for k in range(source + direction, target + direction, direction):
             first, second = walk.path[min(source, k)], walk.path[max(source, k)]
-            if not swap(graph, chains, walk.position, first, second):
+            if not swap(chains, walk.position, first, second):
                 walk.banned[_slot(walk.banned, second, first)] = until
                 break
             walk.banned[_slot(walk.banned, first, second)] = until
@@ -83,22 +79,20 @@ def _slot(table: Ints, first: int, second: int) -> int:
 
 
 @inner
-def _find_tails(graph: Graph, chains: Chains, walk: Walk) -> None:
+def _find_tails(chains: Chains, walk: Walk) -> None:
     for place in range(len(chains.order) - 1, -1, -1):
         i = chains.order[place]
         rest = 0.0
         for side in range(2):
             if chains.following[side, i] >= 0:
                 rest = max(rest, walk.tail[chains.following[side, i]])
-        for arc in range(graph.after_start[i], graph.after_start[i + 1]):
-            rest = max(rest, walk.tail[graph.after[arc]])
+        for arc in range(chains.graph.after_start[i], chains.graph.after_start[i + 1]):
+            rest = max(rest, walk.tail[chains.graph.after[arc]])
         walk.tail[i] = rest + walk.times[i]
 
 
 @inner
-def _choose_move(
-    graph: Graph, chains: Chains, walk: Walk, step: int, record: float
-) -> tuple[int, int]:
+def _choose_move(chains: Chains, walk: Walk, step: int, record: float) -> tuple[int, int]:
     """The best allowed move, as two places on the critical path; a random one if all are banned."""
     path, size = walk.path, len(walk.path)
     begin, i = size, chains.last[0]
@@ -107,7 +101,7 @@ def _choose_move(
         path[begin] = i
         i = chains.cause[i]
     best_estimate, best, fallback, seen = np.inf, (-1, -1), (-1, -1), 0
-    for side in range(2 if graph.open else 1):
+    for side in range(2 if chains.graph.open else 1):
         low = begin
         while low < size - 1:
             high = low
@@ -166,7 +160,7 @@ def _estimate(chains: Chains, walk: Walk, side: int, source: int, target: int) -
     for k in range(low, high + 1):
         i = path[source] if k == target else path[k + shift]
         other = previous[1 - side, i]
-        walk.trial[k] = max(max(clock, walk.release[i]), end[other] if other >= 0 else 0.0)
+        walk.trial[k] = max(max(clock, chains.graph.release[i]), end[other] if other >= 0 else 0.0)
         clock = walk.trial[k] + walk.times[i]
     rest, longest = tail[after] if after >= 0 else 0.0, 0.0
     for k in range(high, low - 1, -1):

@@ -7,7 +7,6 @@ import sys
 from collections.abc import Callable, Sequence
 from difflib import get_close_matches
 from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Any, get_type_hints
 
@@ -39,8 +38,7 @@ def dispatch(arguments: Sequence[str] | None) -> None:
     )
     app.callback(help=_ABOUT)(_options)
     for name in words[:1] if words[0] in COMMANDS else COMMANDS:
-        if find_spec(f"sim.cli.{name}"):
-            app.command(name)(_flatten(import_module(f"sim.cli.{name}").command))
+        app.command(name)(_flatten(import_module(f"sim.cli.{name}").command))
     try:
         app(words, prog_name="stableshop")
     except SystemExit as stop:

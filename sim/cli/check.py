@@ -14,7 +14,7 @@ from sim.files import check_writable, write_atomic
 from sim.views.text import count, number, printable
 
 if TYPE_CHECKING:
-    from planner.shop import Operation, Shop
+    from planner.model.shop import Operation, Shop
     from sim.scenario import Scenario
 
 _JOBS_SHOWN = 20
@@ -98,7 +98,7 @@ def _facts(scenario: "Scenario") -> dict[str, str]:
         "Shop": f"{shop.family} shop: {', '.join(count(*size) for size in sizes)}",
         "Times": _times(shop),
         "Precedences": ", ".join(_some(arcs, _STEPS_SHOWN)),
-        "Objective": shop.objective.replace("_completion", " completion time"),
+        "Objective": shop.aim.title,
         "Plan": f"method {scenario.method}, tolerance {scenario.tolerance * 100:g}%",
         "Simulation": f"{count(scenario.runs, 'run')}, times {times}; belief {scenario.belief}",
         "Controllers": ", ".join(scenario.controllers or ["the default comparison"]),

@@ -15,7 +15,7 @@ from sim.views.text import count
 
 if TYPE_CHECKING:
     from planner.budget import Progress
-    from planner.plan import Plan
+    from planner.model.plan import Plan
     from sim.scenario import Scenario
 
 _DEFAULT = "adaptive"
@@ -53,12 +53,12 @@ def command(
     name = _one_controller(scenario, named=controller is not None)
 
     from controller.protocol import Setup
-    from sim import plugins
     from sim.cli.progress import output_diverted, working
     from sim.live.dialogue import open_shop, replies
     from sim.live.events import lines
     from sim.live.journal import open_journal
     from sim.live.shop import LiveShop
+    from sim.simulation import plugins
 
     shop = scenario.shop
     settings = {"controller": name, "effort": effort} | {

@@ -45,7 +45,7 @@ def _report(error: BaseException) -> int:
         _drop_output()
         return 1
 
-    from planner.shop import ShopError
+    from planner.model.shop import ShopError
     from sim.cli.terminal import complain
 
     if isinstance(error, InputError | ShopError):

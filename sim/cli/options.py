@@ -11,11 +11,11 @@ import typer
 
 from sim.cli.terminal import warn
 from sim.errors import InputError
-from sim.parallel import cores
+from sim.execution.parallel import cores
 
 if TYPE_CHECKING:
     from planner.budget import Progress
-    from planner.plan import Plan
+    from planner.model.plan import Plan
     from sim.scenario import Scenario
 
 
@@ -151,7 +151,7 @@ class Planning:
     ) -> "Plan":
         """The saved plan if one was named, else a new one, searched for on `workers` cores."""
         if self.plan:
-            from sim.plan_file import load_plan
+            from sim.readers.plan_file import load_plan
 
             for name in ("method", "tolerance", "time_limit"):
                 if getattr(self, name) is not None:
@@ -159,7 +159,7 @@ class Planning:
                     raise InputError(f"{flag} has no effect on a saved plan: drop it, or --plan")
             return load_plan(self.plan, scenario.shop)
 
-        from planner.planning import make_plan
+        from planner.plans.planning import make_plan
 
         return make_plan(
             scenario.shop,
@@ -203,7 +203,7 @@ class Scale:
             return
         if self.workers is not None:
             raise InputError("--workers counts local processes: drop it, or --cluster")
-        from sim.cluster import connect
+        from sim.execution.cluster import connect
 
         with connect(self.cluster):
             pass

@@ -29,7 +29,7 @@ def command(
         check_graph_path(graph, [source.path, out, planning.plan])
 
     from sim.cli.progress import working
-    from sim.plan_file import plan_to_json, save_plan
+    from sim.readers.plan_file import plan_to_json, save_plan
     from sim.views.dashboard import plan_page
 
     with working(workers) as progress:

@@ -18,7 +18,7 @@ from planner.budget import Progress
 from planner.kernels.cache import writable_folder
 from sim.cli.rehearsal import rehearsal
 from sim.cli.terminal import console
-from sim.parallel import cores
+from sim.execution.parallel import cores
 from sim.views.text import Encodable, printable
 
 COMPILING = "Compiling the numeric kernels. They are kept, so later runs start at once."

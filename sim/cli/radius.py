@@ -31,10 +31,10 @@ def command(
     shop, name = scenario.shop, scenario.name
     own = read_schedule(schedule, shop, warn=warn) if schedule else None
 
-    from planner.radius import assess, optimal_schedules
+    from planner.stability.analysis import assess, optimal_schedules
     from sim.cli.progress import working
-    from sim.report import assessment_to_json, optima_to_json
-    from sim.views.radius import assessment_page, optima_page
+    from sim.export.report import assessment_to_json, optima_to_json
+    from sim.views.stability import assessment_page, optima_page
 
     with working() as progress:
         if own:

@@ -24,15 +24,15 @@ def rehearsal() -> Iterator[None]:
 
 def rehearse() -> None:
     """Check a set for minimality, and run the default controllers, without calling the solver."""
-    from controller.certificate import certify
+    from controller.certificates.status import certify
     from controller.protocol import Setup
     from controller.registry import default_comparison, prepare
-    from planner.minimal import minimise
-    from planner.nesting import nest
-    from planner.plan import Plan
-    from planner.schedule import Schedule
-    from planner.shop import Shop
-    from sim.shop import simulate
+    from planner.compare.minimal import minimise
+    from planner.model.plan import Plan
+    from planner.model.schedule import Schedule
+    from planner.model.shop import Shop
+    from planner.stability.nesting import nest
+    from sim.simulation.shop import simulate
 
     shop = Shop.from_routes({job: [("M1", (1, 9)), ("M2", (1, 9))] for job in "ABC"})
     sequences = [(0, 1, 2, 3, 4, 5), (2, 3, 4, 5, 0, 1), (4, 5, 0, 1, 2, 3), (4, 5, 2, 3, 0, 1)]

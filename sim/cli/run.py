@@ -45,8 +45,8 @@ def command(
     scale.check()
 
     from sim.cli.progress import working
-    from sim.experiment import run_experiment
-    from sim.plugins import resolve
+    from sim.simulation.experiment import run_experiment
+    from sim.simulation.plugins import resolve
 
     with working(scale.workers) as progress:
         chosen = resolve(scenario.controllers) if scenario.controllers else None
@@ -68,7 +68,7 @@ def command(
     if out:
         note(f"Wrote the results in {out}")
     if as_json:
-        from sim.report import experiment_to_json
+        from sim.export.report import experiment_to_json
 
         print_json(experiment_to_json(experiment))
     else:

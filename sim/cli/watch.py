@@ -34,7 +34,7 @@ def command(
     plain = plain or not _has_terminal()
 
     from sim.cli.progress import working
-    from sim.plugins import resolve
+    from sim.simulation.plugins import resolve
     from sim.watch.replay import Position, Replay
     from sim.watch.words import transcript
 

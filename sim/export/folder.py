@@ -14,7 +14,7 @@ from sim.export.targets import Inputs, check_target
 from sim.files import StrPath, check_writable, refusal, sync
 
 if TYPE_CHECKING:
-    from sim.results import Experiment
+    from sim.simulation.results import Experiment
 
 _TABLES = ("summary", "runs", "traces", "decisions")
 _FILES = (*(f"{name}.csv" for name in _TABLES), "results.json", "dashboard.html", "dashboard.svg")
@@ -68,8 +68,8 @@ def _swap(new: Path, folder: Path) -> None:
 
 def _write_files(experiment: Experiment, folder: Path) -> None:
     from sim.export import pictures, tables
+    from sim.export.report import experiment_to_json
     from sim.jsonio import write_json
-    from sim.report import experiment_to_json
     from sim.views.dashboard import dashboard
 
     for name in _TABLES:

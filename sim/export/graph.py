@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from planner.model.plan import Plan
 from planner.numeric import Ints
-from planner.plan import Plan
 from sim.errors import InputError
 from sim.export.targets import Inputs, check_target
 from sim.files import StrPath, write_atomic

@@ -4,9 +4,9 @@ import csv
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TextIO
 
-from planner.evaluate import completions
-from planner.plan import Plan
-from sim.results import Experiment
+from planner.model.plan import Plan
+from planner.search.evaluate import completions
+from sim.simulation.results import Experiment
 
 Table = tuple[Sequence[str], Iterable[Sequence[Any]]]
 """The names of the columns, and rows that are made as they are read. None is an empty cell."""

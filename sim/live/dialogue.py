@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from planner.budget import Progress
-from planner.shop import Shop
+from planner.model.shop import Shop
 from sim.errors import InputError
 from sim.live.events import BadEvent, parse_event, read_event, read_operations
 from sim.live.journal import Journal
 from sim.live.shop import OPENING, LiveShop
-from sim.shop import ControllerError
+from sim.simulation.shop import ControllerError
 
 Line = dict[str, Any]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import IO, Any
 
-from planner.shop import MAX_TIME, Shop
+from planner.model.shop import MAX_TIME, Shop
 from sim.readers.limits import MEGABYTE
 from sim.readers.values import quoted, suggestion
 

@@ -9,13 +9,13 @@ from io import FileIO
 from pathlib import Path
 from typing import Any
 
-from planner.plan import Plan
-from planner.shop import Shop
+from planner.model.plan import Plan
+from planner.model.shop import Shop
 from sim.errors import InputError
 from sim.files import check_writable, sync
-from sim.plan_file import plan_to_json, read_plan
 from sim.readers.document import Document
 from sim.readers.editions import JOURNAL_MARK
+from sim.readers.plan_file import plan_to_json, read_plan
 from sim.readers.source import Source
 from sim.readers.values import quoted
 

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from controller.certificate import Status, status_at
+from controller.certificates.status import Status, status_at
 from controller.floor import Floor
 from controller.protocol import Controller, Decision, Observation
+from planner.model.plan import Plan
 from planner.numeric import NEAR, less
-from planner.plan import Plan
+from sim.export.report import step_to_json
 from sim.live.events import BadEvent, Event
-from sim.report import step_to_json
-from sim.shop import ask, objective_of, step_of
+from sim.simulation.shop import ask, objective_of, step_of
 
 OPENING = Event(0.0)
 """What the first decision answers."""

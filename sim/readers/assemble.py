@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from planner.model.shop import Shop
+from planner.model.uncertainty import widen
 from planner.numeric import EPS
-from planner.shop import Shop
-from planner.uncertainty import widen
 from sim.errors import InputError
 from sim.readers.instance import Instance
 from sim.readers.model import Settings

@@ -5,7 +5,7 @@ YAML scalars stay text, so that `NO` and `010` remain names; the models decide w
 
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from operator import getitem
@@ -107,6 +107,20 @@ class Document:
             return yaml.compose(_spaced(self.source.text), _Loader)
         except yaml.YAMLError:
             return None
+
+
+def plain(value: Any, source: Source, depth: int = 0) -> Any:
+    """Python's and NumPy's containers, numbers and dates, as a file would have given them."""
+    if depth > limits.NESTING:
+        raise source.error(_TOO_DEEP)
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Mapping):
+        if len(set(map(str, value))) < len(value):
+            raise source.error("two keys differ only in their type, as 1 and '1' do")
+        return {str(key): plain(item, source, depth + 1) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item, source, depth + 1) for item in value]
+    return value if isinstance(value, int | float | None) else str(value)
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

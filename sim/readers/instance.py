@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from planner.shop import MAX_TIME, Operation, Shop
+from planner.model.shop import MAX_TIME, Operation, Shop
 from sim.readers import limits
 from sim.readers.source import Place, Source
 from sim.readers.values import counted, listed, quoted, suggestion

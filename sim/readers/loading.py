@@ -1,6 +1,7 @@
 """From a file or a DataFrame to a Scenario."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,7 +11,7 @@ from sim.errors import InputError
 from sim.files import StrPath
 from sim.readers import limits
 from sim.readers.assemble import assemble, read_flags, shape_shop
-from sim.readers.document import Document
+from sim.readers.document import Document, plain
 from sim.readers.editions import Readings
 from sim.readers.instance import Instance
 from sim.readers.model import Settings
@@ -45,6 +46,16 @@ def file_readings(path: StrPath, *, actuals: Any = None, **options: Any) -> Read
 
 def frame_readings(frame: Any, *, actuals: Any = None, **options: Any) -> Readings:
     return Readings("DataFrame", partial(_read_frame, frame, _flags(options, actuals), actuals))
+
+
+def dict_readings(content: Mapping[str, Any], *, actuals: Any = None, **options: Any) -> Readings:
+    return Readings("dict", partial(_read_dict, content, _flags(options, actuals), actuals))
+
+
+def _read_dict(content: Any, settings: Settings, actuals: Any, reading: Reading) -> Scenario:
+    source = Source("dict", reading=reading)
+    document = Document(source, {"name": "shop"} | plain(content, source))
+    return _finish(source, *_read_scenario(document, settings), actuals)
 
 
 def _read_file(path: StrPath, settings: Settings, actuals: Any, reading: Reading) -> Scenario:

@@ -12,9 +12,9 @@ from typing import Annotated, Any, Literal, get_args
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
 
 from controller.registry import NAMES
-from planner.distributions import Law
-from planner.plan import Method
-from planner.shop import Objective
+from planner.model.laws import Law
+from planner.model.plan import Method
+from planner.model.shop import Objective
 from sim.readers import limits, values
 from sim.readers.document import Fault
 from sim.readers.instance import CHOICE_OF_MACHINES

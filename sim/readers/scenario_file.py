@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from planner.shop import Shop, ShopError
+from planner.model.shop import Shop, ShopError
 from sim.errors import InputError
 from sim.readers.document import Document
 from sim.readers.instance import Instance, Step, build

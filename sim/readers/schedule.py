@@ -2,14 +2,14 @@
 
 import re
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from planner.schedule import Schedule
-from planner.shop import Shop
+from planner.model.schedule import Schedule
+from planner.model.shop import Shop
 from sim.files import StrPath
 from sim.readers import limits
-from sim.readers.document import Document, Keys
+from sim.readers.document import Document, Keys, plain
 from sim.readers.recognise import is_document
 from sim.readers.source import Source
 from sim.readers.tables.decimals import Decimals
@@ -27,11 +27,17 @@ _HEADINGS = {
 
 
 def read_schedule(
-    path: StrPath, shop: Shop, *, warn: Callable[[str], object] = warnings.warn
+    given: StrPath | Mapping[str, Any], shop: Shop, *, warn: Callable[[str], object] = warnings.warn
 ) -> Schedule:
-    """Machine orders from YAML, JSON or a table; from a saved plan, those of G1."""
-    source = Source.open(path, limit=limits.PLAN_BYTES)
-    if is_workbook(source):
+    """Machine orders from a dict, YAML, JSON or a table; from a saved plan, those of G1."""
+    source = (
+        Source("orders")
+        if isinstance(given, Mapping)
+        else Source.open(given, limit=limits.PLAN_BYTES)
+    )
+    if isinstance(given, Mapping):
+        orders = _from_document(Document(source, plain(given, source)), shop)
+    elif is_workbook(source):
         grids = sheet_grids(source, limits.OPERATIONS)
         grid = max(grids, key=lambda grid: grid.find_header(_role)[1])
         mention_unused_sheets(grids, [grid])

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from numbers import Real
 
-from planner.uncertainty import ERROR_TYPES
+from planner.model.uncertainty import ERROR_TYPES
 from sim.readers import limits
 
 NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")

@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Iterator
 
-from planner.shop import Operation
+from planner.model.shop import Operation
 from sim.scenario import Scenario
 
 _PLAIN = re.compile(r"(?!(?:y|n|yes|no|on|off|true|false|null)$)[^\W\d]\w*(?:[ .-]\w+)*", re.I)

@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from planner.numeric import EPS, Floats
-from sim.statistics import Margin, paired_margin
+from sim.simulation.statistics import Margin, paired_margin
 from sim.study.model import AXES
 from sim.study.runner import Findings
 from sim.study.table import MEASURES, Row

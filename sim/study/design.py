@@ -12,9 +12,9 @@ from typing import Any, NamedTuple, cast
 from pydantic import ValidationError
 
 from controller.registry import check_name
-from planner.generate import Loading, classical_shop, loaded_shop, retimed, routed_shop
-from planner.shop import Shop, ShopError
-from planner.uncertainty import widen
+from planner.model.generate import Loading, classical_shop, loaded_shop, retimed, routed_shop
+from planner.model.shop import Shop, ShopError
+from planner.model.uncertainty import widen
 from sim.errors import InputError
 from sim.files import StrPath
 from sim.readers import load

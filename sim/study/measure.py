@@ -6,13 +6,13 @@ from dataclasses import asdict, dataclass, field
 from statistics import fmean
 from typing import Any
 
-from planner.plan import Plan
-from planner.planning import make_plan
-from planner.shop import Shop, ShopError
+from planner.model.plan import Plan
+from planner.model.shop import Shop, ShopError
+from planner.plans.planning import make_plan
 from sim.errors import InputError
-from sim.experiment import run_experiment
-from sim.plugins import Choice
 from sim.scenario import Scenario
+from sim.simulation.experiment import run_experiment
+from sim.simulation.plugins import Choice
 from sim.study.table import Result, Row
 
 _MOST_OPTIMA = 1000
@@ -62,7 +62,7 @@ class Measurement:
         )
 
     def _optima(self, shop: Shop) -> Row:
-        from planner.radius import optimal_schedules
+        from planner.stability.analysis import optimal_schedules
 
         optima = optimal_schedules(
             shop,

@@ -7,10 +7,10 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, model_validator
 
-from planner.distributions import Law
-from planner.generate import Loading
-from planner.plan import Method
-from planner.shop import MAX_TIME, Objective
+from planner.model.generate import Loading
+from planner.model.laws import Law
+from planner.model.plan import Method
+from planner.model.shop import MAX_TIME, Objective
 from sim.readers import limits, values
 from sim.readers.document import Fault
 from sim.readers.model import Family, Name, Section

@@ -7,10 +7,10 @@ from functools import cached_property
 from pathlib import Path
 
 from planner.budget import Progress
-from sim import plugins
+from sim.execution.parallel import spread
 from sim.export.tables import write_csv
 from sim.files import check_writable, write_atomic
-from sim.parallel import spread
+from sim.simulation import plugins
 from sim.study.design import Study
 from sim.study.measure import Measurement
 from sim.study.store import Store

@@ -52,8 +52,8 @@ def _sources(references: Iterable[str]) -> list[Path]:
 
     A version number alone would miss the edits of someone who is working on any of these.
     """
-    files = [*_folder_of("sim").glob("*.py"), Path(__file__).with_name("measure.py")]
-    for package in ("planner", "controller"):
+    files = [Path(__file__).with_name("measure.py")]
+    for package in ("planner", "controller", "sim.simulation"):
         files += _folder_of(package).rglob("*.py")
     for source in (reference.rpartition(":")[0] for reference in references):
         folder = Path(source).expanduser().parent if source.endswith(".py") else _folder_of(source)

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 from rich.text import Text
 
-from controller.certificate import Certificate
-from planner.evaluate import completions
-from planner.plan import Plan
-from sim.results import Experiment
-from sim.shop import Step
+from controller.certificates.status import Certificate
+from planner.model.plan import Plan
+from planner.search.evaluate import completions
+from sim.simulation.results import Experiment
+from sim.simulation.shop import Step
 from sim.views.differences import order_lines
 from sim.views.gantt import Mark, gantt_lines
-from sim.views.plan import OBJECTIVES, plan_lines, shop_lines
+from sim.views.plan import plan_lines, shop_lines
 from sim.views.ranking import ranking_lines
 from sim.views.style import CAUTION, GOOD, Page, View, faint
 from sim.views.text import between, count, number, printable, shorten
@@ -79,7 +79,7 @@ def _run_lines(page: Page, experiment: Experiment) -> Iterator[Text]:
     target = "optimum" if run.optimum_proved else "best found"
     yield page.heading(
         f"Run {index + 1}",
-        f"{shorten(experiment.leader, 16)}: {OBJECTIVES[plan.shop.objective].split()[0]} "
+        f"{shorten(experiment.leader, 16)}: {plan.shop.aim.title.split()[0]} "
         f"{number(outcome.value)}, {target} {number(run.optimum)}, "
         f"regret {between(run.regret_pct(outcome.value), run.regret_at_most_pct(outcome.value))}%",
     )

@@ -7,8 +7,8 @@ import numpy as np
 from rich.cells import cell_len
 from rich.text import Text
 
-from planner.schedule import Schedule
-from planner.shop import Shop
+from planner.model.schedule import Schedule
+from planner.model.shop import Shop
 from sim.views.style import Page
 from sim.views.text import count, labels
 

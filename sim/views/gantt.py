@@ -9,8 +9,8 @@ import numpy as np
 from rich.cells import cell_len, set_cell_size
 from rich.text import Text
 
+from planner.model.shop import Shop
 from planner.numeric import Floats
-from planner.shop import Shop
 from sim.views.style import ACCENT, FAINT, Page, faint
 from sim.views.text import labels, number, printable
 

@@ -7,18 +7,12 @@ from itertools import pairwise
 import numpy as np
 from rich.text import Text
 
-from planner.plan import Candidate, Coverage, Plan
-from planner.shop import Shop
+from planner.model.plan import Candidate, Coverage, Plan
+from planner.model.shop import Shop
 from sim.views.differences import difference, swapped_pairs
 from sim.views.style import ACCENT, CAUTION, FAINT, GOOD, Column, Page, faint, span, tabulate
 from sim.views.text import between, count, number, printable
 
-OBJECTIVES = {"makespan": "makespan", "total_completion": "total completion time"}
-
-_AIMS = {
-    "makespan": "end the last job early (makespan)",
-    "total_completion": "end jobs early on average (total completion time)",
-}
 _COUNTS = {
     "lambda": "λ = {:,} feasible schedules",
     "lambda_prime": "λ′ = {:,} within the bound",
@@ -34,7 +28,7 @@ def shop_lines(page: Page, shop: Shop, name: str) -> Iterator[Text]:
     yield Text(
         f"{article} {shop.family} shop: {count(len(shop.jobs), 'job')}, "
         f"{count(len(shop.machines), 'machine')}, {count(len(shop), 'operation')}. "
-        f"{_uncertainty(shop)} The aim is to {_AIMS[shop.objective]}."
+        f"{_uncertainty(shop)} The aim is to {shop.aim.purpose} ({shop.aim.title})."
     )
 
 
@@ -127,7 +121,7 @@ def _coverage(plan: Plan, coverage: Coverage, subject: str) -> str:
 def _stability(plan: Plan) -> str:
     first, *others = plan.candidates
     if not others:
-        return f" Its nominal {OBJECTIVES[plan.shop.objective]} is {number(first.value)}."
+        return f" Its nominal {plan.shop.aim.title} is {number(first.value)}."
     if plan.guarantee != "exact" or not all(c.radius_exact for c in others):
         return ""
     if plan.stability_radius == 0:

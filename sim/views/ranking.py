@@ -8,7 +8,7 @@ from rich.text import Text
 
 from controller.registry import DESCRIPTIONS
 from planner.numeric import Floats
-from sim.results import Experiment, Score, Summary
+from sim.simulation.results import Experiment, Score, Summary
 from sim.views.style import ACCENT, CAUTION, FAINT, GOOD, Column, Page, faint, span, tabulate
 from sim.views.text import between, count, labels, number, points, share
 
@@ -81,7 +81,7 @@ def _tables(page: Page, experiment: Experiment) -> Iterator[Text]:
         [_histograms(experiment, min(room, 20))] if room >= bins and experiment.runs[1:] else []
     )
     title = " Regret, % ".center(span(regret, gap), "─")
-    objective = "Makespan" if experiment.plan.shop.objective == "makespan" else "Total time"
+    objective = experiment.plan.shop.aim.heading
     yield faint(objective.rjust(span([names, values], gap)) + " " * gap + title)
     yield from tabulate([names, values, *regret, *histogram, *beside], gap)
     if len(beside) < len(conduct):

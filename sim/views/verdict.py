@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from rich.text import Text
 
-from sim.results import Experiment
-from sim.statistics import FEWEST_DIFFERENCES, Margin
+from sim.simulation.results import Experiment
+from sim.simulation.statistics import FEWEST_DIFFERENCES, Margin
 from sim.views.style import CAUTION, GOOD
 from sim.views.text import between, count, listing, points, share, shorten
 

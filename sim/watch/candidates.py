@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from rich.text import Text
 
-from controller.standings import Standing
+from controller.lookahead.standings import Standing
+from planner.model.plan import Plan
 from planner.numeric import NEAR, less
-from planner.plan import Plan
 from sim.views.plan import largest_error
 from sim.views.style import ACCENT, CAUTION, FAINT, GOOD, Column, span, tabulate
 from sim.views.text import number, shorten

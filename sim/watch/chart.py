@@ -11,8 +11,8 @@ from rich.color import Color, blend_rgb
 from rich.color_triplet import ColorTriplet
 from rich.text import Text
 
+from planner.model.shop import Operation, Shop
 from planner.numeric import less
-from planner.shop import Operation, Shop
 from sim.views.gantt import COLOURS, Mark, job_keys, machine_order, round_step
 from sim.views.style import FAINT
 from sim.views.text import labels, number, printable

@@ -8,8 +8,8 @@ from typing import Literal
 from rich.console import Console
 from rich.text import Text
 
-from planner.plan import Plan
-from sim.shop import Step
+from planner.model.plan import Plan
+from sim.simulation.shop import Step
 from sim.views.gantt import Mark
 from sim.views.style import ACCENT, CAUTION, FAINT, GOOD, faint
 from sim.views.text import number, shorten

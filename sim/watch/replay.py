@@ -9,22 +9,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from controller.certificate import Certificate, certify
+from controller.certificates.status import Certificate, certify
 from controller.course import intended
+from controller.lookahead.standings import Standing, standings
+from controller.policies.radius import largest_error
 from controller.protocol import Decision, Observation, Setup
-from controller.radius import largest_error
 from controller.registry import NAMES
-from controller.standings import Standing, standings
-from planner.evaluate import completions
+from planner.model.plan import Plan
+from planner.model.schedule import Schedule
 from planner.numeric import Floats, less
-from planner.plan import Plan
-from planner.schedule import Schedule
-from sim import plugins
-from sim.experiment import Comparison
-from sim.reference import Reference, clairvoyant
-from sim.results import excess_pct
+from planner.search.evaluate import completions
 from sim.scenario import Scenario
-from sim.shop import Step, Trace
+from sim.simulation import plugins
+from sim.simulation.experiment import Comparison
+from sim.simulation.reference import Reference, clairvoyant
+from sim.simulation.results import excess_pct
+from sim.simulation.shop import Step, Trace
 
 _TRACES_KEPT = 4  # a trace in full detail grows with the square of the shop's size
 _HORIZON_PROBES = 16

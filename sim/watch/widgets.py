@@ -1,8 +1,6 @@
 """The parts of the screen that draw the scene. Names reach them as Rich text, never as markup."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from rich.text import Text
 from textual.strip import Strip
@@ -11,10 +9,22 @@ from textual.widget import Widget
 from sim.views.style import ACCENT, CAUTION, FAINT
 from sim.views.text import number, shorten
 from sim.watch.chart import Chart, bar_legend
-from sim.watch.pane import SIGNS, SWITCH, Pane
+from sim.watch.pane import SIGNS, SWITCH, Pane, Viewport
+from sim.watch.replay import Replay, Scene
 
-if TYPE_CHECKING:
-    from sim.watch.app import Watch
+
+class Stage(Protocol):
+    """What the widgets need of the application."""
+
+    replay: Replay
+    scene: Scene
+    viewport: Viewport
+    playing: bool
+    speed: float
+    busy: str
+    remarks: dict[int, str]
+
+    def action_scroll(self, by: int) -> None: ...
 
 
 class Lines(Widget):
@@ -22,7 +32,7 @@ class Lines(Widget):
 
     ALLOW_SELECT = False
 
-    def __init__(self, watch: Watch) -> None:
+    def __init__(self, watch: Stage) -> None:
         super().__init__()
         self._watch = watch
         self._lines: list[Text] | None = None
@@ -72,7 +82,7 @@ class Status(Lines):
 class Half(Lines):
     """One controller."""
 
-    def __init__(self, watch: Watch, side: int) -> None:
+    def __init__(self, watch: Stage, side: int) -> None:
         super().__init__(watch)
         self._side = side
 
@@ -80,7 +90,7 @@ class Half(Lines):
     def pane(self) -> Pane:
         watch = self._watch
         shown = watch.scene, watch.scene.sides[self._side], watch.viewport
-        return Pane(watch.replay.plan, *shown, watch.console, *self.size)
+        return Pane(watch.replay.plan, *shown, self.app.console, *self.size)
 
     def lines(self) -> list[Text]:
         return self.pane.lines()

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from controller.certificate import Certificate
-from planner.plan import Plan
-from planner.shop import Shop
-from sim.shop import Step
-from sim.views.plan import OBJECTIVES
+from controller.certificates.status import Certificate
+from planner.model.plan import Plan
+from planner.model.shop import Shop
+from sim.simulation.shop import Step
 from sim.views.text import between, count, listing, number, printable
 from sim.watch.replay import Replay, Result
 
@@ -56,7 +55,7 @@ def regret(result: Result) -> str:
 def outcome(shop: Shop, result: Result) -> str:
     target = "optimum" if result.proved else "best found"
     return (
-        f"{OBJECTIVES[shop.objective].split()[0]} {number(result.value)}, "
+        f"{shop.aim.title.split()[0]} {number(result.value)}, "
         f"{target} {number(result.optimum)}, {regret(result)}"
     )
 

@@ -7,10 +7,10 @@ import numpy as np
 from controller.floor import Floor
 from controller.protocol import Decision, Setup
 from controller.registry import prepare
-from planner.plan import Candidate, Plan
-from planner.planning import make_plan
-from planner.schedule import Schedule
-from sim.shop import simulate
+from planner.model.plan import Candidate, Plan
+from planner.model.schedule import Schedule
+from planner.plans.planning import make_plan
+from sim.simulation.shop import simulate
 from tests.oracle import probe_points
 
 

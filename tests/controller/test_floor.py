@@ -3,7 +3,7 @@ import pytest
 
 from controller import Decision
 from controller.floor import Floor, IllegalDecision
-from planner.shop import Shop, ShopError
+from planner.model.shop import Shop, ShopError
 from tests.controller.support import after
 
 SHOP = Shop.from_routes({"A": [("M1", (2, 6)), ("M2", 1)], "B": [("M1", 3)], "C": [("M2", (1, 2))]})

@@ -5,13 +5,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from controller.certificate import status_at
+from controller.certificates.status import status_at
 from controller.protocol import Setup
 from controller.registry import NAMES
-from planner.distributions import draw
-from planner.planning import make_plan
-from planner.shop import Shop
-from planner.solve import solve
+from planner.model.laws import draw
+from planner.model.shop import Shop
+from planner.plans.planning import make_plan
+from planner.search.solve import solve
 from sim.readers import load
 from tests import oracle, rational
 from tests.controller.support import continuation, exact_setup, points_left, run, some_times

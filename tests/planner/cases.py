@@ -7,7 +7,7 @@ The examples are those of Sotskova 2001. A step is (machine, (lower, nominal, up
 from math import inf
 from typing import NamedTuple
 
-from planner.shop import Shop
+from planner.model.shop import Shop
 
 
 class Case(NamedTuple):

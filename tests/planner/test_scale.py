@@ -6,10 +6,10 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from planner.planning import make_plan
-from planner.radius import assess, optimal_schedules
-from planner.shop import Shop
-from planner.solve import solve
+from planner.model.shop import Shop
+from planner.plans.planning import make_plan
+from planner.search.solve import solve
+from planner.stability.analysis import assess, optimal_schedules
 from sim.readers import load
 from tests import oracle, rational
 from tests.rational import ball, beats, forms, wide_shops

@@ -4,9 +4,9 @@ import json
 from pathlib import Path
 
 from controller.protocol import Decision
-from planner.plan import Candidate, Plan
-from planner.shop import Shop
-from sim.report import experiment_to_json
+from planner.model.plan import Candidate, Plan
+from planner.model.shop import Shop
+from sim.export.report import experiment_to_json
 from tests.oracle import all_schedules, value
 
 SCENARIOS = Path(__file__).parents[2] / "scenarios"

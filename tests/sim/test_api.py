@@ -109,3 +109,27 @@ def test_every_refusal_is_an_input_error(options, cause):
 def test_a_path_in_place_of_a_scenario_says_what_to_call():
     with pytest.raises(TypeError, match=r"sim\.load\(\)"):
         sim.run(EXAMPLE)
+
+
+PAIR = {
+    "jobs": {
+        "A": [{"machine": "M1", "time": (1, 5)}],
+        "B": [{"machine": "M1", "time": [2, 6]}],
+    },
+    "objective": "total_completion",
+}
+
+
+def test_a_dict_is_read_as_its_file_would_be(tmp_path):
+    (tmp_path / "pair.json").write_text(json.dumps(PAIR))
+    assert sim.load(PAIR).shop == sim.load(tmp_path / "pair.json").shop
+    with pytest.raises(sim.InputError, match=r"dict: .*reversed"):
+        sim.load({"jobs": {"A": [{"machine": "M1", "time": [5, 1]}]}})
+
+
+def test_radii_of_the_optimum_and_of_given_orders():
+    scenario = sim.load(PAIR)
+    best = sim.radii(scenario)
+    assert (list(best.radius), best.attrs["value"]) == ([0.5], 10)
+    worse = sim.radii(scenario, {"M1": ["B", "A"]})
+    assert (list(worse.radius), worse.attrs["worst_loss"]["amount"]) == ([0], 5)

@@ -2,10 +2,10 @@ import json
 
 import pytest
 
-from planner.planning import make_plan
+from planner.plans.planning import make_plan
 from sim.cli import main
-from sim.experiment import run_experiment
 from sim.readers import load
+from sim.simulation.experiment import run_experiment
 from tests.sim.support import SCENARIOS
 
 FAMILIES = {"flow-shop": "flow", "open-shop": "open", "general-shop": "general"}

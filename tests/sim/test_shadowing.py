@@ -14,8 +14,8 @@ MODULE = ["-m", "sim"]
 
 ON_A_WORKER = """
 import os, sys, sim
-from sim.parallel import spread
-from sim.plugins import resolve
+from sim.execution.parallel import spread
+from sim.simulation.plugins import resolve
 
 rule = resolve("controller.py:OneAtATime").popitem()[1]
 print(*spread(lambda _: rule.decide.__globals__["Decision"].__module__, [1], workers=1, eager=True))

@@ -1,4 +1,4 @@
-"""Longest paths under each live scenario: what they force, and why.
+"""Longest paths under each live case: what they force, and why.
 
 A function that returns False has met a conflict, and has noted the literals to blame.
 """
@@ -51,16 +51,16 @@ def sort_operations(logic: Logic, paths: Paths) -> bool:
 
 
 @inner
-def switch_on(logic: Logic, paths: Paths, scenario: int) -> bool:
-    """Make a scenario live: compute its paths, and orient the edges that its deadline decides."""
+def switch_on(logic: Logic, paths: Paths, case: int) -> bool:
+    """Make a case live: compute its paths, and orient the edges that its deadline decides."""
     if not sort_operations(logic, paths):
         return False
     edges, counts, size = paths.edges, logic.counts[0], len(paths.order)
-    paths.live[counts.live] = scenario
+    paths.live[counts.live] = case
     counts.live += 1
     counts.work += 3 * len(edges.leaving)
     for side in range(2):
-        length, latest = paths.length[scenario, side], paths.latest[scenario, side]
+        length, latest = paths.length[case, side], paths.latest[case, side]
         for place in range(size):
             i = paths.order[size - 1 - place if side else place]
             start, parent, arc = 0.0 if side else paths.release[i], -1, -1
@@ -69,36 +69,36 @@ def switch_on(logic: Logic, paths: Paths, scenario: int) -> bool:
                 if logic.truth[literal] == APPLIED and length[j] > start:
                     start, parent, arc = length[j], latest[j], literal
             latest[i] = -1
-            _record(logic, paths, scenario, side, i, start, parent, arc)
+            _record(logic, paths, case, side, i, start, parent, arc)
     for i in paths.order:
-        if paths.length[scenario, 0, i] >= paths.deadline[scenario]:
-            _explain(logic, paths, paths.latest[scenario, 0, i], paths.deadline[scenario])
-            note(logic, len(edges.ends) + 2 * scenario)
+        if paths.length[case, 0, i] >= paths.deadline[case]:
+            _explain(logic, paths, paths.latest[case, 0, i], paths.deadline[case])
+            note(logic, len(edges.ends) + 2 * case)
             return False
     for literal in range(len(edges.ends)):
-        if logic.truth[literal] == OPEN and _too_long(paths, scenario, literal):
-            _forbid(logic, paths, scenario, literal)
+        if logic.truth[literal] == OPEN and _too_long(paths, case, literal):
+            _forbid(logic, paths, case, literal)
     return True
 
 
 @inner
-def add_arc(logic: Logic, paths: Paths, scenario: int, literal: int) -> bool:
-    """Lengthen a scenario's paths, forwards and backwards, over an arc that has become true."""
+def add_arc(logic: Logic, paths: Paths, case: int, literal: int) -> bool:
+    """Lengthen a case's paths, forwards and backwards, over an arc that has become true."""
     edges, counts = paths.edges, logic.counts[0]
     counts.work += 6
-    if _too_long(paths, scenario, literal):
-        head = paths.latest[scenario, 0, edges.ends[literal]]
-        explain_path(logic, paths, head, paths.latest[scenario, 1, edges.ends[literal ^ 1]])
+    if _too_long(paths, case, literal):
+        head = paths.latest[case, 0, edges.ends[literal]]
+        explain_path(logic, paths, head, paths.latest[case, 1, edges.ends[literal ^ 1]])
         note(logic, literal)
         return False
-    queue, queued, times = paths.scratch[0], paths.scratch[1], paths.times[scenario]
+    queue, queued, times = paths.scratch[0], paths.scratch[1], paths.times[case]
     for side in range(2):
-        length, latest = paths.length[scenario, side], paths.latest[scenario, side]
+        length, latest = paths.length[case, side], paths.latest[case, side]
         origin, i = edges.ends[literal ^ side], edges.ends[literal ^ side ^ 1]
         if length[origin] + times[i] <= length[i]:
             continue
         first_event = counts.events
-        _record(logic, paths, scenario, side, i, length[origin], latest[origin], literal)
+        _record(logic, paths, case, side, i, length[origin], latest[origin], literal)
         queue[0], front, count = i, 0, 1
         while count:
             i, front, count = queue[front], front + 1 if front + 1 < len(queue) else 0, count - 1
@@ -107,13 +107,13 @@ def add_arc(logic: Logic, paths: Paths, scenario: int, literal: int) -> bool:
             for k in range(edges.leaving_start[i], edges.leaving_start[i + 1]):
                 arc, j = edges.leaving[k] ^ side, edges.ends[edges.leaving[k] ^ 1]
                 if logic.truth[arc] == OPEN:
-                    if length[i] + paths.length[scenario, 1 - side, j] >= paths.deadline[scenario]:
-                        _forbid(logic, paths, scenario, arc)
+                    if length[i] + paths.length[case, 1 - side, j] >= paths.deadline[case]:
+                        _forbid(logic, paths, case, arc)
                 elif logic.truth[arc] == APPLIED and length[i] + times[j] > length[j]:
                     if j == origin:
                         _blame_circuit(logic, paths, latest[i], first_event, arc)
                         return False
-                    _record(logic, paths, scenario, side, j, length[i], latest[i], arc)
+                    _record(logic, paths, case, side, j, length[i], latest[i], arc)
                     if not queued[j]:
                         queued[j] = 1
                         back = front + count
@@ -123,10 +123,10 @@ def add_arc(logic: Logic, paths: Paths, scenario: int, literal: int) -> bool:
 
 
 @inner
-def check_load(logic: Logic, paths: Paths, scenario: int) -> bool:
+def check_load(logic: Logic, paths: Paths, case: int) -> bool:
     """Fail if some operations on one resource cannot fit between their least head and tail."""
-    edges, times, touched = paths.edges, paths.times[scenario], paths.touched[scenario]
-    ending, starting = paths.length[scenario, 0], paths.length[scenario, 1]
+    edges, times, touched = paths.edges, paths.times[case], paths.touched[case]
+    ending, starting = paths.length[case, 0], paths.length[case, 1]
     by_tail = paths.scratch[0]
     for resource in range(len(edges.users_start) - 1):
         users = edges.users[edges.users_start[resource] : edges.users_start[resource + 1]]
@@ -149,14 +149,14 @@ def check_load(logic: Logic, paths: Paths, scenario: int) -> bool:
                 if ending[i] - times[i] < head:
                     continue
                 load += times[i]
-                if head + load + starting[i] - times[i] >= paths.deadline[scenario]:
-                    tail = max(0.0, paths.deadline[scenario] - head - load)
-                    needed = paths.deadline[scenario] - tail - load
+                if head + load + starting[i] - times[i] >= paths.deadline[case]:
+                    tail = max(0.0, paths.deadline[case] - head - load)
+                    needed = paths.deadline[case] - tail - load
                     for j in by_tail[: k + 1]:
                         if ending[j] - times[j] >= head:
-                            _explain(logic, paths, paths.latest[scenario, 0, j], needed + times[j])
-                            _explain(logic, paths, paths.latest[scenario, 1, j], tail + times[j])
-                    note(logic, len(edges.ends) + 2 * scenario)
+                            _explain(logic, paths, paths.latest[case, 0, j], needed + times[j])
+                            _explain(logic, paths, paths.latest[case, 1, j], tail + times[j])
+                    note(logic, len(edges.ends) + 2 * case)
                     return False
     for i in range(len(touched)):
         touched[i] = 0
@@ -165,13 +165,13 @@ def check_load(logic: Logic, paths: Paths, scenario: int) -> bool:
 
 @inner
 def explain_path(logic: Logic, paths: Paths, head: int, tail: int) -> None:
-    """Note why the paths of two events, joined by an arc, would miss their scenario's deadline."""
-    scenario = paths.events[head].scenario
-    deadline = paths.deadline[scenario]
+    """Note why the paths of two events, joined by an arc, would miss their case's deadline."""
+    case = paths.events[head].case
+    deadline = paths.deadline[case]
     tail = _earliest(paths, tail, deadline - paths.events[head].length)
     _explain(logic, paths, tail, paths.events[tail].length)
     _explain(logic, paths, head, deadline - paths.events[tail].length)
-    note(logic, len(paths.edges.ends) + 2 * scenario)
+    note(logic, len(paths.edges.ends) + 2 * case)
 
 
 @inner
@@ -179,7 +179,7 @@ def _explain(logic: Logic, paths: Paths, number: int, needed: float) -> None:
     """Note arcs that make an event's path at least `needed` long, preferring the oldest."""
     while True:
         event = paths.events[_earliest(paths, number, needed)]
-        needed -= paths.times[event.scenario, event.operation]
+        needed -= paths.times[event.case, event.operation]
         if event.parent < 0 or needed <= 0:
             return
         logic.counts[0].work += 8
@@ -206,17 +206,17 @@ def _blame_circuit(logic: Logic, paths: Paths, number: int, first_event: int, ar
 
 
 @inner
-def _too_long(paths: Paths, scenario: int, literal: int) -> bool:
+def _too_long(paths: Paths, case: int, literal: int) -> bool:
     tail, head = paths.edges.ends[literal], paths.edges.ends[literal ^ 1]
-    through = paths.length[scenario, 0, tail] + paths.length[scenario, 1, head]
-    return through >= paths.deadline[scenario]
+    through = paths.length[case, 0, tail] + paths.length[case, 1, head]
+    return through >= paths.deadline[case]
 
 
 @inner
-def _forbid(logic: Logic, paths: Paths, scenario: int, literal: int) -> None:
+def _forbid(logic: Logic, paths: Paths, case: int, literal: int) -> None:
     variable = logic.variables[literal >> 1]
-    variable.head = paths.latest[scenario, 0, paths.edges.ends[literal]]
-    variable.tail = paths.latest[scenario, 1, paths.edges.ends[literal ^ 1]]
+    variable.head = paths.latest[case, 0, paths.edges.ends[literal]]
+    variable.tail = paths.latest[case, 1, paths.edges.ends[literal ^ 1]]
     assign(logic, literal ^ 1, TOO_LONG)
 
 
@@ -224,7 +224,7 @@ def _forbid(logic: Logic, paths: Paths, scenario: int, literal: int) -> None:
 def _record(
     logic: Logic,
     paths: Paths,
-    scenario: int,
+    case: int,
     side: int,
     i: int,
     start: float,
@@ -233,10 +233,10 @@ def _record(
 ) -> None:
     counts = logic.counts[0]
     event = paths.events[counts.events]
-    event.scenario, event.side, event.operation = scenario, side, i
+    event.case, event.side, event.operation = case, side, i
     event.parent, event.literal = parent, literal
-    event.previous = paths.latest[scenario, side, i]
-    event.length = paths.length[scenario, side, i] = start + paths.times[scenario, i]
-    paths.latest[scenario, side, i] = counts.events
-    paths.touched[scenario, i] = 1
+    event.previous = paths.latest[case, side, i]
+    event.length = paths.length[case, side, i] = start + paths.times[case, i]
+    paths.latest[case, side, i] = counts.events
+    paths.touched[case, i] = 1
     counts.events += 1

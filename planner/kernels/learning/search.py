@@ -2,8 +2,7 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
+from planner.kernels.chains import Chains, copy, link, time_chains
 from planner.kernels.jit import inner, kernel
 from planner.kernels.learning.bounds import add_arc, check_load, sort_operations, switch_on
 from planner.kernels.learning.clauses import analyse, store, visit_watchers
@@ -16,29 +15,27 @@ from planner.kernels.learning.state import (
     Paths,
     assign,
 )
-from planner.numeric import Floats, Ints
+from planner.numeric import Ints
 
 FOUND, EXHAUSTED, PAUSED, NEEDS_ROOM, NEEDS_PURGE = range(5)
 _STABLE, _CONFLICT, _FULL = range(3)
 _RESTART = 100  # conflicts between restarts
 _DECAY = 1.03  # how much more each conflict counts than the one before
-_WATCHED_DEMANDS = 4  # the lately broken demands whose scenarios compete with the edges
+_WATCHED_DEMANDS = 4  # the lately broken demands whose cases compete with the edges
 
 
 class Demands(NamedTuple):
-    """Demand d is met by any of the scenarios `options[start[d]:start[d + 1]]`.
+    """Demand d is met by any of the cases `options[start[d]:start[d + 1]]`.
 
     `recent` lists the demands, the most lately broken first. The first demand leads: one of its
-    scenarios is switched on before any edge is chosen, in the order of `leading`.
+    cases is switched on before any edge is chosen, in the order of `leading`.
     """
 
     start: Ints
     options: Ints
     recent: Ints
     leading: Ints
-    resource: Ints
-    free: Floats
-    end: Floats
+    chains: Chains
 
 
 @kernel
@@ -82,7 +79,7 @@ def backtrack(logic: Logic, paths: Paths, level: int) -> None:
     for number in range(counts.events - 1, mark.events - 1, -1):
         event = paths.events[number]
         if event.previous >= 0:
-            where = event.scenario, event.side, event.operation
+            where = event.case, event.side, event.operation
             paths.length[where] = paths.events[event.previous].length
             paths.latest[where] = event.previous
     counts.trail = counts.applied = mark.trail
@@ -91,7 +88,7 @@ def backtrack(logic: Logic, paths: Paths, level: int) -> None:
 
 @inner
 def _propagate(logic: Logic, paths: Paths) -> int:
-    counts, first_scenario = logic.counts[0], len(paths.edges.ends)
+    counts, first_case = logic.counts[0], len(paths.edges.ends)
     while counts.applied < counts.trail:
         if counts.events + 2 * (counts.live + 1) * len(paths.order) ** 2 > len(paths.events):
             return _FULL
@@ -100,14 +97,14 @@ def _propagate(logic: Logic, paths: Paths) -> int:
         logic.truth[literal] = APPLIED
         if not visit_watchers(logic, literal ^ 1):
             return _CONFLICT
-        if literal < first_scenario:
-            for scenario in paths.live[: counts.live]:
-                if not add_arc(logic, paths, scenario, literal):
+        if literal < first_case:
+            for case in paths.live[: counts.live]:
+                if not add_arc(logic, paths, case, literal):
                     return _CONFLICT
-        elif not literal & 1 and not switch_on(logic, paths, (literal - first_scenario) >> 1):
+        elif not literal & 1 and not switch_on(logic, paths, (literal - first_case) >> 1):
             return _CONFLICT
-    for scenario in paths.live[: counts.live]:
-        if not check_load(logic, paths, scenario):
+    for case in paths.live[: counts.live]:
+        if not check_load(logic, paths, case):
             return _CONFLICT
     return _STABLE
 
@@ -151,26 +148,26 @@ def _learn(logic: Logic, paths: Paths) -> bool:
 def _choose(logic: Logic, paths: Paths, demands: Demands) -> int:
     """The edge with the most recent conflicts for its slack, or -1 when all are oriented.
 
-    A scenario that has been in more conflicts still, and whose demand is open, comes first.
+    A case that has been in more conflicts still, and whose demand is open, comes first.
     """
-    counts, edges, first_scenario = logic.counts[0], paths.edges, len(paths.edges.ends)
-    for scenario in demands.leading:
-        literal = first_scenario + 2 * scenario
+    counts, edges, first_case = logic.counts[0], paths.edges, len(paths.edges.ends)
+    for case in demands.leading:
+        literal = first_case + 2 * case
         if logic.truth[literal] == OPEN:
             return literal
         if logic.truth[literal] > OPEN:
             break
-    scenario = paths.live[0]
-    ending, starting = paths.length[scenario, 0], paths.length[scenario, 1]
-    deadline, floor = paths.deadline[scenario], counts.bump * 0.02
+    case = paths.live[0]
+    ending, starting = paths.length[case, 0], paths.length[case, 1]
+    deadline, base = paths.deadline[case], counts.bump * 0.02
     best, best_score, best_activity = -1, -1.0, 0.0
-    counts.work += first_scenario // 2
-    for literal in range(2 * edges.fixed, first_scenario, 2):
+    counts.work += first_case // 2
+    for literal in range(2 * edges.fixed, first_case, 2):
         if logic.truth[literal] == OPEN:
             i, j = edges.ends[literal], edges.ends[literal + 1]
             forward, backward = ending[i] + starting[j], ending[j] + starting[i]
             variable = logic.variables[literal >> 1]
-            score = (variable.activity + floor) / (2 * deadline - forward - backward)
+            score = (variable.activity + base) / (2 * deadline - forward - backward)
             if score > best_score:
                 best_score, best_activity = score, variable.activity
                 best = literal + variable.phase
@@ -179,7 +176,7 @@ def _choose(logic: Logic, paths: Paths, demands: Demands) -> int:
     for demand in demands.recent[:_WATCHED_DEMANDS]:
         top, top_activity = -1, best_activity
         for k in range(demands.start[demand], demands.start[demand + 1]):
-            literal = first_scenario + 2 * demands.options[k]
+            literal = first_case + 2 * demands.options[k]
             if logic.truth[literal] > OPEN:
                 top = -1
                 break
@@ -193,20 +190,25 @@ def _choose(logic: Logic, paths: Paths, demands: Demands) -> int:
 
 @inner
 def _broken_demand(logic: Logic, paths: Paths, demands: Demands) -> int:
-    """A scenario of a demand that the complete schedule fails, or -1 if it meets them all.
+    """A case of a demand that the complete schedule fails, or -1 if it meets them all.
 
-    Switching that scenario on brings the conflict to light.
+    Switching that case on brings the conflict to light.
     """
-    recent, options, first_scenario = demands.recent, demands.options, len(paths.edges.ends)
+    recent, options, first_case = demands.recent, demands.options, len(paths.edges.ends)
+    copy(paths.order, demands.chains.order)
+    link(demands.chains)
     for rank in range(logic.counts[0].demands):
         demand, undecided, met = recent[rank], -1, False
         first = demands.start[demand]
         for k in range(first, demands.start[demand + 1]):
-            literal = first_scenario + 2 * options[k]
+            literal = first_case + 2 * options[k]
             met = logic.truth[literal] > OPEN
             if logic.truth[literal] == OPEN:
                 undecided = literal
-                met = _makespan(paths, demands, options[k]) < paths.deadline[options[k]]
+                met = (
+                    time_chains(demands.chains, paths.times[options[k]])
+                    < paths.deadline[options[k]]
+                )
                 logic.counts[0].work += 3 * len(paths.order)
             if met:
                 options[first], options[k] = options[k], options[first]
@@ -217,23 +219,3 @@ def _broken_demand(logic: Logic, paths: Paths, demands: Demands) -> int:
             recent[0] = demand
             return undecided
     return -1
-
-
-@inner
-def _makespan(paths: Paths, demands: Demands, scenario: int) -> float:
-    edges, free, end = paths.edges, demands.free, demands.end
-    for r in range(len(free)):
-        free[r] = 0.0
-    longest = -np.inf
-    for i in paths.order:
-        machine, job = demands.resource[0, i], demands.resource[1, i]
-        start = max(paths.release[i], max(free[machine], free[job]))
-        # The fixed arcs come first among an operation's pairs.
-        k = edges.leaving_start[i]
-        while k < edges.leaving_start[i + 1] and edges.leaving[k] < 2 * edges.fixed:
-            if edges.leaving[k] & 1:
-                start = max(start, end[edges.ends[edges.leaving[k] ^ 1]])
-            k += 1
-        free[machine] = free[job] = end[i] = start + paths.times[scenario, i]
-        longest = max(longest, end[i])
-    return longest

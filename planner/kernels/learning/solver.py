@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.budget import Budget
-from planner.edges import Edges
-from planner.graph import Graph
+from planner.kernels.chains import new_chains
 from planner.kernels.learning import search as loop
 from planner.kernels.learning.clauses import purge, require
 from planner.kernels.learning.state import (
@@ -22,6 +21,8 @@ from planner.kernels.learning.state import (
     Logic,
     Paths,
 )
+from planner.model.edges import Edges
+from planner.model.graph import Graph
 from planner.numeric import Floats, Ints
 
 _PURGE = 2000  # conflicts before the first purge of learnt clauses; later ones wait longer
@@ -41,8 +42,8 @@ def _grown(array: NDArray[Any], rows: int, fill: int | None = 0) -> NDArray[Any]
 class LearningSearch:
     """Finds schedules that meet every demand made so far, or proves that none is left."""
 
-    def __init__(self, graph: Graph, edges: Edges, release: Floats, guide: Ints) -> None:
-        size, pairs = len(release), len(edges.ends) // 2
+    def __init__(self, graph: Graph, edges: Edges, guide: Ints) -> None:
+        size, pairs = len(graph.release), len(edges.ends) // 2
         slots = pairs + 2
         self._logic = Logic(
             np.zeros(1, COUNTS),
@@ -59,7 +60,7 @@ class LearningSearch:
             edges,
             np.zeros((1, size)),
             np.zeros(1),
-            release,
+            graph.release,
             np.zeros((1, 2, size)),
             np.zeros((1, 2, size), np.int32),
             np.zeros((1, size), np.int8),
@@ -69,15 +70,8 @@ class LearningSearch:
             np.zeros((2, size), np.int64),
         )
         none = np.zeros(0, np.int64)
-        self._demands = loop.Demands(
-            np.zeros(1, np.int64),
-            none,
-            none,
-            none,
-            graph.resource,
-            np.zeros(graph.resources),
-            np.zeros(size),
-        )
+        chains = new_chains(graph, guide)
+        self._demands = loop.Demands(np.zeros(1, np.int64), none, none, none, chains)
         self._counts = self._logic.counts[0]
         self._counts["bump"], self._counts["purge"] = 1.0, _PURGE
         self._purges = 0
@@ -92,21 +86,19 @@ class LearningSearch:
     def demand(self, times: Floats, deadlines: Floats) -> None:
         """Ask for a makespan below the deadline under at least one row of `times`."""
         self._restart()
-        scenarios = np.array(
-            list(dict.fromkeys(map(self._scenario, times, deadlines))), dtype=np.int64
-        )
+        cases = np.array(list(dict.fromkeys(map(self._case, times, deadlines))), dtype=np.int64)
         demands, count = self._demands, int(self._counts["demands"])
         self._demands = demands._replace(
-            start=np.concatenate([demands.start, demands.start[-1:] + len(scenarios)]),
-            options=np.concatenate([demands.options, scenarios]),
+            start=np.concatenate([demands.start, demands.start[-1:] + len(cases)]),
+            options=np.concatenate([demands.options, cases]),
             recent=np.concatenate([[count], demands.recent]),
-            leading=demands.leading if count else scenarios,
+            leading=demands.leading if count else cases,
         )
         self._counts["demands"] += 1
-        self._require(len(self._paths.edges.ends) + 2 * scenarios)
+        self._require(len(self._paths.edges.ends) + 2 * cases)
 
     def tighten(self, deadline: float) -> None:
-        """Bring the first scenario's deadline forward."""
+        """Bring the first case's deadline forward."""
         if deadline == self._paths.deadline[0]:
             return
         self._restart()
@@ -143,7 +135,7 @@ class LearningSearch:
 
     @property
     def share_done(self) -> float:
-        """The share of the leading demand's scenarios that have been ruled out."""
+        """The share of the leading demand's cases that have been ruled out."""
         literals = len(self._paths.edges.ends) + 2 * self._demands.leading
         levels = self._logic.variables["level"][literals >> 1]
         ruled_out = (self._logic.truth[literals] == FALSE) & (levels == 0)
@@ -161,19 +153,19 @@ class LearningSearch:
         self._make_room()
         self._exhausted |= not require(self._logic, literals, 0)
 
-    def _scenario(self, times: Floats, deadline: float) -> int:
+    def _case(self, times: Floats, deadline: float) -> int:
         number = self._known.setdefault((times.tobytes(), deadline), len(self._known))
         if number == len(self._paths.deadline):
-            self._add_scenario_slots(3 * number + 16)
+            self._add_case_slots(3 * number + 16)
         self._paths.times[number], self._paths.deadline[number] = times, deadline
         return number
 
-    def _add_scenario_slots(self, extra: int) -> None:
+    def _add_case_slots(self, extra: int) -> None:
         logic, paths = self._logic, self._paths
         rows, slots = len(paths.deadline) + extra, len(logic.variables) + extra
-        per_scenario = ("times", "deadline", "length", "latest", "touched", "live")
+        per_case = ("times", "deadline", "length", "latest", "touched", "live")
         per_variable = ("variables", "trail", "marks", "found", "learnt")
-        changes: dict[str, Any] = {n: _grown(getattr(paths, n), rows) for n in per_scenario}
+        changes: dict[str, Any] = {n: _grown(getattr(paths, n), rows) for n in per_case}
         self._paths = paths._replace(**changes)
         changes = {name: _grown(getattr(logic, name), slots) for name in per_variable}
         self._logic = logic._replace(

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.edges import Edges
 from planner.kernels.jit import inner
+from planner.model.edges import Edges
 from planner.numeric import Floats, Ints
 
 Records = NDArray[Any]
@@ -29,8 +29,8 @@ def _record(integers: str, floats: str) -> np.dtype:
 VARIABLE = _record("level reason head tail phase seen", "activity")
 # An event raises the longest path at one operation to `length`, over the arc `literal` from the
 # operation of the event `parent`. It replaces the event `previous`.
-EVENT = _record("scenario side operation previous parent literal", "length")
-# Where the trail, the events and the live scenarios stood when a level began.
+EVENT = _record("case side operation previous parent literal", "length")
+# Where the trail, the events and the live cases stood when a level began.
 MARK = _record("trail events live stamp", "")
 COUNTS = np.dtype(
     [(name, "i8") for name in ("trail", "applied", "level", "events", "live", "clauses", "found")]
@@ -54,9 +54,9 @@ class Logic(NamedTuple):
 
 
 class Paths(NamedTuple):
-    """`length[scenario, 0, i]` is the longest path that ends with operation i, and
-    `length[scenario, 1, i]` the longest that starts with it; `latest` holds the event behind each.
-    They are kept for the `live` scenarios only. `touched` marks the operations whose resources
+    """`length[case, 0, i]` is the longest path that ends with operation i, and
+    `length[case, 1, i]` the longest that starts with it; `latest` holds the event behind each.
+    They are kept for the `live` cases only. `touched` marks the operations whose resources
     must be checked for overload again.
     """
 

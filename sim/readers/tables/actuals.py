@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from planner.shop import Shop
+from planner.model.shop import Shop
 from sim.readers import limits
 from sim.readers.instance import check_actual
 from sim.readers.model import Settings

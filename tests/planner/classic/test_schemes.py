@@ -11,8 +11,8 @@ from planner.classic.branching import branch_and_bound_1, branch_and_bound_2
 from planner.classic.digraph import Pool
 from planner.classic.explicit import all_digraphs, count_digraphs, expl
 from planner.classic.solution import walk
-from planner.generate import classical_shop
-from planner.shop import Shop, ShopError
+from planner.model.generate import classical_shop
+from planner.model.shop import Shop, ShopError
 from tests import oracle
 
 METHODS = ["scheme-1", "scheme-2", "scheme-3", "scheme-4", "scheme-5", "walk"]

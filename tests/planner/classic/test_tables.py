@@ -9,8 +9,7 @@ from planner.budget import Budget
 from planner.classic import run_scheme
 from planner.classic.digraph import Pool
 from planner.classic.explicit import all_digraphs, expl
-from planner.classic.paths import dominant_paths, reduced
-from planner.classic.radius import (
+from planner.classic.formulas import (
     catch_up,
     exposed_forms,
     first_takeover,
@@ -18,8 +17,9 @@ from planner.classic.radius import (
     takeover,
     unbounded,
 )
+from planner.classic.paths import dominant_paths, reduced
 from planner.classic.solution import minsol_star, sol, walk
-from planner.shop import Shop
+from planner.model.shop import Shop
 from tests import oracle
 
 inf = math.inf

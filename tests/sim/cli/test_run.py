@@ -85,7 +85,7 @@ def test_an_overrun_is_a_warning(capsys, tmp_path):
     ],
 )
 def test_bad_usage_ends_with_status_2_before_any_work(capsys, monkeypatch, arguments, cause):
-    monkeypatch.delattr("planner.planning.make_plan")
+    monkeypatch.delattr("planner.plans.planning.make_plan")
     assert main(arguments) == 2
     output = capsys.readouterr()
     assert cause in output.err

@@ -9,12 +9,12 @@ from xml.etree import ElementTree
 
 import pytest
 
-from planner.shop import Shop
+from planner.model.shop import Shop
 from sim.errors import InputError
-from sim.experiment import run_experiment
 from sim.export import pictures
 from sim.export.folder import check_folder, write_folder
 from sim.scenario import Scenario
+from sim.simulation.experiment import run_experiment
 from tests.sim.support import First, as_data, enumerated_plan, untimed
 
 TITLE = '<script>{0}</script> "\\&amp;'

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from planner.shop import Shop
+from planner.model.shop import Shop
 from sim.errors import InputError
 from sim.export.graph import check_graph_path, plan_graph, write_graph
 from tests.oracle import share_a_resource, shops

@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 
 from controller import registry
 from controller.protocol import Setup
-from planner.planning import make_plan
+from planner.plans.planning import make_plan
+from sim.export.report import step_to_json
 from sim.live.dialogue import open_shop, replies
 from sim.live.journal import open_journal
 from sim.live.shop import LiveShop
-from sim.report import step_to_json
-from sim.shop import simulate
+from sim.simulation.shop import simulate
 from tests.oracle import all_schedules, shops, value
 
 

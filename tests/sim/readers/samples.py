@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 
-from planner.shop import Shop
+from planner.model.shop import Shop
 
 FILES = Path(__file__).parent / "files"
 

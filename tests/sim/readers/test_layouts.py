@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from planner.shop import Shop
+from planner.model.shop import Shop
 from tests.sim.readers.samples import INSTANCES, TINY, WHEATLEY, npz, text
 
 

@@ -11,11 +11,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from planner.generate import classical_shop
-from planner.shop import Shop
+from planner.model.generate import classical_shop
+from planner.model.shop import Shop
 from sim.errors import InputError
-from sim.plan_file import load_plan
 from sim.readers import load, read_schedule
+from sim.readers.plan_file import load_plan
 from sim.readers.values import tidy
 from sim.readers.writer import scenario_text
 from sim.scenario import Scenario

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from planner.solve import solve
+from planner.search.solve import solve
 from sim.errors import InputError
 from sim.readers import load
 

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from planner.shop import Shop
+from planner.model.shop import Shop
 from sim.errors import InputError
 from sim.readers import read_schedule
 from tests.sim.readers.samples import workbook

@@ -7,7 +7,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from planner.shop import Shop
+from planner.model.shop import Shop
 from sim.errors import InputError
 from sim.readers import from_frame, read_schedule
 from tests.sim.readers.samples import workbook

@@ -3,7 +3,7 @@ import datetime
 import pandas as pd
 import pytest
 
-from planner.shop import Shop
+from planner.model.shop import Shop
 from sim.errors import InputError
 from sim.readers import from_frame, load
 from tests.sim.readers.samples import CELL, FILES, rows, text, workbook

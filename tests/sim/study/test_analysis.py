@@ -6,7 +6,7 @@ from rich.cells import cell_len
 from rich.console import Console
 from scipy.stats import sem
 
-from sim.statistics import paired_margin
+from sim.simulation.statistics import paired_margin
 from sim.study.analysis import pairs, replications
 from sim.study.design import Cell, Study, read_study
 from sim.study.model import AXES

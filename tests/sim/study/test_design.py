@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from planner.generate import classical_shop
+from planner.model.generate import classical_shop
 from sim.errors import InputError
 from sim.study.design import read_study
 

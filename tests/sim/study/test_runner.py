@@ -8,7 +8,7 @@ from functools import partial
 import pytest
 
 from sim.cli import main
-from sim.parallel import spread
+from sim.execution.parallel import spread
 from sim.study.table import COLUMNS
 from tests.sim.support import untimed
 

@@ -8,14 +8,14 @@ from rich.cells import cell_len
 from rich.console import Console
 
 from controller.protocol import Decision
-from planner.generate import classical_shop
-from planner.plan import Coverage
-from planner.planning import make_plan
-from planner.schedule import Schedule
-from planner.shop import Shop
-from sim.experiment import run_experiment
+from planner.model.generate import classical_shop
+from planner.model.plan import Coverage
+from planner.model.schedule import Schedule
+from planner.model.shop import Shop
+from planner.plans.planning import make_plan
 from sim.readers import load
 from sim.scenario import Scenario
+from sim.simulation.experiment import run_experiment
 from sim.views.dashboard import dashboard, plan_page
 from sim.views.differences import difference
 from sim.views.text import Encodable

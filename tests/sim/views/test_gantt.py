@@ -1,6 +1,6 @@
 import numpy as np
 
-from planner.shop import Shop
+from planner.model.shop import Shop
 from sim.views.gantt import gantt_lines
 from sim.views.style import Page
 

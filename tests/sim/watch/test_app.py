@@ -5,13 +5,13 @@ from functools import cache
 import numpy as np
 import pytest
 
-from planner.plan import Candidate, Plan
-from planner.planning import make_plan
-from planner.schedule import Schedule
-from planner.shop import Shop
-from sim.experiment import run_experiment
+from planner.model.plan import Candidate, Plan
+from planner.model.schedule import Schedule
+from planner.model.shop import Shop
+from planner.plans.planning import make_plan
 from sim.readers import load
 from sim.scenario import Scenario
+from sim.simulation.experiment import run_experiment
 from sim.watch.app import Watch
 from sim.watch.replay import Position, Replay
 from tests.sim.support import SCENARIOS, enumerated_plan

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from planner.shop import Shop
+from planner.model.shop import Shop
 from sim.cli import main
 from sim.scenario import Scenario
 from sim.watch import keys

@@ -1,0 +1,1 @@
+"""Proofs, during a run, that it will end optimal or cannot."""

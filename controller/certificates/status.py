@@ -1,0 +1,80 @@
+"""What is certain about a run while it lasts: that it ends optimal, or that it cannot.
+
+*Certified*: all over the remaining box, the order being followed ends no later than every member of
+a proved plan, the members that can no longer be followed included. So it ends optimal, or within
+the plan's tolerance. *Lost*: all over that box, every way to go on is worse than one member by more
+than the tolerance. *Void*: a time has left its interval, so the plan proves nothing. *Open*: none
+of these has been proved.
+"""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from controller.protocol import Decision, Observation
+from planner.model.plan import Plan
+
+Status = Literal["open", "certified", "lost", "void"]
+Steps = Sequence[tuple[Observation, Decision]]
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """The `status` holds from the decision numbered `step`, at time `at`, to the end of the run.
+
+    `early` says that it was known before the last completion.
+    """
+
+    status: Status
+    at: float | None = None
+    step: int | None = None
+    early: bool = False
+
+
+def status_at(plan: Plan, seen: Observation, decision: Decision) -> Status:
+    """What is certain once this decision is carried out."""
+    from controller.certificates.proofs import proofs_for
+
+    if seen.overruns:
+        return "void"
+    if plan.guarantee == "sampled":
+        return "open"
+    proofs = proofs_for(plan)
+    if proofs.certified(seen, decision):
+        return "certified"
+    return "lost" if proofs.lost(seen, decision) else "open"
+
+
+def certify(plan: Plan, steps: Steps) -> Certificate:
+    """The certificate of a finished run, from all its steps up to the last completion.
+
+    Each status, once true, stays so while one order is followed. So its first step is found by
+    bisection, and the step reported is always one at which it was proved.
+    """
+    from controller.certificates.proofs import proofs_for
+
+    status, last = status_at(plan, *steps[-1]), len(steps) - 1
+    if status == "open":
+        return Certificate(status)
+    if status == "void":
+        first = bisect_left(steps, True, hi=last, key=lambda step: bool(step[0].overruns))
+    elif status == "lost":
+        lost = proofs_for(plan).lost
+        first = bisect_left(steps, True, hi=last, key=lambda step: lost(*step))
+    else:
+        certified, first = proofs_for(plan).certified, last
+        while first:
+            since = _unchanged_since(steps, first - 1)
+            first = bisect_left(steps, True, since, first, key=lambda step: certified(*step))
+            if first > since:
+                break
+    return Certificate(status, steps[first][0].now, first, first < last)
+
+
+def _unchanged_since(steps: Steps, step: int) -> int:
+    """The first of the steps up to this one that all give the same order."""
+    order = steps[step][1].order
+    while step and order is not None and steps[step - 1][1].order is order:
+        step -= 1
+    return step

@@ -1,0 +1,1 @@
+"""Valuing an order from the real state of the shop."""

@@ -1,0 +1,113 @@
+"""Drop the candidates dominated in the remaining box, and follow the least worst-case regret.
+
+A candidate's regret at some times is how far it ends behind the best one still alive. No law for
+the times is assumed.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from controller.course import Course, amount
+from controller.floor import Floor
+from controller.lookahead.candidates import candidates
+from controller.lookahead.remainder import Remainder, WorstCase
+from controller.protocol import Decision, Observation, Setup
+from planner.numeric import Floats, Ints, stream
+
+_FORMS = 128  # beyond this many, a candidate's worst case is only estimated
+_CORNERS = 48
+_EXAMINED = 4  # candidates whose worst case is sought at one event, at effort 1
+_SETTLED = 8  # rivals of each, the most threatening first, compared by linear programming
+
+
+@dataclass(frozen=True)
+class _Choice:
+    """The candidates still alive, the one to follow first, and its worst-case regret."""
+
+    alive: list[int]
+    regret: float
+
+
+class Regret:
+    def __init__(self, setup: Setup) -> None:
+        self._candidates = plan = setup.once(candidates)
+        self._examined = max(2, round(_EXAMINED * setup.effort))
+        self._first = setup.once(_first_choice)
+        self._alive = self._first.alive
+        self._course = Course(setup.shop, plan.names[self._alive[0]], plan.orders[self._alive[0]])
+        self._overruns: tuple[int, ...] = ()
+
+    def decide(self, seen: Observation) -> Decision:
+        plan, course = self._candidates, self._course
+        if not seen.started:
+            reason = f"least worst-case regret, {amount(self._first.regret)}"
+            return course.keep(seen, len(self._alive), reason)
+        if seen.ready and seen.overruns != self._overruns:
+            # Candidates were dropped for a box that the times have left.
+            self._overruns = seen.overruns
+            self._alive = list(dict.fromkeys((*self._alive, *range(len(plan)))))
+        alive = self._alive
+        if len(alive) == 1 or not plan.disagree(seen, alive):
+            return course.keep(seen, len(alive))
+        choice = _choose(Remainder(seen), plan.orders, alive, self._examined)
+        self._alive, best, count = choice.alive, choice.alive[0], len(choice.alive)
+        if best == alive[0]:
+            reason = f"{len(alive) - count} more dominated" if count < len(alive) else ""
+            return course.keep(seen, count, reason)
+        reason = f"{plan.names[best]} has the least worst-case regret, {amount(choice.regret)}"
+        if alive[0] not in choice.alive:
+            reason = f"{course.name} is dominated; {reason}"
+        return course.change(seen, plan.names[best], plan.orders[best], count, reason)
+
+
+def _first_choice(setup: Setup) -> _Choice:
+    orders, start = setup.once(candidates).orders, Remainder(Floor(setup.shop).observe(0.0))
+    examined = max(2, round(25 * _EXAMINED * setup.effort))
+    return _choose(start, orders, list(range(len(orders))), examined)
+
+
+def _choose(rest: Remainder, orders: Ints, alive: list[int], examined: int) -> _Choice:
+    """Any times bound the worst case of every candidate from below. So the candidate with the
+    least bound is examined, until that is one whose worst case is known. Ties go to `alive[0]`.
+    """
+    continuations = rest.continued(orders[alive])
+    distinct = rest.distinct(continuations)
+    if len(distinct) == 1:
+        return _Choice(alive[:1], 0.0)
+    continuations, eps = continuations[distinct], rest.box.scales[0].eps
+    corners = np.where(_coin_tosses(len(rest.shop)), rest.upper, rest.lower)
+    regrets = _regrets(rest.values(continuations, corners))
+    known: list[int] = []
+    k = 0
+    while k not in known and len(known) < examined:
+        known.append(k)
+        worst = WorstCase(rest, continuations[k], continuations, _FORMS)
+        for rival in (-worst.gaps).argsort(kind="stable")[:_SETTLED].tolist():
+            worst.settle(rival)
+        regrets = np.maximum(regrets, _regrets(worst.rival_values))
+        regrets[k] = max(regrets[k], worst.gaps.max())
+        for rival in np.flatnonzero(np.isfinite(regrets)).tolist():
+            if rival != k and worst.dominates(rival):
+                regrets[rival] = np.inf
+        k = _first_least(regrets, eps)
+    best = known[_first_least(regrets[known], eps)]
+    others = [r for r in np.flatnonzero(np.isfinite(regrets)).tolist() if r != best]
+    return _Choice([alive[distinct[r]] for r in (best, *others)], float(regrets[best]))
+
+
+def _regrets(values: Floats) -> Floats:
+    """For each row, the furthest that it is behind the best row in any column."""
+    return (values - values.min(axis=0)).max(axis=1)
+
+
+def _first_least(regrets: Floats, eps: float) -> int:
+    return int((regrets <= regrets.min() + eps).argmax())
+
+
+@cache
+def _coin_tosses(operations: int) -> NDArray[np.bool_]:
+    """Corners to try before any worst case is known. They are fixed: no seed changes the rule."""
+    return stream(0, "corners").random((_CORNERS, operations)) < 0.5

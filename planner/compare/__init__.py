@@ -1,0 +1,1 @@
+"""One schedule against others over a box: forms, dominance and the worst case."""

@@ -1,0 +1,219 @@
+"""A box of times for one shop, and how two schedules compare inside it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from planner.kernels.chains import Chains, critical_form, new_chains
+from planner.kernels.forms import list_forms
+from planner.kernels.game import Game, largest_gap, new_game
+from planner.model.graph import graph_of
+from planner.model.schedule import Schedule
+from planner.model.shop import Shop
+from planner.numeric import NEAR, Floats, rounding
+from planner.search.evaluate import evaluate
+
+_MAX_CELLS = 2_000_000  # entries in one schedule's table of forms
+# Operations. Finding the forms is quadratic in them, and a sum of paths needs a linear programme.
+_MAX_SIZE, _MAX_SUMMED_SIZE = 2500, 400
+_ONE = np.ones(1)
+_GRAIN_SHARE = 1e-4  # a tie is at most this share of the least difference in the shop's figures
+_SCALE_STEP = 64  # from one scale to the next; so none is coarser than this, times the shop's size
+
+
+class OutOfReach(Exception):
+    """An exact comparison cannot be made, so no claim may rest on it. The message says why."""
+
+
+class TooManyForms(OutOfReach):
+    def __init__(self, cause: str = "the intervals are too wide for a proof at this size") -> None:
+        super().__init__(cause)
+
+
+class Unsettled(OutOfReach):
+    def __init__(self, cause: str = "floating point cannot settle a comparison") -> None:
+        super().__init__(cause)
+
+
+@dataclass(frozen=True)
+class Gap:
+    """Form number `form` exceeds the rival by `size` at `times`. The gap nowhere exceeds the
+    linear function `slope`, which has the same maximum.
+    """
+
+    size: float
+    form: int
+    times: Floats
+    slope: Floats
+
+
+class Box:
+    """`lower` and `upper` end with a 1, to match the constant at the end of every form.
+
+    `eps` is the tolerance for the box as a whole. It has to exceed the rounding of the largest
+    values there, and may then hide what matters among small ones: so what is claimed for the whole
+    box is checked on each of its `scales`. `clock` is the latest release that will be given.
+    """
+
+    def __init__(self, shop: Shop, lower: Floats, upper: Floats, clock: float = 0.0) -> None:
+        self.shop, self.graph, self._clock = shop, graph_of(shop), clock
+        self.lower, self.upper = np.concatenate((lower, _ONE)), np.concatenate((upper, _ONE))
+        # Where all times may be 0, any point is a smaller copy of one with a time at its bound.
+        least = max(lower.max(), lower.sum() / len(shop.machines), clock) or upper.min(
+            where=upper > 0, initial=upper.max()
+        )
+        self._tie = float(min(NEAR * least, _GRAIN_SHARE * shop.grain))
+        self._rounding = rounding(len(shop))
+        most = self.graph.groups * float(upper.sum() + clock)
+        self.eps = self.tolerance(most)
+        self.noise = max(self.eps / 1000, self._rounding * most / 8)
+
+    @classmethod
+    def of(cls, shop: Shop) -> Box:
+        """The shop's own box (T)."""
+        return cls(shop, shop.lower, shop.upper)
+
+    def tolerance(self, value: float) -> float:
+        """How far another value at the same point of the box may be from this one, and equal it."""
+        return max(self._tie, self._rounding * abs(value))
+
+    def below(self, value: float, other: float) -> bool:
+        """Whether, at one point of the box, a value is strictly better than another."""
+        return bool(other == math.inf or value < other - self.tolerance(other))
+
+    @property
+    def resolves(self) -> bool:
+        """Whether the least difference in the shop's figures still shows among the largest."""
+        return self.eps <= self.shop.grain / 8
+
+    @cached_property
+    def _finer(self) -> tuple[Box, ...]:
+        lower, upper = self.lower[:-1], self.upper[:-1]
+        cap = max(upper.max() / _SCALE_STEP, lower.max(), self._clock)
+        if self.eps <= self._tie or cap > upper.max() / 4:
+            return ()
+        return self._part(lower, np.minimum(upper, cap)).scales
+
+    @property
+    def scales(self) -> tuple[Box, ...]:
+        """This box with its longest times cut ever shorter, the smallest first and itself last.
+
+        Each point lies in one whose `eps` suits the values there. Most boxes are their only scale.
+        """
+        return (*self._finer, self)
+
+    def within(self, radius: float) -> Box:
+        """The part of this box in which no time is further than `radius` from the nominal."""
+        nominal = self.shop.nominal
+        lower = np.maximum(self.lower[:-1], nominal - radius)
+        return self._part(lower, np.minimum(self.upper[:-1], nominal + radius))
+
+    def _part(self, lower: Floats, upper: Floats) -> Box:
+        part = Box(self.shop, lower, upper, self._clock)
+        part.game = self.game
+        return part
+
+    @cached_property
+    def game(self) -> Game:
+        return new_game(len(self.shop))
+
+    def chains(self, schedule: Schedule, release: Floats | None = None) -> Chains:
+        graph = self.graph if release is None else self.graph._replace(release=release)
+        return new_chains(graph, schedule.array)
+
+    def critical_form(self, chains: Chains, times: Floats) -> Floats:
+        form = np.empty(len(self.lower))
+        critical_form(chains, np.array(times), form)
+        return form
+
+    def constant(self, value: float) -> Floats:
+        """The form that has this value everywhere."""
+        return np.append(np.zeros(len(self.lower) - 1), value)
+
+    def corners(self, forms: Floats) -> Floats:
+        """For each path μ the times x^μ: longest on it, shortest off it. A path scaled by less
+        than 1 goes that share of the way.
+        """
+        return (self.lower + forms * (self.upper - self.lower))[:, :-1]
+
+    def forms(
+        self,
+        schedule: Schedule,
+        *,
+        least: float = -math.inf,
+        release: Floats | None = None,
+        limit: int = _MAX_CELLS,
+    ) -> Floats:
+        """Forms whose maximum is the schedule's value all over the box, wherever that is above
+        `least`. Raises `TooManyForms`.
+        """
+        if np.array_equal(self.lower, self.upper):
+            return self.critical_form(self.chains(schedule, release), self.lower)[None]
+        forms = None
+        if len(self.shop) <= (_MAX_SUMMED_SIZE if self.shop.aim.summed else _MAX_SIZE):
+            forms = list_forms(
+                self.chains(schedule, release),
+                self.lower,
+                self.upper,
+                least,
+                self.eps,
+                min(limit, _MAX_CELLS // len(self.lower)),
+            )
+        if forms is None:
+            raise TooManyForms
+        if self.graph.groups == 1 and len(forms) > 1:
+            # A path that is not critical at its own corner is critical nowhere.
+            longest = evaluate(self.shop, [schedule], self.corners(forms), release)[0]
+            forms = forms[forms @ self.upper >= longest - self.eps]
+        return forms
+
+    def largest_gap(
+        self, forms: Floats, rival: Chains, *, least: float = -math.inf, enough: float = math.inf
+    ) -> Gap | None:
+        """Where one of the forms most exceeds the rival; None if none does by more than `least`.
+
+        Any gap above `enough` will do. Raises `Unsettled`.
+        """
+        game, lower, upper = self.game, self.lower, self.upper
+        size, form = largest_gap(rival, game, forms, lower, upper, least, enough, self.noise)
+        if math.isnan(size):
+            raise Unsettled
+        if form < 0:
+            return None
+        return Gap(size, form, game.value[: len(self.shop)].copy(), game.combined.copy())
+
+    def win(self, forms: Floats, rival: Chains) -> Gap | None:
+        """Where the rival is strictly below one of the forms; None if it nowhere is."""
+        for scale in reversed(self.scales):
+            if gap := scale.largest_gap(forms, rival, least=scale.eps):
+                return gap
+        return None
+
+    def radius(self, forms: Floats, rival: Chains, ceiling: float = math.inf) -> float:
+        """The least error at which the rival can be strictly below the forms, or `ceiling`."""
+        while ceiling > 0:
+            gap = self.within(ceiling).win(forms, rival)
+            if gap is None:
+                break
+            closer = self._first_tie(forms[gap.form][None], rival)
+            if closer >= ceiling:
+                break
+            ceiling = closer
+        return ceiling
+
+    def _first_tie(self, form: Floats, rival: Chains) -> float:
+        """Newton's method from 0: one form's gap is concave and piecewise linear in the radius."""
+        nominal, radius = np.append(self.shop.nominal, 1.0), 0.0
+        while True:
+            ball = self.within(radius)
+            gap = ball.largest_gap(form, rival)
+            assert gap is not None
+            room = np.where(gap.slope > 0, self.upper - nominal, nominal - self.lower)
+            growth = np.abs(gap.slope)[room > radius].sum()
+            if gap.size >= -2 * ball.noise or growth == 0:
+                return radius
+            radius -= float(gap.size / growth)

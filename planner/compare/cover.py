@@ -1,0 +1,106 @@
+"""A set of schedules, and the search for times at which a given rival beats them all."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from planner.budget import Budget
+from planner.compare.box import Box, TooManyForms, Unsettled
+from planner.kernels.game import new_game
+from planner.kernels.joint import BROKEN, PAUSED, UNCOVERED, Joint, search_joint
+from planner.model.schedule import Schedule
+from planner.numeric import Floats, Ints
+
+_STEPS_PER_UNIT = 400
+_MAX_CELLS = 12_000_000  # numbers in the forms: with the searches, about 1 GB
+_SLICE = 20_000
+
+
+class Cover:
+    """Holds the forms of every schedule that it has been shown, each distinct form once.
+
+    `least` is a value that no schedule can get below anywhere in the box.
+    """
+
+    def __init__(self, box: Box, least: float = 0.0) -> None:
+        self.box, self.least = box, least
+        self._parent = new_game(len(box.shop))
+        self._members: dict[Schedule, int] = {}
+        self._rows: dict[bytes, int] = {}
+        self._forms = np.empty((64, len(box.lower)))
+        self._start = np.zeros(1, np.int64)
+        self._options = np.zeros(0, np.int64)
+
+    def copy(self) -> "Cover":
+        """A cover that shares no working memory with this one, for another thread."""
+        other = Cover(Box.of(self.box.shop), self.least)
+        other._members, other._rows = dict(self._members), dict(self._rows)
+        other._forms, other._options = self._forms.copy(), self._options.copy()
+        other._start = self._start
+        return other
+
+    def forms(self, schedule: Schedule) -> Floats:
+        member = self.number(schedule)
+        return self._forms[np.sort(self._options[self._start[member] : self._start[member + 1]])]
+
+    def uncovered(
+        self, rival: Schedule, members: Ints, budget: Budget, tolerance: float = 0.0
+    ) -> Floats | None:
+        """Times at which all the numbered members are worse than the rival, beyond the tolerance.
+
+        `members` is reordered, so that those that proved useful are tried first next time.
+        """
+        for scale in self.box.scales:
+            times = self._uncovered_in(scale, rival, members, budget, tolerance)
+            if times is not None:
+                return times
+        return None
+
+    def _uncovered_in(
+        self, box: Box, rival: Schedule, members: Ints, budget: Budget, tolerance: float
+    ) -> Floats | None:
+        forms = self._forms[: len(self._rows)]
+        self._parent.height[0] = 0
+        joint = Joint(
+            self._parent,
+            forms / (1 + tolerance) if tolerance else forms,
+            self._start,
+            self._options,
+            members,
+            box.lower,
+            box.upper,
+            (box.lower + box.upper) / 2,
+            blame=np.zeros(len(forms), np.int64),
+            level=np.zeros(len(forms), np.int64),
+            since=np.zeros(len(forms), np.int64),
+            branch=np.zeros(len(members) + 2, np.int64),
+            chosen=np.zeros(len(members) + 2, np.int64),
+            visit=np.ones(len(members) + 2, np.int64),
+            place=np.array([0, -1, 1]),
+        )
+        chains, steps, outcome = box.chains(rival), _SLICE * _STEPS_PER_UNIT, PAUSED
+        while outcome == PAUSED:
+            budget.check()
+            outcome = search_joint(chains, box.game, joint, box.eps, steps)
+            budget.charge(box.game.work[0] / _STEPS_PER_UNIT + 60 + len(members) / 3)
+        if outcome == BROKEN:
+            raise Unsettled
+        return joint.point[:-1] if outcome == UNCOVERED else None
+
+    def numbers(self, schedules: Iterable[Schedule]) -> Ints:
+        return np.fromiter(map(self.number, schedules), np.int64)
+
+    def number(self, schedule: Schedule) -> int:
+        number = self._members.get(schedule)
+        if number is None:
+            forms = self.box.forms(schedule, least=self.least)
+            rows = [self._rows.setdefault(form.tobytes(), len(self._rows)) for form in forms]
+            if len(self._rows) * forms.shape[1] > _MAX_CELLS:
+                raise TooManyForms
+            if len(self._rows) > len(self._forms):
+                self._forms = np.resize(self._forms, (2 * len(self._rows), forms.shape[1]))
+            self._forms[rows] = forms
+            self._options = np.append(self._options, np.array(rows, np.int64))
+            self._start = np.append(self._start, len(self._options))
+            number = self._members[schedule] = len(self._members)
+        return number

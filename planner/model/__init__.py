@@ -1,0 +1,1 @@
+"""What is planned: shops, objectives, schedules, plans, and the laws of times."""

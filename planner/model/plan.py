@@ -1,0 +1,87 @@
+"""A plan: candidate schedules in nested order, and exactly what is known about them."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from planner.model.schedule import Schedule
+from planner.model.shop import Shop
+
+Guarantee = Literal["exact", "within", "sampled"]
+Method = Literal[
+    "auto", "exact", "sampled", "scheme-1", "scheme-2", "scheme-3", "scheme-4", "scheme-5", "walk"
+]
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A member of a plan.
+
+    `value` is at the nominal times. `radius` is the least error at which it can beat G1 (0 for G1
+    itself); unless `radius_exact`, that is only an upper bound. At the times `witness` it is
+    strictly better than every other member.
+    """
+
+    name: str
+    schedule: Schedule
+    value: float
+    radius: float
+    witness: tuple[float, ...] | None = None
+    radius_exact: bool = True
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """How a plan did on fresh draws: the share on which a member matched the reference value.
+
+    With a tolerance, a member within it counts as a match. The regrets are those of the best
+    member on each draw. Against the best values found, `estimate` and the regrets can flatter: the
+    share of these draws that is truly covered lies from `estimate_at_least` to `estimate_at_most`,
+    and the true regrets reach up to their `at_most` twins. `lower_95` is a one-sided
+    Clopper-Pearson bound from `estimate_at_least`.
+
+    A saved plan may lack the last four. Its `lower_95` is then as good as `against` says.
+    """
+
+    estimate: float
+    lower_95: float
+    draws: int
+    against: Literal["optimum", "best_found"]
+    mean_regret_pct: float
+    worst_regret_pct: float
+    estimate_at_least: float | None = None
+    estimate_at_most: float | None = None
+    mean_regret_at_most_pct: float | None = None
+    worst_regret_at_most_pct: float | None = None
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A set of schedules for a shop: Λ^T(G) when it is `exact` and `minimal`.
+
+    `guarantee` is `exact` (holds an optimum for all times in the box), `within` (proved up to
+    `tolerance`, a fraction) or `sampled` (nothing proved; see `coverage`). `minimal` is true only
+    when proved. `method` is the one that ran, and `reason` says why in a sentence.
+    `stopped_by` names the limit that cut in, if one did. `counts` holds the set sizes that the
+    dissertation's methods report.
+    """
+
+    shop: Shop
+    candidates: tuple[Candidate, ...]
+    guarantee: Guarantee
+    minimal: bool
+    method: str
+    reason: str
+    tolerance: float = 0.0
+    coverage: Coverage | None = None
+    stopped_by: Literal["work", "time"] | None = None
+    counts: dict[str, int] = field(default_factory=dict)
+    planning_seconds: float = field(default=0.0, compare=False)
+
+    @property
+    def schedules(self) -> tuple[Schedule, ...]:
+        return tuple(candidate.schedule for candidate in self.candidates)
+
+    @property
+    def stability_radius(self) -> float:
+        """G1's radius against the other members: its true one only if the plan is exact."""
+        return min((c.radius for c in self.candidates[1:]), default=float("inf"))

@@ -1,0 +1,1 @@
+"""Making a plan: the methods, and the choice among them."""

@@ -1,0 +1,138 @@
+"""Proved plans: a minimal set that holds an optimal schedule, or one within a tolerance of it,
+for all times in the box.
+"""
+
+import numpy as np
+
+from planner.budget import Budget
+from planner.compare.box import Box
+from planner.compare.cover import Cover
+from planner.compare.minimal import Witnesses, drop_covered
+from planner.kernels.anneal import anneal
+from planner.model.edges import count_edges
+from planner.model.laws import draw
+from planner.model.schedule import Schedule
+from planner.model.shop import Shop
+from planner.numeric import Floats, stream
+from planner.plans.proof import complete
+from planner.search.bounds import lower_bound
+from planner.search.evaluate import evaluate
+from planner.search.solve import improve, solve
+
+_CORNERS = 128  # the most random corners that are covered before the proof begins
+_FEW_EDGES = 40  # with no more, the proof finds members sooner than local search does
+
+
+class ExactPlanner:
+    """After `run`, or after a limit has stopped it, `members` is the best set so far.
+
+    `covers` and `minimal` say what has been proved about it.
+    """
+
+    def __init__(
+        self, shop: Shop, first: Schedule, tolerance: float, budget: Budget, threads: int = 1
+    ) -> None:
+        self.members: Witnesses = {first: np.array(shop.nominal)}
+        self.covers = self.minimal = False
+        self._shop, self._tolerance, self._budget, self._threads = shop, tolerance, budget, threads
+        self._first, self._box = first, Box.of(shop)
+        self._rng = stream(0, "exact plan")
+        self._corners = draw(shop, "extremes", 8, self._rng)
+        self._direct = not tolerance and count_edges(self._box.graph) <= _FEW_EDGES
+
+    def first_is_enough(self) -> bool:
+        """A test that suits any size: the first schedule at its worst against a bound at best."""
+        shop, box = self._shop, self._box
+        least = lower_bound(box.graph, shop.lower)
+        worst = evaluate(shop, [self._first], shop.upper)[0]
+        self.covers = self.minimal = not box.below((1 + self._tolerance) * least, worst)
+        return self.covers
+
+    def cover_corners(self) -> float:
+        """Cover random corners of the box until a batch brings nothing new.
+
+        Returns the share of the last 32 that needed a new member, which foretells the set's size.
+        """
+        if self._direct:
+            return 0.0
+        shop, needed = self._shop, list[bool]()
+        while len(needed) < _CORNERS and (not needed or any(needed[-4:])):
+            self._budget.report("Solving corners of the box", len(needed) / _CORNERS)
+            for times in draw(shop, "extremes", 4, self._rng):
+                self._budget.check()
+                values = evaluate(shop, list(self.members), times)
+                best = improve(shop, times, list(self.members)[int(values.argmin())], self._budget)
+                needed.append(self._box.below(best.value, values.min() / (1 + self._tolerance)))
+                if needed[-1]:
+                    self.members[self._polish(best.schedule, times, self._budget)] = times
+        return sum(needed[-32:]) / 32
+
+    def run(self) -> None:
+        """Raises `LimitReached` or `OutOfReach` if it cannot finish."""
+        shop, budget, tolerance = self._shop, self._budget, self._tolerance
+        least = solve(shop, shop.lower, hints=[self._first], work=100_000, budget=budget)
+        cover = Cover(self._box, least.lower_bound)
+        if tolerance:
+            self.members = self._without_spares(cover, [])
+        rivals = complete(cover, self.members, tolerance, self._best_at, budget, self._threads)
+        self.covers = True
+        if tolerance:
+            self._shrink(cover, rivals)
+        else:
+            drop_covered(cover, self.members, budget)
+        self.minimal = True
+
+    def _shrink(self, cover: Cover, rivals: list[Schedule]) -> None:
+        """With a tolerance, a member is needed if some rival escapes the others. Where no known
+        rival does, the member is dropped on trial, and the smaller set has to be proved again.
+        """
+        while len(trial := self._without_spares(cover, rivals)) < len(self.members):
+            rivals += complete(
+                cover, trial, self._tolerance, self._best_member_at, self._budget, self._threads
+            )
+            self.members = trial
+        self.members = trial
+
+    def _without_spares(self, cover: Cover, rivals: list[Schedule]) -> Witnesses:
+        trial, members = dict(self.members), list(self.members)
+        ranking = np.argsort(evaluate(self._shop, members, self._shop.nominal), kind="stable")
+        for done, member in enumerate(members[k] for k in ranking[::-1]):
+            self._budget.report(
+                f"Checking that each of {len(trial)} is needed", done / len(members)
+            )
+            others = cover.numbers(other for other in trial if other is not member)
+            for rival in (member, *reversed(rivals)):
+                times = cover.uncovered(rival, others, self._budget, self._tolerance)
+                if times is not None:
+                    trial[member] = times
+                    break
+            else:
+                del trial[member]
+        return trial
+
+    def _best_at(self, rival: Schedule, times: Floats, budget: Budget) -> Schedule:
+        best = rival if self._direct else improve(self._shop, times, rival, budget).schedule
+        return self._polish(best, times, budget)
+
+    def _best_member_at(self, rival: Schedule, times: Floats, budget: Budget) -> Schedule:
+        members = list(self.members)
+        values = evaluate(self._shop, [*members, rival], times)
+        best = int(values[:-1].argmin())
+        # The proof allowed for rounding, so a rival can still escape all the members by a hair.
+        lead = values[best] / (1 + self._tolerance) - values[-1]
+        return rival if lead > self._box.tolerance(values[-1]) / 2 else members[best]
+
+    def _polish(self, schedule: Schedule, times: Floats, budget: Budget) -> Schedule:
+        """A schedule that is as good as this one at `times`, and better elsewhere if possible.
+
+        Many schedules tie for makespan; one that leaves slack in the right places replaces several.
+        """
+        shop, box = self._shop, self._box
+        if box.graph.groups > 1:
+            return schedule
+        draws, steps = np.vstack([times, self._corners]), 6 * len(shop)
+        ceiling = evaluate(shop, [schedule], times)
+        ceiling += box.tolerance(ceiling[0]) / 8
+        order, _ = anneal(box.graph, draws, ceiling, schedule.array, steps, 0.0, 1)
+        budget.charge(150 + steps * draws.size / 250)
+        return Schedule.from_sequence(shop, order.tolist())

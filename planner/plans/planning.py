@@ -1,0 +1,208 @@
+"""Choosing and running a planning method."""
+
+import math
+import time
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Literal, get_args
+
+import numpy as np
+
+from planner.budget import Budget, LimitReached, Progress
+from planner.compare.box import OutOfReach
+from planner.model.edges import is_searchable
+from planner.model.graph import graph_of
+from planner.model.laws import Law
+from planner.model.plan import Method, Plan
+from planner.model.schedule import Schedule
+from planner.model.shop import Shop, ShopError
+from planner.plans.exact import ExactPlanner
+from planner.plans.sampled import Sampler, coverage_of
+from planner.search.solve import Solution, reference_work, solve
+from planner.stability.nesting import nest
+
+AUTO_WORK = 7e6
+"""What `auto` may spend on a proof before it samples. Exact times or a tolerance get five times
+as much, as there a proof is the point of the request."""
+EXACT_WORK = 600e6
+"""What the other methods may spend when no time limit is given."""
+
+_HOPELESS = 0.6  # when this share of corners still need new members, the set runs into thousands
+_SAMPLED_FORMS = 3000  # more than this, and the radii of a sampled plan are only bounded
+_LIMITS = {"work": "budget of work", "time": "time limit"}
+_ADVISED_TOLERANCE = 0.02
+_TRIAL_SHARE = 0.4  # of AUTO_WORK, for trying that tolerance: enough for most that succeed
+_TRIAL_MEMBERS = 2  # if the corners alone need more, the trial would be spent in vain
+
+Limit = Literal["work", "time"] | None
+
+
+def make_plan(
+    shop: Shop,
+    method: Method = "auto",
+    *,
+    tolerance: float = 0.0,
+    belief: Law = "uniform",
+    seed: int = 0,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+    threads: int = 1,
+) -> Plan:
+    """Compute the candidate schedules for a shop.
+
+    `tolerance` is a fraction: 0.01 asks for a member within 1% of the optimum. `belief` and `seed`
+    matter only if the plan is sampled. The result does not depend on `threads`. A limit that cuts
+    in leaves the best plan so far, labelled for what it is.
+    """
+    if method not in get_args(Method):
+        raise ShopError(f"unknown method {method!r}: use one of {', '.join(get_args(Method))}")
+    if not 0 <= tolerance < math.inf:
+        raise ShopError(f"the tolerance must be 0 or more, not {tolerance}")
+    if time_limit is not None and not time_limit > 0:
+        raise ShopError(f"the time limit must be positive, not {time_limit}")
+    began = time.perf_counter()
+    budget = Budget(seconds=time_limit, progress=progress)
+    request = _Request(shop, method, tolerance, belief, seed, max(1, threads), budget)
+    certain = np.array_equal(shop.lower, shop.upper)
+    work = EXACT_WORK if time_limit is None else math.inf
+    if method == "auto":
+        work = AUTO_WORK * (5 if certain or tolerance else 1)
+    if method == "sampled":
+        plan = request.sample([request.solve_nominal().schedule], "A sampled plan was asked for.")
+    elif method not in ("auto", "exact"):
+        plan = request.classic(work)
+    elif certain and not tolerance:
+        plan = request.prove_optimum(work)
+    else:
+        plan = request.prove_cover(work)
+    return replace(plan, planning_seconds=time.perf_counter() - began)
+
+
+@dataclass(frozen=True)
+class _Request:
+    shop: Shop
+    method: Method
+    tolerance: float
+    belief: Law
+    seed: int
+    threads: int
+    budget: Budget
+
+    def solve_nominal(self, work: float = 0, time_share: float = 0.3) -> Solution:
+        self.budget.report("Solving the nominal times")
+        work = work or 15 * min(reference_work(self.shop), 1e6)
+        return solve(self.shop, work=work, budget=self.budget.part(time_share=time_share))
+
+    def prove_optimum(self, work: float) -> Plan:
+        """With exact times the plan is one schedule, and every draw is the same."""
+        best = self.solve_nominal(work, time_share=1.0)
+        candidates = nest(self.shop, [best.schedule])
+        if best.proved:
+            reason = "The times are exact, and this schedule is proved optimal."
+            return Plan(self.shop, candidates, "exact", True, "exact", reason)
+        limit: Literal["work", "time"] = "time" if self.budget.out_of_time else "work"
+        reason = (
+            f"The best schedule found within the {_LIMITS[limit]}: "
+            f"the optimum is at least {best.lower_bound:.10g}."
+        )
+        coverage = coverage_of(np.array([best.value]), [best], 0.0, cut_short=True)
+        return Plan(self.shop, candidates, "sampled", False, "exact", reason, 0.0, coverage, limit)
+
+    def prove_cover(self, work: float) -> Plan:
+        insist, nominal = self.method == "exact", self.solve_nominal()
+        budget = self.budget.part(work, 0.85 if insist else 0.5)
+        planner = ExactPlanner(self.shop, nominal.schedule, self.tolerance, budget, self.threads)
+        limit: Limit = None
+        try:
+            obstacle = _attempt(planner, self.shop, insist, nominal.proved or self.tolerance > 0)
+        except LimitReached as reached:
+            limit = reached.limit
+            obstacle = f"the proof did not end within the {_LIMITS[limit]}"
+        except OutOfReach as cause:
+            obstacle = str(cause)
+        if planner.covers:
+            return self._proved(planner, limit)
+        advice, members = self._advice(nominal), list(planner.members)
+        if insist and limit:
+            return self._unproved(members, f"Unfinished, because {obstacle}.{advice}", limit)
+        # Running out of work is how `auto` chooses; it is no limit on the sampled plan.
+        limit = None if limit == "work" else limit
+        return self.sample(members, f"Sampled, because {obstacle}.{advice}", limit)
+
+    def sample(self, pool: list[Schedule], reason: str, limit: Limit = None) -> Plan:
+        sampler = self._sampler(pool)
+        members = sampler.choose(self.budget.part(time_share=0.4))
+        nested = nest(self.shop, members, members, budget=self.budget, form_limit=_SAMPLED_FORMS)
+        plan = Plan(self.shop, nested, "sampled", False, "sampled", reason, self.tolerance)
+        coverage = sampler.measure(plan.schedules, self.budget)
+        return replace(plan, coverage=coverage, stopped_by=limit or sampler.stopped_by)
+
+    def classic(self, work: float) -> Plan:
+        from planner.classic import run_scheme
+
+        if self.tolerance:
+            raise ShopError(f"the method {self.method} takes no tolerance: use the method exact")
+        return self._measured(run_scheme(self.shop, self.method, self.budget.part(work, 0.85)))
+
+    def _advice(self, nominal: Solution) -> str:
+        """A tolerance is advised only after a brief trial has proved a plan with it."""
+        if self.tolerance >= _ADVISED_TOLERANCE:
+            return ""
+        budget = self.budget.part(_TRIAL_SHARE * AUTO_WORK, 0.1)
+        trial = ExactPlanner(self.shop, nominal.schedule, _ADVISED_TOLERANCE, budget, self.threads)
+        promising = nominal.proved and is_searchable(graph_of(self.shop))
+        with suppress(LimitReached, OutOfReach):
+            if not trial.first_is_enough() and promising:
+                trial.cover_corners()
+                if len(trial.members) <= _TRIAL_MEMBERS:
+                    trial.run()
+        advice = f" With a tolerance of {_ADVISED_TOLERANCE:.0%}, a plan can be proved."
+        return advice if trial.covers else ""
+
+    def _proved(self, planner: ExactPlanner, limit: Limit) -> Plan:
+        if not planner.minimal:
+            reason = "The cover is proved, but a limit cut short the check that each is needed."
+        elif self.method == "exact":
+            reason = "An exact plan was asked for."
+        else:
+            reason = "Proved, because the search ended within the budget of work."
+        witnesses = planner.members if planner.minimal else None
+        return Plan(
+            self.shop,
+            nest(self.shop, planner.members, witnesses, budget=self.budget),
+            "within" if self.tolerance else "exact",
+            planner.minimal,
+            "exact",
+            reason,
+            self.tolerance,
+            stopped_by=limit,
+        )
+
+    def _unproved(self, members: list[Schedule], reason: str, limit: Limit) -> Plan:
+        """All that a stopped proof had found."""
+        nested = nest(self.shop, members, budget=self.budget, form_limit=_SAMPLED_FORMS)
+        plan = Plan(self.shop, nested, "sampled", False, "exact", reason, self.tolerance)
+        return self._measured(replace(plan, stopped_by=limit))
+
+    def _measured(self, plan: Plan) -> Plan:
+        if plan.guarantee != "sampled" or plan.coverage:
+            return plan
+        coverage = self._sampler(list(plan.schedules)).measure(plan.schedules, self.budget)
+        return replace(plan, coverage=coverage)
+
+    def _sampler(self, pool: list[Schedule]) -> Sampler:
+        return Sampler(self.shop, pool, self.belief, self.seed, self.tolerance, self.threads)
+
+
+def _attempt(planner: ExactPlanner, shop: Shop, insist: bool, promising: bool) -> str:
+    """Run the planner, or say why not."""
+    if planner.first_is_enough():
+        return ""
+    if not is_searchable(graph_of(shop)):
+        return "the shop is too large for a proof"
+    if not (insist or promising):
+        return "even the nominal optimum is hard to prove"
+    if planner.cover_corners() > _HOPELESS and not insist:
+        return "most corners of the box need a schedule of their own"
+    planner.run()
+    return ""

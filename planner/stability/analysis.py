@@ -1,0 +1,159 @@
+"""Stability analysis at the nominal times: of all optimal schedules, or of one that is given."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from planner.budget import Budget, LimitReached, Progress
+from planner.compare.box import Box
+from planner.compare.rivals import Rivals
+from planner.compare.worst_case import WorstLoss, WorstRegret, worst_cases
+from planner.model.edges import is_searchable
+from planner.model.schedule import Schedule
+from planner.model.shop import Shop, ShopError
+from planner.numeric import less
+from planner.search.evaluate import evaluate
+from planner.search.solve import Solution, solve
+from planner.stability.ball import RadiusSearch, Stability
+
+RADIUS_WORK = 120e6
+"""What an analysis may spend when no time limit is given."""
+
+_SUSPECTS = 6  # rivals of earlier schedules that are tried before any search
+
+
+@dataclass(frozen=True)
+class Optima:
+    """The optimal schedules, most stable first. `complete` says that none is left out.
+
+    Unless `proved`, `value` is only the best found, and the optimum is at least `lower_bound`.
+    """
+
+    value: float
+    proved: bool
+    lower_bound: float
+    complete: bool
+    schedules: tuple[Stability, ...]
+    stopped_by: Literal["work", "time"] | None = None
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """One schedule's nominal `value`, whether that is `optimal` (None: not settled), its radius,
+    and its worst case over the shop's box, in per cent (`regret`) and in units of time (`loss`).
+    """
+
+    value: float
+    optimum: Solution
+    optimal: bool | None
+    stability: Stability
+    regret: WorstRegret
+    loss: WorstLoss
+
+
+def optimal_schedules(
+    shop: Shop,
+    *,
+    unbounded: bool = False,
+    limit: int = 1000,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Optima:
+    """Up to `limit` schedules that are optimal at the nominal times, each with its radius.
+
+    Radii are relative to the shop's box, or with `unbounded` to all non-negative times.
+    """
+    if limit < 1:
+        raise ShopError(f"at least one schedule must be asked for, not {limit}")
+    budget = _budget(time_limit, progress)
+    best = _solve_nominal(shop, [], budget)
+    box = _box(shop, unbounded)
+    if not best.proved:
+        bounds = RadiusSearch(box, best.schedule).probe(budget)
+        stopped = _limit_reached(budget) or ("work" if time_limit is None else "time")
+        return Optima(best.value, False, best.lower_bound, False, (bounds,), stopped)
+    optima, complete, stopped_by = _list_optima(
+        shop, best, limit, budget.part(budget.left / 3, 0.3)
+    )
+    results: list[Stability] = []
+    suspects = optima[:2]
+    for number, schedule in enumerate(optima, 1):
+        doing = f"Radius of optimal schedule {number} of {len(optima)}"
+        budget.report(doing, (number - 1) / len(optima))
+        results.append(RadiusSearch(box, schedule).run(suspects, budget, doing))
+        if rival := results[-1].rival:
+            suspects = list(dict.fromkeys([rival, *suspects]))[:_SUSPECTS]
+    if not all(result.exact for result in results):
+        stopped_by = _limit_reached(budget) or stopped_by
+    results.sort(key=lambda result: (-result.lower_bound, not result.exact))
+    return Optima(best.value, True, best.value, complete, tuple(results), stopped_by)
+
+
+def assess(
+    shop: Shop,
+    schedule: Schedule,
+    *,
+    unbounded: bool = False,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Assessment:
+    """Analyse the user's own schedule. One that is not optimal has radius 0."""
+    budget = _budget(time_limit, progress)
+    value = float(evaluate(shop, [schedule], shop.nominal)[0])
+    best = _solve_nominal(shop, [schedule], budget)
+    box, half = _box(shop, unbounded), budget.part(budget.left / 2, 0.5)
+    optimal: bool | None
+    if less(best.value, value):
+        optimal, stability = False, Stability.bounded(box, schedule, best.schedule, shop.nominal, 0)
+    elif best.proved:
+        optimal, stability = True, RadiusSearch(box, schedule).run([], half, "Finding the radius")
+    else:
+        optimal, stability = None, RadiusSearch(box, schedule).probe(half)
+    regret, loss = worst_cases(Box.of(shop), schedule, best.schedule, budget)
+    return Assessment(value, best, optimal, stability, regret, loss)
+
+
+def _budget(time_limit: float | None, progress: Progress | None) -> Budget:
+    return Budget(RADIUS_WORK if time_limit is None else math.inf, time_limit, progress)
+
+
+def _limit_reached(budget: Budget) -> Literal["work", "time"] | None:
+    return "time" if budget.out_of_time else "work" if budget.left <= 0 else None
+
+
+def _solve_nominal(shop: Shop, hints: list[Schedule], budget: Budget) -> Solution:
+    budget.report("Solving the nominal times")
+    return solve(shop, hints=hints, work=budget.left / 2, budget=budget.part(time_share=0.6))
+
+
+def _box(shop: Shop, unbounded: bool) -> Box:
+    if not unbounded:
+        return Box.of(shop)
+    # Values scale with the times, so a ball that reaches past 0 already holds every direction.
+    upper = shop.nominal + 1.5 * (float(shop.nominal.max()) or 1.0)
+    return Box(shop, np.zeros(len(shop)), upper)
+
+
+def _list_optima(
+    shop: Shop, best: Solution, limit: int, budget: Budget
+) -> tuple[list[Schedule], bool, Literal["work", "time"] | None]:
+    """The optimal schedules, whether those are all, and the limit that cut in if one did."""
+    point = Box(shop, shop.nominal, shop.nominal)
+    optima = {best.schedule: None}
+    if not is_searchable(point.graph):
+        return list(optima), False, None
+    rivals = Rivals(point, best.schedule)
+    ceiling = best.value + 3 * point.eps or 1.0  # an optimum of 0: all schedules have it
+    rivals.must_beat(point.constant(ceiling)[None])
+    rivals.exclude(best.schedule)
+    try:
+        while found := rivals.next(budget, f"Listing the optimal schedules: {len(optima)} so far"):
+            if found not in optima and len(optima) == limit:
+                return list(optima), False, None
+            optima[found] = None
+            rivals.exclude(found)
+    except LimitReached as reached:
+        return list(optima), False, reached.limit
+    return list(optima), True, None

@@ -1,0 +1,107 @@
+"""Putting a set of schedules in the order of their nested radii (Sotskova 2001, §3.4)."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from planner.budget import Budget
+from planner.compare.box import Box, OutOfReach
+from planner.model.plan import Candidate
+from planner.model.schedule import Schedule
+from planner.model.shop import Shop
+from planner.numeric import NEAR, Floats
+from planner.search.evaluate import evaluate
+
+
+def nest(
+    shop: Shop,
+    schedules: Iterable[Schedule],
+    witnesses: Mapping[Schedule, Floats | Sequence[float] | None] | None = None,
+    *,
+    budget: Budget | None = None,
+    form_limit: int = 10**9,
+) -> tuple[Candidate, ...]:
+    """G1, the most stable of the members that are best at the nominal times, then the others by
+    their radius against it. If G1 has more forms than the limit, the radii are upper bounds.
+    """
+    members, known, budget = list(schedules), witnesses or {}, budget or Budget()
+    values = evaluate(shop, members, shop.nominal)
+    box = Box.of(shop)
+    tied = np.flatnonzero(values <= values.min() + box.tolerance(values.min())).tolist()
+    try:
+        first, radii = _exact_radii(box, members, tied, form_limit, budget)
+        exact = True
+    except OutOfReach:
+        first, exact = tied[0], False
+        radii = [_radius_bound(box, members[first], s, known.get(s)) for s in members]
+    radii = [float(f"{radius:.12g}") for radius in radii]
+    radii[first] = 0.0
+    ranking = sorted(range(len(members)), key=lambda k: (k != first, radii[k], values[k], k))
+    return tuple(
+        Candidate(
+            f"G{rank}",
+            members[k],
+            float(values[k]),
+            radii[k],
+            _as_tuple(known.get(members[k])) if len(members) > 1 else None,
+            k == first
+            or not radii[k]
+            or (exact and (box.resolves or box.within(radii[k]).resolves)),
+        )
+        for rank, k in enumerate(ranking, 1)
+    )
+
+
+def _as_tuple(times: Floats | Sequence[float] | None) -> tuple[float, ...] | None:
+    return None if times is None else tuple(map(float, times))
+
+
+def _exact_radii(
+    box: Box, members: list[Schedule], tied: list[int], form_limit: int, budget: Budget
+) -> tuple[int, list[float]]:
+    if len(members) == 1:
+        return 0, [0.0]
+    chains = [box.chains(schedule) for schedule in members]
+    first, most_stable = tied[0], -1.0
+    for k in tied if len(tied) > 1 else ():
+        forms, radius = box.forms(members[k], limit=form_limit), math.inf
+        for rival in [*tied, *range(len(members))]:
+            radius = box.radius(forms, chains[rival], radius)
+            if radius <= most_stable * (1 + NEAR):
+                break
+        else:
+            first, most_stable = k, radius
+    forms, radii = box.forms(members[first], limit=form_limit), list[float]()
+    for rival_chains in chains:
+        budget.report("Measuring the radii", len(radii) / len(chains))
+        radii.append(box.radius(forms, rival_chains))
+    return first, radii
+
+
+def _radius_bound(
+    box: Box, first: Schedule, rival: Schedule, witness: Floats | Sequence[float] | None
+) -> float:
+    """The least error at which the rival is seen to win, along a few promising directions."""
+    shop, chains = box.shop, [box.chains(first), box.chains(rival)]
+    starts = [shop.nominal] if witness is None else [shop.nominal, np.array(witness)]
+    targets = starts[1:]
+    for times in starts:
+        for _ in range(2):
+            slope = (box.critical_form(chains[0], times) - box.critical_form(chains[1], times))[:-1]
+            times = np.where(slope > 0, shop.upper, shop.lower)
+            targets.append(times)
+    best = math.inf
+    for target in targets:
+        step = target - shop.nominal
+        low, high = 0.0, min(best, float(np.abs(step).max()))
+        for _ in range(3):
+            radii = np.linspace(low, high, 17)
+            points = shop.nominal + np.clip(step, -radii[1:, None], radii[1:, None])
+            values = evaluate(shop, [first, rival], points)
+            wins = np.flatnonzero([box.below(theirs, ours) for ours, theirs in values.T.tolist()])
+            if not len(wins):
+                break
+            low, high = radii[wins[0]], radii[wins[0] + 1]
+            best = min(best, float(high))
+    return best

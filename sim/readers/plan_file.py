@@ -1,0 +1,177 @@
+"""The saved plan, which is also what `plan --json` prints."""
+
+import hashlib
+import json
+import math
+from dataclasses import asdict
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, PlainSerializer
+
+from planner.model.objective import Objective
+from planner.model.plan import Candidate, Coverage, Guarantee, Plan
+from planner.model.schedule import Schedule
+from planner.model.shop import Shop, ShopError
+from sim.files import StrPath, write_atomic
+from sim.readers import limits
+from sim.readers.document import Document
+from sim.readers.source import Source
+from sim.readers.values import quoted
+
+__all__ = ["load_plan", "plan_to_json", "read_plan", "save_plan"]
+
+FORMAT = 1
+
+_Real = Annotated[float, PlainSerializer(lambda x: "inf" if x == math.inf else x + 0.0)]
+_Size = Annotated[_Real, Field(ge=0)]
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(defer_build=True)
+
+
+class _Member(_Record):
+    name: str
+    value: _Size
+    radius: _Size
+    radius_exact: bool
+    orders: dict[str, list[str]]
+    job_orders: dict[str, list[str]] | None = None
+    witness: dict[str, _Real] | None = None
+
+
+class _Coverage(_Record):
+    estimate: _Size
+    lower_95: _Size
+    draws: int
+    against: Literal["optimum", "best_found"]
+    mean_regret_pct: _Real
+    worst_regret_pct: _Real
+    estimate_at_least: _Size | None = None
+    estimate_at_most: _Size | None = None
+    mean_regret_at_most_pct: _Real | None = None
+    worst_regret_at_most_pct: _Real | None = None
+
+
+class _SavedPlan(_Record):
+    format: int
+    fingerprint: str
+    objective: Objective
+    guarantee: Guarantee
+    tolerance: _Size
+    minimal: bool
+    stability_radius: _Size
+    method: str
+    reason: str
+    stopped_by: Literal["work", "time"] | None = None
+    coverage: _Coverage | None = None
+    counts: dict[str, int] | None = None
+    planning_seconds: float = 0.0
+    schedules: list[_Member] = Field(min_length=1)
+    checksum: str
+
+    def digest(self) -> str:
+        """A digest of the claims, blind to spacing, key order and the spelling of numbers."""
+        claims = self.model_dump(exclude_none=True, exclude={"checksum", "planning_seconds"})
+        return hashlib.sha256(json.dumps(claims, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def plan_to_json(plan: Plan) -> dict[str, Any]:
+    """All that a plan holds, as JSON data. Keys that do not apply are left out."""
+    saved = _SavedPlan(
+        format=FORMAT,
+        fingerprint=plan.shop.fingerprint,
+        objective=plan.shop.objective,
+        guarantee=plan.guarantee,
+        tolerance=plan.tolerance,
+        minimal=plan.minimal,
+        stability_radius=plan.stability_radius,
+        method=plan.method,
+        reason=plan.reason,
+        stopped_by=plan.stopped_by,
+        coverage=_Coverage(**asdict(plan.coverage)) if plan.coverage else None,
+        counts=plan.counts or None,
+        planning_seconds=plan.planning_seconds,
+        schedules=[_member(plan.shop, candidate) for candidate in plan.candidates],
+        checksum="",
+    )
+    return saved.model_dump(exclude_none=True) | {"checksum": saved.digest()}
+
+
+def save_plan(plan: Plan, path: StrPath) -> None:
+    write_atomic(path, json.dumps(plan_to_json(plan), ensure_ascii=False) + "\n")
+
+
+def load_plan(path: StrPath, shop: Shop) -> Plan:
+    """The plan saved in a file, unless it is for another shop or is not as it was written."""
+    return read_plan(Document.read(Source.open(path, limit=limits.PLAN_BYTES)), shop)
+
+
+def read_plan(document: Document, shop: Shop) -> Plan:
+    """As `load_plan`, for a plan that is already parsed."""
+    _check_format(document)
+    saved = document.validate(_SavedPlan)
+    if saved.objective != shop.objective:
+        cause = f"the plan was made for another objective: {saved.objective}, not {shop.objective}"
+        raise document.source.error(cause)
+    if saved.fingerprint != shop.fingerprint:
+        raise document.source.error(
+            "the plan was made for another shop: the jobs, times or precedences differ. "
+            "Give the --uncertainty and --shop that it was made with, or plan again"
+        )
+    candidates = [_candidate(document, shop, i, member) for i, member in enumerate(saved.schedules)]
+    if saved.checksum != saved.digest():
+        raise document.source.error(
+            "the plan was edited or damaged after it was saved (its checksum differs), "
+            "so its guarantee cannot be trusted: plan again"
+        )
+    return Plan(
+        shop,
+        tuple(candidates),
+        saved.guarantee,
+        saved.minimal,
+        saved.method,
+        saved.reason,
+        tolerance=saved.tolerance,
+        coverage=Coverage(**dict(saved.coverage)) if saved.coverage else None,
+        stopped_by=saved.stopped_by,
+        counts=saved.counts or {},
+        planning_seconds=saved.planning_seconds,
+    )
+
+
+def _check_format(document: Document) -> None:
+    data = document.data if isinstance(document.data, dict) else {}
+    if "format" in data and data["format"] not in (FORMAT, str(FORMAT)):
+        cause = f"this version of stableshop reads format {FORMAT}, not {quoted(data['format'])}"
+        raise document.error(cause, ["format"])
+    if not {"format", "fingerprint"} <= data.keys():
+        raise document.source.error("this is not a saved plan: make one with `plan --out FILE`")
+
+
+def _member(shop: Shop, candidate: Candidate) -> _Member:
+    schedule, witness = candidate.schedule, candidate.witness
+    return _Member(
+        name=candidate.name,
+        value=candidate.value,
+        radius=candidate.radius,
+        radius_exact=candidate.radius_exact,
+        orders=schedule.orders(shop),
+        job_orders=schedule.job_orders(shop) if shop.kind == "open" else None,
+        witness=None if witness is None else dict(zip(shop.ids, witness, strict=True)),
+    )
+
+
+def _candidate(document: Document, shop: Shop, index: int, member: _Member) -> Candidate:
+    try:
+        schedule = Schedule.from_orders(shop, member.orders, member.job_orders)
+    except ShopError as error:
+        raise document.error(str(error), ["schedules", index, "orders"]) from None
+    times = member.witness
+    if times is not None and times.keys() != shop.index.keys():
+        cause = "a witness has one time for each operation"
+        raise document.error(cause, ["schedules", index, "witness"])
+    witness = None if times is None else tuple(times[id_] for id_ in shop.ids)
+    return Candidate(
+        member.name, schedule, member.value, member.radius, witness, member.radius_exact
+    )

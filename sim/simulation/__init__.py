@@ -1,0 +1,1 @@
+"""The SimPy shop, and controllers compared on its runs."""

@@ -1,0 +1,171 @@
+"""Controllers compared on the same runs."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from controller.certificates.status import Certificate, certify
+from controller.protocol import Setup
+from controller.registry import Factory, default_comparison
+from planner.budget import Progress
+from planner.model.laws import draw
+from planner.model.plan import Plan
+from planner.numeric import NEAR, Floats, less, stream
+from sim.errors import InputError
+from sim.execution.parallel import spread
+from sim.scenario import Scenario
+from sim.simulation import plugins
+from sim.simulation.reference import Reference, clairvoyant, overruns
+from sim.simulation.results import Experiment, Outcome, Run
+from sim.simulation.shop import ControllerError, Trace, simulate
+
+_BATCHES = 200  # enough for even shares among workers, and for a smooth progress bar
+_MOST_CERTIFIED = 3000  # operations: the detail that a certificate needs grows with their square
+
+
+def run_experiment(
+    scenario: Scenario,
+    plan: Plan,
+    controllers: plugins.Choices | None = None,
+    *,
+    effort: float = 1.0,
+    keep_steps: bool = False,
+    workers: int | None = None,
+    cluster: str | None = None,
+    progress: Progress | None = None,
+) -> Experiment:
+    """Simulate each of the scenario's runs under each controller.
+
+    `controllers` defaults to the scenario's. `keep_steps` keeps every decision, and not only the
+    switches. The result does not depend on `workers` or `cluster`.
+    """
+    began = time.perf_counter()
+    report = progress or (lambda doing, share: None)
+    comparison = Comparison.prepare(scenario, plan, controllers, effort=effort, progress=report)
+    count, finished = comparison.runs, 0
+    size = max(1, count // _BATCHES)
+    batches = [range(first, min(first + size, count)) for first in range(0, count, size)]
+
+    def play(batch: range) -> list[Run]:
+        return [comparison.play(run, keep_steps) for run in batch]
+
+    def done(_: int, runs: list[Run]) -> None:
+        nonlocal finished
+        finished += len(runs)
+        report(f"simulating: {finished:,} of {count:,} runs", finished / count)
+
+    done(0, [])
+    played = spread(play, batches, workers=workers, cluster=cluster, done=done)
+    runs = tuple(run for batch in played for run in batch)
+    return Experiment(scenario, plan, runs, effort, time.perf_counter() - began)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Controllers with their offline work done, ready to play any run (from 0), in any order.
+
+    `certain` is the reference value of a shop in which every run has the same times.
+    """
+
+    scenario: Scenario
+    setup: Setup
+    factories: dict[str, Factory]
+    certain: Reference | None = None
+
+    @classmethod
+    def prepare(
+        cls,
+        scenario: Scenario,
+        plan: Plan,
+        controllers: plugins.Choices | None = None,
+        *,
+        effort: float = 1.0,
+        progress: Progress | None = None,
+    ) -> Comparison:
+        shop, recorded = scenario.shop, scenario.distribution == "recorded"
+        if plan.shop != shop:
+            raise InputError("the plan was made for another shop")
+        if scenario.runs < 1 or (recorded and not scenario.actuals):
+            raise InputError("there are no runs to simulate")
+        if controllers is None:
+            controllers = scenario.controllers or default_comparison(plan)
+        setup = Setup(plan, scenario.belief, scenario.seed, effort)
+        factories = {}
+        for name, choice in plugins.resolve(controllers).items():
+            if progress:
+                progress(f"preparing the controller {name}", None)
+            factories[name] = plugins.prepare(name, choice, setup)
+        if recorded or (shop.lower < shop.upper).any():
+            return cls(scenario, setup, factories)
+        return cls(scenario, setup, factories, clairvoyant(plan, shop.nominal, scenario.seed))
+
+    @property
+    def runs(self) -> int:
+        if self.scenario.distribution == "recorded":
+            return min(self.scenario.runs, len(self.scenario.actuals))
+        return self.scenario.runs
+
+    def actual(self, run: int) -> Floats:
+        """A run's times, which depend on neither the controllers nor the number of runs."""
+        scenario = self.scenario
+        if scenario.distribution == "recorded":
+            return np.array(scenario.actuals[run], np.float64)
+        rng = stream(scenario.seed, "actual times", run)
+        return draw(scenario.shop, scenario.distribution, 1, rng)[0]
+
+    def trace(self, controller: str, run: int, *, detail: bool = True) -> Trace:
+        """One run under one controller, with all that it saw and decided."""
+        return self._trace(controller, run, self.actual(run), detail)
+
+    def _trace(self, controller: str, run: int, actual: Floats, detail: bool) -> Trace:
+        try:
+            fresh = self.factories[controller]()
+        except Exception as error:
+            raise plugins.not_built(controller, error) from error
+        try:
+            return simulate(self.setup.shop, fresh, actual, name=controller, detail=detail)
+        except ControllerError as error:
+            raise ControllerError(f"run {run + 1}, {error}") from error.__cause__
+
+    def play(self, run: int, keep_steps: bool = False) -> Run:
+        """One run under every controller, with its reference value."""
+        plan, actual = self.setup.plan, self.actual(run)
+        outside = overruns(plan.shop, actual)
+        outcomes = {
+            name: self._outcome(name, run, actual, bool(outside), keep_steps)
+            for name in self.factories
+        }
+        reference = self.certain or clairvoyant(plan, actual, self.scenario.seed)
+        best = min(outcome.value for outcome in outcomes.values())
+        if less(best, reference.lower_bound, NEAR):
+            raise RuntimeError(f"run {run + 1} ended at {best}, below the bound in {reference}")
+        optimum = best if less(best, reference.value) else reference.value
+        return Run(
+            actual=actual,
+            optimum=optimum,
+            optimum_proved=not less(reference.lower_bound, optimum),
+            lower_bound=min(reference.lower_bound, optimum),
+            hindsight=reference.hindsight,
+            best_candidate=reference.best_candidate,
+            overruns=outside,
+            outcomes=outcomes,
+        )
+
+    def _outcome(
+        self, controller: str, run: int, actual: Floats, void: bool, keep_steps: bool
+    ) -> Outcome:
+        plan = self.setup.plan
+        certifiable = (plan.guarantee != "sampled" or void) and len(plan.shop) <= _MOST_CERTIFIED
+        trace = self._trace(controller, run, actual, certifiable)
+        unproved = Certificate("void" if void else "open")
+        return Outcome(
+            value=trace.value,
+            starts=trace.starts,
+            switches=tuple(step for step in trace.steps if step.switched),
+            certificate=certify(plan, trace.detail) if certifiable else unproved,
+            decision_seconds=trace.decision_seconds,
+            steps=trace.steps if keep_steps else (),
+        )

@@ -1,0 +1,119 @@
+"""An installed kernel is run, the code around it is replaced, and it is run again."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[3]
+
+FILES = {
+    "__init__.py": "",
+    "shapes.py": """
+from typing import NamedTuple
+
+SCALE = 10
+
+class Pair(NamedTuple):
+    a: int; b: int
+""",
+    "called.py": """
+from planner.kernels.jit import inner
+from toy import shapes
+
+@inner
+def part(pair):
+    return shapes.SCALE * pair.a + 1
+""",
+    "calling.py": """
+from planner.kernels.jit import kernel
+from toy.called import part
+from toy.shapes import Pair
+
+@kernel
+def whole(pair: Pair):
+    return part(pair)
+
+@kernel
+def apart(number):
+    return number + 1
+""",
+}
+
+PROGRAM = """
+from toy import calling, shapes
+print(calling.whole(shapes.Pair(2, 3)), calling.apart(1))
+print(*(name for name in ("whole", "apart") if getattr(calling, name).stats.cache_misses))
+"""
+
+
+class Install:
+    def __init__(self, folder):
+        self.folder = folder
+        self.package = folder / "toy"
+        self.package.mkdir()
+        for name, text in FILES.items():
+            (self.package / name).write_text(text)
+
+    def run(self, **variables):
+        """The kernel's value, and the kernels that had to be compiled."""
+        inherited = {k: v for k, v in os.environ.items() if not k.startswith("NUMBA_")}
+        done = subprocess.run(
+            [sys.executable, "-B", "-c", PROGRAM],
+            cwd=self.folder,
+            env={**inherited, "PYTHONPATH": str(ROOT), **variables},
+            capture_output=True,
+            text=True,
+        )
+        assert (done.returncode, done.stderr) == (0, "")
+        value, _, *compiled = done.stdout.split()
+        return int(value), compiled
+
+    def edit(self, old, new):
+        for path in self.package.glob("*.py"):
+            path.write_text(path.read_text().replace(old, new))
+
+    def kept(self):
+        return sorted(self.folder.rglob("*.nb*"))
+
+
+@pytest.fixture
+def install(tmp_path):
+    return Install(tmp_path)
+
+
+def test_an_upgrade_recompiles_what_it_reaches_and_leaves_nothing_behind(install):
+    assert install.run() == (21, ["whole", "apart"])
+    install.edit("@kernel", "# a remark\n@kernel")
+    assert install.run() == (21, [])
+    for gone in ("calling.whole-5.py311.nbi", "calling.old.p.c.v.nbc", "old.whole.p.c.v.nbc"):
+        (install.package / "__pycache__" / gone).touch()
+    for old, new, value in [
+        ("pair.a + 1", "pair.a + 2", 22),
+        ("SCALE = 10", "SCALE = 20", 42),
+        ("a: int; b: int", "b: int; a: int", 62),
+    ]:
+        install.edit(old, new)
+        assert install.run() == (value, ["whole"])
+        assert len(install.kept()) == 2
+
+
+def test_a_renamed_tuple_and_a_damaged_file_are_compiled_again(install):
+    install.run()
+    damaged = install.kept()[0]
+    damaged.write_bytes(damaged.read_bytes()[:-9])
+    install.edit("Pair(NamedTuple):\n    a: int; b: int", "Two(NamedTuple):\n    a: int; b: int")
+    install.edit("a: int; b: int", "a: int; b: int\nPair = Two")
+    assert install.run() == (21, ["whole", "apart"])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the home's cache is found through XDG")
+def test_a_read_only_install_uses_the_home_or_else_keeps_nothing(install):
+    blocked = install.package / "__pycache__"
+    blocked.touch()  # unlike permissions, a file in the way stops root too
+    assert install.run(XDG_CACHE_HOME=str(blocked)) == (21, ["whole", "apart"])
+    assert not install.kept()
+    assert install.run(XDG_CACHE_HOME=str(install.folder / "home"))[0] == 21
+    assert install.run(XDG_CACHE_HOME=str(install.folder / "home")) == (21, [])

@@ -1,0 +1,127 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from controller.protocol import Decision
+from planner.model.shop import Shop
+from planner.search.solve import Solution
+from sim.errors import InputError
+from sim.scenario import Scenario
+from sim.simulation.experiment import Comparison, run_experiment
+from tests.oracle import optimum, shops, value
+from tests.sim.support import CROSSING, as_data, enumerated_plan
+
+SCENARIO = Scenario(CROSSING, runs=30)
+PLAN = enumerated_plan(CROSSING)
+
+
+def recorded(*rows):
+    return replace(SCENARIO, distribution="recorded", actuals=rows)
+
+
+@settings(max_examples=20)
+@given(shops(max_operations=6))
+def test_the_figures_agree_with_enumeration(shop):
+    plan = enumerated_plan(shop, keep=2)
+    experiment = run_experiment(Scenario(shop, runs=5), plan, ["static", "spt"], workers=1)
+    times = np.array([run.actual for run in experiment.runs])
+    best, static = optimum(shop, times), value(shop, plan.schedules[0], times)
+    hindsight = optimum(shop, times, plan.schedules)
+    assert all(run.optimum_proved for run in experiment.runs)
+    assert [run.optimum for run in experiment.runs] == pytest.approx(best)
+    summary = experiment.summary["static"]
+    regrets = 100 * (static - best) / np.where(best > 0, best, 1)
+    lacked = 100 * (hindsight - best) / np.where(best > 0, best, 1)
+    assert summary.mean == pytest.approx(static.mean())
+    assert summary.mean_regret_pct == pytest.approx(regrets.mean(), abs=1e-6)
+    assert summary.worst_regret_pct == pytest.approx(regrets.max(), abs=1e-6)
+    assert summary.optimal_share == np.mean(regrets < 1e-7)
+    assert summary.plan_regret_pct == pytest.approx(lacked.mean(), abs=1e-6)
+    assert summary.control_regret_pct == pytest.approx((regrets - lacked).mean(), abs=1e-6)
+    assert summary.certified_share is None
+
+
+def test_a_result_depends_on_neither_the_other_controllers_nor_the_number_of_runs():
+    few = as_data(run_experiment(replace(SCENARIO, runs=5), PLAN, ["expected"]))["runs"]
+    many = as_data(run_experiment(SCENARIO, PLAN, ["spt", "adaptive", "expected"]))["runs"]
+    for run in many:
+        run["results"] = {"expected": run["results"]["expected"]}
+    assert few == many[:5]
+
+
+def test_the_seed_changes_the_draws():
+    first, second = (Comparison.prepare(replace(SCENARIO, seed=s), PLAN, ["spt"]) for s in (0, 1))
+    assert len({*first.actual(0), *first.actual(1), *second.actual(0)}) == 12
+
+
+def test_a_replay_is_the_run():
+    experiment = run_experiment(SCENARIO, PLAN, ["adaptive"], keep_steps=True)
+    trace = Comparison.prepare(SCENARIO, PLAN, ["adaptive"]).trace("adaptive", 7)
+    assert trace.steps == experiment.runs[7].outcomes["adaptive"].steps
+    assert len(trace.detail) == len(trace.steps)
+
+
+def test_an_optimum_of_zero_gives_no_regret():
+    shop = Shop.from_routes({"A": [("M", 0)], "B": [("M", 0)]})
+    summary = run_experiment(Scenario(shop, runs=3), enumerated_plan(shop), ["fifo"]).summary
+    assert (summary["fifo"].mean_regret_pct, summary["fifo"].optimal_share) == (0, 1)
+
+
+def test_an_overrun_voids_the_guarantee_of_its_own_run_only():
+    experiment = run_experiment(recorded((4, 4, 4, 4), (4, 20, 4, 4)), PLAN, ["static"])
+    inside, outside = experiment.runs
+    assert (inside.overruns, outside.overruns) == ((), (1,))
+    assert inside.outcomes["static"].certificate.status == "certified"
+    assert outside.outcomes["static"].certificate.status == "void"
+    assert outside.optimum == 28
+    assert "run 2: A.2 took 20, outside [1, 7]" in experiment.warnings[0]
+
+
+def test_when_a_certificate_comes():
+    # A goes first. That is right for sure once A.1 has taken less than B.1 can.
+    shop = Shop.from_routes(
+        {"A": [("M", (1, 9))], "B": [("M", (4, 8))]}, objective="total_completion"
+    )
+    scenario = Scenario(shop, distribution="recorded", actuals=((2, 6), (9, 5)))
+    summary = run_experiment(scenario, enumerated_plan(shop), ["static"]).summary["static"]
+    assert (summary.certified_share, summary.certified_after_share) == (0.5, 2 / 8)
+
+
+@pytest.fixture
+def idle_solver(monkeypatch):
+    """A solver that has no time to improve on its first hint."""
+
+    def solve(shop, times, *, hints, **_):
+        return Solution(hints[0], float(value(shop, hints[0], times)), 1.0, False)
+
+    monkeypatch.setattr("sim.simulation.reference.solve", solve)
+
+
+def test_a_controller_that_beats_an_unproved_value_replaces_it(idle_solver):
+    a_first = enumerated_plan(CROSSING, keep=1)
+    (run,) = run_experiment(recorded((6, 1, 1, 5)), a_first, ["static"]).runs
+    assert (run.optimum, run.optimum_proved, run.lower_bound) == (12, False, 1)
+
+    class Shorter:
+        def decide(self, seen):
+            return Decision(seen.ready[-1:] if not seen.started else seen.ready)
+
+    experiment = run_experiment(recorded((6, 1, 1, 5)), a_first, ["static", Shorter])
+    assert (experiment.runs[0].optimum, experiment.runs[0].optimum_proved) == (8, False)
+    assert experiment.summary["static"].mean_regret_pct == 50
+    assert experiment.summary["Shorter"].control_regret_pct == -50
+
+
+def test_a_plan_proves_the_optimum_only_inside_its_box(idle_solver):
+    runs = run_experiment(recorded((6, 1, 1, 5), (9, 1, 1, 5)), PLAN, ["static"]).runs
+    assert [run.optimum_proved for run in runs] == [True, False]
+    within = replace(PLAN, guarantee="within", tolerance=0.25)
+    (run,) = run_experiment(recorded((6, 1, 1, 5)), within, ["static"]).runs
+    assert (run.optimum, run.optimum_proved, run.lower_bound) == (8, False, 6.4)
+
+
+def test_a_plan_for_another_shop_is_refused():
+    with pytest.raises(InputError, match="another shop"):
+        run_experiment(Scenario(replace(CROSSING, objective="total_completion")), PLAN)
