@@ -36,7 +36,7 @@ def default_comparison(plan: Plan) -> tuple[str, ...]:
     """The controllers to compare when the user names none. `regret` and `resolve` cost most."""
     # With one candidate there is nothing to choose, and both would be `static`.
     choosers = ("radius", "expected") if len(plan.candidates) > 1 else ()
-    return ("static", *choosers, "proactive", "adaptive", plan.shop.aim.rule)
+    return ("static", *choosers, "proactive", "adaptive", *plan.shop.aim.rules)
 
 
 def check_name(name: str) -> None:

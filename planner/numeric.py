@@ -1,12 +1,15 @@
 """Array types, the tolerances for comparing times, and independent random streams."""
 
 import zlib
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Records = NDArray[Any]
 
 EPS = 2.0**-45
 """Two times or values are equal if they differ by at most this share of their size. That is 128
@@ -28,7 +31,7 @@ def rounding(terms: int) -> float:
     return (16 + terms / 4) * 2.0**-52
 
 
-def ordinary(times: Floats) -> NDArray[np.bool_]:
+def ordinary(times: Floats) -> Flags:
     """Which times are not far above the usual, as an oven's or a typed "unknown" would be.
 
     A search that took its step from the mean of all would be blind to the others.

@@ -33,4 +33,5 @@ class Scenario:
     layout: str = ""
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    absolute_tolerance: float = 0.0
     earlier: tuple["Scenario", ...] = field(default=(), repr=False, compare=False)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.model.shop import Shop
+from planner.model.shop import Shop, ShopError
 from planner.numeric import Floats, Ints
 
 
@@ -45,6 +45,9 @@ def adjacency(size: int, keys: Ints, values: Ints) -> tuple[Ints, Ints]:
 
 
 def _build(shop: Shop) -> Graph:
+    rich = shop.job_list or shop.machine_list or shop.finished or shop.flexible or shop.running
+    if rich or shop.lags.any() or shop.aim.dated or shop.aim.weighted:
+        raise ShopError("dates, lags, a choice of machines and calendars cannot be planned yet")
     arcs = sorted({(shop.index[a], shop.index[b]) for a, b in shop.precedences})
     tails, heads = np.array(arcs, np.int64).reshape(-1, 2).T
     by_job = shop.aim.summed

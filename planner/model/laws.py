@@ -1,22 +1,69 @@
 """The laws by which a time falls within its interval."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
-from planner.model.shop import Shop, ShopError
+from planner.model.shop import MAX_TIME, Shop, ShopError
 from planner.numeric import Floats
 
-Law = Literal["uniform", "triangular", "pert", "extremes"]
+Law = Literal["uniform", "triangular", "pert", "extremes", "lognormal"]
+
+LATE = 0.2
+"""Of its upper bound: the most by which an operation is first thought to overrun."""
+
+_Z_95 = 1.645  # a lognormal time has its 95th percentile at its upper bound
+_GRID = (np.arange(4096)[:, None] + 0.5) / 4096  # shares at which a law is inverted
 
 
 def quantile(shop: Shop, law: Law, shares: Floats) -> Floats:
-    """The times below which `shares` of the probability lie. Operations are on the last axis."""
-    width = shop.upper - shop.lower
-    mode = np.divide(shop.nominal - shop.lower, width, out=np.zeros(len(shop)), where=width > 0)
-    if law == "uniform":
-        unit = shares
-    elif law == "triangular":
+    """The times below which `shares` of the probability lie. `shop.times` is the last axis.
+
+    The law of an operation that is running at time 0 is cut off at what has elapsed.
+    """
+    check_law(shop, law)
+    stated, elapsed = shop.times.stated, shop.times.elapsed
+    times = _quantile(stated, law, shares)
+    if len(begun := np.flatnonzero(~np.isnan(elapsed))):
+        own, worked = stated[:, begun], elapsed[begun]
+        share = np.broadcast_to(shares, times.shape)[..., begun]
+        passed = (_quantile(own, law, _GRID) < worked).mean(axis=0)
+        later = _quantile(own, law, np.where(passed < 1, passed + share * (1 - passed), _GRID[-1]))
+        overrun = worked + share * LATE * own[2]
+        times[..., begun] = np.where(
+            worked > own[2], np.maximum(later, overrun), np.maximum(later, worked)
+        )
+    return times
+
+
+def check_law(shop: Shop, law: str) -> None:
+    """Refuse a law that is unknown, or that cannot be fitted to one of the shop's intervals."""
+    if law not in get_args(Law):
+        raise ShopError(f"unknown distribution {law!r}: use one of {', '.join(get_args(Law))}")
+    lower, nominal, upper = shop.times.stated
+    if (
+        law == "lognormal"
+        and (odd := (lower < upper) & ((nominal == 0) | (nominal == upper))).any()
+    ):
+        raise ShopError(
+            f"{shop.times.ids[odd.argmax()]}: a lognormal time needs a nominal time above 0 "
+            "and below its upper bound"
+        )
+
+
+def _quantile(stated: Floats, law: Law, shares: Floats) -> Floats:
+    lower, nominal, upper = stated
+    width = upper - lower
+    mode = np.divide(nominal - lower, width, out=np.zeros(len(width)), where=width > 0)
+    if law == "extremes":
+        return np.where(shares < 0.5, lower, upper)
+    if law == "lognormal":
+        from scipy.special import ndtri
+
+        ratio = np.divide(upper, nominal, out=np.ones(len(width)), where=width > 0)
+        return np.minimum(nominal * ratio ** (ndtri(shares) / _Z_95), MAX_TIME)
+    unit = shares
+    if law == "triangular":
         unit = np.where(
             shares < mode, np.sqrt(shares * mode), 1 - np.sqrt((1 - shares) * (1 - mode))
         )
@@ -24,13 +71,9 @@ def quantile(shop: Shop, law: Law, shares: Floats) -> Floats:
         from scipy.special import betaincinv
 
         unit = betaincinv(1 + 4 * mode, 5 - 4 * mode, shares)
-    elif law == "extremes":
-        return np.where(shares < 0.5, shop.lower, shop.upper)
-    else:
-        raise ShopError(f"unknown distribution {law!r}: use uniform, triangular, pert or extremes")
-    return np.clip(shop.lower + unit * width, shop.lower, shop.upper)
+    return np.clip(lower + unit * width, lower, upper)
 
 
 def draw(shop: Shop, law: Law, count: int, rng: np.random.Generator) -> Floats:
     """Independent realisations of all the times, one per row."""
-    return quantile(shop, law, rng.random((count, len(shop))))
+    return quantile(shop, law, rng.random((count, len(shop.times))))

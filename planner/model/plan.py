@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from planner.model.objective import Tolerance
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop
 
@@ -59,10 +60,10 @@ class Plan:
     """A set of schedules for a shop: Λ^T(G) when it is `exact` and `minimal`.
 
     `guarantee` is `exact` (holds an optimum for all times in the box), `within` (proved up to
-    `tolerance`, a fraction) or `sampled` (nothing proved; see `coverage`). `minimal` is true only
-    when proved. `method` is the one that ran, and `reason` says why in a sentence.
-    `stopped_by` names the limit that cut in, if one did. `counts` holds the set sizes that the
-    dissertation's methods report.
+    `tolerance`, a fraction, or to `absolute_tolerance`) or `sampled` (nothing proved; see
+    `coverage`). `minimal` is true only when proved. `method` is the one that ran, and `reason` says
+    why in a sentence. `stopped_by` names the limit that cut in, if one did. `counts` holds the set
+    sizes that the dissertation's methods report.
     """
 
     shop: Shop
@@ -76,6 +77,12 @@ class Plan:
     stopped_by: Literal["work", "time"] | None = None
     counts: dict[str, int] = field(default_factory=dict)
     planning_seconds: float = field(default=0.0, compare=False)
+    absolute_tolerance: float = 0.0
+
+    @property
+    def allowance(self) -> Tolerance:
+        """The tolerance, whichever kind it is."""
+        return Tolerance(self.tolerance, self.absolute_tolerance)
 
     @property
     def schedules(self) -> tuple[Schedule, ...]:

@@ -6,101 +6,114 @@ import hashlib
 import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, Literal, get_args
 
 import numpy as np
 
-from planner.model.objective import AIMS, Aim, Objective
+from planner.model.errors import MAX_TIME, ShopError
+from planner.model.jobs import Job, Operation, Option
+from planner.model.machines import Calendar, Machine
+from planner.model.objective import AIMS, Aim, Criterion, Objective
+from planner.model.times import Modes, Times, frozen, lay_out
 from planner.numeric import EPS, Floats, Ints
+
+__all__ = ["MAX_TIME", "Kind", "Operation", "Shop", "ShopError", "Time"]
 
 Kind = Literal["job", "open"]
 Time = float | tuple[float, float] | tuple[float, float, float]
-
-MAX_TIME = 1e15
-"""The longest time accepted, so that sums stay finite in single precision too."""
-
-
-class ShopError(ValueError):
-    """A shop, schedule or request that cannot be accepted. The message gives the cause."""
-
-
-@dataclass(frozen=True)
-class Operation:
-    """Step `position` (from 1) of a job. It takes between `lower` (a) and `upper` (b)."""
-
-    job: str
-    position: int
-    machine: str
-    lower: float
-    nominal: float
-    upper: float
-
-    def __post_init__(self) -> None:
-        for time in (self.lower, self.upper, self.nominal):
-            if not math.isfinite(time):
-                raise ShopError(f"{self.id}: the time {time} is not finite")
-            if time < 0:
-                raise ShopError(f"{self.id}: the time {time:g} is negative")
-            if time > MAX_TIME:
-                raise ShopError(f"{self.id}: the time {time:g} is above the limit, {MAX_TIME:g}")
-        interval = f"[{self.lower:g}, {self.upper:g}]"
-        if self.lower > self.upper:
-            raise ShopError(f"{self.id}: the interval {interval} is reversed")
-        if not self.lower <= self.nominal <= self.upper:
-            raise ShopError(f"{self.id}: the nominal time {self.nominal:g} is outside {interval}")
-
-    @property
-    def id(self) -> str:
-        return f"{self.job}.{self.position}"
-
-
-def _frozen(values: Iterable[float], dtype: type) -> Any:
-    array: Any = np.array(list(values), dtype=dtype)
-    array.flags.writeable = False
-    return array
 
 
 @dataclass(frozen=True)
 class Shop:
     """A job, flow, open or general shop, with its box of times (T) and its objective.
 
-    `operations` lists each job's steps together and in order. Arrays and schedules refer to an
-    operation by its index in that list. `precedences` are further arcs, as pairs of ids.
+    `operations` lists each job's steps together and in order, the jobs that are announced later
+    last. Arrays and schedules refer to an operation by its index in that list. `precedences` are
+    further arcs, as pairs of ids. `job_list` and `machine_list` need hold only those that have
+    something to say. The steps that were `finished` before time 0 keep their ids.
     """
 
     operations: tuple[Operation, ...]
     kind: Kind = "job"
     precedences: tuple[tuple[str, str], ...] = ()
     objective: Objective = "makespan"
+    job_list: tuple[Job, ...] = ()
+    machine_list: tuple[Machine, ...] = ()
+    finished: tuple[Operation, ...] = ()
+    calendar: Calendar | None = None
 
     def __post_init__(self) -> None:
         if self.kind not in get_args(Kind):
             raise ShopError(f"the kind of shop is 'job' or 'open', not {self.kind!r}")
         if self.objective not in AIMS:
-            raise ShopError(
-                f"the objective is {' or '.join(map(repr, AIMS))}, not {self.objective!r}"
-            )
+            raise ShopError(f"the objective is one of {', '.join(AIMS)}, not {self.objective!r}")
         if not self.operations:
-            raise ShopError("the shop has no operations")
+            raise ShopError(f"the shop has no operations{' left to do' if self.finished else ''}")
         self._check_positions()
         if self.precedences:
             self._check_precedences()
+        if self.job_list:
+            self._check_jobs()
+        if self.finished or any(op.elapsed is not None for op in self.operations):
+            self._check_progress()
+        if not self.calendar and any(machine.shifts for machine in self.machine_list):
+            raise ShopError("shifts need a calendar, to say when time 0 is")
 
     def _check_positions(self) -> None:
         if len(self.index) < len(self.operations):
             twice = next(op for i, op in enumerate(self.operations) if self.index[op.id] != i)
             raise ShopError(f"the operation {twice.id} is listed twice")
-        for i, op in enumerate(self.operations):
-            if op.position != 1 and self.index.get(f"{op.job}.{op.position - 1}") != i - 1:
+        done, seen, job, last = {op.id for op in self.finished}, set[str](), None, 0
+        for op in self.operations:
+            last = last if op.job == job else 0
+            skipped = (f"{op.job}.{position}" for position in range(last + 1, op.position))
+            if op.position <= last or not done.issuperset(skipped) or (not last and op.job in seen):
                 raise ShopError(f"{op.id} must come right after the previous step of its job")
+            job, last = op.job, op.position
+            seen.add(job)
+
+    def _check_jobs(self) -> None:
+        known = {op.job for op in (*self.operations, *self.finished)}
+        for job in self.job_list:
+            if job.name not in known:
+                raise ShopError(f"the job {job.name} has no operations")
+        announced = [self.job_named[job].announced for job in self.jobs]
+        if announced != sorted(announced):
+            raise ShopError("jobs must be listed in the order in which they are announced")
+        for before, after in self.arcs:
+            if announced[self.job_of[before]] > announced[self.job_of[after]]:
+                raise ShopError(
+                    f"{self.ids[after]} cannot wait for {self.ids[before]}, "
+                    "whose job is announced later"
+                )
+
+    def _check_progress(self) -> None:
+        """What is done or running at time 0 must be a state that the shop can have reached."""
+        begun = {op.id: op for op in self.operations if op.elapsed is not None}
+        holders: dict[str, str] = {}
+        for op in begun.values():
+            for resource in f"on the machine {op.machine}", f"in the job {op.job}":
+                if (other := holders.setdefault(resource, op.id)) != op.id:
+                    raise ShopError(f"{op.id} and {other} cannot both be running {resource}")
+        begun |= {op.id: op for op in self.finished}
+        for op in begun.values():
+            state = "running" if op.ended is None else "done"
+            if self.job_named[op.job].release > 0:
+                raise ShopError(f"{op.id} is {state}, but its job is released after time 0")
+            before = [first for first, second in self.precedences if second == op.id]
+            before += [f"{op.job}.{op.position - 1}"] if self.kind != "open" else []
+            if late := next(filter(self.index.__contains__, before), None):
+                raise ShopError(f"{op.id} is {state}, but {late}, which it waits for, is not done")
 
     def _check_precedences(self) -> None:
         import networkx as nx
 
+        done = {op.id for op in self.finished}
         for name in (name for arc in self.precedences for name in arc):
-            if name not in self.index:
+            if name not in self.index and name not in done:
                 raise ShopError(f"a precedence names {name!r}, which is not an operation")
         graph = nx.DiGraph(self.arcs)
         if not nx.is_directed_acyclic_graph(graph):
@@ -126,6 +139,7 @@ class Shop:
         kind: Kind = "job",
         precedences: Iterable[tuple[str, str]] = (),
         objective: Objective = "makespan",
+        **more: Any,
     ) -> Shop:
         """Build a shop from each job's (machine, time) steps.
 
@@ -141,15 +155,42 @@ class Shop:
                     raise ShopError(f"{job}.{position}: {time!r} is neither a time nor an interval")
                 nominal = times[1] if len(times) == 3 else (times[0] + times[-1]) / 2
                 operations.append(Operation(job, position, machine, times[0], nominal, times[-1]))
-        return cls(tuple(operations), kind, tuple((a, b) for a, b in precedences), objective)
+        return cls(
+            tuple(operations), kind, tuple((a, b) for a, b in precedences), objective, **more
+        )
 
     def with_times(self, lower: Floats, nominal: Floats, upper: Floats) -> Shop:
-        """The same graph with another box of times."""
-        operations = tuple(
-            replace(op, lower=float(a), nominal=float(p), upper=float(b))
-            for op, a, p, b in zip(self.operations, lower, nominal, upper, strict=True)
+        """The same graph with another box. The arrays have an entry for each of `times`."""
+        rows = np.column_stack([lower, nominal, upper]).astype(float).tolist()
+        slots = iter(self.modes.slot.tolist())
+
+        def retimed(op: Operation) -> Operation:
+            ways = []
+            for way in op.ways:
+                a, p, b = rows[next(slots)]
+                ways.append(Option(way.machine, a, p, b, way.label))
+            kept = {"lag": op.lag, "family": op.family, "elapsed": op.elapsed}
+            return Operation.among(op.job, op.position, ways, **kept)
+
+        return replace(self, operations=tuple(map(retimed, self.operations)))
+
+    def known_at(self, time: float) -> Shop:
+        """The shop without the jobs that are announced later. Indices stay as they are."""
+        hidden = {job.name for job in self.job_list if job.announced > time}
+        if not hidden:
+            return self
+        gone = {op.id for op in self.operations if op.job in hidden}
+        if len(gone) == len(self):
+            raise ShopError(
+                "every job is announced after time 0: give the first a `release` instead"
+            )
+        return replace(
+            self,
+            operations=self.operations[: len(self) - len(gone)],
+            precedences=tuple(arc for arc in self.precedences if gone.isdisjoint(arc)),
+            job_list=tuple(job for job in self.job_list if job.name not in hidden),
+            machine_list=tuple(self.machine_named.values()),
         )
-        return replace(self, operations=operations)
 
     def __len__(self) -> int:
         return len(self.operations)
@@ -183,48 +224,143 @@ class Shop:
             stem = name.rstrip("0123456789")
             return stem, len(name) - len(stem), name
 
-        return tuple(sorted({op.machine for op in self.operations}, key=key))
+        used = {way.machine for op in self.operations for way in op.options or (op,)}
+        return tuple(sorted(used.union(m.name for m in self.machine_list), key=key))
+
+    @cached_property
+    def job_named(self) -> dict[str, Job]:
+        """Every job that has work left, in order, and then those that are finished."""
+        listed = {job.name: job for job in self.job_list}
+        names = dict.fromkeys((*self.jobs, *(op.job for op in self.finished)))
+        return {name: listed.get(name) or Job(name) for name in names}
+
+    @cached_property
+    def machine_named(self) -> dict[str, Machine]:
+        """Every machine, in order."""
+        listed = {machine.name: machine for machine in self.machine_list}
+        return {name: listed.get(name) or Machine(name) for name in self.machines}
+
+    @cached_property
+    def _layout(self) -> tuple[Times, Modes]:
+        return lay_out(self.operations, self.machines)
+
+    @cached_property
+    def times(self) -> Times:
+        return self._layout[0]
+
+    @cached_property
+    def modes(self) -> Modes:
+        return self._layout[1]
+
+    @cached_property
+    def flexible(self) -> bool:
+        """Whether any operation has a choice of machines."""
+        return any(len(op.options) > 1 for op in self.operations)
+
+    @cached_property
+    def criterion(self) -> Criterion:
+        """The objective as numbers."""
+        if self.aim.dated and all(job.due is None for job in self.job_named.values()):
+            raise ShopError(
+                f"the objective {self.objective} needs due dates, and no job has one: "
+                "give `due`, or --due-factor"
+            )
+        ends: dict[Job, float] = {}
+        for op in self.finished:
+            job = self.job_named[op.job]
+            ends[job] = max(ends.get(job, -math.inf), (op.ended or 0.0) + op.lag)
+        jobs = [self.job_named[name] for name in self.jobs]
+        for job in jobs:
+            ends.pop(job, None)
+        return self.aim.criterion(jobs, ends)
+
+    def value(self, ends: Floats) -> float:
+        """The objective, from the end of each operation."""
+        return self.criterion.value(self.completions(ends))
+
+    def completions(self, ends: Floats) -> Floats:
+        """When each job is complete, its last lag included. Operations are on the last axis."""
+        firsts = np.searchsorted(self.job_of, np.arange(len(self.jobs)))
+        return np.maximum.reduceat(ends + self.lags, firsts, axis=-1)
+
+    def better(self, value: float, other: float, share: float = EPS) -> bool:
+        """Whether one value of the objective is below another by more than rounding can explain."""
+        return bool(value < other - share * (max(abs(value), abs(other)) + self._cancelled))
+
+    @cached_property
+    def _cancelled(self) -> float:
+        waits = self.releases.max() + self.lags.sum()
+        return self.criterion.cancelled(2 * float(self.upper.sum() + waits))
+
+    @cached_property
+    def lags(self) -> Floats:
+        return frozen((op.lag for op in self.operations), np.float64)
+
+    @cached_property
+    def releases(self) -> Floats:
+        """When each operation may start, by its job's release and the lags of finished steps.
+
+        For one that is running at time 0 it is when it began, had it never paused.
+        """
+        free = {name: job.release for name, job in self.job_named.items()}
+        cleared = {op.id: (op.ended or 0.0) + op.lag for op in self.finished}
+        for op in self.finished:
+            free[op.job] = max(free[op.job], cleared[op.id])
+        releases = [free[op.job] for op in self.operations]
+        for before, after in self.precedences:
+            if before in cleared and after in self.index:
+                releases[self.index[after]] = max(releases[self.index[after]], cleared[before])
+        pairs = zip(self.operations, releases, strict=True)
+        return frozen((r if op.elapsed is None else -op.elapsed for op, r in pairs), np.float64)
+
+    @cached_property
+    def running(self) -> tuple[int, ...]:
+        """The operations that are under way at time 0."""
+        return tuple(i for i, op in enumerate(self.operations) if op.elapsed is not None)
 
     @cached_property
     def job_of(self) -> Ints:
         """For each operation, its index in `jobs`."""
         number = {name: j for j, name in enumerate(self.jobs)}
-        return _frozen((number[op.job] for op in self.operations), np.int64)
+        return frozen((number[op.job] for op in self.operations), np.int64)
 
     @cached_property
     def machine_of(self) -> Ints:
         """For each operation, its index in `machines`."""
         number = {name: m for m, name in enumerate(self.machines)}
-        return _frozen((number[op.machine] for op in self.operations), np.int64)
+        return frozen((number[op.machine] for op in self.operations), np.int64)
 
     @cached_property
     def lower(self) -> Floats:
-        return _frozen((op.lower for op in self.operations), np.float64)
+        return frozen((op.lower for op in self.operations), np.float64)
 
     @cached_property
     def nominal(self) -> Floats:
-        return _frozen((op.nominal for op in self.operations), np.float64)
+        return frozen((op.nominal for op in self.operations), np.float64)
 
     @cached_property
     def upper(self) -> Floats:
-        return _frozen((op.upper for op in self.operations), np.float64)
+        return frozen((op.upper for op in self.operations), np.float64)
 
     @cached_property
     def grain(self) -> float:
         """The least difference that the shop's own figures spell out; 0 if they are all 0."""
-        figures = np.unique(np.concatenate(([0.0], self.lower, self.nominal, self.upper)))
+        dues = [job.due or 0.0 for job in self.job_list if self.aim.dated]
+        listed = (machine.changeovers for machine in self.machine_list)
+        changes = [t for c in listed for t in ([t[2] for t in c] if isinstance(c, tuple) else [c])]
+        times = self.times.lower, self.times.nominal, self.times.upper
+        constants = [0.0, *dues, *changes], self.lags, self.releases
+        figures = np.unique(np.abs(np.concatenate((*times, *constants))))
         steps = np.diff(figures)
         return float(steps[steps > EPS * figures[1:]].min(initial=figures[-1]))
 
     @cached_property
     def arcs(self) -> tuple[tuple[int, int], ...]:
         """Every fixed arc (A): the routes, unless the shop is open, and the precedences."""
-        routes = [
-            (i - 1, i)
-            for i, op in enumerate(self.operations)
-            if op.position > 1 and self.kind != "open"
-        ]
-        extra = [(self.index[a], self.index[b]) for a, b in self.precedences]
+        neighbours = enumerate(pairwise(self.operations if self.kind != "open" else ()))
+        routes = [(i, i + 1) for i, (op, following) in neighbours if op.job == following.job]
+        index = self.index
+        extra = [(index[a], index[b]) for a, b in self.precedences if a in index and b in index]
         return tuple(dict.fromkeys(routes + extra))
 
     @cached_property
@@ -255,7 +391,7 @@ class Shop:
             routes[op.job].append(op.machine)
         first, *others = routes.values()
         same = others and len(first) == len(set(first)) > 1 and all(r == first for r in others)
-        return "flow" if same else "job"
+        return "flow" if same and not self.flexible else "job"
 
     @cached_property
     def fingerprint(self) -> str:
@@ -265,4 +401,21 @@ class Shop:
             for op in self.operations
         )
         content = [self.kind, self.objective, operations, sorted(set(self.precedences))]
+        # What a textbook shop lacks is added only where it is used, so that its digest is kept.
+        parts: list[Any] = [job for job in self.job_list if job != Job(job.name)]
+        parts += [machine for machine in self.machine_list if machine != Machine(machine.name)]
+        parts += [
+            op
+            for op in (*self.operations, *self.finished)
+            if op.lag or op.family or op.options or (op.elapsed, op.ended) != (None, None)
+        ]
+        if parts:
+            week = self.calendar.week if self.calendar else None
+            content.append([sorted(_spelt(astuple(part)) for part in parts), _spelt(week)])
         return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:32]
+
+
+def _spelt(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"({','.join(map(_spelt, value))})"
+    return f"{value + 0.0:.12g}" if isinstance(value, int | float) else json.dumps(value)
