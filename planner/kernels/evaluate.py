@@ -20,7 +20,8 @@ def evaluate_orders(
                 free[r, d] = 0.0
         for i in orders[k]:
             machine, job, time = free[resource[0, i]], free[resource[1, i]], times[i]
-            if earliest := graph.release[i]:
+            earliest = graph.release[i]
+            if earliest:
                 for d in range(draws):
                     job[d] = max(job[d], earliest)
             for arc in range(graph.before_start[i], graph.before_start[i + 1]):
