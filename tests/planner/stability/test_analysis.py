@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from tests.planner.test_solve import JSPLIB
+from tests.planner.search.test_solve import JSPLIB
 
 from planner import radius as analysis
 from planner.model.generate import classical_shop
