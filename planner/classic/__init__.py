@@ -1,6 +1,6 @@
 """The algorithms of Sotskova 2001 in plain Python, to be read beside the dissertation.
 
-docs/method.md maps its symbols to these modules, and lists the errors corrected here.
+docs/dissertation.md maps its symbols to these modules, and lists the errors corrected here.
 """
 
 from planner.classic.schemes import run_scheme

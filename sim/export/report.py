@@ -1,4 +1,4 @@
-"""Results as the objects that `--json` prints. docs/cli.md describes each key."""
+"""Results as the objects that `--json` prints. docs/output.md describes each key."""
 
 from __future__ import annotations
 

@@ -1,4 +1,3 @@
-import doctest
 import json
 import re
 import subprocess
@@ -15,14 +14,6 @@ from tests.sim.support import EXAMPLE, First
 
 PAGE = (Path(__file__).parents[2] / "docs" / "python.md").read_text(encoding="utf-8")
 STEPS = pd.DataFrame({"job": ["=A", "=A", "B"], "machine": ["M1", "M2", "M1"], "time": [3, 4, 5]})
-
-
-def test_the_documented_examples_run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    examples = "\n".join(re.findall(r"```pycon\n(.*?)```", PAGE, re.DOTALL))
-    test = doctest.DocTestParser().get_doctest(examples, {"__name__": "__main__"}, "page", None, 0)
-    outcome = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(test)
-    assert (outcome.failed, outcome.attempted) == (0, PAGE.count(">>>"))
 
 
 def test_the_page_lists_exactly_the_public_names():

@@ -1,0 +1,200 @@
+"""The README and every page in docs/ do what they say.
+
+A page's blocks are taken in order, in a folder that holds a copy of scenarios/ and docs/:
+
+- a block whose first line is `# NAME.EXT` is saved as that file;
+- each line of an `sh` block is run, and must succeed;
+- a `text` block straight after that quotes lines of its output, with … for what is left out;
+- a `pycon` block is a doctest;
+- an `sh` block that begins `# Not tested: REASON` is only checked for what it names.
+"""
+
+import ast
+import doctest
+import io
+import json
+import re
+import runpy
+import shlex
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+from sim.cli import main
+from sim.cli.app import COMMANDS
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```\n*", re.DOTALL | re.MULTILINE)
+FLAG = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
+LANGUAGES = ("sh", "text", "pycon", "python", "yaml", "csv", "json")
+
+every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+@pytest.fixture
+def clone(tmp_path, monkeypatch):
+    for name in ("scenarios", "docs"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "100")
+
+
+@pytest.fixture
+def shell(clone, monkeypatch, capsys):
+    """Runs a line and gives its output. In this process, since a new one costs a second."""
+
+    def run(line):
+        words = shlex.split(line, comments=True)
+        source, target = take(words, "<"), take(words, ">")
+        given = Path(source).read_bytes() if source else b""
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(given)))
+        status = 0
+        match words:
+            case ["stableshop", *arguments] | ["python", "-m", "sim", *arguments]:
+                status = main(arguments)
+            case ["python", script]:
+                runpy.run_path(str(Path(script).resolve()), run_name="__main__")
+            case ["cp", original, copy]:
+                shutil.copy(original, copy)
+            case [_, *_]:
+                pytest.fail(f"{line}: this cannot be run, so its block must begin `# Not tested:`")
+        printed = capsys.readouterr()
+        assert status == 0, f"{line}\n{printed.err}"
+        if target:
+            Path(target).write_text(printed.out, encoding="utf-8")
+        return printed.out
+
+    return run
+
+
+def take(words, sign):
+    """Remove a redirection, and give its file."""
+    if sign not in words:
+        return None
+    place = words.index(sign)
+    words.pop(place)
+    return words.pop(place)
+
+
+def prose(page):
+    return BLOCK.sub("", page.read_text("utf-8"))
+
+
+def flags_of(command, shell):
+    return set(FLAG.findall(shell(f"stableshop {command} --help")))
+
+
+def check_names(line, shell):
+    match shlex.split(line, comments=True):
+        case ["stableshop", command, *arguments]:
+            assert set(FLAG.findall(" ".join(arguments))) <= flags_of(command, shell), line
+            if command == "study":
+                assert (ROOT / "scenarios" / "studies" / f"{arguments[0]}.yaml").exists(), line
+        case ["python", "-m", module, *arguments] if module.startswith("benchmarks."):
+            source = (ROOT / f"{module.replace('.', '/')}.py").read_text("utf-8")
+            assert all(flag in source for flag in FLAG.findall(" ".join(arguments))), line
+        case ["make", target]:
+            assert f"\n{target}:" in (ROOT / "Makefile").read_text("utf-8"), line
+
+
+def missing_from(output, excerpt):
+    """Lines with an arrow are a dialogue, which the tests of `control` hold."""
+    quoted = [line for line in excerpt.splitlines() if not line.startswith(("←", "→"))]
+    patterns = {line: ".*".join(map(re.escape, line.split("…"))) for line in quoted}
+    return [line for line in quoted if not re.search(f"^{patterns[line]} *$", output, re.MULTILINE)]
+
+
+@every_page
+def test_the_examples_run(page, shell):
+    output, output_ends, names = "", None, {"__name__": "__main__"}
+    for block in BLOCK.finditer(page.read_text("utf-8")):
+        language, body = block.groups()
+        assert language in LANGUAGES, body
+        if language == "sh" and re.match(r"# Not tested: \w", body):
+            for line in body.splitlines():
+                check_names(line, shell)
+        elif language == "sh":
+            output, output_ends = "".join(map(shell, body.splitlines())), block.end()
+        elif language == "text" and block.start() == output_ends:
+            assert missing_from(output, body) == [], output
+        elif language == "pycon":
+            test = doctest.DocTestParser().get_doctest(body, names, page.name, None, 0)
+            runner, report = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE), []
+            outcome = runner.run(test, out=report.append, clear_globs=False)
+            assert outcome.attempted and not outcome.failed, "".join(report)
+            names = test.globs
+        elif named := re.match(r"# ([\w-]+\.\w+)\n", body):
+            Path(named[1]).write_text(body, encoding="utf-8")
+
+
+@every_page
+def test_no_command_hides_where_it_is_not_run(page):
+    assert re.findall(r"```|`(?:stableshop|python(?! -m sim`)|make|pip) [^`]*`", prose(page)) == []
+
+
+@every_page
+def test_links_and_paths_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", prose(page)):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", prose(linked).lower(), re.MULTILINE)
+            slugs = [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
+            assert anchor in slugs, f"{target}#{anchor}"
+    paths = re.findall(r"`((?:planner|controller|sim|tests|scenarios)/[\w./-]*)`", prose(page))
+    assert [path for path in paths if not (ROOT / path).exists()] == []
+
+
+def test_the_index_lists_every_page():
+    index = prose(PAGES[0]).partition("## Manual")[2]
+    assert [
+        page for page in PAGES[1:] if f"({page.relative_to(ROOT).as_posix()})" not in index
+    ] == []
+
+
+def test_the_manual_has_exactly_the_commands_and_flags(shell):
+    reference = prose(ROOT / "docs" / "cli.md")
+    assert [name for name in COMMANDS if not re.search(f"`{name}[ `]", reference)] == []
+    real = set().union(*(flags_of(name, shell) for name in ("", *COMMANDS)))
+    assert real - set(FLAG.findall("".join(page.read_text("utf-8") for page in PAGES))) == set()
+    assert set(FLAG.findall("".join(map(prose, PAGES)))) - real == set()
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "check {}",
+        "plan {} --method scheme-3",
+        "plan {} --method sampled",
+        "radius {}",
+        "radius {} --schedule plan.json",
+        "run {} --runs 3 --controllers static,spt --decisions",
+    ],
+)
+def test_every_json_key_is_documented(command, shell):
+    shop, keys = "scenarios/example-2-1.yaml", set()
+    shell(f"stableshop plan {shop} --out plan.json")
+    json.loads(shell(f"stableshop {command.format(shop)} --json"), object_hook=keys.update)
+    documented = set(re.findall(r"`\"?(\w+)", prose(ROOT / "docs" / "output.md")))
+    assert {key for key in keys if key.islower()} - {"static", "spt"} - documented == set()
+
+
+def test_the_notebook_runs(clone):
+    """As Jupyter does: the cells share their names, and each shows its last expression."""
+    cells = json.loads(Path("docs/tour.ipynb").read_text("utf-8"))["cells"]
+    names, shown = {}, []
+    for cell in cells:
+        if cell["cell_type"] == "code":
+            code = ast.parse("".join(cell["source"]))
+            last = code.body.pop().value if isinstance(code.body[-1], ast.Expr) else None
+            exec(compile(code, cell["id"], "exec"), names)
+            if last:
+                shown.append(eval(compile(ast.Expression(last), cell["id"], "eval"), names))
+    candidates, radii, results, summary, replay = shown
+    assert (len(candidates), names["plan"].guarantee) == (5, "exact")
+    assert radii["radius"].tolist() == pytest.approx([candidates["radius"]["G2"]])
+    assert "<svg" in results._repr_svg_() and len(summary) == 3
+    assert replay.values.tolist() == [[32, 32, True]]
