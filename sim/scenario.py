@@ -14,8 +14,9 @@ Distribution = Law | Literal["recorded"]
 class Scenario:
     """Everything that one command needs, whatever file it came from.
 
-    `tolerance` is a fraction. `controllers` is None for the default comparison. `actuals` holds a
-    row of times per run when the distribution is `recorded`. `layout` and `notes` say how the
+    `tolerance` is a fraction; `absolute_tolerance`, in units of the objective, may take its place.
+    `controllers` is None for the default comparison. When the distribution is `recorded`, `actuals`
+    has a row per run, with an entry for each of `shop.times`. `layout` and `notes` say how the
     input was understood; `warnings` say what in it was not used or looks wrong. `earlier`
     holds the other shops that earlier versions read from the same input, for their saved plans.
     """

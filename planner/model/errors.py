@@ -1,4 +1,4 @@
-"""The one exception by which the planner refuses, and the check that every time goes through."""
+"""The exception by which the planner refuses, and the check that every time goes through."""
 
 import math
 
@@ -8,6 +8,14 @@ MAX_TIME = 1e15
 
 class ShopError(ValueError):
     """A shop, schedule or request that cannot be accepted. The message gives the cause."""
+
+
+class StepsError(ShopError):
+    """A refusal that knows the `ids` of the operations at fault, so that a reader can find them."""
+
+    def __init__(self, cause: str, *ids: str) -> None:
+        super().__init__(cause)
+        self.ids = ids
 
 
 def check_amount(owner: str, what: str, amount: float, *, signed: bool = False) -> None:

@@ -4,6 +4,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
+from planner.model.errors import StepsError
 from planner.model.shop import MAX_TIME, Shop, ShopError
 from planner.numeric import Floats
 
@@ -45,9 +46,10 @@ def check_law(shop: Shop, law: str) -> None:
         law == "lognormal"
         and (odd := (lower < upper) & ((nominal == 0) | (nominal == upper))).any()
     ):
-        raise ShopError(
+        raise StepsError(
             f"{shop.times.ids[odd.argmax()]}: a lognormal time needs a nominal time above 0 "
-            "and below its upper bound"
+            "and below its upper bound",
+            shop.ids[shop.times.operation[odd.argmax()]],
         )
 
 

@@ -53,7 +53,8 @@ class Machine:
 
     It works in its `shifts`, which are spans of the week that begins at time 0 (None for always),
     except when `closed`. `changeovers` is one time for any change of family, or (from, to, time)
-    triples. `family` and `down` are its state at time 0.
+    triples. `family` and `down` are its state at time 0. Spans are kept sorted and merged, and
+    triples sorted, so that the order in which they were given does not matter.
     """
 
     name: str
@@ -78,6 +79,10 @@ class Machine:
         listed = self.changeovers
         for time in self._pairs.values() if isinstance(listed, tuple) else [listed]:
             check_amount(self.name, "changeover", time)
+        object.__setattr__(self, "closed", _merged(self.closed))
+        object.__setattr__(self, "shifts", self.shifts and _merged(self.shifts))
+        if isinstance(listed, tuple):
+            object.__setattr__(self, "changeovers", tuple(sorted(set(listed))))
 
     def _check_span(self, what: str, span: Span, signed: bool = False) -> None:
         for time in span:
@@ -95,3 +100,13 @@ class Machine:
         if isinstance(self.changeovers, tuple):
             return self._pairs.get((before, after), 0.0)
         return self.changeovers * (before != after)
+
+
+def _merged(spans: tuple[Span, ...]) -> tuple[Span, ...]:
+    merged: list[Span] = []
+    for begin, end in sorted(spans):
+        if merged and begin <= merged[-1][1]:
+            merged[-1] = merged[-1][0], max(end, merged[-1][1])
+        elif begin < end:
+            merged.append((begin, end))
+    return tuple(merged)

@@ -13,7 +13,7 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from planner.model.errors import MAX_TIME, ShopError
+from planner.model.errors import MAX_TIME, ShopError, StepsError
 from planner.model.jobs import Job, Operation, Option
 from planner.model.machines import Calendar, Machine
 from planner.model.objective import AIMS, Aim, Criterion, Objective
@@ -85,10 +85,9 @@ class Shop:
             raise ShopError("jobs must be listed in the order in which they are announced")
         for before, after in self.arcs:
             if announced[self.job_of[before]] > announced[self.job_of[after]]:
-                raise ShopError(
-                    f"{self.ids[after]} cannot wait for {self.ids[before]}, "
-                    "whose job is announced later"
-                )
+                first, second = self.ids[before], self.ids[after]
+                cause = f"{second} cannot wait for {first}, whose job is announced later"
+                raise StepsError(cause, first, second)
 
     def _check_progress(self) -> None:
         """What is done or running at time 0 must be a state that the shop can have reached."""
@@ -97,16 +96,19 @@ class Shop:
         for op in begun.values():
             for resource in f"on the machine {op.machine}", f"in the job {op.job}":
                 if (other := holders.setdefault(resource, op.id)) != op.id:
-                    raise ShopError(f"{op.id} and {other} cannot both be running {resource}")
+                    raise StepsError(
+                        f"{op.id} and {other} cannot both be running {resource}", op.id
+                    )
         begun |= {op.id: op for op in self.finished}
         for op in begun.values():
             state = "running" if op.ended is None else "done"
             if self.job_named[op.job].release > 0:
-                raise ShopError(f"{op.id} is {state}, but its job is released after time 0")
+                raise StepsError(f"{op.id} is {state}, but its job is released after time 0", op.id)
             before = [first for first, second in self.precedences if second == op.id]
             before += [f"{op.job}.{op.position - 1}"] if self.kind != "open" else []
             if late := next(filter(self.index.__contains__, before), None):
-                raise ShopError(f"{op.id} is {state}, but {late}, which it waits for, is not done")
+                cause = f"{op.id} is {state}, but {late}, which it waits for, is not done"
+                raise StepsError(cause, op.id)
 
     def _check_precedences(self) -> None:
         import networkx as nx
@@ -122,8 +124,9 @@ class Shop:
                 for part in nx.strongly_connected_components(graph)
                 if graph.subgraph(part).number_of_edges()
             )
-            circuit = self.spell_circuit([i for i, _ in nx.find_cycle(graph.subgraph(tangle))])
-            raise ShopError(f"the precedences form a circuit: {circuit}")
+            circuit = [i for i, _ in nx.find_cycle(graph.subgraph(tangle))]
+            cause = f"the precedences form a circuit: {self.spell_circuit(circuit)}"
+            raise StepsError(cause, *(self.ids[i] for i in circuit))
 
     def spell_circuit(self, circuit: list[int]) -> str:
         names = [self.ids[i] for i in circuit + circuit[:1]]

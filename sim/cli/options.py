@@ -80,9 +80,18 @@ class Source:
     path: Annotated[
         Path, typer.Argument(metavar="INPUT", help="A scenario, an instance file or a table.")
     ]
-    objective: Annotated[str | None, option("Input", "NAME", "makespan or total_completion.")] = (
-        None
-    )
+    objective: Annotated[
+        str | None,
+        option(
+            "Input",
+            "NAME",
+            "makespan (default), total_completion, weighted_completion, max_lateness or "
+            "weighted_tardiness.",
+        ),
+    ] = None
+    due_factor: Annotated[
+        str | None, option("Input", "F", "Give jobs with no due date one: release + F × work.")
+    ] = None
     uncertainty: Annotated[
         str | None, option("Input", "ERROR", "Widen single times: 10%, or a type from A to E.")
     ] = None
@@ -134,6 +143,10 @@ class Planning:
         str | None,
         option("Planning", "PERCENT", "Accept schedules this close to optimal, such as 1%."),
     ] = None
+    absolute_tolerance: Annotated[
+        str | None,
+        option("Planning", "AMOUNT", "The same, in units of the objective."),
+    ] = None
     belief: Annotated[
         str | None,
         option("Planning", "LAW", "The distribution that planner and controllers assume."),
@@ -153,7 +166,7 @@ class Planning:
         if self.plan:
             from sim.readers.plan_file import load_plan
 
-            for name in ("method", "tolerance", "time_limit"):
+            for name in ("method", "tolerance", "absolute_tolerance", "time_limit"):
                 if getattr(self, name) is not None:
                     flag = "--" + name.replace("_", "-")
                     raise InputError(f"{flag} has no effect on a saved plan: drop it, or --plan")
@@ -180,7 +193,11 @@ class Simulation:
     runs: Annotated[str | None, option("Simulation", "N", "How many runs (default 200).")] = None
     distribution: Annotated[
         str | None,
-        option("Simulation", "LAW", "uniform (default), triangular, pert, extremes or recorded."),
+        option(
+            "Simulation",
+            "LAW",
+            "uniform (default), triangular, pert, extremes, lognormal or recorded.",
+        ),
     ] = None
     actuals: Annotated[
         Path | None,

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from planner.model.laws import check_law
 from planner.model.shop import Shop
-from planner.model.uncertainty import widen
+from planner.model.uncertainty import widen, with_due_dates
 from planner.numeric import EPS
 from sim.errors import InputError
+from sim.readers.building.shop import Built, blaming, build_shop
 from sim.readers.instance import Instance
 from sim.readers.model import Settings
 from sim.readers.source import Source
@@ -24,20 +26,23 @@ def read_flags(options: dict[str, Any]) -> Settings:
         return Settings.model_validate({k: v for k, v in options.items() if v is not None})
     except ValidationError as errors:
         fault = errors.errors()[0]
-        flag = f"--{fault['loc'][0]}: " if fault["loc"] else ""
+        flag = f"--{fault['loc'][0]}: ".replace("_", "-") if fault["loc"] else ""
         raise InputError(f"{flag}{fault.get('ctx', {}).get('error', fault['msg'])}") from None
 
 
-def shape_shop(source: Source, instance: Instance, settings: Settings) -> Instance:
-    """The instance with its kind, objective and uncertainty."""
-    shop = replace(
-        instance.shop,
-        kind="open" if settings.shop == "open" else "job",
-        objective=settings.objective,
-    )
+def shape_shop(source: Source, instance: Instance, settings: Settings) -> Built:
+    """The instance's shop with its kind, objective, uncertainty and due dates."""
+    built = build_shop(instance, "open" if settings.shop == "open" else "job", settings.objective)
+    if instance.source is not source:
+        source.absorb(instance.source)
     if settings.shop == "flow":
-        _check_flow(source, shop)
-    return replace(instance, shop=_widened(source, shop, instance.single, settings))
+        _check_flow(source, instance)
+    shop = _dated(source, _widened(source, built.shop, built.single, settings), settings)
+    _check_objective(source, shop, settings)
+    if "lognormal" in (settings.distribution, settings.belief):
+        with blaming(instance):
+            check_law(shop, "lognormal")
+    return replace(built, shop=shop)
 
 
 def _widened(source: Source, shop: Shop, single: tuple[bool, ...], settings: Settings) -> Shop:
@@ -53,32 +58,71 @@ def _widened(source: Source, shop: Shop, single: tuple[bool, ...], settings: Set
         return widen(shop, settings.uncertainty, single)
 
 
-def _check_flow(source: Source, shop: Shop) -> None:
-    routes: dict[str, list[str]] = {}
-    for op in shop.operations:
-        routes.setdefault(op.job, []).append(op.machine)
+def _dated(source: Source, shop: Shop, settings: Settings) -> Shop:
+    if settings.due_factor is None:
+        return shop
+    if not (undated := sum(job.due is None for job in shop.job_named.values())):
+        source.warn("the due factor is not used: every job has a due date")
+        return shop
+    rule = f"its release + {settings.due_factor:g} × its work"
+    source.notes.append(f"Gave {counted(undated, 'job')} a due date: {rule}.")
+    with source.at(settings.place("due_factor")):
+        return with_due_dates(shop, settings.due_factor)
+
+
+def _check_objective(source: Source, shop: Shop, settings: Settings) -> None:
+    if shop.aim.dated:
+        with source.at(settings.place("objective")):
+            _ = shop.criterion  # Refuses a shop with no due date.
+        if undated := sum(shop.job_named[name].due is None for name in shop.jobs):
+            jobs = counted(undated, "job")
+            source.notes.append(f"The objective leaves out {jobs} with no due date.")
+    if settings.tolerance and not shop.aim.relative:
+        raise source.error(
+            f"the best {shop.aim.title} may be 0 or less, so a tolerance cannot be a share of it: "
+            "give --absolute-tolerance AMOUNT, or `absolute_tolerance`, in place of --tolerance",
+            settings.place("tolerance"),
+        )
+    if settings.given("objective"):
+        return
+    if any(job.due is not None for job in shop.job_list):
+        flags = "--objective weighted_tardiness or --objective max_lateness"
+        source.warn(f"the objective is makespan, so the due dates are not used: {flags} uses them")
+    elif any(job.weight != 1 for job in shop.job_list):
+        flag = "--objective weighted_completion"
+        source.warn(f"the objective is makespan, so the weights are not used: {flag} uses them")
+
+
+def _check_flow(source: Source, instance: Instance) -> None:
+    routes: dict[str, list[list[str]]] = {}
+    for step in instance.steps:
+        routes.setdefault(step.job, []).append(sorted(step.machines))
+    first = instance.steps[0].job
     for job, route in routes.items():
-        if route != routes[shop.jobs[0]]:
-            cause = f"the routes of {shop.jobs[0]} and {job} differ"
+        if route != routes[first]:
+            cause = f"the routes of {first} and {job} differ"
             raise source.error(f"this is not a flow shop: {cause}; use --shop job")
 
 
-def assemble(source: Source, instance: Instance, settings: Settings, recorded: Source) -> Scenario:
-    """The scenario for a shaped instance, whose actual times came from `recorded`."""
+def assemble(
+    source: Source, instance: Instance, built: Built, settings: Settings, recorded: Source
+) -> Scenario:
+    """The scenario for a shaped shop, whose actual times came from `recorded`."""
     actuals: tuple[tuple[float, ...], ...] = ()
     belief = settings.distribution
     if belief == "recorded":
-        belief = "triangular" if instance.has_modes else "uniform"
-        actuals = _recorded(recorded, instance, settings)
-    elif instance.actuals:
+        belief = "triangular" if built.has_modes else "uniform"
+        actuals = _recorded(recorded, built, settings)
+    elif built.actuals:
         source.warn("the actual times in the file are not used without --distribution recorded")
     if recorded is not source:
         source.absorb(recorded)
     return Scenario(
-        shop=instance.shop,
+        shop=built.shop,
         name=instance.name or _stem(source),
         method=settings.method,
         tolerance=settings.tolerance,
+        absolute_tolerance=settings.absolute_tolerance,
         runs=len(actuals) or settings.runs,
         seed=settings.seed,
         distribution=settings.distribution,
@@ -87,7 +131,7 @@ def assemble(source: Source, instance: Instance, settings: Settings, recorded: S
         actuals=actuals,
         layout=instance.layout,
         notes=tuple(dict.fromkeys(source.notes)),
-        warnings=tuple(source.warnings),
+        warnings=tuple(dict.fromkeys(source.warnings)),
     )
 
 
@@ -98,10 +142,8 @@ def _stem(source: Source) -> str:
         return "shop"
 
 
-def _recorded(
-    source: Source, instance: Instance, settings: Settings
-) -> tuple[tuple[float, ...], ...]:
-    actuals, shop = instance.actuals, instance.shop
+def _recorded(source: Source, built: Built, settings: Settings) -> tuple[tuple[float, ...], ...]:
+    actuals, box = built.actuals, built.shop.times
     if not actuals:
         raise source.error("the distribution is 'recorded', but no times are: give --actuals FILE")
     if settings.given("runs") and settings.runs != len(actuals):
@@ -111,13 +153,20 @@ def _recorded(
             f"{counted(settings.runs, 'run')} asked for and {recorded}: replaying {len(actuals):,}"
         )
     times = np.array(actuals)
-    outside = np.argwhere((times < shop.lower * (1 - EPS)) | (times > shop.upper * (1 + EPS)))
+    if len(short := np.argwhere(times < box.elapsed)):
+        run, k = short[0]
+        raise source.error(
+            f"the actual time of {box.ids[k]} in run {run + 1}, {times[run, k]:g}, is less than "
+            f"the {box.elapsed[k]:g} that has elapsed: give its whole time"
+        )
+    lower, _, upper = box.stated
+    outside = np.argwhere((times < lower * (1 - EPS)) | (times > upper * (1 + EPS)))
     if len(outside):
-        run, op = outside[0][0], shop.operations[outside[0][1]]
+        run, k = outside[0]
         others = f" (and {len(outside) - 1:,} more)" if len(outside) > 1 else ""
         source.warn(
-            f"the actual time of {op.id} in run {run + 1}, {times[tuple(outside[0])]:g}, is "
-            f"outside its interval [{op.lower:g}, {op.upper:g}]{others}: guarantees are void in "
+            f"the actual time of {box.ids[k]} in run {run + 1}, {times[run, k]:g}, is "
+            f"outside its interval [{lower[k]:g}, {upper[k]:g}]{others}: guarantees are void in "
             f"{counted(len(set(outside[:, 0])), 'run')}"
         )
     return actuals

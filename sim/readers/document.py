@@ -7,7 +7,7 @@ import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from operator import getitem
 from typing import Any, TypeVar
 
@@ -16,7 +16,7 @@ from pydantic import BaseModel, ValidationError
 
 from sim.errors import InputError
 from sim.readers import limits
-from sim.readers.source import Source
+from sim.readers.source import Source, Spot
 from sim.readers.values import quoted, tidy
 
 Keys = Sequence[str | int]
@@ -24,15 +24,8 @@ Model = TypeVar("Model", bound=BaseModel)
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _TOO_DEEP = f"the nesting is deeper than the limit, {limits.NESTING} levels"
+_TAGS = ("[key]", "[job]", "[steps]")  # In the path to a fault, but not in the file.
 _EXPECTED = {"dict": "a mapping", "model": "a mapping", "list": "a list", "tuple": "a list"}
-
-
-class Fault(ValueError):
-    """Raised by a validator to blame something below the value that it was given."""
-
-    def __init__(self, cause: str, *keys: str | int) -> None:
-        super().__init__(cause)
-        self.keys = keys
 
 
 @dataclass
@@ -64,7 +57,7 @@ class Document:
             return model.model_validate(reduce(getitem, at, self.data))
         except ValidationError as errors:
             fault = errors.errors(include_url=False)[0]
-        keys = [key for key in (*at, *fault["loc"]) if key != "[key]"]
+        keys = [key for key in (*at, *fault["loc"]) if key not in _TAGS]
         if raised := fault.get("ctx", {}).get("error"):
             cause = str(raised)
             keys += getattr(raised, "keys", ())
@@ -78,9 +71,15 @@ class Document:
 
     def error(self, cause: str, keys: Keys) -> InputError:
         """An error at the value reached by these keys and indexes."""
-        path = ".".join(str(key + 1) if isinstance(key, int) else key[:60] for key in keys)
-        path = path if path.isprintable() else repr(path)
+        path = _path(keys)
         return self.source.error(f"{path}: {cause}" if path else cause, self.line(keys))
+
+    def spot(self, *keys: str | int) -> Spot:
+        """The place of a value: its line or, where there are no lines, the path to it."""
+        return Spot(self.source.file, partial(self._place, keys))
+
+    def _place(self, keys: Keys) -> int | str:
+        return self.line(keys) or _path(keys)
 
     def line(self, keys: Keys) -> int | None:
         """The line of a value or, if it is absent, of the nearest one around it."""
@@ -101,12 +100,17 @@ class Document:
     @cached_property
     def _root(self) -> Any:
         """Positions are found only once there is a fault, which keeps good files quick."""
-        if len(self.source.text) > limits.FILE_BYTES // 4:
+        if not self.source.data or len(self.source.text) > limits.FILE_BYTES // 4:
             return None
         try:
             return yaml.compose(_spaced(self.source.text), _Loader)
         except yaml.YAMLError:
             return None
+
+
+def _path(keys: Keys) -> str:
+    path = ".".join(str(key + 1) if isinstance(key, int) else key[:60] for key in keys)
+    return path if path.isprintable() else repr(path)
 
 
 def plain(value: Any, source: Source, depth: int = 0) -> Any:

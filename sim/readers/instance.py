@@ -1,22 +1,41 @@
-"""What every reader returns: a shop as its file gives it, before any setting is applied."""
+"""What every reader returns: a shop as its file tells it, each part with its place there.
 
-import re
-import unicodedata
-from collections import Counter
-from collections.abc import Iterable, Sequence
+Nothing here is checked. `building.shop.build_shop` does that, and blames each fault on its place.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from datetime import date
+from typing import Any, NamedTuple
 
-from planner.model.shop import MAX_TIME, Operation, Shop
+from planner.model.machines import Calendar
 from sim.readers import limits
+from sim.readers.dates import Point
 from sim.readers.source import Place, Source
-from sim.readers.values import counted, listed, quoted, suggestion
+from sim.readers.values import listed, quoted, suggestion
 
-CHOICE_OF_MACHINES = "a choice of machines (a flexible shop) is not supported"
+
+class Way(NamedTuple):
+    """Machines that can do a step, and how long it takes on them.
+
+    Machines with the same `label` share one time, and under "" that has the step's own id. With
+    no label, each machine's time is drawn apart.
+    """
+
+    machines: tuple[str, ...]
+    time: tuple[float, ...]
+    place: Place = None
+    nominal: float | None = None
+    actual: tuple[float, ...] = ()
+    label: str | None = None
 
 
 class Step(NamedTuple):
-    """An operation as read. `time` is a single time or an interval's two ends."""
+    """An operation as read. `time` is a single time or an interval's two ends.
+
+    `options` take the place of the machine and its times. Any machine's name may be the common one
+    of identical machines. A step that is simply done has `ended` at -inf.
+    """
 
     job: str
     machine: str
@@ -24,101 +43,76 @@ class Step(NamedTuple):
     place: Place = None
     nominal: float | None = None
     actual: tuple[float, ...] = ()
+    options: tuple[Way, ...] = ()
+    lag: float = 0.0
+    family: str | None = None
+    elapsed: float | None = None
+    ended: Point | None = None
+    on: str | None = None
+
+    @property
+    def ways(self) -> tuple[Way, ...]:
+        return self.options or (
+            Way((self.machine,), self.time, self.place, self.nominal, self.actual, ""),
+        )
+
+    @property
+    def machines(self) -> list[str]:
+        if not self.options:
+            return [self.machine]
+        return [name for way in self.options for name in way.machines]
+
+
+class Fact(NamedTuple):
+    """One thing said of a job or a machine. It may be said again, but not contradicted.
+
+    Of a job: `release`, `due` and `announced` (each a `Point`), `weight`, `family`, `cancelled`.
+    Of a machine: `listed` (True), `count`, `pool`, `shifts` (`Shifts`), `breakdowns`, `family`,
+    `down`, `changeovers` (one time); and any number of `closed` (two points) and `changeover`
+    (from, to, time).
+    """
+
+    owner: str
+    key: str
+    value: Any
+    place: Place = None
+
+
+class Arc(NamedTuple):
+    """A precedence, between the ids of two steps."""
+
+    before: str
+    after: str
+    place: Place = None
 
 
 @dataclass(frozen=True)
 class Instance:
-    """`single` marks the times that `uncertainty` may widen. `actuals` has a row per run."""
+    """Each job's `steps` come together and in order. `shifts` are for machines without their own.
 
-    shop: Shop
+    Places are in `source`, except for a `Spot`, which names its own file.
+    """
+
+    source: Source
+    steps: Sequence[Step]
     layout: str
-    single: tuple[bool, ...]
-    has_modes: bool
-    actuals: tuple[tuple[float, ...], ...]
     name: str | None = None
+    jobs: Sequence[Fact] = ()
+    machines: Sequence[Fact] = ()
+    precedences: Sequence[Arc] = ()
+    calendar: Calendar | None = None
+    shifts: Fact | None = None
+    holidays: Sequence[date] = ()
+
+    def __post_init__(self) -> None:
+        if len(self.steps) > limits.OPERATIONS:
+            check_size(self.source, len(self.steps), self.steps[limits.OPERATIONS].place)
 
 
 def check_size(source: Source, operations: int, place: Place = None) -> None:
     if operations > limits.OPERATIONS:
         limit = f"{limits.OPERATIONS:,}"
         raise source.error(f"the shop has more operations than the limit, {limit}", place)
-
-
-def check_actual(time: float) -> float:
-    if not 0 <= time <= MAX_TIME:
-        fault = "negative" if time < 0 else f"above the limit, {MAX_TIME:g}"
-        raise ValueError(f"the actual time {time:g} is {fault}")
-    return time
-
-
-def operation(step: Step, position: int) -> Operation:
-    lower, upper = step.time[0], step.time[-1]
-    nominal = (lower + upper) / 2 if step.nominal is None else step.nominal
-    for time in step.actual:
-        check_actual(time)
-    return Operation(step.job, position, step.machine, lower, nominal, upper)
-
-
-def build(source: Source, steps: Iterable[Step], layout: str) -> Instance:
-    """The instance with these steps, which come job by job and in order."""
-    kept: list[Step] = []
-    operations = []
-    positions: Counter[str] = Counter()
-    for step in steps:
-        kept.append(step)
-        check_size(source, len(kept), step.place)
-        positions[step.job] += 1
-        with source.at(step.place):
-            operations.append(operation(step, positions[step.job]))
-        if len(step.actual) != len(kept[0].actual):
-            have = f"{operations[-1].id} has {counted(len(step.actual), 'actual time')}"
-            cause = f"{have}, but {operations[0].id} has {len(kept[0].actual)}"
-            raise source.error(cause, step.place)
-    _refuse_choices(source, kept)
-    with source.at(None):
-        shop = Shop(tuple(operations))
-    _mention_lookalikes(source, shop.jobs, "job")
-    _mention_lookalikes(source, shop.machines, "machine")
-    return Instance(
-        shop,
-        layout,
-        single=tuple(len(step.time) == 1 for step in kept),
-        has_modes=any(step.nominal is not None for step in kept),
-        actuals=tuple(zip(*(step.actual for step in kept), strict=True)),
-    )
-
-
-def _refuse_choices(source: Source, steps: list[Step]) -> None:
-    """A name such as `M1/M2` or `Saw or Mill` is a list of machines, not one more machine."""
-    first = {step.machine: step for step in reversed(steps)}
-    for name, step in first.items():
-        parts = re.split(r" ?[/|,;] ?| or ", name)
-        if len(parts) > 1 and all(p in first or re.fullmatch(r"M\d+", p) for p in parts):
-            raise source.error(f"{quoted(name)}: {CHOICE_OF_MACHINES}", step.place)
-
-
-def _mention_lookalikes(source: Source, names: Iterable[str], what: str) -> None:
-    """`Housing.` beside `Housing` is likely a slip, but only the user can tell."""
-    first: dict[str, str] = {}
-    pairs = []
-    for name in names:
-        twin = first.setdefault(_unpunctuated(name), name)
-        if twin.casefold() != name.casefold():
-            pairs.append(f"{quoted(twin)} and {quoted(name)}")
-    if pairs:
-        source.warn(
-            f"names that differ only in punctuation or spaces may be one {what}, "
-            f"but are read as two: {listed(pairs, 4)}"
-        )
-
-
-def _unpunctuated(name: str) -> str:
-    """A mark between digits stays, as a space: `1.12` and `11.2` are not alike."""
-    if not name.isalnum():
-        marks = ("P", "Z", "Sk")
-        words = "".join(" " if unicodedata.category(c).startswith(marks) else c for c in name)
-        name = re.sub("(?<![0-9]) | (?![0-9])", "", " ".join(words.split())) or name
-    return name.casefold()
 
 
 def choose(source: Source, names: Sequence[str], wanted: str | None) -> int:

@@ -9,6 +9,10 @@ UNPACKED_BYTES = 128 * MEGABYTE
 """The contents of a workbook or an .npz archive."""
 
 OPERATIONS = 100_000
+OPTIONS = 1_000_000
+"""Pairs of a step and a machine that can do it, where there is a choice."""
+IDENTICAL = 10_000
+"""The machines that counts stand for, in all."""
 RUNS = 1_000_000
 NAME_LENGTH = 200
 

@@ -16,7 +16,7 @@ from sim.readers.editions import Readings
 from sim.readers.instance import Instance
 from sim.readers.model import Settings
 from sim.readers.recognise import check_options, recognise
-from sim.readers.scenario_file import add_precedences, read_jobs, read_scenario_file
+from sim.readers.scenario_file import read_instance, read_scenario_file
 from sim.readers.source import Reading, Source
 from sim.readers.tables.actuals import actuals_grid, read_actuals
 from sim.readers.tables.grid import frame_grid
@@ -28,9 +28,10 @@ def load(path: StrPath, **options: Any) -> Scenario:
     """Read a scenario file, an instance file or a table.
 
     The options have the names of the flags, and override the file: `objective`, `uncertainty`,
-    `shop`, `method`, `tolerance`, `runs`, `seed`, `distribution`, `belief` and `controllers`;
-    and, for reading, `instance`, `layout`, `sheet`, `columns`, `decimal` and `encoding`. Each is
-    text as typed ("10%", "a,b") or a Python value. `actuals` is a file or a DataFrame.
+    `due_factor`, `shop`, `method`, `tolerance`, `absolute_tolerance`, `runs`, `seed`,
+    `distribution`, `belief` and `controllers`; and, for reading, `instance`, `layout`, `sheet`,
+    `columns`, `decimal` and `encoding`. Each is text as typed ("10%", "a,b") or a Python value.
+    `actuals` is a file or a DataFrame.
     """
     return file_readings(path, **options).fitting()
 
@@ -62,18 +63,15 @@ def _read_file(path: StrPath, settings: Settings, actuals: Any, reading: Reading
     source = reading.open(path, settings.encoding)
     found = recognise(source, settings)
     if isinstance(found, Document):
-        instance, settings = _read_scenario(found, settings)
-    else:
-        instance = shape_shop(source, found, settings)
-    return _finish(source, instance, settings, actuals)
+        found, settings = _read_scenario(found, settings)
+    return _finish(source, found, settings, actuals)
 
 
 def _read_frame(frame: Any, settings: Settings, actuals: Any, reading: Reading) -> Scenario:
     source = Source("DataFrame", reading=reading)
     check_options(source, settings, "columns")
     instance = read_table(frame_grid(source, frame, limits.OPERATIONS), settings)
-    instance = replace(shape_shop(source, instance, settings), name="shop")
-    return _finish(source, instance, settings, actuals)
+    return _finish(source, replace(instance, name="shop"), settings, actuals)
 
 
 def _flags(options: dict[str, Any], actuals: Any) -> Settings:
@@ -86,16 +84,12 @@ def _flags(options: dict[str, Any], actuals: Any) -> Settings:
 
 
 def _read_scenario(document: Document, flags: Settings) -> tuple[Instance, Settings]:
-    source, file = document.source, read_scenario_file(document)
-    settings = flags.over(file)
-    if file.instance:
-        instance = _read_linked(document, file.instance, settings)
-    else:
-        check_options(source, settings)
-        instance = read_jobs(document, file)
-    instance = shape_shop(source, instance, settings)
-    shop = add_precedences(document, file, instance.shop)
-    return replace(instance, shop=shop, name=file.name or instance.name), settings
+    file = read_scenario_file(document)
+    settings = flags.over(file, document)
+    if not file.instance:
+        check_options(document.source, settings)
+    linked = _read_linked(document, file.instance, settings) if file.instance else None
+    return read_instance(document, file, linked), settings
 
 
 def _read_linked(document: Document, name: str, settings: Settings) -> Instance:
@@ -110,20 +104,20 @@ def _read_linked(document: Document, name: str, settings: Settings) -> Instance:
     if isinstance(found, Document):
         cause = f"{name!r} is not an instance file or a table; a scenario cannot name another"
         raise document.error(cause, ["instance"])
-    document.source.absorb(source)
     return replace(found, layout=f"scenario file, with {path.name} as {found.layout}")
 
 
 def _finish(source: Source, instance: Instance, settings: Settings, actuals: Any) -> Scenario:
+    built = shape_shop(source, instance, settings)
     if actuals is None:
-        return assemble(source, instance, settings, source)
+        return assemble(source, instance, built, settings, source)
     # No fingerprint covers the actual times, so they are no reason to go back an edition.
     reading = replace(source.reading, changes=set())
     if isinstance(actuals, str | os.PathLike):
         recorded = reading.open(actuals, settings.encoding)
-        grid = actuals_grid(recorded, instance.shop, settings)
+        grid = actuals_grid(recorded, built.shop, settings)
     else:
         recorded = Source("actuals", reading=reading)
         grid = frame_grid(recorded, actuals, limits.RUNS)
-    instance = replace(instance, actuals=read_actuals(grid, instance.shop, settings))
-    return assemble(source, instance, settings, recorded)
+    built = replace(built, actuals=read_actuals(grid, built.shop, settings))
+    return assemble(source, instance, built, settings, recorded)

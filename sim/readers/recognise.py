@@ -8,8 +8,9 @@ from sim.readers.document import Document
 from sim.readers.instance import Instance, choose
 from sim.readers.layouts import diaz, dwave, orlib, taillard
 from sim.readers.layouts.bare import read_bare
-from sim.readers.layouts.json_instances import read_json_instance
+from sim.readers.layouts.job_shop_lib import read_job_shop_lib
 from sim.readers.layouts.rows import split_rows
+from sim.readers.layouts.scheduleopt import read_scheduleopt
 from sim.readers.layouts.wheatley import read_wheatley
 from sim.readers.model import Settings
 from sim.readers.source import Source
@@ -42,7 +43,7 @@ def recognise(source: Source, settings: Settings) -> Instance | Document:
         if source.text.count(",") > limits.VALUES:  # JSON is parsed whole, so it is sized first.
             raise source.error(f"the file holds more values than the limit, {limits.VALUES:,}")
         document = Document.read(source)
-        instance = read_json_instance(document, settings)
+        instance = read_scheduleopt(document, settings) or read_job_shop_lib(document, settings)
         if instance:
             check_options(source, settings, "instance")
         return instance or document

@@ -1,56 +1,144 @@
-"""The jobs and precedences of a scenario file."""
+"""The shop that a scenario file describes, alone or on top of the instance that it names."""
 
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from planner.model.shop import Shop, ShopError
-from sim.errors import InputError
-from sim.readers.document import Document
-from sim.readers.instance import Instance, Step, build
+from planner.model.machines import Breakdowns, Calendar
+from sim.readers.document import Document, Keys
+from sim.readers.entries import JobEntry, MachineEntry, OptionEntry, StepEntry
+from sim.readers.instance import Arc, Fact, Instance, Step, Way
 from sim.readers.model import ScenarioFile
-from sim.readers.values import quoted, suggestion
+
+JobEntries = Mapping[str, JobEntry | list[StepEntry]]
 
 
 def read_scenario_file(document: Document) -> ScenarioFile:
     if not isinstance(document.data, dict):
         raise document.source.error("a scenario is a mapping with the key 'jobs' or 'instance'", 1)
     file = document.validate(ScenarioFile)
-    if file.jobs and file.instance:
-        raise document.error("give either 'jobs' or 'instance', not both", ["instance"])
+    if file.instance and any(isinstance(job, list) or job.steps for job in file.jobs.values()):
+        raise document.error("give either the jobs' steps or 'instance', not both", ["instance"])
     if not file.jobs and not file.instance:
         raise document.source.error("a scenario needs 'jobs' or 'instance'")
-    if file.jobs and file.read.model_fields_set:
+    if not file.instance and file.read.model_fields_set:
         raise document.error("this applies only to a file named by 'instance'", ["read"])
     return file
 
 
-def read_jobs(document: Document, file: ScenarioFile) -> Instance:
-    entries = [(job, i, entry) for job, route in file.jobs.items() for i, entry in enumerate(route)]
-    # Lines are costly to find, so a step's place is its index until it turns out to be at fault.
-    steps = (
-        Step(job, entry.machine, entry.time, index, entry.nominal, entry.actual)
-        for index, (job, _, entry) in enumerate(entries)
+def read_instance(document: Document, file: ScenarioFile, linked: Instance | None) -> Instance:
+    """What the scenario says takes the place of the same in the `linked` instance."""
+    instance = linked or Instance(document.source, read_steps(document, file.jobs), "scenario file")
+    machines = [fact for pair in file.machines.items() for fact in _machine_facts(document, *pair)]
+    arcs = (
+        Arc(*arc, document.spot("precedences", index)) for index, arc in enumerate(file.precedences)
     )
-    try:
-        instance = build(document.source, steps, "scenario file")
-    except InputError as error:
-        job, position, _ = entries[int(error.place or 0)]
-        raise document.source.error(error.cause, document.line(["jobs", job, position])) from None
+    instance = replace(
+        instance,
+        name=file.name or instance.name,
+        jobs=_over(instance.jobs, read_terms(document, file.jobs)),
+        machines=_over(instance.machines, machines),
+        precedences=(*instance.precedences, *arcs),
+    )
+    if not linked:
+        _mention_cases(document, instance.steps)
+    if not (calendar := file.calendar):
+        return instance
+    shifts = Fact("", "shifts", calendar.shifts, document.spot("calendar", "shifts"))
+    return replace(
+        instance,
+        calendar=Calendar(calendar.start, calendar.unit),
+        shifts=None if calendar.shifts is None else shifts,
+        holidays=[day for days in calendar.holidays for day in days],
+    )
+
+
+def read_steps(document: Document, jobs: JobEntries, under: str = "jobs") -> list[Step]:
+    steps = []
+    for job, entry in jobs.items():
+        short = isinstance(entry, list)
+        keys: Keys = (under, job) if short else (under, job, "steps")
+        if not (route := entry if isinstance(entry, list) else entry.steps):
+            raise document.error("the job has no operations: list them under 'steps'", keys[:2])
+        steps += [_step(document, job, step, (*keys, index)) for index, step in enumerate(route)]
+    return steps
+
+
+def read_terms(document: Document, jobs: JobEntries, under: str = "jobs") -> list[Fact]:
+    return [
+        Fact(job, key, value, document.spot(under, job, key))
+        for job, entry in jobs.items()
+        if isinstance(entry, JobEntry)
+        for key, value in entry
+        if key != "steps" and value is not None
+    ]
+
+
+def _step(document: Document, job: str, entry: StepEntry, keys: Keys) -> Step:
+    place, options = document.spot(*keys), tuple[Way, ...]()
+    if entry.options:
+        if beside := [key for key in OptionEntry.model_fields if key in entry.model_fields_set]:
+            cause = "with 'options', each option has its own: it cannot stand beside them"
+            raise document.error(cause, [*keys, beside[0]])
+        options = tuple(
+            _way(document, option, (*keys, "options", index), option.label)
+            for index, option in enumerate(entry.options)
+        )
+    elif len(entry.machine) != 1 or not entry.time:
+        options = (_way(document, entry, keys, ""),)
+    if entry.done is False and entry.ended is not None:
+        raise document.error("a step that has ended is done", [*keys, "done"])
+    return Step(
+        job,
+        "" if options else entry.machine[0],
+        entry.time,
+        place,
+        entry.nominal,
+        entry.actual,
+        options,
+        entry.lag,
+        entry.family,
+        entry.elapsed,
+        -math.inf if entry.done and entry.ended is None else entry.ended,
+        entry.on,
+    )
+
+
+def _way(document: Document, entry: StepEntry | OptionEntry, keys: Keys, label: str | None) -> Way:
+    for key in ("machine", "time"):
+        if not getattr(entry, key):
+            raise document.error(f"{key!r} is missing", keys)
+    place = document.spot(*keys)
+    return Way(entry.machine, entry.time, place, entry.nominal, entry.actual, label)
+
+
+def _machine_facts(document: Document, name: str, entry: MachineEntry) -> Iterator[Fact]:
+    def fact(key: str, value: object, *keys: str | int) -> Fact:
+        return Fact(name, key, value, document.spot("machines", name, *keys))
+
+    yield fact("listed", True)
+    for key, value in entry:
+        if key == "closed":
+            yield from (fact(key, span, key, index) for index, span in enumerate(value))
+        elif key == "changeovers" and isinstance(value, list):
+            yield from (fact("changeover", triple, key, *triple[:2]) for triple in value)
+        elif key == "breakdowns" and value:
+            between, repair = ((time[0], time[-1]) for time in (value.between, value.repair))
+            yield fact(key, Breakdowns(between, repair), key)
+        elif value is not None:
+            yield fact(key, value, key)
+
+
+def _over(linked: Sequence[Fact], own: Sequence[Fact]) -> list[Fact]:
+    def topic(fact: Fact) -> tuple[str, str]:
+        return fact.owner, "changeovers" if fact.key == "changeover" else fact.key
+
+    replaced = set(map(topic, own))
+    return [*(fact for fact in linked if topic(fact) not in replaced), *own]
+
+
+def _mention_cases(document: Document, steps: Sequence[Step]) -> None:
     spellings: dict[str, str] = {}
-    for machine in instance.shop.machines:
+    for machine in sorted({name for step in steps for name in step.machines}):
         if (first := spellings.setdefault(machine.casefold(), machine)) != machine:
             document.source.warn(f"{first!r} and {machine!r} are taken as two different machines")
-    return instance
-
-
-def add_precedences(document: Document, file: ScenarioFile, shop: Shop) -> Shop:
-    for index, arc in enumerate(file.precedences):
-        for name in arc:
-            if name not in shop.index:
-                cause = f"{quoted(name)} is not an operation: {suggestion(name, shop.ids)}"
-                raise document.error(cause, ["precedences", index])
-    try:
-        return replace(shop, precedences=tuple(file.precedences))
-    except ShopError as error:
-        arcs = enumerate(file.precedences)
-        index = max((i for i, (a, b) in arcs if f" {a} -> {b}" in str(error)), default=0)
-        raise document.source.error(str(error), document.line(["precedences", index])) from None

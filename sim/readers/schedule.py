@@ -61,21 +61,33 @@ class _Orders:
         self.of: dict[str, dict[str, list[str]]] = {"machine": {}, "job": {}}
         self.listed: set[tuple[str, str]] = set()
         # For a machine, what each job's name or id can stand for on it; and the same for a job.
-        self.meanings: dict[str, dict[str, dict[str, list[str]]]] = {"machine": {}, "job": {}}
+        self.meanings: dict[str, dict[str, dict[str, list[str]]]] = {
+            "machine": {name: {} for name in shop.machines},
+            "job": {name: {} for name in shop.jobs},
+        }
         for op in shop.operations:
-            for what, name, other in ("machine", op.machine, op.job), ("job", op.job, op.machine):
-                meanings = self.meanings[what].setdefault(name, {})
-                meanings.setdefault(other, []).append(op.id)
-                meanings[op.id] = [op.id]
+            for machine in (way.machine for way in op.ways):
+                for what, name, other in ("machine", machine, op.job), ("job", op.job, machine):
+                    self.meanings[what][name].setdefault(other, []).append(op.id)
+                    self.meanings[what][name][op.id] = [op.id]
+        self.done = {op.id for op in shop.finished}
+        self.chosen = {op.id for op in shop.operations if len(op.options) > 1}
 
     def add(self, what: str, name: object, entry: object) -> str:
         """Put an operation next on a machine (or in a job). Raises ValueError with the cause."""
         name = _match(name, self.meanings[what], f"a {what} of the shop")
         meanings = self.meanings[what][name]
+        if isinstance(entry, str) and entry in self.done:
+            raise ValueError(f"{entry} is done: list only what is running or still to do")
+        if not meanings:
+            raise ValueError(f"no operation can be on the machine {name}")
         entry = _match(entry, meanings, f"on the {what} {name}")
-        if len(meanings[entry]) > 1 and self.shop.kind == "open":
+        unsure = self.shop.kind == "open" or not self.chosen.isdisjoint(meanings[entry])
+        if len(meanings[entry]) > 1 and unsure:
             raise ValueError(f"{entry} could be {' or '.join(meanings[entry])}: give the id")
         id_ = next((i for i in meanings[entry] if (what, i) not in self.listed), None)
+        if id_ is None and meanings[entry][0] not in self.of[what].get(name, ()):
+            raise ValueError(f"{meanings[entry][0]} is in the order of another machine too")
         if id_ is None:
             raise ValueError(f"the order of the {what} {name} lists {entry} once too often")
         self.listed.add((what, id_))
@@ -133,7 +145,7 @@ def _add_orders(document: Document, orders: _Orders, what: str, data: Any, keys:
 def _entries(order: object, shop: Shop) -> Sequence[object]:
     """A list, or text parted by commas, arrows or (if no name holds one) spaces."""
     if not isinstance(order, str):
-        return order if isinstance(order, list) else [order]
+        return order if isinstance(order, list) else [] if order is None else [order]
     spaced = any(" " in name for name in (*shop.jobs, *shop.machines))
     parts = re.split(r"-?>|[→,;]" + ("" if spaced else "| "), order)
     return [part for part in parts if part.strip()]

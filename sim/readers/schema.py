@@ -29,6 +29,6 @@ def schema_text() -> str:
     schema["properties"]["controllers"]["items"] = {"enum": list(NAMES)}
     schema |= {
         "title": "stableshop scenario",
-        "oneOf": [{"required": ["jobs"]}, {"required": ["instance"]}],
+        "anyOf": [{"required": ["jobs"]}, {"required": ["instance"]}],
     }
     return json.dumps({"$schema": _ForEditors.schema_dialect, **schema}, indent=2) + "\n"

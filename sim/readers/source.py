@@ -5,19 +5,29 @@ import io
 import os
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 from sim.errors import InputError
 from sim.files import StrPath
 from sim.readers import limits
 from sim.readers.values import tidy
 
-Place = int | str | None
+
+class Spot(NamedTuple):
+    """A place that names its own file. It is worked out only when there is something to say."""
+
+    file: str
+    find: Callable[[], int | str | None]
+
+
+Place = int | str | Spot | None
+"""A line's number, words such as a sheet and a row, or a spot."""
 
 EDITION = 2
 """Today's way of reading. It goes up by one with each release that reads a file differently."""
@@ -84,6 +94,8 @@ class Source:
         return source
 
     def error(self, cause: str, place: Place = None) -> InputError:
+        if isinstance(place, Spot):
+            return InputError(cause, place.file, place.find())
         return InputError(cause, self.file, place)
 
     def warn(self, cause: str, place: Place = None) -> None:

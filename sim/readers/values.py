@@ -17,6 +17,14 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _PLAIN = str.maketrans("０１２３４５６７８９．，－％−", "0123456789.,-%-")
 
 
+class Fault(ValueError):
+    """Raised by a parser to blame something below the value that it was given."""
+
+    def __init__(self, cause: str, *keys: str | int) -> None:
+        super().__init__(cause)
+        self.keys = keys
+
+
 def tidy(text: str) -> str:
     """Text without stray, no-break or invisible spaces, and with one spelling of each accent."""
     if not text.isascii():
@@ -81,6 +89,20 @@ def parse_number(value: object) -> float:
         raise ValueError(f"{quoted(text)} is not finite")
     hint = ": write decimals with a point" if NUMBER.fullmatch(text.replace(",", ".")) else ""
     raise ValueError(f"{quoted(text)} is not a number{hint}")
+
+
+def parse_amount(value: object) -> float:
+    if isinstance(value, str) and value.rstrip().endswith("%"):
+        raise ValueError(f"expected a plain number, not a share such as {quoted(value)}")
+    if (number := parse_number(value)) < 0:
+        raise ValueError(f"{number:g} is negative")
+    return number
+
+
+def parse_flag(value: object) -> bool:
+    if (word := tidy(str(value)).casefold()) not in ("true", "yes", "1", "false", "no", "0"):
+        raise ValueError(f"expected true or false, found {quoted(value)}")
+    return word in ("true", "yes", "1")
 
 
 def parse_whole(value: object, least: int = 0, most: int = 2**64 - 1) -> int:

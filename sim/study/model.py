@@ -12,9 +12,9 @@ from planner.model.laws import Law
 from planner.model.plan import Method
 from planner.model.shop import MAX_TIME, Objective
 from sim.readers import limits, values
-from sim.readers.document import Fault
-from sim.readers.model import Family, Name, Section
-from sim.readers.values import parse_choice, parse_name, parse_number, parse_whole, quoted
+from sim.readers.fields import Name, Section
+from sim.readers.model import Family
+from sim.readers.values import Fault, parse_choice, parse_name, parse_number, parse_whole, quoted
 from sim.scenario import Distribution
 from sim.study.table import MEASURES
 

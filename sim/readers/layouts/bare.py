@@ -5,9 +5,10 @@ from dataclasses import replace
 from statistics import mode
 
 from sim.errors import InputError
+from sim.readers.building.shop import build_shop
 from sim.readers.instance import Instance, check_size
 from sim.readers.layouts import matrices
-from sim.readers.layouts.flexible import alternatives, read_flexible
+from sim.readers.layouts.flexible import alternatives, has_changeovers, read_flexible
 from sim.readers.layouts.pairs import read_pairs
 from sim.readers.layouts.rows import Row, sizes
 from sim.readers.model import Settings
@@ -29,13 +30,15 @@ def read_bare(source: Source, rows: Sequence[Row], settings: Settings) -> Instan
     jobs, machines = sizes(source, header)
     if not body:
         raise source.error("the numbers of jobs and machines are all there is", header.line)
-    if len(body[0].words) >= min(jobs, machines) and len(body) >= min(jobs, machines):
-        # No layout takes more than four numbers for an operation.
+    if min(len(body[0].words), len(body)) >= min(jobs, machines) and not alternatives(body[0]):
+        # No other layout takes more than four numbers for an operation.
         check_size(source, sum(len(row.words) for row in body) // 4)
     if settings.layout:
         return _READERS[settings.layout](source, body, jobs, machines)
     if len(header.words) == 3 and all(map(alternatives, body)):
         return read_flexible(source, body, jobs, machines)  # The third is machines per operation.
+    if has_changeovers(body, jobs):
+        return read_flexible(source, body, jobs, machines)
     if _is_matrix(body, jobs, machines):
         layout = _orientation(source, body, jobs, machines, settings)
         return _READERS[layout](source, body, jobs, machines)
@@ -100,24 +103,20 @@ def _plausible(body: Sequence[Row], jobs: int, machines: int) -> list[str]:
 
 
 def _only_reading(source: Source, body: Sequence[Row], jobs: int, machines: int) -> Instance:
-    readings: dict[str, tuple[Instance, Source]] = {}
-    faults: list[InputError] = []
     layouts = _plausible(body, jobs, machines)
-    for layout in layouts:
+    shops, faults = {}, []
+    for layout in layouts if layouts[1:] else []:
         trial = replace(source, notes=[], warnings=[])
         try:
-            readings[layout] = _READERS[layout](trial, body, jobs, machines), trial
+            shops[layout] = build_shop(_READERS[layout](trial, body, jobs, machines)).shop
         except InputError as fault:
             faults.append(fault)
-    if not readings:
+    if faults and not shops:
         raise faults[0]
-    instance, trial = next(iter(readings.values()))
-    # A flexible shop is refused, but must not be taken for pairs on that account.
+    # A flexible shop with a fault in it must not be taken for pairs on that account.
     flexible = all(map(alternatives, body)) and len(body) == jobs
-    rivals = [name for name in layouts if name in readings or (name == "flexible" and flexible)]
-    if len(rivals) > len(readings) or any(i.shop != instance.shop for i, _ in readings.values()):
+    rivals = [name for name in layouts if name in shops or (name == "flexible" and flexible)]
+    if len(rivals) > len(shops) or len(set(shops.values())) > 1:
         flags = " or ".join(f"--layout {name}" for name in rivals)
         raise source.error(f"the numbers fit more than one layout: say which with {flags}")
-    source.notes += trial.notes
-    source.warnings += trial.warnings
-    return instance
+    return _READERS[(rivals or layouts)[0]](source, body, jobs, machines)

@@ -1,10 +1,11 @@
-"""Díaz's interval files: a matrix of machines, then one of `(lower,upper)`, labelled or bare."""
+"""Díaz's interval files: a matrix of machines, one of `(lower,upper)`, and perhaps due dates."""
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import takewhile
 
-from sim.readers.instance import Instance
+from sim.readers.instance import Fact, Instance
 from sim.readers.layouts.rows import Row, Visit, exactly, numbered, numbers, sizes
 from sim.readers.model import Settings
 from sim.readers.source import Source
@@ -26,9 +27,6 @@ def read_diaz(source: Source, rows: Sequence[Row], settings: Settings) -> Instan
     exactly(source, order, jobs, "machines", rows[0].line)
     times = list(takewhile(lambda row: "(" in row.text, rows[1 + jobs :]))
     exactly(source, times, jobs, "intervals", order[-1].line)
-    if rest := rows[1 + 2 * jobs :]:
-        what = "the due dates are" if "FIN" in rest[0].text.upper() else "the rest of the file is"
-        source.warn(f"from {quoted(rest[0].text)} on, {what} not used", rest[0].line)
     routes = [
         [
             Visit(machine, time, right.line, left.line)
@@ -38,7 +36,25 @@ def read_diaz(source: Source, rows: Sequence[Row], settings: Settings) -> Instan
         ]
         for left, right in zip(order, times, strict=True)
     ]
-    return numbered(source, routes, machines, "Díaz intervals")
+    instance = numbered(source, routes, machines, "Díaz intervals")
+    rest = rows[1 + 2 * jobs :]
+    dated = rest and re.search(r"(?i)\bFIN\b", rest[0].text)
+    if dated and source.since(2, "the due dates are not used", rest[0].line):
+        dues = list(takewhile(lambda row: "(" in row.text, rest[1:]))
+        instance = replace(instance, jobs=_due_dates(source, dues, jobs, rest[0].line))
+        # DESV is the spread with which the intervals were generated.
+        rest = [row for row in rest[1 + len(dues) :] if not row.text.startswith("DESV")]
+    if rest:
+        cause = f"from {quoted(rest[0].text)} on, the rest of the file is not used"
+        source.warn(cause, rest[0].line)
+    return instance
+
+
+def _due_dates(source: Source, rows: Sequence[Row], jobs: int, label: int) -> list[Fact]:
+    whole = Row(rows[0].line if rows else label, [word for row in rows for word in row.words])
+    pairs = _intervals(source, whole, jobs)
+    source.notes.append("Each due date is a pair, of which the earlier end is used.")
+    return [Fact(f"J{job}", "due", min(pair), whole.line) for job, pair in enumerate(pairs, 1)]
 
 
 def _intervals(source: Source, row: Row, count: int) -> list[tuple[float, float]]:

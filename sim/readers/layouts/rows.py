@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from sim.readers import limits
-from sim.readers.instance import Instance, Step, build, check_size
+from sim.readers.instance import Instance, Step, Way, check_size
 from sim.readers.source import Place, Source
 from sim.readers.values import NUMBER, counted, parse_number, parse_whole, quoted, tidy
 
@@ -27,7 +27,7 @@ class Row(NamedTuple):
 
 
 class Visit(NamedTuple):
-    """A step whose machine is still a number."""
+    """A step whose machine is still a number. `others` are the machines that could do it too."""
 
     machine: float
     time: tuple[float, ...]
@@ -35,6 +35,7 @@ class Visit(NamedTuple):
     machine_place: Place = None
     nominal: float | None = None
     actual: tuple[float, ...] = ()
+    others: tuple["Visit", ...] = ()
 
 
 def split_rows(source: Source) -> list[Row]:
@@ -79,11 +80,15 @@ def numbered(
     machines: int | None,
     layout: str,
     first: int = 0,
+    one_time: bool = False,
 ) -> Instance:
-    """Jobs J1… on machines M1…. `first` is the layout's usual number for the first machine."""
+    """Jobs J1… on machines M1…. `first` is the layout's usual number for the first machine.
+
+    With `one_time`, a step takes the same time whichever of its machines does it.
+    """
     jobs = [[visit for visit in route if not _is_padding(visit)] for route in routes]
-    visits = [visit for route in jobs for visit in route]
-    check_size(source, len(visits))
+    check_size(source, sum(map(len, jobs)))
+    visits = [each for route in jobs for visit in route for each in (visit, *visit.others)]
     used = {visit.machine for visit in visits}
     first = 0 if 0 in used else 1 if machines in used else first
     last = first + (machines or limits.OPERATIONS) - 1
@@ -98,12 +103,19 @@ def numbered(
         source.notes.append("The file numbers machines from 0: its machine 0 is M1.")
     if machines and len(used) < machines:
         source.warn(f"{machines:,} machines are declared, but the jobs visit only {len(used)}")
-    steps = (
-        Step(f"J{job}", f"M{int(v.machine) - first + 1}", v.time, v.place, v.nominal, v.actual)
-        for job, route in enumerate(jobs, 1)
-        for v in route
-    )
-    return build(source, steps, layout)
+
+    def name(visit: Visit) -> str:
+        return f"M{int(visit.machine) - first + 1}"
+
+    def step(job: str, visit: Visit) -> Step:
+        if not visit.others:
+            return Step(job, name(visit), visit.time, visit.place, visit.nominal, visit.actual)
+        label = "" if one_time else None
+        ways = (Way((name(v),), v.time, v.place, label=label) for v in (visit, *visit.others))
+        return Step(job, "", (), visit.place, options=tuple(ways))
+
+    steps = [step(f"J{job}", visit) for job, route in enumerate(jobs, 1) for visit in route]
+    return Instance(source, steps, layout)
 
 
 def _is_padding(visit: Visit) -> bool:

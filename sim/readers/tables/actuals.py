@@ -1,11 +1,11 @@
-"""Actual times to replay: a column per operation id, and a row per run."""
+"""Actual times to replay: a column for the id of each time, and a row per run."""
 
 import re
 from collections.abc import Callable
 
 from planner.model.shop import Shop
 from sim.readers import limits
-from sim.readers.instance import check_actual
+from sim.readers.building.operations import check_actual
 from sim.readers.model import Settings
 from sim.readers.source import Source
 from sim.readers.tables.decimals import Decimals
@@ -16,11 +16,11 @@ from sim.readers.values import listed, quoted
 
 
 def _finder(shop: Shop) -> Callable[[str], str | None]:
-    """Finds an operation's id, in any letter case unless that would confuse two."""
-    folded = {id_.casefold(): id_ for id_ in shop.ids}
-    exact = len(folded) < len(shop)
+    """Finds a time's id, in any letter case unless that would confuse two."""
+    folded = {id_.casefold(): id_ for id_ in shop.times.ids}
+    exact = len(folded) < len(shop.times)
     return lambda text: (
-        text if text in shop.index else None if exact else folded.get(text.casefold())
+        text if text in shop.times.index else None if exact else folded.get(text.casefold())
     )
 
 
@@ -60,18 +60,18 @@ def _columns(grid: Grid, header: Record, shop: Shop) -> list[int]:
     for column, id_ in enumerate(map(find, header.texts)):
         if id_ and columns.setdefault(id_, column) != column:
             raise grid.error(f"there are two columns for {id_}", header)
-    if missing := [id_ for id_ in shop.ids if id_ not in columns]:
+    if missing := [id_ for id_ in shop.times.ids if id_ not in columns]:
         others = [quoted(text) for text in header.texts if text and not find(text)]
-        found = f"; headings that name no operation: {listed(others, 6)}" if others else ""
+        found = f"; headings that name no time: {listed(others, 6)}" if others else ""
         raise grid.error(f"there is no column for {listed(missing, 6)}{found}", header)
-    return [columns[id_] for id_ in shop.ids]
+    return [columns[id_] for id_ in shop.times.ids]
 
 
 def _run(
     grid: Grid, record: Record, shop: Shop, columns: list[int], decimals: Decimals
 ) -> tuple[float, ...]:
     times = []
-    for id_, column in zip(shop.ids, columns, strict=True):
+    for id_, column in zip(shop.times.ids, columns, strict=True):
         if (cell := record.cell(column)) == "":
             raise grid.error(f"{id_}: the actual time is missing", record)
         try:

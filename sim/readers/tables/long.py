@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from sim.readers.instance import CHOICE_OF_MACHINES, Instance, Step
+from sim.readers.instance import Instance, Step
 from sim.readers.tables.decimals import Decimals
 from sim.readers.tables.grid import Grid, Record
 from sim.readers.tables.headings import NO_COLUMN, unit_of
@@ -112,6 +112,6 @@ class LongTable:
             if first is not step:
                 same = first.machine.casefold() == step.machine.casefold()
                 cause = f"step {record.text(column)} of the job {quoted(step.job)} is listed twice"
-                cause += "" if same else f", and {CHOICE_OF_MACHINES}"
+                cause += "" if same else ", and a choice of machines needs a scenario file"
                 raise self.grid.error(f"{cause}; {advice}", record)
         return [ordered[key] for key in sorted(ordered)]

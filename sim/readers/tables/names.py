@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from sim.readers import limits
-from sim.readers.instance import Instance, Step, build
+from sim.readers.instance import Instance, Step
 from sim.readers.source import Source
 from sim.readers.values import listed, parse_name
 
@@ -34,7 +34,7 @@ def build_table(source: Source, steps: list[Step], layout: str) -> Instance:
     rank = {job: i for i, job in enumerate(sorted(set(jobs.values()), key=natural))}
     named = [step._replace(job=jobs[step.job], machine=machines[step.machine]) for step in steps]
     named.sort(key=lambda step: rank[step.job])
-    return build(source, named, layout)
+    return Instance(source, named, layout)
 
 
 def _spellings(source: Source, names: Iterable[tuple[str, Step]], what: str) -> dict[str, str]:

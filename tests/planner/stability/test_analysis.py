@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from tests.planner.search.test_solve import JSPLIB
 
 from planner import radius as analysis
 from planner.model.generate import classical_shop
@@ -15,6 +14,7 @@ from sim.readers import load
 from tests.oracle import all_schedules, optimum, probe_points, shops, value
 from tests.planner.cases import CASES
 from tests.planner.programmes import all_forms, gap, radius
+from tests.planner.search.test_solve import JSPLIB
 
 
 @pytest.mark.parametrize("name", CASES)

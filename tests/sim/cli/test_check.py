@@ -9,13 +9,14 @@ from sim.readers import load
 from tests.sim.readers.samples import CELL, FILES
 
 PAIRS, TABLE = str(FILES / "pairs.txt"), str(FILES / "cell.csv")
+FLOOR = str(FILES / "floor.yaml")
 
 
 def test_json_lists_every_operation(capsys):
     assert main(["check", PAIRS, "--uncertainty", "100%", "--json"]) == 0
     found = json.loads(capsys.readouterr().out)
     assert [found[key] for key in ("format", "shop", "jobs", "machines")] == [1, "job", 2, 3]
-    first = {"id": "J1.1", "machine": "M3", "lower": 0, "nominal": 11, "upper": 22}
+    first = {"id": "J1.1", "machine": "M3", "lower": 0, "nominal": 11, "upper": 22, "lag": 0}
     assert (len(found["operations"]), found["operations"][0]) == (6, first)
 
 
@@ -25,6 +26,32 @@ def test_the_screen_shows_how_a_table_was_understood(tmp_path, capsys):
     out, err = capsys.readouterr()
     assert "job = 'Order'" in out and "[/x]  <b> 1.5" in out
     assert "not used: 'Due'" in err
+
+
+def test_json_of_a_floor(capsys):
+    assert main(["check", FLOOR, "--due-factor=2", "--absolute-tolerance=5", "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert (found["machines"], found["plan"]["absolute_tolerance"]) == (5, 5)
+    terms = [[job[k] for k in ("name", "release", "due", "weight")] for job in found["job_list"]]
+    assert terms == [["Axle", 0, 114, 1], ["Pump", 30, 1800, 2], ["Rush", 120, 134, 1]]
+    running, first, _, last, _ = found["operations"]
+    assert (running["elapsed"], first["lag"], last["machine"]) == (25, 5, None)
+    oven = {"id": "Pump.3@Oven", "machine": "Oven", "lower": 45, "nominal": 50, "upper": 60}
+    assert (last["options"][1], found["finished"][0]["id"]) == (oven, "Axle.1")
+
+
+def test_the_screen_shows_how_a_floor_was_understood(capsys):
+    assert main(["check", FLOOR]) == 0
+    shown = " ".join(capsys.readouterr().out.split())
+    for part in (
+        "Lathe 2 identical machines works mon-fri 06:00-14:00, 14:30-22:00",
+        "closed Wed 2027-01-06 00:00 to Thu 2027-01-07 00:00",
+        "Saw 12 [done] → Mill 30–60 [running, 25 worked]",
+        "due Tue 2027-01-05 12:00, weight 2, family dark",
+        "Mill or Lathe 30–40",
+        "dark → light 20",
+    ):
+        assert part in shown
 
 
 def test_out_converts_to_a_scenario(tmp_path):

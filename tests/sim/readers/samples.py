@@ -2,11 +2,13 @@
 
 import csv
 import io
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import openpyxl
 
+from planner.model.jobs import Job
 from planner.model.shop import Shop
 
 FILES = Path(__file__).parent / "files"
@@ -18,6 +20,7 @@ TINY_FLOW = Shop.from_routes(
     {"J1": [("M1", 11), ("M2", 25), ("M3", 7)], "J2": [("M1", 14), ("M2", 9), ("M3", 30)]}
 )
 TINY_INTERVALS = TINY.with_times([10, 20, 7, 13, 8, 25], TINY.nominal, [12, 30, 7, 15, 10, 35])
+DUE = Job("J1", due=60), Job("J2", due=70)
 CELL = Shop.from_routes(
     {
         "Gehäuse": [("Fräse", (10.5, 12, 14)), ("Paint shop", (1000, 1250.5, 1500))],
@@ -38,7 +41,7 @@ INSTANCES = {
     "machines_times.txt": ({}, TINY),
     "flexible.txt": ({}, TINY),
     "diaz_bare.txt": ({}, TINY_INTERVALS),
-    "diaz_labelled.txt": ({}, TINY_INTERVALS),
+    "diaz_labelled.txt": ({}, replace(TINY_INTERVALS, job_list=DUE)),
     "dwave.txt": ({}, TINY),
     "job_shop_lib.json": ({"instance": "TINY2"}, TINY),
     "scheduleopt.json": ({}, TINY),

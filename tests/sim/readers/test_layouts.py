@@ -48,7 +48,7 @@ def test_absent_operations_are_dropped_from_two_matrices(read):
         ("2 2\n0 3 1 -2\n1 4 0 5\n", 2, "J1.2: the time -2 is negative"),
         ("2 2\n0 3 1 nan\n1 4 0 5\n", 2, "not finite"),
         ("0 2\n0 3 1 2\n", 1, "whole number from 1"),
-        ("2 2 1.5\n1 2 1 5 2 6\n1 1 1 4\n", 2, "J1.1 can run on 2 machines"),
+        ("2 2 1.5\n1 2 1 5 1 6\n1 1 2 4\n", 2, "J1.1: the machine M1 is listed twice"),
         ("1 2\n0 1\n(3,1) (2,2)\n", 3, "reversed"),
         ("1 2\n0 1\n(1,3) (2,\n", 3, "expected intervals"),
         # The rows that are left have the shape of a flow shop's matrix.
@@ -102,13 +102,6 @@ def test_flags_that_do_not_fit_the_file_are_not_ignored(read, refusal):
 def test_unused_and_doubtful_parts_get_a_warning(read):
     assert "due dates are not used" in read(text("diaz_labelled.txt")).warnings[0]
     assert "--shop open" in read(text("taillard_open.txt")).warnings[0]
-
-
-def test_json_with_a_choice_of_machines_is_refused(refusal):
-    matrices = '{"duration_matrix": [[1, 2]],\n"machines_matrix": [[[0], [0, 1]]]}'
-    assert "line 2: machines_matrix.1.2: a choice of machines" in str(refusal(matrices))
-    records = text("scheduleopt.json").replace('0, "operation": 1', '0, "operation": 0')
-    assert "line 8: data.3: job 0, operation 0 is listed twice: a choice" in str(refusal(records))
 
 
 def test_wheatley_files_hold_intervals_modes_and_one_run(read):

@@ -131,7 +131,7 @@ ARCHIVES = {
     "wheatley.npz": npz(**WHEATLEY),
 }
 READERS = {name: loader(**options) for name, (options, _) in INSTANCES.items()} | {
-    **dict.fromkeys([*ARCHIVES, "cell.yaml"], load),
+    **dict.fromkeys([*ARCHIVES, "cell.yaml", "floor.yaml", "setups.txt", "assembly.json"], load),
     "cell_actuals.csv": lambda path: load(FILES / "cell.csv", actuals=path),
     "cell_orders.yaml": lambda path: read_schedule(path, CELL, warn=str),
     "cell_plan_format_1.json": lambda path: load_plan(path, CELL),

@@ -21,16 +21,21 @@ def listed(name):
 @pytest.mark.parametrize("row", listed("formats/expected.csv"), ids=lambda row: row["file"])
 def test_a_real_file_of_each_layout(row):
     path = DATA / "formats" / row["file"]
-    if cause := {"flexible": "a choice of machines", "ask": "--columns"}.get(row["shop"]):
-        with pytest.raises(InputError, match=cause):
+    if row["shop"] == "ask":
+        with pytest.raises(InputError, match="--columns"):
             load(path)
         return
     kind = "open" if row["shop"] == "open" else None
     shop = load(path, instance=row["instance"] or None, shop=kind).shop
     found = len(shop.jobs), len(shop.machines), len(shop), shop.lower.sum(), shop.upper.sum()
     keys = "jobs", "machines", "operations", "sum_lower", "sum_upper"
-    assert found == tuple(int(row[key]) for key in keys)
-    if row["optimal_makespan"] and max(len(shop.jobs), len(shop.machines)) <= 10:
+    expected = tuple(int(row[key]) for key in keys if row[key])
+    assert (found[: len(expected)], shop.flexible) == (expected, row["shop"] == "flexible")
+    if (
+        row["optimal_makespan"]
+        and not shop.flexible
+        and max(len(shop.jobs), len(shop.machines)) <= 10
+    ):
         assert solve(shop, work=2e7).value == int(row["optimal_makespan"])
 
 
@@ -40,6 +45,19 @@ def test_jsplib(row):
     jobs, machines = int(row["jobs"]), int(row["machines"])
     assert (len(scenario.shop.jobs), len(scenario.shop.machines)) == (jobs, machines)
     assert (len(scenario.shop), scenario.warnings) == (jobs * machines, ())
+
+
+@pytest.mark.parametrize("row", listed("flexible/optima.csv"), ids=lambda row: row["file"])
+def test_flexible_shops(row):
+    path = DATA / "flexible" / row["file"]
+    shop, (sizes, *jobs) = (
+        load(path).shop,
+        filter(None, map(str.split, path.read_text().split("\n"))),
+    )
+    jobs = jobs[: int(sizes[0])]
+    assert len(shop) == sum(int(job[0]) for job in jobs)
+    assert 2 * len(shop.modes) + len(shop) + len(jobs) == sum(map(len, jobs))
+    assert any(m.changeovers for m in shop.machine_list) == row["file"].startswith("setups")
 
 
 @pytest.mark.parametrize("size", [6, 10, 15])

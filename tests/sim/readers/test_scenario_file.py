@@ -9,7 +9,7 @@ import yaml
 from sim.errors import InputError
 from sim.readers import load
 from sim.readers.schema import schema_text
-from tests.sim.readers.samples import CELL, TINY, text
+from tests.sim.readers.samples import CELL, FILES, TINY, text
 
 ROOT = Path(__file__).parents[3]
 ONE = "jobs:\n  J1:\n    - {machine: M1, time: 10}\n"
@@ -105,7 +105,6 @@ def test_a_bad_flag_is_named(refusal, flag, value, cause):
         (with_step("{machine: M2, time: 2,5}"), 4, "decimals with a point"),
         (with_step("{machine: M2, time: [1,5, 3]}"), 4, "[lower, upper]"),
         (with_step("{machine: M2, time: [1, 2], nominal: 3}"), 4, "outside [1, 2]"),
-        (with_step("{machine: [M1, M2], time: 1}"), 4, "a choice of machines"),
         (with_step("{machines: [M1, M2], time: 1}"), 4, "a choice of machines"),
         (with_step("{machine: M2, tme: 1}"), 4, "did you mean 'time'?"),
         (with_step("{machine: M2, time: 1, time: 2}"), 4, "duplicate key 'time'"),
@@ -169,10 +168,15 @@ def test_the_published_schema_is_current():
     assert (ROOT / "docs" / "scenario.schema.json").read_text("utf-8") == schema_text()
 
 
+def as_editors_see(content):
+    """They read YAML 1.2, in which dates and `on` are text."""
+    return json.loads(json.dumps(yaml.safe_load(content), default=str).replace('"true":', '"on":'))
+
+
 def test_the_schema_accepts_the_bundled_scenarios_and_refuses_faults():
     validator = jsonschema.Draft202012Validator(json.loads(schema_text()))
     validator.check_schema(validator.schema)
-    for path in (ROOT / "scenarios").glob("*.yaml"):
-        validator.validate(yaml.safe_load(path.read_text("utf-8")))
+    for path in (FILES / "floor.yaml", *(ROOT / "scenarios").glob("*.yaml")):
+        validator.validate(as_editors_see(path.read_text("utf-8")))
     for fault in "name: x", ONE + "job: 1", ONE + "uncertainty: 10", with_step("{machine: M}"):
         assert not validator.is_valid(yaml.safe_load(fault))

@@ -4,7 +4,7 @@ import pytest
 
 from planner.model.shop import Shop
 from sim.errors import InputError
-from sim.readers import read_schedule
+from sim.readers import dict_readings, read_schedule
 from tests.sim.readers.samples import workbook
 
 SHOP = Shop.from_routes({"A": [("M1", 1), ("M2", 1), ("M1", 1)], "B": [("M2", 1), ("M1", 1)]})
@@ -32,6 +32,24 @@ STARTS = [
 )
 def test_ways_to_write_the_same_orders(save, content):
     assert read_schedule(save(content), SHOP).orders(SHOP) == ORDERS
+
+
+CHOICE = {
+    "jobs": {"A": [{"machine": ["M1", "M2"], "time": 1}] * 2, "B": [{"machine": "M2", "time": 1}]}
+}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("M1: A A\nM2: B\n", "line 1: A could be A.1 or A.2: give the id"),
+        ("M1: A.1 A.2\nM2: B A.1\n", "line 2: A.1 is in the order of another machine too"),
+        ("M1: B\n", "line 1: 'B' is not on the machine M1"),
+    ],
+)
+def test_faults_where_there_is_a_choice(save, content, message):
+    with pytest.raises(InputError, match=message):
+        read_schedule(save(content), dict_readings(CHOICE).fitting().shop)
 
 
 def test_the_first_schedule_of_a_plan_is_taken_with_a_warning(save):

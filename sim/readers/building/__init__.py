@@ -1,0 +1,1 @@
+"""From what a file says, in any layout, to a checked shop."""

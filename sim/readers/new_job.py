@@ -1,0 +1,67 @@
+"""One more job for a shop that is under way, in the syntax of a scenario file."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+
+from planner.model.jobs import Job, Operation
+from planner.model.shop import Shop
+from sim.readers.building.jobs import build_job, job_terms, mention_early_dues
+from sim.readers.building.machines import pools_of
+from sim.readers.building.operations import build_operations
+from sim.readers.document import Document, plain
+from sim.readers.entries import Jobs
+from sim.readers.fields import Section
+from sim.readers.instance import Instance
+from sim.readers.scenario_file import read_steps, read_terms
+from sim.readers.source import Source
+from sim.readers.values import quoted, suggestion
+
+
+class _Event(Section):
+    job: Jobs
+
+
+def read_job(
+    name: str,
+    entry: object,
+    shop: Shop,
+    at: float = 0.0,
+    *,
+    warn: Callable[[str], object] = warnings.warn,
+) -> tuple[Job, tuple[Operation, ...]]:
+    """The job, announced at the time `at` and not released before then, and its operations.
+
+    Its times count from time 0, as the shop's do. Raises InputError.
+    """
+    source = Source("")
+    document = Document(source, plain({"job": {name: entry}}, source))
+    entries = document.validate(_Event).job
+    (name,) = entries
+    if name in shop.job_named:
+        raise source.error(f"the shop already has a job {quoted(name)}")
+    steps, facts = read_steps(document, entries, "job"), read_terms(document, entries, "job")
+    instance = Instance(source, steps, "", jobs=facts, calendar=shop.calendar)
+    _check_new(instance, shop)
+    terms = job_terms(instance)
+    job = build_job(instance, name, terms.get(name, {}))
+    job = replace(job, announced=at, release=max(at, job.release))
+    made = tuple(each.operation for each in build_operations(instance, shop.machine_named, terms))
+    mention_early_dues(instance, [job], terms)
+    for warning in source.warnings:
+        warn(warning)
+    return job, made
+
+
+def _check_new(instance: Instance, shop: Shop) -> None:
+    source, known = instance.source, [*pools_of(shop.machine_list), *shop.machines]
+    for fact in instance.jobs:
+        if fact.key in ("announced", "cancelled"):
+            raise source.error(f"a new job cannot be given `{fact.key}`", fact.place)
+    for step in instance.steps:
+        if (step.elapsed, step.ended) != (None, None) or any(way.actual for way in step.ways):
+            raise source.error("a new job has not begun, and has no actual times", step.place)
+        for name in step.machines:
+            if name not in known:
+                cause = f"the shop has no machine {quoted(name)}: {suggestion(name, known)}"
+                raise source.error(cause, step.place)
