@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
+from typing import Any
 
 from planner.model.errors import check_amount
 from planner.model.machines import Machine, Span
@@ -88,8 +89,8 @@ def _machine(instance: Instance, machine: Machine, layers: list[list[Fact]]) -> 
     for key, (_, _, value, place) in facts.items():
         if key not in ("listed", "count"):
             with source.at(place):
-                value = week_spans(value, instance.calendar) if key == "shifts" else value
-                machine = replace(machine, **{key: value})
+                held: Any = week_spans(value, instance.calendar) if key == "shifts" else value
+                machine = replace(machine, **{key: held})
     triples = tuple((*pair, time) for pair, time in pairs.items())
     closed += [] if always else _holidays(instance)
     return replace(machine, closed=tuple(closed), changeovers=triples or machine.changeovers)
