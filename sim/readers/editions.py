@@ -4,10 +4,11 @@ An edition is one released way of reading. Wherever a later one gives another sh
 was accepted, the reader asks `Source.since` and keeps both ways.
 """
 
+import gc
 import json
 import os
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 from sim.errors import InputError
@@ -25,11 +26,23 @@ _NOTICE = (
 )
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """What is read is all kept, and looking for garbage in it would take a third of the time."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
 class Readings:
     """One input under each edition that could read it differently. Most have only today's."""
 
     def __init__(self, name: str, read: Callable[[Reading], Scenario]) -> None:
-        self._name, self._read, self._today = name, read, Reading()
+        self._name, self._read, self._today = name, _uncollected()(read), Reading()
 
     def fitting(self, *saved: StrPath | None) -> Scenario:
         """Today's reading, unless the first plan or journal among `saved` fits only an earlier."""

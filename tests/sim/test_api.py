@@ -114,7 +114,7 @@ PAIR = {
 def test_a_dict_is_read_as_its_file_would_be(tmp_path):
     (tmp_path / "pair.json").write_text(json.dumps(PAIR))
     assert sim.load(PAIR).shop == sim.load(tmp_path / "pair.json").shop
-    with pytest.raises(sim.InputError, match=r"dict: .*reversed"):
+    with pytest.raises(sim.InputError, match=r"dict, jobs\.A\.1: .*reversed"):
         sim.load({"jobs": {"A": [{"machine": "M1", "time": [5, 1]}]}})
 
 
