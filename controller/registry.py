@@ -4,14 +4,31 @@ import difflib
 import importlib
 import inspect
 from collections.abc import Callable
-from functools import partial
+from dataclasses import dataclass, replace
 
 from controller.protocol import Controller, Setup
 from planner.model.plan import Plan
 from planner.model.shop import ShopError
 
-Factory = Callable[[], Controller]
-"""Gives a fresh controller for each run."""
+
+@dataclass(frozen=True)
+class Factory:
+    """Gives a fresh controller for each run."""
+
+    build: Callable[..., Controller]
+    setup: Setup
+    takes_setup: bool
+
+    def __call__(self) -> Controller:
+        return self.build(self.setup) if self.takes_setup else self.build()
+
+    def hand_over(self, controller: Controller, setup: Setup) -> Controller:
+        """The controller to go on with, now that the jobs have changed."""
+        if callable(announce := getattr(controller, "announce", None)):
+            announce(setup)
+            return controller
+        return replace(self, setup=setup)()
+
 
 # Imported on demand, so that checking a name does not load the compiler.
 _BUILT_IN = {
@@ -20,12 +37,18 @@ _BUILT_IN = {
     "regret": ("regret", "Regret", "follows the candidate with the least worst-case regret"),
     "expected": ("expected", "Expected", "follows the candidate with the best mean from here on"),
     "proactive": ("proactive", "Proactive", "follows one order, optimised offline for the mean"),
-    "adaptive": ("adaptive", "Adaptive", "improves the order with the best mean at each event"),
-    "resolve": ("resolve", "Resolve", "solves the rest at the expected times at each event"),
+    "adaptive": ("adaptive", "adaptive", "improves the order with the best mean at each event"),
+    "resolve": ("resolve", "resolve", "solves the rest at the expected times at each event"),
     "fifo": ("rules", "FirstInFirstOut", "starts what has queued longest"),
     "spt": ("rules", "ShortestProcessingTime", "starts the shortest operation"),
     "mwkr": ("rules", "MostWorkRemaining", "starts the job with the most work left"),
     "mopnr": ("rules", "MostOperationsRemaining", "starts the job with the most operations left"),
+    "edd": ("rules", "EarliestDueDate", "starts the job that is due first"),
+    "atc": (
+        "rules",
+        "ApparentTardinessCost",
+        "starts what would cost most in lateness, for its time",
+    ),
 }
 
 NAMES = tuple(_BUILT_IN)
@@ -50,7 +73,7 @@ def check_name(name: str) -> None:
 def prepare(controller: str | Callable[..., Controller], setup: Setup) -> Factory:
     """Do the offline work of a built-in name or a user's class. The result carries it, pickled."""
     build = _built_in(controller) if isinstance(controller, str) else controller
-    factory = partial(build, setup) if inspect.signature(build).parameters else partial(build)
+    factory = Factory(build, setup, bool(inspect.signature(build).parameters))
     if not callable(getattr(factory(), "decide", None)):
         name = getattr(build, "__name__", build)
         raise ShopError(f"{name} is not a controller: it has no method decide(seen)")

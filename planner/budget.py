@@ -75,6 +75,10 @@ class Budget:
         return min(self.work - self.spent, self._parent.left if self._parent else math.inf)
 
     @property
+    def seconds_left(self) -> float:
+        return self._deadline - CLOCK.now()
+
+    @property
     def out_of_time(self) -> bool:
         return CLOCK.now() >= self._deadline
 

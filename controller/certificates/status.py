@@ -3,8 +3,8 @@
 *Certified*: all over the remaining box, the order being followed ends no later than every member of
 a proved plan, the members that can no longer be followed included. So it ends optimal, or within
 the plan's tolerance. *Lost*: all over that box, every way to go on is worse than one member by more
-than the tolerance. *Void*: a time has left its interval, so the plan proves nothing. *Open*: none
-of these has been proved.
+than the tolerance. *Void*: a time has left its interval, a machine has broken down or the jobs have
+changed, so the plan proves nothing. *Open*: none of these has been proved.
 """
 
 from bisect import bisect_left
@@ -36,9 +36,10 @@ def status_at(plan: Plan, seen: Observation, decision: Decision) -> Status:
     """What is certain once this decision is carried out."""
     from controller.certificates.proofs import proofs_for
 
-    if seen.overruns:
+    if _is_void(seen):
         return "void"
-    if plan.guarantee == "sampled":
+    # While a machine may still break down, nothing is certain but that the plan would be void.
+    if plan.guarantee == "sampled" or (plan.shop.can_break and not seen.done):
         return "open"
     proofs = proofs_for(plan)
     if proofs.certified(seen, decision):
@@ -58,7 +59,9 @@ def certify(plan: Plan, steps: Steps) -> Certificate:
     if status == "open":
         return Certificate(status)
     if status == "void":
-        first = bisect_left(steps, True, hi=last, key=lambda step: bool(step[0].overruns))
+        first = bisect_left(steps, True, hi=last, key=lambda step: _is_void(step[0]))
+    elif plan.shop.can_break:
+        first = last
     elif status == "lost":
         lost = proofs_for(plan).lost
         first = bisect_left(steps, True, hi=last, key=lambda step: lost(*step))
@@ -70,6 +73,10 @@ def certify(plan: Plan, steps: Steps) -> Certificate:
             if first > since:
                 break
     return Certificate(status, steps[first][0].now, first, first < last)
+
+
+def _is_void(seen: Observation) -> bool:
+    return seen.disturbed or bool(seen.overruns)
 
 
 def _unchanged_since(steps: Steps, step: int) -> int:

@@ -1,8 +1,8 @@
-"""Simulated annealing of an order for its mean over the draws.
+"""Simulated annealing of a sequence for its mean over the draws.
 
-A move takes an operation past its neighbour on a machine (or in the job of an open shop),
-together with whatever depends on it. Most moves aim at an arc that is critical in some draw, and
-most are refused after the first block of draws.
+A move takes an operation past its neighbour on a machine (or in the job of an open shop), together
+with whatever depends on it, or gives it another machine. Most moves aim at a path that is critical
+in some draw, and most are refused after the first block of draws.
 """
 
 import math
@@ -16,69 +16,78 @@ from planner.numeric import Floats, Ints
 
 PATHS = 3
 """How many draws' critical paths are aimed at."""
-DICE = 7
-"""Random numbers for each move."""
+DICE = 8
+"""Random numbers for each move, used as named below."""
+_DIRECTION, _AIM, _PLACE, _SIDE, _DISTANCE, _MANNER, _ACCEPTANCE, _MODE = range(DICE)
 
-_AIMED = 0.85  # the share of moves at a critical arc
-_PAST_TWO = 0.1  # the share that pass two neighbours
+_AIMED = 0.85  # the share of moves at a critical path
+_FURTHER, _FURTHER_TO_BATCH = 0.1, 0.4  # the chance of passing one more neighbour
 _OVERTAKING = 0.2  # the share in which a job passes others on its further machines too
+_IN_PLACE = 0.5  # the share of changes of machine that pass nothing on the new one
 _DOUBT = 1.5  # about as many standard errors worse, and a move is refused without more draws
+_REASSIGN = 2  # in place of a side: the move changes the machine
+_SCATTER = 7919  # a prime, by which successive paths end in unrelated jobs
 
 
 class Search(NamedTuple):
-    """Room for a search. `after` lists the heads of each operation's precedences.
+    """Room for a search. `first` has each operation's first mode. `before` and `after` list the
+    other ends of its precedences, from `Lanes.before_start` and `after_start` on.
 
     An operation or resource is tied to the one being moved if `tied` holds that move's number.
-    `arcs` has the places of two neighbours and which resource they share.
+    `aims` has the places of two neighbours and their side, or one place twice and _REASSIGN.
     """
 
     open: bool
+    first: Ints
+    before: Ints
     after_start: Indices
-    after: Indices
+    after: Ints
     values: NDArray[Any]
     trial_values: NDArray[Any]
     carried: Indices
     tied: Ints
-    arcs: Ints
+    places: Ints
+    aims: Ints
+
+
+class Stretch(NamedTuple):
+    """The places from `first` up to `stop` may move. Sequences are valued on `blocks` of draws.
+
+    The heat falls from `hot` to `cold`, in the units of `lanes.score`.
+    """
+
+    first: int
+    stop: int
+    blocks: int
+    hot: float
+    cold: float
 
 
 @kernel
-def anneal(
-    lanes: Lanes,
-    search: Search,
-    best: Indices,
-    order: Indices,
-    trial: Indices,
-    first: int,
-    stop: int,
-    blocks: int,
-    dice: Floats,
-    heat: float,
-    final_heat: float,
-) -> None:
-    """Improve `best` by moves in its places from `first` to `stop`."""
-    total = 0
-    for block in range(blocks):
+def anneal(lanes: Lanes, search: Search, stretch: Stretch, rows: Indices, dice: Floats) -> None:
+    """Improve the sequence `rows[0]`, by a move for each row of dice. The other two are room."""
+    best, sequence, trial, total = rows[0], rows[1], rows[2], 0
+    for block in range(stretch.blocks):
         total += time_block(lanes, best, block, search.values)
-    _sort_by_end(lanes, best, first, search.tied)
+    _sort_by_end(lanes, best, stretch.first, search.tied)
     for k in range(len(search.tied)):
         search.tied[k] = -1
-    _copy(best, order)
-    least = total
-    arcs = _critical_arcs(lanes, search, order, first, stop, blocks - 1, 0)
+    _copy(best, sequence)
+    least, aims = total, _find_aims(lanes, search, stretch, sequence, 0)
     for move in range(len(dice)):
-        if not _propose(lanes, search, order, trial, first, stop, arcs, dice[move], move):
+        if not _propose(lanes, search, stretch, rows, aims, dice[move], move):
             continue
-        allowance = -(heat + (final_heat - heat) * move / len(dice)) * math.log(1 - dice[move, 6])
-        trial_total = _try(lanes, search, trial, blocks, allowance)
-        if trial_total < 0:
+        heat = stretch.hot + (stretch.cold - stretch.hot) * move / len(dice)
+        total = _try(
+            lanes, search, trial, stretch.blocks, -heat * math.log(1 - dice[move, _ACCEPTANCE])
+        )
+        if total < 0:
             continue
-        total = trial_total
-        _copy(trial, order)
-        arcs = _critical_arcs(lanes, search, order, first, stop, blocks - 1, move)
+        _copy(trial, sequence)
+        aims = _find_aims(lanes, search, stretch, sequence, move)
         if total < least:
             least = total
-            _copy(order, best)
+            _copy(sequence, best)
 
 
 @inner
@@ -104,62 +113,76 @@ def _try(lanes: Lanes, search: Search, trial: Indices, blocks: int, allowance: f
 def _propose(
     lanes: Lanes,
     search: Search,
-    order: Indices,
-    trial: Indices,
-    first: int,
-    stop: int,
-    arcs: int,
+    stretch: Stretch,
+    rows: Indices,
+    aims: int,
     dice: Floats,
     move: int,
 ) -> bool:
-    """Put a neighbour of the order in `trial`. False if the move drawn cannot be made."""
-    forward = dice[0] < 0.5
-    if arcs and dice[1] < _AIMED:
-        arc = int(dice[2] * arcs)
-        source, side = search.arcs[arc, 0 if forward else 1], search.arcs[arc, 2]
+    """Put a neighbour of `rows[1]` in `rows[2]`. False if the move drawn cannot be made."""
+    sequence, forward = rows[1], dice[_DIRECTION] < 0.5
+    if aims and dice[_AIM] < _AIMED:
+        aim = search.aims[int(dice[_PLACE] * aims)]
+        source, side = aim[0 if forward else 1], aim[2]
     else:
-        source = first + int(dice[2] * (stop - first))
-        side = 1 if search.open and dice[3] < 0.5 else 0
-    resource, target = lanes.resource[side], source
-    to_pass = 2 if dice[4] < _PAST_TWO else 1
-    while to_pass:
+        source = stretch.first + int(dice[_PLACE] * (stretch.stop - stretch.first))
+        side = _REASSIGN if dice[_SIDE] < 0.5 else int(search.open and dice[_SIDE] < 0.75)
+    number = sequence[source]
+    i = lanes.modes[number].operation
+    others = search.first[i + 1] - search.first[i] - 1
+    further = _FURTHER_TO_BATCH if lanes.modes[number].needs else _FURTHER
+    to_pass = 1 + int(math.log(1 - dice[_DISTANCE]) / math.log(further))
+    if side == _REASSIGN and others:
+        other = search.first[i] + int(dice[_MODE] * others)
+        sequence[source] = other + (other >= number)
+        to_pass = 0 if dice[_DISTANCE] < _IN_PLACE else 1
+    side = side & 1
+    _copy(sequence, rows[2])
+    target, resource = source, _resource(lanes, sequence[source], side)
+    while to_pass and stretch.first <= target + (1 if forward else -1) < len(sequence):
         target += 1 if forward else -1
-        if not first <= target < len(order):
-            return False
-        to_pass -= resource[order[target]] == resource[order[source]]
-    _copy(order, trial)
-    return _carry(lanes, search, order, trial, source, target, side, dice[5] < _OVERTAKING, move)
+        to_pass -= _resource(lanes, sequence[target], side) == resource
+    made = not to_pass and (
+        target == source
+        or _carry(lanes, search, rows, (source, target, side), dice[_MANNER] < _OVERTAKING, move)
+    )
+    sequence[source] = number
+    return made
+
+
+@inner
+def _resource(lanes: Lanes, number: int, side: int) -> int:
+    return lanes.modes[number].job if side else lanes.modes[number].machine
 
 
 @inner
 def _carry(
     lanes: Lanes,
     search: Search,
-    order: Indices,
-    trial: Indices,
-    source: int,
-    target: int,
-    side: int,
+    rows: Indices,
+    aim: tuple[int, int, int],
     overtaking: bool,
     move: int,
 ) -> bool:
-    """Take `source` past `target` with all that is tied to it. False if the target itself is."""
+    """Take the source past the target with all that is tied to it. False if the target itself is."""
+    (source, target, side), sequence, trial = aim, rows[1], rows[2]
     step = 1 if target > source else -1
-    start, ahead = (search.after_start, search.after)
-    if step < 0:
-        start, ahead = lanes.before_start, lanes.before
+    start, ahead = (
+        (search.after_start, search.after) if step > 0 else (lanes.before_start, search.before)
+    )
     tied, resources = search.tied, len(lanes.last)
     place, count = source, 0
     for k in range(abs(target - source) + 1):
-        i = order[source + k * step]
-        shared, other = lanes.resource[side, i], lanes.resource[1 - side, i]
+        number = sequence[source + k * step]
+        i = lanes.modes[number].operation
+        shared, other = _resource(lanes, number, side), _resource(lanes, number, 1 - side)
         if k and tied[shared] != move and tied[other] != move and tied[resources + i] != move:
-            trial[place] = i
+            trial[place] = number
             place += step
             continue
-        if i == order[target]:
+        if number == sequence[target]:
             return False
-        search.carried[count] = i
+        search.carried[count] = number
         count += 1
         if not (overtaking and search.open):
             tied[other] = move
@@ -173,54 +196,69 @@ def _carry(
 
 
 @inner
-def _critical_arcs(
-    lanes: Lanes, search: Search, order: Indices, first: int, stop: int, block: int, salt: int
-) -> int:
-    """List the arcs that could be reversed on a few critical paths of the block timed last."""
-    resource, ends, times = lanes.resource, lanes.ends, lanes.times[block]
-    count = 0
-    for path in range(salt * PATHS, (salt + 1) * PATHS):
+def _find_aims(lanes: Lanes, search: Search, stretch: Stretch, sequence: Indices, salt: int) -> int:
+    """List the moves that could shorten a few critical paths of the block timed last."""
+    ends, places, size, count = lanes.ends, search.places, len(search.first) - 1, 0
+    for place in range(len(sequence)):
+        places[lanes.modes[sequence[place]].operation] = place
+    for path in range(salt * PATHS, (salt + 1) * PATHS if lanes.goal[0].terms else 0):
         d = path % LANES
-        later = _path_end(lanes, order, path, d)
-        place, start = -1, ends[later, d]
-        for k in range(len(order) - 1, first - 1, -1):
-            i = order[k]
-            if ends[i, d] != start or (place < 0 and i != later):
-                continue
-            side = 0 if resource[0, i] == resource[0, later] else 1
-            shares = resource[side, i] == resource[side, later]
-            if not shares and lanes.before_start[later] == lanes.before_start[later + 1]:
-                continue
-            if shares and place >= 0 and k < stop and (side == 0 or search.open):
-                search.arcs[count, 0], search.arcs[count, 1], search.arcs[count, 2] = k, place, side
-                count += 1
-            later, place, start = i, k, ends.dtype.type(ends[i, d] - times[i, d])
+        row = _path_end(lanes, path, d)
+        while row < 2 * size and places[row % size] >= stretch.first:
+            i = row % size
+            place, row, side = places[i], lanes.behind[i, 1], 1
+            for other in lanes.before[lanes.before_start[i] : lanes.before_start[i + 1]]:
+                if ends[other, d] > ends[row, d]:
+                    row, side = int(other), -1
+            start = int(ends[row, d])
+            if ends[lanes.behind[i, 0], d] + lanes.behind[i, 2] >= start:
+                row, side = lanes.behind[i, 0], 0
+                start = ends[row, d] + lanes.behind[i, 2]
+            if place < stretch.stop and search.first[i + 1] - search.first[i] > 1:
+                count = _add_aim(search, count, place, place, _REASSIGN)
+            if row >= 2 * size or start < lanes.modes[sequence[place]].release:
+                break
+            if stretch.first <= places[row % size] < stretch.stop and (
+                side == 0 or (side == 1 and search.open)
+            ):
+                count = _add_aim(search, count, places[row % size], place, side)
     return count
 
 
 @inner
-def _path_end(lanes: Lanes, order: Indices, path: int, d: int) -> int:
-    """The last operation of some unfinished job, or for makespan of the job that ends last."""
-    end = lanes.last[lanes.resource[1, order[path * 7919 % len(order)]]]
-    if not lanes.summed:
-        for job in range(lanes.resource[1, 0], len(lanes.last)):
-            if lanes.ends[lanes.last[job], d] > lanes.ends[end, d]:
-                end = lanes.last[job]
-    return end
+def _add_aim(search: Search, count: int, first: int, second: int, side: int) -> int:
+    search.aims[count, 0], search.aims[count, 1], search.aims[count, 2] = first, second, side
+    return count + 1
 
 
 @inner
-def _sort_by_end(lanes: Lanes, order: Indices, first: int, key: Ints) -> None:
+def _path_end(lanes: Lanes, path: int, d: int) -> int:
+    """The last row of the job that decides a maximum or, in a sum, of some job that adds to it."""
+    count, best, most = lanes.goal[0].terms, 0, -(1 << 62)
+    for k in range(count):
+        term = lanes.terms[(path * _SCATTER + k) % count]
+        row = int(lanes.last[term.job])
+        reached = lanes.ends[row, d] + term.offset
+        if lanes.goal[0].summed and (reached > 0 or (lanes.goal[0].haste and path % PATHS == 0)):
+            return row
+        if reached > most:
+            best, most = row, reached
+    return best
+
+
+@inner
+def _sort_by_end(lanes: Lanes, sequence: Indices, first: int, key: Ints) -> None:
     """The same schedule, listed by mean end: a move then passes only its real contemporaries."""
-    for k in range(first, len(order)):
-        i = order[k]
+    for k in range(first, len(sequence)):
+        number = sequence[k]
+        i = lanes.modes[number].operation
         key[i] = 0
         for d in range(0, LANES, 4):
             key[i] += lanes.ends[i, d]
-        while k > first and key[order[k - 1]] > key[i]:
-            order[k] = order[k - 1]
+        while k > first and key[lanes.modes[sequence[k - 1]].operation] > key[i]:
+            sequence[k] = sequence[k - 1]
             k -= 1
-        order[k] = i
+        sequence[k] = number
 
 
 @inner

@@ -1,9 +1,10 @@
-"""Timing an order on many draws at once, in blocks of 64 lanes of 16-bit ticks.
+"""Timing a sequence on many draws at once, in blocks of 64 lanes of 16-bit ticks.
 
 Whole ticks of that width let a processor time sixteen draws in one instruction, and give the same
-sums on every processor. Where one long operation would make such ticks too coarse for the others,
-the same kernels run on 64-bit ones. Time is counted from now, and a time too late to count stays at
-the latest tick.
+sums on every processor: benchmarks/kernels.py shows what that gains over `planner.kernels.evaluate`,
+which this is tested against. Where one long operation would make such ticks too coarse for the
+others, the same kernels run on 64-bit ones. Time is counted from now, and a time too late to count
+stays at the latest tick.
 """
 
 from typing import Any, NamedTuple
@@ -11,132 +12,221 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from planner.kernels.clock import closure
 from planner.kernels.jit import inner, kernel
-from planner.numeric import Floats, Ints
+from planner.model.hours import Hours
+from planner.numeric import Floats, Ints, Records
 
 LANES = 64
-
 Indices = NDArray[np.uint32]
 """Unsigned, so that compiled code need not allow for indices that count from the end."""
 
+# The fields of `planner.model.graph.Graph.modes`, with times in ticks, and the `job` numbered after
+# the machines. `clear` is the row of `ends` that has the operation's end plus its lag.
+MODE = np.dtype(
+    [
+        (name, "u4")
+        for name in ("operation", "machine", "job", "slot", "clear", "needs", "leaves", "initial")
+    ]
+    + [(name, "i8") for name in ("release", "earliest", "lag")]
+)
+# A job that counts and is unfinished. In a sum it adds weight × max(0, end + offset) + haste × end.
+TERM = np.dtype([(name, "i8") for name in ("job", "weight", "offset")])
+# The objective: the number of `terms`, and whether they are `summed`. If not, it is `weight` times
+# their maximum, or the `floor` if that is more. Times stop at the `latest` tick. A shop is `plain`
+# if it has no precedence, release, lag, changeover or closed time.
+GOAL = np.dtype(
+    [(name, "i8") for name in ("terms", "summed", "weight", "floor", "haste", "latest", "plain")]
+)
+ZEROS, START, FREE, SET_UP = range(-4, 0)
+"""The last rows of `ends`: one of zeros, and three to work in."""
+
 
 class Lanes(NamedTuple):
-    """`times[block, operation, lane]` is what is left of each operation in each draw.
+    """`times[block, slot, lane]` is what is left of each time in each draw.
 
-    `ends[operation, lane]` holds the block timed last. After the operations come a row of zeros
-    and a spare row. `last` is the latest operation of each resource. `resource`, `before_start` and
-    `before` are those of `planner.model.graph.Graph`. `summed` means total completion time.
-    `latest` holds the latest tick, in the type of the others.
+    `ends[operation, lane]` holds the block timed last, and `behind[operation]` the rows that it
+    waited for on its machine and in its job, then its changeover. `last` is the latest row of each
+    machine and job. `before` has the rows of each operation's precedences.
+
+    `closed[machine]` lists (from, to) spans, up to one that never comes; it is empty for a shop that
+    never closes. `state[machine]` has the row of its next changeover, and its next span.
     """
 
-    resource: Indices
+    modes: Records
+    terms: Records
+    goal: Records
     before_start: Indices
     before: Indices
-    summed: bool
+    changeovers: Ints
+    closed: Ints
     times: NDArray[Any]
     ends: NDArray[Any]
-    latest: NDArray[Any]
     last: Indices
+    behind: Ints
+    state: Ints
 
 
 @kernel
 def deal(
-    lanes: Lanes,
-    order: Indices,
-    quantiles: Floats,
-    ranks: NDArray[np.uint8],
-    row: int,
-    ticks_per_unit: float,
+    lanes: Lanes, slots: Ints, quantiles: Floats, ranks: NDArray[np.uint8], row: int, tick: float
 ) -> None:
-    """Deal each operation's quantiles out over the draws, so that every block is stratified."""
-    blocks = lanes.times.shape[0]
+    """Deal each time's quantiles out over the draws, so that every block is stratified."""
+    blocks, per_unit = lanes.times.shape[0], 1 / tick
     for i in range(lanes.ends.shape[0]):
         for d in range(LANES):
             lanes.ends[i, d] = 0
     for block in range(blocks):
-        for i in order:
+        for slot in slots:
             row = (row + 1) % ranks.shape[0]
             for d in range(LANES):
                 rank = ranks[row, d]
                 # Rounding up in a share of the draws keeps the mean of even a tiny time right.
                 dither = ((rank * 37 & LANES - 1) + 0.5) / LANES
-                ticks = quantiles[i, rank * blocks + block] * ticks_per_unit + dither
-                lanes.times[block, i, d] = min(ticks, lanes.latest[0])
+                ticks = quantiles[slot, rank * blocks + block] * per_unit + dither
+                lanes.times[block, slot, d] = min(ticks, lanes.goal[0].latest)
 
 
 @kernel
-def longest(lanes: Lanes, order: Indices, quantiles: Floats, ends: Floats, free: Floats) -> float:
-    """The makespan if every time is its last quantile. `ends` and `free` must hold zeros."""
-    makespan = 0.0
-    for i in order:
-        machine, job = lanes.resource[0, i], lanes.resource[1, i]
-        start = max(free[machine], free[job])
-        for arc in range(lanes.before_start[i], lanes.before_start[i + 1]):
-            start = max(start, ends[lanes.before[arc]])
-        ends[i] = free[machine] = free[job] = start + quantiles[i, -1]
-        makespan = max(makespan, ends[i])
-    return makespan
+def list_closed(hours: Hours, tick: float, latest: int, closed: Ints) -> None:
+    """Fill `Lanes.closed` from the one clock, from its origin on and as far as there is room."""
+    for m in range(len(closed)):
+        time = hours.origin
+        for k in range(closed.shape[1]):
+            closes, time = closure(hours, m, time)
+            closed[m, k, 0] = min(max(0.0, (closes - hours.origin) / tick + 0.5), latest)
+            closed[m, k, 1] = min((time - hours.origin) / tick + 0.5, latest)
+            if closed[m, k, 0] == latest or k + 1 == closed.shape[1]:
+                closed[m, k, 0] = closed[m, k, 1] = latest + 1
+                break
 
 
 @kernel
-def score_continuations(
-    lanes: Lanes,
-    orders: Ints,
-    waiting: NDArray[np.bool_],
-    order: Indices,
-    running: int,
-    blocks: int,
-    values: NDArray[Any],
-    means: Floats,
+def score(
+    lanes: Lanes, sequences: Indices, blocks: int, values: NDArray[Any], means: Floats
 ) -> None:
-    """The mean of each order's waiting operations, run after `order[:running]`."""
-    for k in range(orders.shape[0]):
-        count = running
-        for i in orders[k]:
-            if waiting[i]:
-                order[count] = i
-                count += 1
+    """The mean of each row's objective, in ticks times whole weights."""
+    for k in range(sequences.shape[0]):
         total = 0
         for block in range(blocks):
-            total += time_block(lanes, order, block, values)
+            total += time_block(lanes, sequences[k], block, values)
         means[k] = total / (blocks * LANES)
 
 
 @inner
-def time_block(lanes: Lanes, order: Indices, block: int, values: NDArray[Any]) -> int:
+def time_block(lanes: Lanes, sequence: Indices, block: int, values: NDArray[Any]) -> int:
     """Put each lane's objective in `values[block]`, and return their sum."""
-    resource, times, ends, last = lanes.resource, lanes.times[block], lanes.ends, lanes.last
-    zeros, spare = np.uint32(ends.shape[0] - 2), np.uint32(ends.shape[0] - 1)
-    tick, latest = times.dtype.type, lanes.latest[0]
-    for r in range(len(last)):
-        last[r] = zeros
-    for i in order:
-        on_machine, in_job = last[resource[0, i]], last[resource[1, i]]
-        last[resource[0, i]] = last[resource[1, i]] = i
-        if len(lanes.before):
-            for arc in range(lanes.before_start[i], lanes.before_start[i + 1]):
-                before = lanes.before[arc]
-                for d in range(LANES):
-                    ends[spare, d] = max(ends[in_job, d], ends[before, d])
-                in_job = spare
+    times, ends, last = lanes.times[block], lanes.ends, lanes.last
+    tick, plain = times.dtype.type, lanes.goal[0].plain
+    latest = tick(lanes.goal[0].latest)
+    for resource in range(len(last)):
+        last[resource] = len(ends) + ZEROS
+    for m in range(0 if plain else len(lanes.state)):
+        lanes.state[m, 0] = lanes.state[m, 1] = 0
+    for number in sequence:
+        mode = lanes.modes[number]
+        i, slot, on_machine, in_job = mode.operation, mode.slot, last[mode.machine], last[mode.job]
+        lanes.behind[i, 0], lanes.behind[i, 1] = on_machine, in_job
+        last[mode.machine], last[mode.job] = i, mode.clear
+        if not plain:
+            _find_start(lanes, number, on_machine, in_job)
+            on_machine = in_job = np.uint32(len(ends) + START)
         for d in range(LANES):
             start = max(ends[on_machine, d], ends[in_job, d])
-            ends[i, d] = min(start, tick(latest - times[i, d])) + times[i, d]
+            ends[i, d] = min(start, tick(latest - times[slot, d])) + times[slot, d]
+        if not plain:
+            if len(lanes.closed):
+                _pause(lanes, mode.machine, ends[START], ends[i])
+            if mode.clear != i:
+                _add(ends[i], tick(mode.lag), latest, ends[mode.clear])
     return _objective(lanes, values[block])
 
 
 @inner
-def _objective(lanes: Lanes, value: NDArray[Any]) -> int:
+def _find_start(lanes: Lanes, number: int, on_machine: int, in_job: int) -> None:
+    """Fill the row START, were the machine always open."""
+    mode, ends = lanes.modes[number], lanes.ends
+    tick, start, free = ends.dtype.type, ends[START], ends[on_machine]
+    state, setup = lanes.state[mode.machine], 0
+    if mode.needs:
+        setup = lanes.changeovers[(state[0] if state[0] else mode.initial) + mode.needs]
+    state[0], lanes.behind[mode.operation, 2] = mode.leaves, setup
+    if setup:
+        begin, earliest = ends[FREE], tick(mode.earliest)
+        for d in range(LANES):
+            begin[d] = max(free[d], earliest)
+        free = ends[SET_UP]
+        _add(begin, tick(setup), tick(lanes.goal[0].latest), free)
+        if len(lanes.closed):
+            _pause(lanes, mode.machine, begin, free)
+    other, release = ends[in_job], tick(mode.release)
     for d in range(LANES):
-        value[d] = 0
-    for job in range(lanes.resource[1, 0], len(lanes.last)):
-        end = lanes.ends[lanes.last[job]]
-        if lanes.summed:
+        start[d] = max(max(free[d], other[d]), release)
+    for row in lanes.before[
+        lanes.before_start[mode.operation] : lanes.before_start[mode.operation + 1]
+    ]:
+        for d in range(LANES):
+            start[d] = max(start[d], ends[row, d])
+
+
+@inner
+def _add(start: NDArray[Any], time: int, latest: int, end: NDArray[Any]) -> None:
+    tick = end.dtype.type
+    most, step = tick(latest - time), tick(time)
+    for d in range(LANES):
+        end[d] = min(start[d], most) + step
+
+
+@inner
+def _pause(lanes: Lanes, machine: int, start: NDArray[Any], end: NDArray[Any]) -> None:
+    """Put each end back by the closed time that falls between its start and itself."""
+    spans, tick = lanes.closed[machine], end.dtype.type
+    latest = low = tick(lanes.goal[0].latest)
+    high = tick(0)
+    for d in range(LANES):
+        low, high = min(low, start[d]), max(high, end[d])
+    k, reach = lanes.state[machine, 1], int(high)
+    while spans[k, 1] <= low:
+        k += 1
+    lanes.state[machine, 1] = k
+    while spans[k, 0] <= min(reach, int(latest)):
+        closes, opens = tick(spans[k, 0]), tick(spans[k, 1])
+        for d in range(LANES):
+            caught = (end[d] > closes) | (start[d] >= closes)
+            pause = tick(opens - min(opens, max(closes, start[d]))) if caught else tick(0)
+            end[d] = min(end[d], tick(latest - pause)) + pause
+        reach += spans[k, 1] - spans[k, 0]
+        k += 1
+
+
+@inner
+def _objective(lanes: Lanes, value: NDArray[Any]) -> int:
+    goal, whole = lanes.goal[0], value.dtype.type
+    for d in range(LANES):
+        value[d] = 0 if goal.summed else goal.floor
+    for term in lanes.terms[: goal.terms]:
+        end, weight, offset = (
+            lanes.ends[lanes.last[term.job]],
+            whole(term.weight),
+            whole(term.offset),
+        )
+        if not goal.summed:
+            for d in range(LANES):
+                value[d] = max(value[d], whole(end[d] + offset))
+        elif weight == 1 and offset == 0:
             for d in range(LANES):
                 value[d] += end[d]
         else:
             for d in range(LANES):
-                value[d] = max(value[d], value.dtype.type(end[d]))
+                value[d] += whole(weight * max(whole(end[d] + offset), whole(0)))
+    if goal.haste:
+        weight, haste = whole(goal.weight), whole(goal.haste)
+        for d in range(LANES):
+            value[d] *= weight
+        for term in lanes.terms[: goal.terms]:
+            end = lanes.ends[lanes.last[term.job]]
+            for d in range(LANES):
+                value[d] += whole(haste * end[d])
     total = 0
     for d in range(LANES):
         total += value[d]

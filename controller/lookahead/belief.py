@@ -5,25 +5,27 @@ from dataclasses import dataclass
 import numpy as np
 
 from controller.protocol import Observation, Setup
-from planner.model.laws import quantile
+from planner.model.laws import LATE, quantile
 from planner.numeric import EPS, Floats, ordinary
 
 QUANTILES = 256
 
 _SHARES = (np.arange(QUANTILES) + 0.5) / QUANTILES
-_LATE = 0.2  # of an operation's upper bound: the most it is first thought to overrun by
+_SUMMED = 5  # about how many jobs' completions one delay moves
 
 
 @dataclass(frozen=True)
 class Prior:
-    """`quantiles[operation]` are equally likely times, in rising order.
+    """`quantiles[slot]` are equally likely values of one of the shop's times, in rising order.
 
     `mean` and `deviation` are those of an average operation, leaving out the very long ones.
+    `leverage` is roughly how much the objective moves when such an operation is delayed by 1.
     """
 
     quantiles: Floats
     mean: float
     deviation: float
+    leverage: float
 
     @property
     def variation(self) -> float:
@@ -31,27 +33,38 @@ class Prior:
 
     def left(self, operation: int, seen: Observation) -> Floats:
         """The quantiles of the time that a running operation still needs."""
-        elapsed = seen.now - seen.starts[operation]
-        times = self.quantiles[operation]
+        elapsed, slot = seen.elapsed(operation), slot_of(seen, operation)
+        times = self.quantiles[slot]
         passed = times.searchsorted(elapsed + EPS * seen.now, "right")
         if passed < QUANTILES:
             return times[passed + (_SHARES * (QUANTILES - passed)).astype(int)] - elapsed
-        upper = seen.shop.upper[operation]
+        upper = seen.shop.times.stated[2, slot]
         if elapsed < upper:
             return _SHARES * (upper - elapsed)
         # The longer it has overrun, the longer it may go on: so nothing waits for it for ever.
-        return _SHARES * (_LATE * upper + 2 * (elapsed - upper))
+        return _SHARES * (LATE * upper + 2 * (elapsed - upper))
 
-    def expected_times(self, seen: Observation) -> Floats:
-        """Each operation's time if it is known, else its mean given what has been seen."""
-        times = np.where(np.isnan(seen.times), self.quantiles.mean(axis=1), seen.times)
+    def given(self, seen: Observation) -> Floats:
+        """The quantiles of each whole time, given what has been seen."""
+        times = self.quantiles.copy()
+        finished = np.flatnonzero(~np.isnan(seen.times))
+        times[seen.shop.modes.slot[seen.modes[finished]]] = seen.times[finished, np.newaxis]
         for i in seen.running:
-            times[i] = seen.now - seen.starts[i] + self.left(i, seen).mean()
+            times[slot_of(seen, i)] = np.maximum(0.0, seen.elapsed(i) + self.left(i, seen))
         return times
+
+
+def slot_of(seen: Observation, operation: int) -> int:
+    """Which of the shop's times an operation that has started is taking."""
+    return seen.shop.modes.slot[seen.modes[operation]] if seen.shop.flexible else operation
 
 
 def prior(setup: Setup) -> Prior:
     quantiles = quantile(setup.shop, setup.belief, _SHARES[:, None]).T.copy()
     deviations = (quantiles - quantiles[:, :1]).std(axis=1)  # exactly 0 for an exact time
     usual = ordinary(quantiles.mean(axis=1))
-    return Prior(quantiles, float(quantiles[usual].mean()), float(deviations[usual].mean()))
+    groups = setup.shop.criterion.groups
+    leverage = float(np.median(groups["weight"])) * (_SUMMED if setup.shop.aim.summed else 1)
+    return Prior(
+        quantiles, float(quantiles[usual].mean()), float(deviations[usual].mean()), leverage
+    )

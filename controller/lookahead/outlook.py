@@ -1,153 +1,200 @@
-"""Draws of what is left of a run, on which orders are compared and improved."""
+"""Draws of what is left of a run, on which schedules are compared and improved."""
 
-from typing import Any
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from controller.kernels import anneal as annealing
-from controller.kernels.lanes import LANES, Indices, Lanes, deal, longest, score_continuations
-from controller.lookahead.belief import QUANTILES, prior
+from controller.kernels.lanes import LANES, Indices, deal, score
+from controller.lookahead.belief import prior
+from controller.lookahead.present import present
+from controller.lookahead.ticks import BLOCKS, NARROW, Ticks, needs_wide_weights
 from controller.protocol import Observation, Setup
-from planner.model.graph import graph_of
+from planner.kernels.evaluate import evaluate_sequences, new_sheet
+from planner.model.graph import Graph, graph_of
 from planner.model.shop import Shop
 from planner.numeric import Floats, Ints, stream
 
-BLOCKS = QUANTILES // LANES
-
-_HEADROOM = 2  # how much later than the order in hand another may end, and still be timed
+_HEADROOM = 2  # how much later than the schedule in hand another may end, and still be timed
 _STRETCH = 4  # a horizon this many times what ordinary operations would fill gets wide ticks
 _FEWEST_TICKS = 64  # and so does one that leaves an ordinary operation fewer narrow ones
-_NARROW = np.iinfo(np.uint16).max
 _SHORTLIST = 12  # candidates that go on from the first block of draws to all of them
 _SHUFFLES = 4093  # a prime, so that no two blocks deal the same shuffles to the same operations
 _CALL = 50_000  # the most work in one call of the kernel, so that Ctrl-C is prompt
+_PLACES = 10  # that are tried for each operation of a new job, the near ones closer together
 
 
-def move_work(operations: int) -> float:
+def move_work(shop: Shop, operations: int) -> float:
     """The work, in a `Budget`'s units, of one move among this many unfinished operations."""
-    return 0.15 + operations / 60
+    graph = graph_of(shop)
+    return 0.15 + operations / (15 if graph.closes else 30 if graph.has_changeovers else 60)
 
 
 class Outlook:
-    """One controller's view ahead. Orders here list the waiting operations only.
+    """One controller's view ahead. Sequences here list the waiting operations' modes only.
 
-    Estimates are means over the draws. Those closer than `resolution` are equal.
+    Estimates are means over the draws. Those closer than `resolution` are equal. With `haste`,
+    every job's completion counts a little, so that room is left for work that is not yet in view.
     """
 
-    def __init__(self, setup: Setup, purpose: str) -> None:
-        self._shop, self._prior = setup.shop, setup.once(prior)
-        self._ranks = np.require(setup.once(_shuffles), requirements="W")
-        self._quantiles = self._prior.quantiles.copy()
-        self._rng = stream(setup.seed, purpose)
-        self._rooms = {False: _room(setup.shop, wide=False)}
-        self._lanes, self._search = self._rooms[False]
-        graph = graph_of(setup.shop)
-        self._groups = graph.groups
-        chain = sum(np.bincount(resource).max() for resource in graph.resource)
-        stretch = min(_HEADROOM * _STRETCH * chain, _NARROW / _FEWEST_TICKS)
-        self._narrow_horizon = stretch * self._prior.mean
+    def __init__(self, setup: Setup, purpose: str, haste: float = 0.0) -> None:
+        self._shop, self._prior, self._haste = setup.shop, setup.once(prior), haste
+        self._graph = graph = graph_of(setup.shop)
+        self._ranks, self._rng = _shuffles(setup.seed), stream(setup.seed, purpose)
+        self._stretch = _stretch(setup.shop)[:, None]
+        self._quantiles = self._prior.quantiles * self._stretch
+        self._sheet, self._value = new_sheet(graph, 1), np.empty((1, 1))
+        self._wide = needs_wide_weights(setup.shop, haste)
+        self._rooms = {self._wide: Ticks(setup.shop, self._wide, haste)}
+        self._ticks = self._rooms[self._wide]
+        self._timeless = self._ticks.plain and not (setup.shop.aim.dated or setup.shop.finished)
+        chain = np.bincount(setup.shop.machine_of).max() + np.bincount(setup.shop.job_of).max()
+        stretch = _HEADROOM * _STRETCH * chain if self._ticks.plain else np.inf
+        self._narrow_horizon = min(stretch, NARROW / _FEWEST_TICKS) * self._prior.mean
+        self._spread = float(np.linalg.norm(graph.groups["weight"]))
 
-    def look(self, seen: Observation, order: Ints) -> None:
-        """Make fresh draws, on a time scale that suits this order."""
-        self._waiting = seen.waiting
-        self._running = np.array(seen.running, np.uint32)
-        for i in seen.running:
-            self._quantiles[i] = self._prior.left(i, seen)
-        unfinished = self._after_running(order)
-        zeros = np.zeros(len(self._shop)), np.zeros(len(self._lanes.last))
-        horizon = _HEADROOM * longest(self._rooms[False][0], unfinished, self._quantiles, *zeros)
-        wide = horizon > self._narrow_horizon
+    def look(self, seen: Observation, sequence: Ints) -> None:
+        """Make fresh draws, on a time scale that suits this sequence."""
+        shop = self._shop
+        self._running = (
+            seen.modes[list(seen.running)] if shop.flexible else np.array(seen.running, np.int64)
+        )
+        for i, slot in zip(seen.running, shop.modes.slot[self._running].tolist(), strict=True):
+            self._quantiles[slot] = self._prior.left(i, seen) * self._stretch[slot]
+        graph = None if self._timeless and not seen.down else self._from_now(seen)
+        unfinished = np.concatenate((self._running, sequence))
+        horizon = _HEADROOM * (self._last_end(graph, unfinished) - (seen.now if graph else 0.0))
+        wide = self._wide or horizon > self._narrow_horizon
         if wide not in self._rooms:
-            self._rooms[wide] = _room(self._shop, wide)
-        self._lanes, self._search = self._rooms[wide]
-        self._tick = max(horizon / int(self._lanes.latest[0]), 1e-300)
-        self._count = len(unfinished)
+            self._rooms[wide] = Ticks(shop, wide, self._haste)
+        self._ticks = self._rooms[wide]
+        self._ticks.set(seen, graph, horizon)
+        slots = np.flatnonzero(np.isnan(seen.times)[shop.times.operation])
         row = int(self._rng.random() * _SHUFFLES)
-        deal(self._lanes, unfinished, self._quantiles, self._ranks, row, 1 / self._tick)
+        deal(self._ticks.lanes, slots, self._quantiles, self._ranks, row, self._ticks.tick)
 
     @property
     def resolution(self) -> float:
-        return 2 * self._tick * self._groups**0.5
+        return 2 * self._ticks.tick * self._spread
 
-    def estimates(self, orders: Ints, blocks: int = BLOCKS) -> Floats:
-        """For each row, the mean of the part of the objective that is still to come."""
-        order = np.empty(self._count, np.uint32)
-        order[: len(self._running)] = self._running
-        means, values = np.empty(len(orders)), self._search.values
-        score_continuations(
-            self._lanes, orders, self._waiting, order, len(self._running), blocks, values, means
-        )
-        return means * self._tick
+    def estimates(self, sequences: Ints, blocks: int = BLOCKS) -> Floats:
+        """For each row, the mean objective, less a constant."""
+        means, ticks = np.empty(len(sequences)), self._ticks
+        score(ticks.lanes, self._after_running(sequences), blocks, ticks.search.values, means)
+        return means * ticks.unit
 
-    def estimate(self, order: Ints) -> float:
-        return float(self.estimates(order[np.newaxis])[0])
+    def estimate(self, sequence: Ints) -> float:
+        return float(self.estimates(sequence[np.newaxis])[0])
 
-    def best_of(self, orders: Ints) -> tuple[int, float]:
+    def draws(self, sequence: Ints) -> Floats:
+        """The objective on each draw, less the same constant."""
+        self.estimate(sequence)
+        return self._ticks.search.values.ravel() * self._ticks.unit
+
+    def best_of(self, sequences: Ints) -> tuple[int, float]:
         """The row with the least estimate, and that estimate."""
-        rows = np.arange(len(orders))
-        if len(orders) > _SHORTLIST:
-            rows = np.sort(self.estimates(orders, 1).argsort(kind="stable")[:_SHORTLIST])
-        estimates = self.estimates(orders[rows])
+        rows = np.arange(len(sequences))
+        if len(sequences) > _SHORTLIST:
+            rows = np.sort(self.estimates(sequences, 1).argsort(kind="stable")[:_SHORTLIST])
+        estimates = self.estimates(sequences[rows])
         return int(rows[estimates.argmin()]), float(estimates.min())
 
     def anneal(
-        self, order: Ints, moves: int, heat: tuple[float, float], blocks: int, reach: int
+        self, sequence: Ints, moves: int, heat: tuple[float, float], blocks: int, reach: int
     ) -> Ints:
-        """The best order met in moves among the first `reach` places, as the heat falls."""
-        best, first = self._after_running(order), len(self._running)
-        room = np.empty_like(best), np.empty_like(best)
-        stop = min(first + reach, len(best))
-        calls = 1 + int(moves * move_work(len(best)) / _CALL)
-        hot, fall = heat[0] / self._tick, (heat[0] - heat[1]) / self._tick / calls
+        """The best sequence met in moves among the first `reach` places, as the heat falls."""
+        if not len(sequence):
+            return sequence
+        ticks, first = self._ticks, len(self._running)
+        rows = self._after_running(np.broadcast_to(sequence, (3, len(sequence))))
+        stop = first + min(reach, len(sequence))
+        calls = 1 + int(moves * move_work(self._shop, rows.shape[1]) / _CALL)
+        hot, fall = heat[0] / ticks.unit, (heat[0] - heat[1]) / ticks.unit / calls
         for call in range(calls):
-            dice = self._rng.random((moves // calls, annealing.DICE))
-            heats = hot - call * fall, hot - (call + 1) * fall
-            annealing.anneal(
-                self._lanes, self._search, best, *room, first, stop, blocks, dice, *heats
+            stretch = annealing.Stretch(
+                first, stop, blocks, hot - call * fall, hot - (call + 1) * fall
             )
-        return best[first:].astype(np.int64)
+            dice = self._rng.random((moves // calls, annealing.DICE))
+            annealing.anneal(ticks.lanes, ticks.search, stretch, rows, dice)
+        return rows[0, first:].astype(np.int64)
 
-    def _after_running(self, order: Ints) -> Indices:
-        return np.concatenate((self._running, order), dtype=np.uint32, casting="unsafe")
+    def insert(self, seen: Observation, sequence: Ints, added: Ints) -> Ints:
+        """Bring forward the jobs whose operations were `added` at the end, and change nothing else.
+
+        Each step in turn takes its best machine and place, with the job's later steps right behind.
+        """
+        shop, operation = self._shop, self._shop.modes.operation
+        self.look(seen, sequence)
+        for job in dict.fromkeys(shop.job_of[added].tolist()):
+            own = shop.job_of[operation[sequence]] == job
+            whole, sequence, steps = sequence, sequence[~own], sequence[own]
+            preceding = {j for i in operation[steps].tolist() for j in shop.predecessors[i]}
+            following = {j for i in operation[steps].tolist() for j in shop.successors[i]}
+            before, after = (
+                np.flatnonzero(np.isin(operation[sequence], list(side)))
+                for side in (preceding, following)
+            )
+            low, last = before.max(initial=-1) + 1, len(sequence) - after.min(initial=len(sequence))
+            if low > len(sequence) - last:  # it is interlocked with another new job
+                sequence = whole
+                continue
+            for k, i in enumerate(operation[steps].tolist()):
+                room = len(sequence) - last - low
+                places = low + np.unique(np.geomspace(1, room + 1, _PLACES).round().astype(int) - 1)
+                tried = [
+                    (place, mode) for place in places.tolist() for mode in shop.modes.on[i].values()
+                ]
+                rows = [
+                    np.concatenate((sequence[:p], [mode], steps[k + 1 :], sequence[p:]))
+                    for p, mode in tried
+                ]
+                place, mode = tried[int(self.estimates(np.array(rows), 1).argmin())]
+                sequence, low = np.insert(sequence, place, mode), place + 1
+        return sequence
+
+    def _from_now(self, seen: Observation) -> Graph:
+        """The present graph for the unfinished operations alone, with what is left of their times."""
+        graph, shop = present(seen), self._shop
+        release = graph.modes["release"]
+        release[self._running] += [seen.elapsed(i) for i in seen.running]
+        if shop.lags.any():
+            cleared = seen.ends + shop.lags
+            waits = np.full(len(shop.jobs), -np.inf)
+            np.fmax.at(waits, shop.job_of, cleared)
+            waits = waits[shop.job_of]
+            np.fmax.at(
+                waits,
+                np.repeat(np.arange(len(shop)), np.diff(graph.before_start)),
+                cleared[graph.before],
+            )
+            np.maximum(release, waits[shop.modes.operation], out=release)
+        return graph
+
+    def _last_end(self, graph: Graph | None, unfinished: Ints) -> float:
+        """When all would be over, if every time were its last quantile."""
+        self._sheet.ends.fill(-np.inf)
+        longest = self._quantiles[:, -1:].copy()
+        evaluate_sequences(
+            graph or self._graph, unfinished[np.newaxis], longest, self._sheet, self._value
+        )
+        return float(self._sheet.free[:-1].max())
+
+    def _after_running(self, sequences: Ints) -> Indices:
+        rows = np.empty((len(sequences), len(self._running) + sequences.shape[1]), np.uint32)
+        rows[:, : len(self._running)], rows[:, len(self._running) :] = self._running, sequences
+        return rows
 
 
-def _shuffles(setup: Setup) -> NDArray[np.uint8]:
+def _stretch(shop: Shop) -> Floats:
+    """For each time, how much longer breakdowns make it on average, over the machines it is for."""
+    machines = np.array(
+        [m.breakdowns.stretch if m.breakdowns else 1.0 for m in shop.machine_named.values()]
+    )
+    return np.bincount(shop.modes.slot, machines[shop.modes.machine]) / np.bincount(shop.modes.slot)
+
+
+@lru_cache(maxsize=4)
+def _shuffles(seed: int) -> NDArray[np.uint8]:
     ranks = np.tile(np.arange(LANES, dtype=np.uint8), (_SHUFFLES, 1))
-    return stream(setup.seed, "shuffles").permuted(ranks, axis=1)
-
-
-def _room(shop: Shop, wide: bool) -> tuple[Lanes, annealing.Search]:
-    """The arrays for ticks of 16 bits, or for as many as a sum over all the draws can hold."""
-    graph, size = graph_of(shop), len(shop)
-    tick, total = (np.int64, np.int64) if wide else (np.uint16, np.int32)
-    latest = min(2**50, 2**61 // (QUANTILES * graph.groups)) if wide else _NARROW
-    lanes = Lanes(
-        graph.resource.astype(np.uint32),
-        graph.before_start.astype(np.uint32),
-        graph.before.astype(np.uint32),
-        graph.groups > 1,
-        _aligned(tick, BLOCKS, size, LANES),
-        _aligned(tick, size + 2, LANES),
-        np.array([latest], tick),
-        np.empty(graph.resources, np.uint32),
-    )
-    search = annealing.Search(
-        graph.open,
-        graph.after_start.astype(np.uint32),
-        graph.after.astype(np.uint32),
-        np.empty((BLOCKS, LANES), total),
-        np.empty((BLOCKS, LANES), total),
-        np.empty(size, np.uint32),
-        np.empty(graph.resources + size, np.int64),
-        np.empty((annealing.PATHS * size, 3), np.int64),
-    )
-    return lanes, search
-
-
-def _aligned(kind: type, *shape: int) -> NDArray[Any]:
-    """Zeros whose rows each start a cache line."""
-    size = int(np.prod(shape))
-    memory: NDArray[Any] = np.zeros(size + 32, kind)
-    skip = -memory.ctypes.data % 64 // memory.itemsize
-    return memory[skip : skip + size].reshape(shape)
+    return stream(seed, "shuffles").permuted(ranks, axis=1)

@@ -1,93 +1,91 @@
 """Exact comparison of orders over the remaining box, each run on from the real state."""
 
 import contextlib
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
+from controller.course import still_waiting
+from controller.lookahead.present import present, time_box
 from controller.protocol import Observation
-from planner.compare.box import Box, TooManyForms, Unsettled
-from planner.kernels.chains import Chains
-from planner.model.schedule import Schedule
+from planner.compare.box import Box, OutOfReach, Unsettled
+from planner.kernels.chains import Chains, new_chains
+from planner.model.graph import graph_of
 from planner.numeric import Floats, Ints
 from planner.search.evaluate import evaluate_sequences
 
 
 class Remainder:
-    """What is left of a run once the operations `starting` have started too.
+    """What is left of a run. Schedules are sequences of modes, and points have all the shop's times.
 
-    A *continuation* of an order keeps what has started, and runs the rest in that order from now
-    on. With `afresh`, an order is instead valued as if it had been followed from time 0.
+    A *continuation* of a sequence keeps what has started, and runs the rest in that order from now
+    on. With `afresh`, a sequence is instead valued as if it had been followed from time 0.
     """
 
-    def __init__(self, seen: Observation, starting: Sequence[int] = ()) -> None:
-        self.shop = seen.shop
-        self.lower, self.upper = seen.box
-        self.started = np.array((*seen.started, *starting), np.int64)
-        self.waiting = seen.waiting
-        self.release = np.where(self.waiting, seen.now, seen.starts)
-        self.waiting[list(starting)] = False
+    def __init__(self, seen: Observation) -> None:
+        self.shop, self.seen, self.graph = seen.shop, seen, present(seen)
+        self.lower, self.upper = time_box(seen)
+        self.started = seen.modes[list(seen.started)]
 
-    def continued(self, orders: Ints) -> Ints:
+    def continued(self, sequences: Ints) -> Ints:
         """The continuation of each row."""
-        rows = np.empty((len(orders), len(self.waiting)), np.int64)
+        rows = np.empty((len(sequences), len(self.shop)), np.int64)
         rows[:, : len(self.started)] = self.started
-        rows[:, len(self.started) :] = orders[self.waiting[orders]].reshape(len(orders), -1)
+        rows[:, len(self.started) :] = still_waiting(self.seen, sequences)
         return rows
 
     def distinct(self, continuations: Ints) -> list[int]:
-        """The first of each set of rows that order every machine and job alike."""
-        ahead = continuations[:, len(self.started) :]
+        """The first of each set of rows that give every machine and job the same order."""
+        ahead, modes = continuations[:, len(self.started) :], self.graph.modes
         rows, keys = np.arange(len(ahead))[:, np.newaxis], []
-        for resource_of in (self.shop.machine_of, self.shop.job_of)[
-            : 1 + (self.shop.kind == "open")
-        ]:
-            keys.append(ahead[rows, resource_of[ahead].argsort(axis=1, kind="stable")])
+        for resource in ("machine", "job") if self.graph.open else ("machine",):
+            keys.append(ahead[rows, modes[resource][ahead].argsort(axis=1, kind="stable")])
         first: dict[bytes, int] = {}
         for row, key in enumerate(np.hstack(keys)):
             first.setdefault(key.tobytes(), row)
         return list(first.values())
 
-    def values(self, orders: Ints, points: Floats, *, afresh: bool = False) -> Floats:
-        """The objective, by order and point of the box."""
-        return evaluate_sequences(self.shop, orders, points, None if afresh else self.release)
+    def values(self, sequences: Ints, points: Floats, *, afresh: bool = False) -> Floats:
+        """The objective, by sequence and point of the box."""
+        return evaluate_sequences(graph_of(self.shop) if afresh else self.graph, sequences, points)
+
+    def chains(self, sequence: Ints, *, afresh: bool = False) -> Chains:
+        return new_chains(graph_of(self.shop) if afresh else self.graph, sequence)
 
     @cached_property
     def box(self) -> Box:
-        return Box(self.shop, self.lower, self.upper, float(self.release.max()))
+        return Box(self.shop, self.lower, self.upper, self.graph)
 
-    def forms(self, order: Ints, limit: int, *, afresh: bool = False) -> Floats | None:
-        """The order's linear forms in the remaining box, or None if there are over `limit`."""
+    def forms(self, sequence: Ints, limit: int, *, afresh: bool = False) -> Floats | None:
+        """The linear forms in the remaining box; None if there are over `limit`, or closed time."""
         try:
-            release = None if afresh else self.release
-            return self.box.forms(Schedule(tuple(order.tolist())), release=release, limit=limit)
-        except TooManyForms:
+            return self.box.forms(self.chains(sequence, afresh=afresh), limit=limit)
+        except OutOfReach:
             return None
 
 
 class WorstCase:
     """How far one continuation can fall behind each of its rivals in the remaining box.
 
-    `gaps` are attained at corners of the box that are bad for it. For makespan, unless it has more
-    than `limit` forms, they are the true maxima. For total completion time `settle` finds those.
+    `gaps` are attained at corners of the box that are bad for it. For one group, unless it has more
+    than `limit` forms, they are the true maxima. For a sum, `settle` finds those.
     """
 
     def __init__(
         self, rest: Remainder, order: Ints, rivals: Ints, limit: int, *, afresh: bool = False
     ) -> None:
         self._rest, self._rivals = rest, rivals
-        self._rival_release = None if afresh else rest.release
+        self._afresh = afresh
         self._forms = forms = rest.forms(order, limit)
         if forms is None:
-            chains = rest.box.chains(Schedule(tuple(order.tolist())), rest.release)
+            chains = rest.chains(order)
             ends = rest.lower, rest.upper
             forms = np.array([rest.box.critical_form(chains, x) for x in ends])
         self.points = np.where(forms[:, :-1] > 0, rest.upper, rest.lower)
         own = rest.values(order[np.newaxis], self.points)
         self.rival_values = rest.values(rivals, self.points, afresh=afresh)
         self.gaps = (own - self.rival_values).max(axis=1)
-        self._settled = self._forms is not None and rest.box.graph.groups == 1
+        self._settled = self._forms is not None and rest.graph.single
 
     def settle(self, rival: int, enough: float = np.inf) -> bool:
         """Raise a gap to its true maximum, or else above `enough`. False if that cannot be done."""
@@ -116,6 +114,4 @@ class WorstCase:
         return False
 
     def _chains(self, rival: int) -> Chains:
-        return self._rest.box.chains(
-            Schedule(tuple(self._rivals[rival].tolist())), self._rival_release
-        )
+        return self._rest.chains(self._rivals[rival], afresh=self._afresh)

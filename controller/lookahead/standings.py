@@ -52,12 +52,7 @@ def standings(setup: Setup, seen: Observation, decision: Decision) -> tuple[Stan
 
 def _draws(setup: Setup, seen: Observation) -> Floats:
     """The same shuffle at every instant, so that estimates move only as the facts do."""
-    belief = setup.once(prior)
-    known = ~np.isnan(seen.times)
-    times = np.where(known[:, np.newaxis], seen.times[:, np.newaxis], belief.quantiles)
-    for i in seen.running:
-        times[i] = seen.now - seen.starts[i] + belief.left(i, seen)
-    return stream(setup.seed, "standings").permuted(times, axis=1).T
+    return stream(setup.seed, "standings").permuted(setup.once(prior).given(seen), axis=1).T
 
 
 def _dominated(rest: Remainder, orders: Ints, ranking: list[int]) -> set[int]:

@@ -1,11 +1,15 @@
 """Follow the order with the best mean over draws from the remaining box, and keep improving it."""
 
-from controller.course import Course, amount
+from functools import partial
+
+from controller.course import Course, amount, still_waiting
 from controller.lookahead.belief import prior
-from controller.lookahead.outlook import BLOCKS, Outlook, move_work
+from controller.lookahead.outlook import Outlook, move_work
 from controller.lookahead.pool import improved, robust_orders
+from controller.lookahead.ticks import BLOCKS
+from controller.lookahead.window import Window, is_stream
 from controller.orders import is_contested
-from controller.protocol import Decision, Observation, Setup
+from controller.protocol import Controller, Decision, Observation, Setup
 from planner.numeric import Ints
 
 _POOL = 40  # the best offline orders, which are looked at again at each decision
@@ -13,35 +17,55 @@ _MOVES = 60  # for each waiting operation, at effort 1
 _DECISION_WORK, _RUN_WORK = 8000, 4e6  # the most for each, at effort 1
 _WIDE = 0.35  # the variation that gets all the moves: steadier times leave less to gain
 _TRIES = 10  # moves for each place; with fewer to spend, only the front of the order is searched
+_HASTE = 0.15  # in a window on a stream, what ending any job sooner is worth for those to come
+
+
+def adaptive(setup: Setup) -> Controller:
+    return (
+        Window(setup, partial(Adaptive, haste=_HASTE)) if is_stream(setup.shop) else Adaptive(setup)
+    )
 
 
 class Adaptive:
-    def __init__(self, setup: Setup) -> None:
-        pool, belief = setup.once(robust_orders), setup.once(prior)
+    def __init__(self, setup: Setup, haste: float = 0.0) -> None:
+        pool, self._haste = setup.once(robust_orders), haste
         self._names, self._orders = pool.names[:_POOL], pool.orders[:_POOL]
-        self._outlook = Outlook(setup, "adaptive")
         self._course = Course(setup.shop, pool.names[0], pool.orders[0])
-        self._uncertain = belief.deviation > 0
+        self._set_up(setup)
+
+    def _set_up(self, setup: Setup) -> None:
+        belief, self._shop = setup.once(prior), setup.shop
+        self._outlook = Outlook(setup, "adaptive", self._haste)
+        self._uncertain = belief.deviation > 0 or self._haste > 0
         self._effort, self._share = setup.effort, min(1.0, max(0.15, belief.variation / _WIDE))
         self._work = min(_DECISION_WORK, _RUN_WORK / len(setup.shop))
-        self._heat = 0.35 * belief.deviation + 0.01 * belief.mean
-        if setup.shop.aim.summed:
-            self._heat *= 5
+        self._heat = (0.35 * belief.deviation + 0.01 * belief.mean) * belief.leverage
+
+    def announce(self, setup: Setup) -> None:
+        """The offline orders know nothing of the new jobs, so only the one in hand goes on."""
+        self._course.carry(setup.shop)
+        self._orders = self._orders[:0]
+        self._set_up(setup)
 
     def decide(self, seen: Observation) -> Decision:
-        course, outlook, count = self._course, self._outlook, len(self._orders)
-        if not seen.started:
+        course, outlook, count = self._course, self._outlook, max(1, len(self._orders))
+        if len(added := course.take_added()):
+            order = outlook.insert(seen, course.ahead(seen), added)
+            return course.change(seen, improved(course.name), order, count, "takes in new work")
+        if seen.opening:
             return course.keep(seen, count, "best fixed order on average")
-        if not is_contested(seen) or not (self._uncertain or seen.overruns):
+        if not is_contested(seen) or not (self._uncertain or seen.disturbed or seen.overruns):
             return course.keep(seen, count)
         ahead = course.ahead(seen)
         outlook.look(seen, ahead)
         current = outlook.estimate(ahead)
         name, order, least = course.name, ahead, current
-        best, estimate = outlook.best_of(self._orders)
-        if estimate < least - outlook.resolution:
-            name, order, least = self._names[best], self._orders[best], estimate
-        better = self._improve(order[seen.waiting[order]])
+        if len(self._orders):
+            orders = still_waiting(seen, self._orders)
+            best, estimate = outlook.best_of(orders)
+            if estimate < least - outlook.resolution:
+                name, order, least = self._names[best], orders[best], estimate
+        better = self._improve(order)
         if (estimate := outlook.estimate(better)) < least - outlook.resolution:
             name, order, least = improved(name), better, estimate
         if order is ahead:
@@ -54,7 +78,7 @@ class Adaptive:
         """Roam on half of the draws, then settle on all of them."""
         size, hot, warm = len(order), self._heat, self._heat / 4
         wanted = self._share * size * min(_MOVES, 4 * size)
-        moves = int(self._effort * min(wanted, self._work / move_work(size)))
+        moves = int(self._effort * min(wanted, self._work / move_work(self._shop, size)))
         reach = max(20, moves // _TRIES)
         order = self._outlook.anneal(order, moves - moves // 5, (hot, warm), BLOCKS // 2, reach)
         return self._outlook.anneal(order, moves // 5, (warm, 0.0), BLOCKS, reach)

@@ -1,14 +1,23 @@
-"""One fixed order, optimised offline for the mean."""
+"""One fixed order, optimised offline for the mean. A new job is put where it costs least."""
 
 from controller.course import Course
-from controller.lookahead.pool import robust_orders
+from controller.lookahead.outlook import Outlook
+from controller.lookahead.pool import improved, robust_orders
 from controller.protocol import Decision, Observation, Setup
 
 
 class Proactive:
     def __init__(self, setup: Setup) -> None:
-        pool = setup.once(robust_orders)
+        pool, self._setup = setup.once(robust_orders), setup
         self._course = Course(setup.shop, pool.names[0], pool.orders[0])
 
+    def announce(self, setup: Setup) -> None:
+        self._setup = setup
+        self._course.carry(setup.shop)
+
     def decide(self, seen: Observation) -> Decision:
-        return self._course.keep(seen, 1, "" if seen.started else "best fixed order on average")
+        course = self._course
+        if len(added := course.take_added()):
+            order = Outlook(self._setup, "proactive").insert(seen, course.ahead(seen), added)
+            return course.change(seen, improved(course.name), order, 1, "takes in new work")
+        return course.keep(seen, 1, "best fixed order on average" if seen.opening else "")

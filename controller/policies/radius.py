@@ -4,6 +4,7 @@ import numpy as np
 
 from controller.course import Course, amount
 from controller.lookahead.candidates import candidates
+from controller.lookahead.present import time_box
 from controller.lookahead.remainder import Remainder
 from controller.protocol import Decision, Observation, Setup
 from planner.numeric import NEAR, Floats, less
@@ -11,12 +12,12 @@ from planner.numeric import NEAR, Floats, less
 
 def largest_error(seen: Observation) -> float:
     """The furthest that any time is by now known to be from its nominal value."""
-    return float(np.abs(_nearest_to_nominal(seen) - seen.shop.nominal).max())
+    return float(np.abs(_nearest_to_nominal(seen) - seen.shop.times.nominal).max())
 
 
 def _nearest_to_nominal(seen: Observation) -> Floats:
-    lower, upper = seen.box
-    return np.minimum(np.maximum(seen.shop.nominal, lower), upper)
+    lower, upper = time_box(seen)
+    return np.minimum(np.maximum(seen.shop.times.nominal, lower), upper)
 
 
 class Radius:
@@ -31,15 +32,19 @@ class Radius:
         self._course = Course(setup.shop, plan.names[0], plan.orders[0])
         self._followed, self._inside = 0, 1
 
+    def announce(self, setup: Setup) -> None:
+        self._candidates = setup.once(candidates)
+        self._course.carry(setup.shop)
+
     def decide(self, seen: Observation) -> Decision:
-        if not seen.started:
+        if seen.opening:
             return self._course.keep(seen, 1, "best at the nominal times")
         plan, course, reason = self._candidates, self._course, self._open_balls(seen)
         if plan.disagree(seen, slice(self._inside)):
             rest, times = Remainder(seen), _nearest_to_nominal(seen)[np.newaxis]
             values = rest.values(rest.continued(plan.orders[: self._inside]), times)[:, 0]
             best = int(values.argmin())
-            if less(values[best], values[self._followed]):
+            if seen.shop.better(values[best], values[self._followed]):
                 name, gain = plan.names[best], amount(values[self._followed] - values[best])
                 error = amount(largest_error(seen))
                 reason = f"with an error of {error}, {name} beats {course.name} by {gain}"

@@ -40,15 +40,23 @@ class Regret:
         self._course = Course(setup.shop, plan.names[self._alive[0]], plan.orders[self._alive[0]])
         self._overruns: tuple[int, ...] = ()
 
+    def announce(self, setup: Setup) -> None:
+        self._candidates = setup.once(candidates)
+        self._course.carry(setup.shop)
+        self._revive()
+
+    def _revive(self) -> None:
+        """Candidates were dropped for a future that is no longer the one ahead."""
+        self._alive = list(dict.fromkeys((*self._alive, *range(len(self._candidates)))))
+
     def decide(self, seen: Observation) -> Decision:
         plan, course = self._candidates, self._course
-        if not seen.started:
+        if seen.opening:
             reason = f"least worst-case regret, {amount(self._first.regret)}"
             return course.keep(seen, len(self._alive), reason)
-        if seen.ready and seen.overruns != self._overruns:
-            # Candidates were dropped for a box that the times have left.
+        if seen.down or (seen.ready and seen.overruns != self._overruns):
             self._overruns = seen.overruns
-            self._alive = list(dict.fromkeys((*self._alive, *range(len(plan)))))
+            self._revive()
         alive = self._alive
         if len(alive) == 1 or not plan.disagree(seen, alive):
             return course.keep(seen, len(alive))
@@ -78,7 +86,7 @@ def _choose(rest: Remainder, orders: Ints, alive: list[int], examined: int) -> _
     if len(distinct) == 1:
         return _Choice(alive[:1], 0.0)
     continuations, eps = continuations[distinct], rest.box.scales[0].eps
-    corners = np.where(_coin_tosses(len(rest.shop)), rest.upper, rest.lower)
+    corners = np.where(_coin_tosses(len(rest.lower)), rest.upper, rest.lower)
     regrets = _regrets(rest.values(continuations, corners))
     known: list[int] = []
     k = 0
@@ -108,6 +116,6 @@ def _first_least(regrets: Floats, eps: float) -> int:
 
 
 @cache
-def _coin_tosses(operations: int) -> NDArray[np.bool_]:
+def _coin_tosses(times: int) -> NDArray[np.bool_]:
     """Corners to try before any worst case is known. They are fixed: no seed changes the rule."""
-    return stream(0, "corners").random((_CORNERS, operations)) < 0.5
+    return stream(0, "corners").random((_CORNERS, times)) < 0.5

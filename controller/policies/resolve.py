@@ -5,42 +5,45 @@ import numpy as np
 from controller.course import Course, amount
 from controller.lookahead.belief import prior
 from controller.lookahead.remainder import Remainder
+from controller.lookahead.window import Window, is_stream
 from controller.orders import is_contested
-from controller.protocol import Decision, Observation, Setup
+from controller.protocol import Controller, Decision, Observation, Setup
 from planner.model.schedule import Schedule
-from planner.numeric import less
-from planner.search.solve import solve
+from planner.search.solve import solve, solve_rest
 
 _NAME = "solved"
 
 
+def resolve(setup: Setup) -> Controller:
+    return Window(setup, Resolve) if is_stream(setup.shop) else Resolve(setup)
+
+
 class Resolve:
     def __init__(self, setup: Setup) -> None:
-        self._prior, self._seed = setup.once(prior), setup.seed
-        self._work = setup.effort * (1000 + 10 * len(setup.shop))
-        self._course = Course(setup.shop, _NAME, np.array(setup.once(_first_solution).order))
+        self._setup = setup
+        self._course = Course(setup.shop, _NAME, setup.once(_first_solution).array)
+
+    def announce(self, setup: Setup) -> None:
+        self._setup = setup
+        self._course.carry(setup.shop)
 
     def decide(self, seen: Observation) -> Decision:
-        if not seen.started:
-            return self._course.keep(seen, 1, "best found at the expected times")
+        setup, course = self._setup, self._course
+        if seen.opening:
+            return course.keep(seen, 1, "best found at the expected times")
         if not is_contested(seen):
-            return self._course.keep(seen, 1)
-        rest, times = Remainder(seen), self._prior.expected_times(seen)
-        order = rest.continued(self._course.ahead(seen)[np.newaxis])
-        solution = solve(
-            seen.shop,
-            times,
-            hints=[Schedule(tuple(order[0].tolist()))],
-            prefix=seen.started,
-            release=rest.release,
-            work=self._work,
-            seed=self._seed,
+            return course.keep(seen, 1)
+        rest, times = Remainder(seen), setup.once(prior).given(seen).mean(axis=1)
+        current = rest.continued(course.ahead(seen)[np.newaxis])[0]
+        work = setup.effort * (1000 + 10 * len(seen.shop))
+        solved = solve_rest(
+            seen.shop, rest.graph, times, current, len(rest.started), work, setup.seed
         )
-        current = rest.values(order, times[np.newaxis])[0, 0]
-        if not less(solution.value, current):
-            return self._course.keep(seen, 1)
-        reason = f"gains {amount(current - solution.value)} at the expected times"
-        return self._course.change(seen, _NAME, np.array(solution.schedule.order), 1, reason)
+        before, after = rest.values(np.array([current, solved]), times[np.newaxis])[:, 0]
+        if not seen.shop.better(after, before):
+            return course.keep(seen, 1)
+        reason = f"gains {amount(before - after)} at the expected times"
+        return course.change(seen, _NAME, solved, 1, reason)
 
 
 def _first_solution(setup: Setup) -> Schedule:

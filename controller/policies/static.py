@@ -1,14 +1,13 @@
 """The baseline: follow G1, the schedule that is best at the nominal times."""
 
-from controller.orders import follow
+from controller.course import Course
 from controller.protocol import Decision, Observation, Setup
 
 
 class Static:
     def __init__(self, setup: Setup) -> None:
-        self._first = setup.plan.candidates[0]
+        first = setup.plan.candidates[0]
+        self._course = Course(setup.shop, first.name, first.schedule.array)
 
     def decide(self, seen: Observation) -> Decision:
-        order = self._first.schedule.order
-        reason = "" if seen.started else "best at the nominal times"
-        return Decision(follow(seen, order), reason, self._first.name, 1, order=order)
+        return self._course.keep(seen, 1, "best at the nominal times" if seen.opening else "")

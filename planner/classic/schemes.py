@@ -10,6 +10,7 @@ from planner.classic.digraph import Digraph, Pool, cliques
 from planner.classic.explicit import count_digraphs, expl
 from planner.classic.formulas import radius_against
 from planner.classic.solution import minsol_star, sol, walk, witnesses
+from planner.model.graph import graph_of
 from planner.model.plan import Candidate, Guarantee, Plan
 from planner.model.shop import Shop, ShopError
 from planner.numeric import less
@@ -69,6 +70,20 @@ def run_scheme(shop: Shop, method: str, budget: Budget) -> Plan:
 
 def _size_up(shop: Shop, method: str, budget: Budget) -> dict[str, int]:
     """Refuse a shop that is out of reach, and count λ where that is quick."""
+    graph = graph_of(shop)
+    if (
+        not graph.pairwise
+        or graph.constants
+        or shop.running
+        or shop.finished
+        or shop.aim.dated
+        or shop.aim.weighted
+        or any(job.cancelled for job in shop.job_list)
+    ):
+        raise ShopError(
+            f"{method} is the dissertation's, which has no dates, weights, lags, choice of "
+            "machines, changeovers, closed time or work in progress; --method exact takes them"
+        )
     edges = sum(math.comb(len(clique), 2) for clique in cliques(shop))
     if len(shop) > _MAX_OPERATIONS or edges > _MAX_EDGES:
         raise ShopError(

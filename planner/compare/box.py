@@ -11,11 +11,11 @@ import numpy as np
 from planner.kernels.chains import Chains, critical_form, new_chains
 from planner.kernels.forms import list_forms
 from planner.kernels.game import Game, largest_gap, new_game
-from planner.model.graph import graph_of
+from planner.model.graph import Graph, graph_of
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop
 from planner.numeric import NEAR, Floats, rounding
-from planner.search.evaluate import evaluate
+from planner.search.evaluate import evaluate_sequences
 
 _MAX_CELLS = 2_000_000  # entries in one schedule's table of forms
 # Operations. Finding the forms is quadratic in them, and a sum of paths needs a linear programme.
@@ -31,6 +31,11 @@ class OutOfReach(Exception):
 
 class TooManyForms(OutOfReach):
     def __init__(self, cause: str = "the intervals are too wide for a proof at this size") -> None:
+        super().__init__(cause)
+
+
+class ClosedTime(OutOfReach):
+    def __init__(self, cause: str = "closed time puts a proof out of reach") -> None:
         super().__init__(cause)
 
 
@@ -56,30 +61,44 @@ class Box:
 
     `eps` is the tolerance for the box as a whole. It has to exceed the rounding of the largest
     values there, and may then hide what matters among small ones: so what is claimed for the whole
-    box is checked on each of its `scales`. `clock` is the latest release that will be given.
+    box is checked on each of its `scales`. `graph` stands in for the shop's own.
     """
 
-    def __init__(self, shop: Shop, lower: Floats, upper: Floats, clock: float = 0.0) -> None:
-        self.shop, self.graph, self._clock = shop, graph_of(shop), clock
+    def __init__(
+        self, shop: Shop, lower: Floats, upper: Floats, graph: Graph | None = None
+    ) -> None:
+        self.shop, self.graph = shop, graph or graph_of(shop)
         self.lower, self.upper = np.concatenate((lower, _ONE)), np.concatenate((upper, _ONE))
+        self._clock, weights = self.graph.constants, self.graph.groups["weight"].tolist()
         # Where all times may be 0, any point is a smaller copy of one with a time at its bound.
-        least = max(lower.max(), lower.sum() / len(shop.machines), clock) or upper.min(
+        shortest = (
+            np.minimum.reduceat(lower[shop.modes.slot], shop.modes.first[:-1])
+            if shop.flexible
+            else lower
+        )
+        least = max(shortest.max(), shortest.sum() / len(shop.machines)) or upper.min(
             where=upper > 0, initial=upper.max()
         )
-        self._tie = float(min(NEAR * least, _GRAIN_SHARE * shop.grain))
-        self._rounding = rounding(len(shop))
-        most = self.graph.groups * float(upper.sum() + clock)
+        self._grain = shop.grain * min(weights)
+        self._tie = float(
+            min(NEAR * min(weights) * (least or shop.grain), _GRAIN_SHARE * self._grain)
+        )
+        self._rounding, horizon = rounding(len(shop)), float(upper.sum() + self._clock)
+        self._cancelled, most = 0.0, sum(weights) * horizon
+        if shop.aim.dated or shop.finished:
+            self._cancelled = shop.criterion.cancelled(horizon)
+            most += shop.criterion.constant
         self.eps = self.tolerance(most)
         self.noise = max(self.eps / 1000, self._rounding * most / 8)
 
     @classmethod
     def of(cls, shop: Shop) -> Box:
         """The shop's own box (T)."""
-        return cls(shop, shop.lower, shop.upper)
+        return cls(shop, shop.times.lower, shop.times.upper)
 
     def tolerance(self, value: float) -> float:
         """How far another value at the same point of the box may be from this one, and equal it."""
-        return max(self._tie, self._rounding * abs(value))
+        return max(self._tie, self._rounding * (abs(value) + self._cancelled))
 
     def below(self, value: float, other: float) -> bool:
         """Whether, at one point of the box, a value is strictly better than another."""
@@ -88,7 +107,7 @@ class Box:
     @property
     def resolves(self) -> bool:
         """Whether the least difference in the shop's figures still shows among the largest."""
-        return self.eps <= self.shop.grain / 8
+        return self.eps <= self._grain / 8
 
     @cached_property
     def _finer(self) -> tuple[Box, ...]:
@@ -108,22 +127,21 @@ class Box:
 
     def within(self, radius: float) -> Box:
         """The part of this box in which no time is further than `radius` from the nominal."""
-        nominal = self.shop.nominal
+        nominal = self.shop.times.nominal
         lower = np.maximum(self.lower[:-1], nominal - radius)
         return self._part(lower, np.minimum(self.upper[:-1], nominal + radius))
 
     def _part(self, lower: Floats, upper: Floats) -> Box:
-        part = Box(self.shop, lower, upper, self._clock)
+        part = Box(self.shop, lower, upper, self.graph)
         part.game = self.game
         return part
 
     @cached_property
     def game(self) -> Game:
-        return new_game(len(self.shop))
+        return new_game(self.graph.slots)
 
-    def chains(self, schedule: Schedule, release: Floats | None = None) -> Chains:
-        graph = self.graph if release is None else self.graph._replace(release=release)
-        return new_chains(graph, schedule.array)
+    def chains(self, schedule: Schedule) -> Chains:
+        return new_chains(self.graph, schedule.array)
 
     def critical_form(self, chains: Chains, times: Floats) -> Floats:
         form = np.empty(len(self.lower))
@@ -141,33 +159,26 @@ class Box:
         return (self.lower + forms * (self.upper - self.lower))[:, :-1]
 
     def forms(
-        self,
-        schedule: Schedule,
-        *,
-        least: float = -math.inf,
-        release: Floats | None = None,
-        limit: int = _MAX_CELLS,
+        self, schedule: Schedule | Chains, *, least: float = -math.inf, limit: int = _MAX_CELLS
     ) -> Floats:
         """Forms whose maximum is the schedule's value all over the box, wherever that is above
-        `least`. Raises `TooManyForms`.
+        `least`. Raises `TooManyForms`, and `ClosedTime`, with which a value is no such maximum.
         """
+        chains = self.chains(schedule) if isinstance(schedule, Schedule) else schedule
+        graph, forms = chains.graph, None
+        if graph.closes:
+            raise ClosedTime
         if np.array_equal(self.lower, self.upper):
-            return self.critical_form(self.chains(schedule, release), self.lower)[None]
-        forms = None
-        if len(self.shop) <= (_MAX_SUMMED_SIZE if self.shop.aim.summed else _MAX_SIZE):
-            forms = list_forms(
-                self.chains(schedule, release),
-                self.lower,
-                self.upper,
-                least,
-                self.eps,
-                min(limit, _MAX_CELLS // len(self.lower)),
-            )
+            return self.critical_form(chains, self.lower)[None]
+        if len(self.shop) <= (_MAX_SIZE if graph.single else _MAX_SUMMED_SIZE):
+            limit = min(limit, _MAX_CELLS // len(self.lower))
+            forms = list_forms(chains, self.lower, self.upper, least, self.eps, limit)
         if forms is None:
             raise TooManyForms
-        if self.graph.groups == 1 and len(forms) > 1:
+        if graph.single and len(forms) > 1:
             # A path that is not critical at its own corner is critical nowhere.
-            longest = evaluate(self.shop, [schedule], self.corners(forms), release)[0]
+            sequence = chains.nodes["mode"][chains.order].astype(np.int64)
+            longest = evaluate_sequences(graph, sequence[None], self.corners(forms))[0]
             forms = forms[forms @ self.upper >= longest - self.eps]
         return forms
 
@@ -184,7 +195,7 @@ class Box:
             raise Unsettled
         if form < 0:
             return None
-        return Gap(size, form, game.value[: len(self.shop)].copy(), game.combined.copy())
+        return Gap(size, form, game.value[: self.graph.slots].copy(), game.combined.copy())
 
     def win(self, forms: Floats, rival: Chains) -> Gap | None:
         """Where the rival is strictly below one of the forms; None if it nowhere is."""
@@ -207,7 +218,7 @@ class Box:
 
     def _first_tie(self, form: Floats, rival: Chains) -> float:
         """Newton's method from 0: one form's gap is concave and piecewise linear in the radius."""
-        nominal, radius = np.append(self.shop.nominal, 1.0), 0.0
+        nominal, radius = np.append(self.shop.times.nominal, 1.0), 0.0
         while True:
             ball = self.within(radius)
             gap = ball.largest_gap(form, rival)

@@ -8,6 +8,7 @@ from planner.budget import Budget
 from planner.compare.box import Box, TooManyForms, Unsettled
 from planner.kernels.game import new_game
 from planner.kernels.joint import BROKEN, PAUSED, UNCOVERED, Joint, search_joint
+from planner.model.objective import NONE, Tolerance
 from planner.model.schedule import Schedule
 from planner.numeric import Floats, Ints
 
@@ -22,9 +23,9 @@ class Cover:
     `least` is a value that no schedule can get below anywhere in the box.
     """
 
-    def __init__(self, box: Box, least: float = 0.0) -> None:
+    def __init__(self, box: Box, least: float = -np.inf) -> None:
         self.box, self.least = box, least
-        self._parent = new_game(len(box.shop))
+        self._parent = new_game(box.graph.slots)
         self._members: dict[Schedule, int] = {}
         self._rows: dict[bytes, int] = {}
         self._forms = np.empty((64, len(box.lower)))
@@ -44,7 +45,7 @@ class Cover:
         return self._forms[np.sort(self._options[self._start[member] : self._start[member + 1]])]
 
     def uncovered(
-        self, rival: Schedule, members: Ints, budget: Budget, tolerance: float = 0.0
+        self, rival: Schedule, members: Ints, budget: Budget, tolerance: Tolerance = NONE
     ) -> Floats | None:
         """Times at which all the numbered members are worse than the rival, beyond the tolerance.
 
@@ -57,13 +58,13 @@ class Cover:
         return None
 
     def _uncovered_in(
-        self, box: Box, rival: Schedule, members: Ints, budget: Budget, tolerance: float
+        self, box: Box, rival: Schedule, members: Ints, budget: Budget, tolerance: Tolerance
     ) -> Floats | None:
         forms = self._forms[: len(self._rows)]
         self._parent.height[0] = 0
         joint = Joint(
             self._parent,
-            forms / (1 + tolerance) if tolerance else forms,
+            tolerance.lowered(forms),
             self._start,
             self._options,
             members,

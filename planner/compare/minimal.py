@@ -41,8 +41,8 @@ def drop_covered(cover: Cover, members: Witnesses, budget: Budget) -> None:
 def _in_doubt(box: Box, members: Witnesses, budget: Budget) -> Iterator[Schedule]:
     """The members not yet shown to be needed, the worst at the nominal times first."""
     shop, schedules = box.shop, list(members)
-    points = np.array([shop.nominal if x is None else x for x in members.values()])
-    values = evaluate(shop, schedules, np.vstack([points, shop.nominal]))
+    points = np.array([shop.times.nominal if x is None else x for x in members.values()])
+    values = evaluate(shop, schedules, np.vstack([points, shop.times.nominal]))
     budget.charge(values.size * len(shop) / 2000)
     present = np.ones(len(schedules), bool)
     for done, k in enumerate(np.lexsort((-np.arange(len(schedules)), -values[:, -1]))):

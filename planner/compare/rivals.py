@@ -4,7 +4,7 @@ import numpy as np
 
 from planner.budget import Budget
 from planner.compare.box import Box
-from planner.kernels.branching import BranchingSearch
+from planner.kernels.branching.search import BranchingSearch
 from planner.kernels.learning.solver import LearningSearch
 from planner.model.edges import edges_of
 from planner.model.schedule import Schedule
@@ -25,7 +25,7 @@ class Rivals:
         self._box, self._part, self._parts = box, part, parts
         graph, edges = box.graph, edges_of(box.graph)
         self._search: LearningSearch | BranchingSearch
-        if graph.groups == 1:
+        if graph.single and graph.pairwise:
             self._search = LearningSearch(graph, edges, guide.array)
         else:
             bounds = box.lower, box.upper
@@ -41,7 +41,7 @@ class Rivals:
         return self._search.share_done
 
     def must_beat(self, forms: Floats) -> None:
-        """Ask for a value below one of the forms. For makespan their weights are at most 1."""
+        """Ask for a value below one of the forms. For one group their weights are at most 1."""
         search, scales = self._search, self._box.scales
         # Twice the tolerance, so that what is yielded clears it in spite of rounding.
         lowered = [forms - box.constant(2 * box.eps) for box in scales]
@@ -54,7 +54,7 @@ class Rivals:
         else:
             # This search subtracts forms before it weighs them, so the finest tolerance serves.
             highest = lowered[0] @ self._box.upper
-            search.limit = min(search.limit, float(highest.max(initial=0.0)))
+            search.limit = min(search.limit, float(highest.max(initial=-np.inf)))
             search.add_member(lowered[0])
 
     def exclude(self, schedule: Schedule) -> None:

@@ -48,15 +48,25 @@ class WorstLoss:
 
 def worst_cases(
     box: Box, schedule: Schedule, best: Schedule, budget: Budget
-) -> tuple[WorstRegret, WorstLoss]:
-    """`best` is the best schedule known for the nominal times."""
+) -> tuple[WorstRegret | None, WorstLoss]:
+    """`best` is the best schedule known for the nominal times. The regret is None where
+    the objective has no shares.
+    """
     loss, regret = _Search(box, schedule, relative=False), _Search(box, schedule, relative=True)
-    loss.run(best, np.array(box.shop.nominal), budget.part(budget.left / 2, 0.5))
-    regret.offer(best, np.array(box.shop.nominal))
+    relative = box.shop.aim.relative
+    loss.run(
+        best,
+        np.array(box.shop.times.nominal),
+        budget.part(budget.left / 2, 0.5) if relative else budget,
+    )
+    worst_loss = WorstLoss(loss.worst, loss.exact, loss.ceiling, *loss.evidence())
+    if not relative:
+        return None, worst_loss
+    regret.offer(best, np.array(box.shop.times.nominal))
     regret.run(loss.rival, loss.times, budget)
     return (
         WorstRegret(100 * regret.worst, regret.exact, 100 * regret.ceiling, *regret.evidence()),
-        WorstLoss(loss.worst, loss.exact, loss.ceiling, *loss.evidence()),
+        worst_loss,
     )
 
 
@@ -66,10 +76,10 @@ class _Search:
     def __init__(self, box: Box, schedule: Schedule, relative: bool) -> None:
         self._box, self._schedule, self._relative = box, schedule, relative
         shop = box.shop
-        self.worst, self.rival, self.times = 0.0, schedule, np.array(shop.nominal)
-        least = lower_bound(box.graph, shop.lower)
-        span = float(evaluate(shop, [schedule], shop.upper)[0]) - least
-        self.ceiling = (span / least if least else math.inf) if relative else span
+        self.worst, self.rival, self.times = 0.0, schedule, np.array(shop.times.nominal)
+        least = lower_bound(box.graph, shop.times.lower)
+        span = float(evaluate(shop, [schedule], shop.times.upper)[0]) - least
+        self.ceiling = (span / least if least > 0 else math.inf) if relative else span
         self.exact = False
 
     def evidence(self) -> tuple[tuple[float, ...], Schedule, float, float]:
@@ -81,15 +91,16 @@ class _Search:
         lowered = value / (1 + self.worst) if self._relative else value - self.worst
         worse = lowered - other > self._box.tolerance(value) / 2
         if worse:
-            self.worst = (value - other) / (other if self._relative else 1)
+            scale = other if self._relative else 1.0
+            self.worst = (value - other) / scale if scale > 0 else math.inf
             self.rival, self.times = rival, times
         return worse
 
     def run(self, rival: Schedule, times: Floats, budget: Budget) -> None:
         box, shop = self._box, self._box.shop
         self.offer(rival, times)
-        form = box.critical_form(box.chains(self._schedule), shop.upper)[:-1]
-        corner = np.where(form > form.max() / 2, shop.upper, shop.lower)
+        form = box.critical_form(box.chains(self._schedule), shop.times.upper)[:-1]
+        corner = np.where(form > form.max() / 2, shop.times.upper, shop.times.lower)
         self.offer(improve(shop, corner, rival, budget).schedule, corner)
         if not is_searchable(box.graph):
             return

@@ -1,29 +1,54 @@
 """Listing the linear forms of a schedule that can attain its objective somewhere in a box.
 
-A form arises when each operation on the way back from the ends picks the one predecessor that it
-waits for. Most operations have no choice within a narrow box, so the forms are few.
+A form arises when each group picks the job that decides it, or its floor, and each operation on the
+way back picks the one predecessor that it waits for. First the picks that can never be the latest
+are struck out, and then all combinations of the rest are listed. Most operations have no choice
+within a narrow box, so the forms are few.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from planner.kernels.chains import Chains, copy, critical_form
+from planner.kernels.chains import Chains, cause, copy, critical_form, time_chains
 from planner.kernels.jit import inner, kernel
-from planner.numeric import Floats, Ints
+from planner.numeric import Floats, Ints, Records
 
 _TIE = 2.0**-50  # four roundings: a predecessor that is later by no more adds no form of its own
+_FIRST_ROOM, _GROWTH = 32, 16  # the table of forms is made again, larger, when it overflows
+_STEPS_PER_FORM = 200  # and the listing gives up if most of its steps lead to no form
+
+# A point is an operation or, from the shop's size on, the end of a group. It may pick the options
+# from `first` up to `stop`; `cause` and `delay` are its pick at the centre of the box. In the form
+# being built it has `picked` one, and `paths` run through it, of this total `weight`.
+_POINT = np.dtype(
+    [(name, "i8") for name in ("first", "stop", "cause", "reached", "picked", "paths")]
+    + [("delay", "f8"), ("weight", "f8")]
+)
+# To wait `delay` after the end of the operation `before`, or after time 0 if that is -1.
+_OPTION = np.dtype([("before", "i8"), ("delay", "f8")])
 
 
 class Choices(NamedTuple):
-    """Node i, an operation or (from the shop's size on) a group's end, may wait for any of
-    `options[first[i]:stop[i]]`; -1 stands for its release. `nodes` lists them, last to first.
+    """`backwards` lists the points, last to first. `stack` holds places in that list."""
+
+    points: Records
+    options: Records
+    backwards: Ints
+    stack: Ints
+
+
+class Tests(NamedTuple):
+    """A path matters only if, under each of two rows of `times`, it is as long as `needed`.
+
+    `reach` has the longest path to each operation's end, and `rest` the path picked from each
+    point's start on.
     """
 
-    nodes: Ints
-    first: Ints
-    stop: Ints
-    options: Ints
+    times: Floats
+    needed: Floats
+    reach: Floats
+    rest: Floats
 
 
 def list_forms(
@@ -33,148 +58,170 @@ def list_forms(
 
     Paths that cannot be longer than `bound` are left out. Some forms may be redundant.
     """
-    graph, order, size = chains.graph, chains.order, len(chains.order)
-    total, form, release = size + graph.groups, np.empty(size + 1), graph.release
+    graph, size = chains.graph, len(chains.order)
+    total, form = size + len(graph.groups), np.empty(len(lower))
     critical_form(chains, (lower + upper) / 2, form)
     choices = Choices(
-        np.concatenate([np.arange(size, total), order[::-1]]),
+        np.zeros(total, _POINT),
+        np.empty(4 * size + total + len(graph.before), _OPTION),
+        np.concatenate([np.arange(size, total), chains.order[::-1]]),
         np.zeros(total, np.int64),
-        np.zeros(total, np.int64),
-        np.empty(4 * size + len(graph.before), np.int64),
     )
-    cause = np.concatenate([chains.cause, chains.last])
-    # A path matters only if it can overtake the central one, and if it can pass the bound.
-    times = np.stack([np.where(form > 0, lower, upper), upper])
-    needed = np.array([form @ lower - noise, bound] if graph.groups == 1 else [-np.inf] * 2)
-    reach = np.empty((2, size))
-    for test in range(2):
-        critical_form(chains, times[test], form)
-        reach[test] = chains.end
-    reached = (np.arange(total) >= size).astype(np.int64)
-    _find_choices(chains, choices, cause, reached, lower, upper, upper.copy(), form)
-    room = 32
+    # The tests: a path must be able to overtake the central one, and to pass the bound.
+    tests = Tests(
+        np.stack([np.where(form > 0, lower, upper), upper]),
+        np.array([form @ lower - noise, bound] if graph.single else [-np.inf] * 2),
+        np.empty((2, size)),
+        np.zeros((total, 2)),
+    )
+    _find_choices(chains, choices, tests, lower, upper, form)
+    room = _FIRST_ROOM
     while True:
-        forms = np.empty((min(room, limit), size + 1))
-        state, rest = np.zeros((3, total), np.int64), np.zeros((total, 2))
-        count = _enumerate(choices, release, times, reach, needed, state, rest, forms)
+        forms = np.empty((min(room, limit), len(lower)))
+        count = _enumerate(chains, choices, tests, forms)
         if count >= 0:
             return forms[:count].copy()
         if room >= limit:
             return None
-        room *= 16
+        room *= _GROWTH
 
 
 @kernel
 def _find_choices(
-    chains: Chains,
-    choices: Choices,
-    cause: Ints,
-    reached: Ints,
-    lower: Floats,
-    upper: Floats,
-    times: Floats,
-    form: Floats,
+    chains: Chains, choices: Choices, tests: Tests, lower: Floats, upper: Floats, times: Floats
 ) -> None:
-    """Keep a predecessor only if it can end later than the path of the central `cause`."""
-    release = chains.graph.release
-    size, options, count = len(release), choices.options, 0
-    for node in choices.nodes:
-        if not reached[node]:
+    """Keep an option only if it can be later than the central one, whose path is then at its
+    shortest and all else at its longest. The chains come timed at the centre.
+    """
+    graph, nodes, points, size = chains.graph, chains.nodes, choices.points, len(chains.order)
+    for i in range(size):
+        points[i].cause, points[i].delay = cause(chains, i)
+    for g in range(len(graph.groups)):
+        i, point = chains.last[g], points[size + g]
+        point.cause, point.reached = i, 1
+        point.delay = nodes[i].lag + graph.jobs[nodes[i].job].offset if i >= 0 else chains.worst[g]
+    for test in range(2):
+        time_chains(chains, tests.times[test], 0)
+        for i in range(size):
+            tests.reach[test, i] = nodes[i].end
+    count = 0
+    for number in choices.backwards:
+        point = points[number]
+        if not point.reached:
             continue
-        first = stop = choices.first[node] = count
-        if node < size:
-            options[stop], options[stop + 1] = chains.previous[0, node], chains.previous[1, node]
-            stop += 1 + (options[stop] != options[stop + 1])
-            for arc in range(chains.graph.before_start[node], chains.graph.before_start[node + 1]):
-                before = chains.graph.before[arc]
-                if before != chains.previous[0, node] and before != chains.previous[1, node]:
-                    options[stop] = before
-                    stop += 1
-        else:
-            for i in range(size):
-                if chains.graph.group[i] == node - size and chains.following[1, i] < 0:
-                    options[stop] = i
-                    stop += 1
         copy(upper, times)
-        least, i = 0.0, node
-        while cause[i] >= 0:
-            i = cause[i]
-            times[i] = lower[i]
-            least += lower[i]
-        least += release[i]
-        critical_form(chains, times, form)
-        for k in range(first, stop):
-            i = options[k]
-            if i >= 0 and (i == cause[node] or chains.end[i] > least * (1 + _TIE)):
-                options[count], reached[i] = i, 1
-                count += 1
-        if node < size and (cause[node] < 0 or release[node] > least):
-            options[count] = -1
-            count += 1
-        choices.stop[node] = count
+        least, scale, i = point.delay, abs(point.delay), point.cause
+        while i >= 0:
+            time = times[nodes[i].slot] = lower[nodes[i].slot]
+            least, scale = least + time + points[i].delay, scale + time + abs(points[i].delay)
+            i = points[i].cause
+        time_chains(chains, times, 0)
+        point.first = count
+        for k in range(count, _list_options(chains, choices.options, number, count)):
+            before, delay = choices.options[k].before, choices.options[k].delay
+            latest = delay + (nodes[before].end if before >= 0 else 0.0)
+            if before == point.cause or latest > least + _TIE * scale:
+                count = _add_option(choices.options, point.first, count, before, delay)
+                if before >= 0:
+                    points[before].reached = 1
+        point.stop = count
+
+
+@inner
+def _list_options(chains: Chains, options: Records, number: int, first: int) -> int:
+    graph, nodes, size, stop = chains.graph, chains.nodes, len(chains.order), first
+    if number >= size:
+        for j in range(len(graph.jobs)):
+            i = chains.outer[1, graph.machines + j]
+            if graph.jobs[j].group == number - size:
+                stop = _add_option(options, stop, stop, i, nodes[i].lag + graph.jobs[j].offset)
+        return _add_option(options, stop, stop, -1, graph.groups[number - size].floor)
+    for side in range(2):
+        before = chains.previous[side, number]
+        if before >= 0:
+            stop = _add_option(
+                options, first, stop, before, nodes[before].lag if side else nodes[number].gap
+            )
+    for before in graph.before[graph.before_start[number] : graph.before_start[number + 1]]:
+        stop = _add_option(options, first, stop, before, nodes[before].lag)
+    return _add_option(options, stop, stop, -1, nodes[number].release)
+
+
+@inner
+def _add_option(options: Records, first: int, stop: int, before: int, delay: float) -> int:
+    """Of two arcs from one operation, only the longer counts. Returns the new `stop`."""
+    for k in range(first, stop):
+        if options[k].before == before:
+            options[k].delay = max(options[k].delay, delay)
+            return stop
+    options[stop].before, options[stop].delay = before, delay
+    return stop + 1
 
 
 @kernel
-def _enumerate(
-    choices: Choices,
-    release: Floats,
-    times: Floats,
-    reach: Floats,
-    needed: Floats,
-    state: Ints,
-    rest: Floats,
-    forms: Floats,
-) -> int:
-    """Try every combination of choices. Returns how many forms there are, or -1 on overflow."""
-    size, nodes, options = len(release), choices.nodes, choices.options
-    weight, picked, stack = state[0], state[1], state[2]
-    for node in range(size, len(nodes)):
-        weight[node] = 1
-    count, depth, picked[nodes[0]] = 0, 0, -1
-    for _ in range(200 * len(forms) + 4 * len(nodes) * (len(forms) + 1)):
-        node = nodes[stack[depth]]
-        k = picked[node]
-        if k >= 0 and options[k] >= 0:
-            weight[options[k]] -= weight[node]
-        k = choices.first[node] if k < 0 else k + 1
-        while k < choices.stop[node] and not _may_matter(
-            node, options[k], release, reach, needed, rest
+def _enumerate(chains: Chains, choices: Choices, tests: Tests, forms: Floats) -> int:
+    """Try every combination of picks. Returns how many forms there are, or -1 on overflow."""
+    points, options, backwards, stack = choices
+    for number in range(len(points)):
+        points[number].paths = number >= len(chains.order)
+    count, depth, points[backwards[0]].picked = 0, 0, -1
+    for _ in range(_STEPS_PER_FORM * len(forms) + 4 * len(points) * (len(forms) + 1)):
+        number = backwards[stack[depth]]
+        point = points[number]
+        if point.picked >= 0 and options[point.picked].before >= 0:
+            points[options[point.picked].before].paths -= point.paths
+        k = point.first if point.picked < 0 else point.picked + 1
+        while k < point.stop and not _may_matter(
+            tests, number, options[k].before, options[k].delay
         ):
             k += 1
-        if k == choices.stop[node]:
+        if k == point.stop:
             if depth == 0:
                 return count
             depth -= 1
             continue
-        picked[node], before = k, options[k]
+        point.picked, before = k, options[k].before
         if before >= 0:
-            weight[before] += weight[node]
+            points[before].paths += point.paths
             for test in range(2):
-                rest[before, test] = rest[node, test] + times[test, before]
+                time = tests.times[test, chains.nodes[before].slot]
+                tests.rest[before, test] = tests.rest[number, test] + options[k].delay + time
         place = stack[depth] + 1
-        while place < len(nodes) and weight[nodes[place]] == 0:
+        while place < len(points) and points[backwards[place]].paths == 0:
             place += 1
-        if place < len(nodes):
+        if place < len(points):
             depth += 1
-            stack[depth], picked[nodes[place]] = place, -1
+            stack[depth], points[backwards[place]].picked = place, -1
         elif count == len(forms):
             break
         else:
-            forms[count, size] = 0.0
-            for i in range(size):
-                forms[count, i] = weight[i]
-                if weight[i] and options[picked[i]] < 0:
-                    forms[count, size] += weight[i] * release[i]
+            _write_form(chains, choices, depth, forms[count])
             count += 1
     return -1
 
 
 @inner
-def _may_matter(
-    node: int, before: int, release: Floats, reach: Floats, needed: Floats, rest: Floats
-) -> bool:
+def _write_form(chains: Chains, choices: Choices, depth: int, form: Floats) -> None:
+    """Pass each group's weight back along the picks."""
+    points, size = choices.points, len(chains.order)
+    for slot in range(len(form)):
+        form[slot] = 0.0
+    for place in choices.stack[: depth + 1]:
+        number = choices.backwards[place]
+        point = points[number]
+        weight = chains.graph.groups[number - size].weight if number >= size else point.weight
+        option, point.weight = choices.options[point.picked], 0.0
+        form[-1] += weight * option.delay
+        if number < size:
+            form[chains.nodes[number].slot] = weight
+        if option.before >= 0:
+            points[option.before].weight += weight
+
+
+@inner
+def _may_matter(tests: Tests, number: int, before: int, delay: float) -> bool:
     for test in range(2):
-        start = release[node] if before < 0 else reach[test, before]
-        if start + rest[node, test] < needed[test]:
+        start = delay + (tests.reach[test, before] if before >= 0 else 0.0)
+        if start + tests.rest[number, test] < tests.needed[test]:
             return False
     return True

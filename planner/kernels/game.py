@@ -2,7 +2,7 @@
 
 It maximises t subject to t <= (v - u)·x for each chosen form v and each form u of the rival, by
 the dual simplex method, adding a row only when the current point violates it. A form has one entry
-per operation and a last, constant one; so boxes and points end with a 1.
+per time and a last, constant one; so boxes and points end with a 1.
 """
 
 from typing import NamedTuple
@@ -14,7 +14,10 @@ from planner.kernels.jit import inner, kernel, summing
 from planner.numeric import Floats, Ints
 
 LAST_BIT = 62
-_PIVOT = 1e-9  # the rows are differences of small integers, so anything below this is rounding
+_TIED = 1e-12  # two ratios this close are equal, and the larger pivot is the safer one
+_UNUSED = 1e-14  # a dual value this small is rounding, and its row no part of the proof
+_MOST_ROWS = 400  # in the tableau; beyond them, rows that do not bind are used again
+_PIVOT = 1e-9  # the rows are differences of sums of weights, so anything below this is rounding
 
 
 class Game(NamedTuple):
@@ -41,7 +44,7 @@ class Game(NamedTuple):
 
 
 def new_game(size: int) -> Game:
-    width, height = size + 1, min(2 * size, 400) + 16
+    width, height = size + 1, min(2 * size, _MOST_ROWS) + 16
     return Game(
         np.empty((height, width)),
         np.empty((height, width + 1)),
@@ -157,7 +160,7 @@ def play(
     height, bound = game.height[0], np.inf
     for i in range(0 if height else width):
         # A path is at its best in its own corner; a sum of paths has no such corner.
-        share = 0.5 if rival.graph.groups > 1 else 1.0 if forms[chosen[-1], i] > 0 else 0.0
+        share = (1.0 if forms[chosen[-1], i] > 0 else 0.0) if rival.graph.single else 0.5
         point[i] = lower[i] + share * (upper[i] - lower[i])
     for _ in range(100 + 10 * width):
         if height:
@@ -266,7 +269,7 @@ def _ratio_test(
         if share < 0.75 if slope * step > 0 else share > 0.25:
             ratio = abs(game.tableau[0, column] / slope)
             rank = -float(v) if bland else abs(slope)
-            if ratio < best_ratio - 1e-12 or (ratio <= best_ratio + 1e-12 and rank > best_rank):
+            if ratio < best_ratio - _TIED or (ratio <= best_ratio + _TIED and rank > best_rank):
                 best, best_ratio, best_rank = column, ratio, rank
     return best
 
@@ -302,7 +305,7 @@ def _combine(game: Game, lower: Floats, upper: Floats) -> float:
     for column in range(width + 1):
         weight = -game.tableau[0, column]
         number = game.nonbasic[column] - width - 1
-        if number >= 0 and weight > 1e-14:
+        if number >= 0 and weight > _UNUSED:
             weights += weight
             row = game.rows[number]
             game.support[0] |= game.origin[number]

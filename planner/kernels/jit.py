@@ -81,4 +81,4 @@ def _dotted(value: Any) -> Any:
 
 def _widen(kind: Any) -> Any:
     kind = numba.types.unliteral(kind)
-    return numba.int64 if isinstance(kind, numba.types.Integer) and kind.signed else kind
+    return numba.int64 if isinstance(kind, numba.types.Integer) else kind

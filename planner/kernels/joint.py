@@ -16,6 +16,8 @@ from planner.kernels.jit import inner, kernel
 from planner.numeric import Floats, Ints
 
 UNCOVERED, COVERED, PAUSED, BROKEN = range(4)
+# Members compared before one is branched on. A sum of paths has many forms, so choosing pays.
+_PATH_HOLDERS, _SUM_HOLDERS = 2, 12
 
 
 class Joint(NamedTuple):
@@ -144,6 +146,6 @@ def _member_that_holds(rival: Chains, game: Game, joint: Joint, depth: int, eps:
             # A member that holds with few forms left is near the rival: look at it sooner.
             members[rank], members[rank // 4] = members[rank // 4], member
         holders += 1
-        if fewest <= 1 or holders >= (2 if rival.graph.groups == 1 else 12):
+        if fewest <= 1 or holders >= (_PATH_HOLDERS if rival.graph.single else _SUM_HOLDERS):
             break
     return best

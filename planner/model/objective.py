@@ -38,6 +38,11 @@ class Criterion(NamedTuple):
         )
         return float((worst * self.groups["weight"]).sum())
 
+    @property
+    def constant(self) -> float:
+        """The size of the objective if all that is left were done at time 0."""
+        return abs(self.value(np.zeros(len(self.jobs))))
+
     def cancelled(self, horizon: float) -> float:
         """How much of the completions, which end by `horizon`, the due dates take out of a value.
 
@@ -157,3 +162,6 @@ class Tolerance:
         shifted = forms.copy()
         shifted[..., -1] += amount
         return shifted
+
+
+NONE = Tolerance()

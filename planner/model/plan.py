@@ -40,19 +40,24 @@ class Coverage:
     and the true regrets reach up to their `at_most` twins. `lower_95` is a one-sided
     Clopper-Pearson bound from `estimate_at_least`.
 
-    A saved plan may lack the last four. Its `lower_95` is then as good as `against` says.
+    A saved plan may lack all from `estimate_at_least` on. Its `lower_95` is then as good as
+    `against` says. The regrets in percent are None for an objective that has no shares.
     """
 
     estimate: float
     lower_95: float
     draws: int
     against: Literal["optimum", "best_found"]
-    mean_regret_pct: float
-    worst_regret_pct: float
+    mean_regret_pct: float | None
+    worst_regret_pct: float | None
     estimate_at_least: float | None = None
     estimate_at_most: float | None = None
     mean_regret_at_most_pct: float | None = None
     worst_regret_at_most_pct: float | None = None
+    mean_regret: float | None = None
+    worst_regret: float | None = None
+    mean_regret_at_most: float | None = None
+    worst_regret_at_most: float | None = None
 
 
 @dataclass(frozen=True)

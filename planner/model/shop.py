@@ -67,10 +67,12 @@ class Shop:
             twice = next(op for i, op in enumerate(self.operations) if self.index[op.id] != i)
             raise ShopError(f"the operation {twice.id} is listed twice")
         done, seen, job, last = {op.id for op in self.finished}, set[str](), None, 0
+        cancelled = {job.name for job in self.job_list if job.cancelled}
         for op in self.operations:
             last = last if op.job == job else 0
             skipped = (f"{op.job}.{position}" for position in range(last + 1, op.position))
-            if op.position <= last or not done.issuperset(skipped) or (not last and op.job in seen):
+            whole = op.job in cancelled or done.issuperset(skipped)
+            if op.position <= last or not whole or (not last and op.job in seen):
                 raise ShopError(f"{op.id} must come right after the previous step of its job")
             job, last = op.job, op.position
             seen.add(job)
@@ -256,9 +258,39 @@ class Shop:
         return self._layout[1]
 
     @cached_property
+    def steps(self) -> dict[str, range]:
+        """The indices of each job's operations."""
+        first = np.searchsorted(self.job_of, np.arange(len(self.jobs) + 1)).tolist()
+        return {job: range(a, b) for job, (a, b) in zip(self.jobs, pairwise(first), strict=True)}
+
+    @cached_property
+    def by_speed(self) -> tuple[tuple[int, ...], ...]:
+        """For each operation, its machines, the one with the least nominal time first."""
+        nominal = self.times.stated[1, self.modes.slot].tolist()
+        return tuple(tuple(sorted(on, key=lambda m: nominal[on[m]])) for on in self.modes.on)
+
+    @cached_property
     def flexible(self) -> bool:
         """Whether any operation has a choice of machines."""
         return any(len(op.options) > 1 for op in self.operations)
+
+    @cached_property
+    def families(self) -> tuple[tuple[str | None, ...], ...]:
+        """For each machine that has changeovers, the families of the work that it can be given."""
+        found: dict[str, dict[str | None, None]] = {name: {} for name in self.machines}
+        for op in self.operations if self.has_changeovers else ():
+            for way in op.options or (op,):
+                if self.machine_named[way.machine].changeovers:
+                    found[way.machine][op.family] = None
+        return tuple(map(tuple, found.values()))
+
+    @cached_property
+    def has_changeovers(self) -> bool:
+        return any(machine.changeovers for machine in self.machine_list)
+
+    @cached_property
+    def can_break(self) -> bool:
+        return any(machine.breakdowns or machine.down for machine in self.machine_list)
 
     @cached_property
     def criterion(self) -> Criterion:
@@ -288,10 +320,11 @@ class Shop:
 
     def better(self, value: float, other: float, share: float = EPS) -> bool:
         """Whether one value of the objective is below another by more than rounding can explain."""
-        return bool(value < other - share * (max(abs(value), abs(other)) + self._cancelled))
+        return bool(value < other - share * (max(abs(value), abs(other)) + self.cancelled))
 
     @cached_property
-    def _cancelled(self) -> float:
+    def cancelled(self) -> float:
+        """The size of what the due dates take out of a value, whose rounding stays in it."""
         waits = self.releases.max() + self.lags.sum()
         return self.criterion.cancelled(2 * float(self.upper.sum() + waits))
 

@@ -11,6 +11,7 @@ from planner.compare.minimal import Witnesses, drop_covered
 from planner.kernels.anneal import anneal
 from planner.model.edges import count_edges
 from planner.model.laws import draw
+from planner.model.objective import Tolerance
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop
 from planner.numeric import Floats, stream
@@ -30,9 +31,9 @@ class ExactPlanner:
     """
 
     def __init__(
-        self, shop: Shop, first: Schedule, tolerance: float, budget: Budget, threads: int = 1
+        self, shop: Shop, first: Schedule, tolerance: Tolerance, budget: Budget, threads: int = 1
     ) -> None:
-        self.members: Witnesses = {first: np.array(shop.nominal)}
+        self.members: Witnesses = {first: np.array(shop.times.nominal)}
         self.covers = self.minimal = False
         self._shop, self._tolerance, self._budget, self._threads = shop, tolerance, budget, threads
         self._first, self._box = first, Box.of(shop)
@@ -43,9 +44,9 @@ class ExactPlanner:
     def first_is_enough(self) -> bool:
         """A test that suits any size: the first schedule at its worst against a bound at best."""
         shop, box = self._shop, self._box
-        least = lower_bound(box.graph, shop.lower)
-        worst = evaluate(shop, [self._first], shop.upper)[0]
-        self.covers = self.minimal = not box.below((1 + self._tolerance) * least, worst)
+        least = lower_bound(box.graph, shop.times.lower)
+        worst = evaluate(shop, [self._first], shop.times.upper)[0]
+        self.covers = self.minimal = not box.below(least, self._tolerance.least(worst))
         return self.covers
 
     def cover_corners(self) -> float:
@@ -62,7 +63,7 @@ class ExactPlanner:
                 self._budget.check()
                 values = evaluate(shop, list(self.members), times)
                 best = improve(shop, times, list(self.members)[int(values.argmin())], self._budget)
-                needed.append(self._box.below(best.value, values.min() / (1 + self._tolerance)))
+                needed.append(self._box.below(best.value, self._tolerance.least(values.min())))
                 if needed[-1]:
                     self.members[self._polish(best.schedule, times, self._budget)] = times
         return sum(needed[-32:]) / 32
@@ -70,7 +71,7 @@ class ExactPlanner:
     def run(self) -> None:
         """Raises `LimitReached` or `OutOfReach` if it cannot finish."""
         shop, budget, tolerance = self._shop, self._budget, self._tolerance
-        least = solve(shop, shop.lower, hints=[self._first], work=100_000, budget=budget)
+        least = solve(shop, shop.times.lower, hints=[self._first], work=100_000, budget=budget)
         cover = Cover(self._box, least.lower_bound)
         if tolerance:
             self.members = self._without_spares(cover, [])
@@ -95,7 +96,7 @@ class ExactPlanner:
 
     def _without_spares(self, cover: Cover, rivals: list[Schedule]) -> Witnesses:
         trial, members = dict(self.members), list(self.members)
-        ranking = np.argsort(evaluate(self._shop, members, self._shop.nominal), kind="stable")
+        ranking = np.argsort(evaluate(self._shop, members, self._shop.times.nominal), kind="stable")
         for done, member in enumerate(members[k] for k in ranking[::-1]):
             self._budget.report(
                 f"Checking that each of {len(trial)} is needed", done / len(members)
@@ -119,7 +120,7 @@ class ExactPlanner:
         values = evaluate(self._shop, [*members, rival], times)
         best = int(values[:-1].argmin())
         # The proof allowed for rounding, so a rival can still escape all the members by a hair.
-        lead = values[best] / (1 + self._tolerance) - values[-1]
+        lead = self._tolerance.least(values[best]) - values[-1]
         return rival if lead > self._box.tolerance(values[-1]) / 2 else members[best]
 
     def _polish(self, schedule: Schedule, times: Floats, budget: Budget) -> Schedule:
@@ -128,7 +129,7 @@ class ExactPlanner:
         Many schedules tie for makespan; one that leaves slack in the right places replaces several.
         """
         shop, box = self._shop, self._box
-        if box.graph.groups > 1:
+        if not box.graph.single:
             return schedule
         draws, steps = np.vstack([times, self._corners]), 6 * len(shop)
         ceiling = evaluate(shop, [schedule], times)

@@ -9,10 +9,11 @@ from typing import Literal, get_args
 import numpy as np
 
 from planner.budget import Budget, LimitReached, Progress
-from planner.compare.box import OutOfReach
+from planner.compare.box import ClosedTime, OutOfReach
 from planner.model.edges import is_searchable
 from planner.model.graph import graph_of
 from planner.model.laws import Law
+from planner.model.objective import NONE, Tolerance
 from planner.model.plan import Method, Plan
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop, ShopError
@@ -42,6 +43,7 @@ def make_plan(
     method: Method = "auto",
     *,
     tolerance: float = 0.0,
+    absolute_tolerance: float = 0.0,
     belief: Law = "uniform",
     seed: int = 0,
     time_limit: float | None = None,
@@ -50,39 +52,52 @@ def make_plan(
 ) -> Plan:
     """Compute the candidate schedules for a shop.
 
-    `tolerance` is a fraction: 0.01 asks for a member within 1% of the optimum. `belief` and `seed`
-    matter only if the plan is sampled. The result does not depend on `threads`. A limit that cuts
-    in leaves the best plan so far, labelled for what it is.
+    `tolerance` is a fraction: 0.01 asks for a member within 1% of the optimum. `absolute_tolerance`
+    is in units of the objective. `belief` and `seed` matter only if the plan is sampled. The result
+    does not depend on `threads`. A limit that cuts in leaves the best plan so far, labelled for
+    what it is. Jobs that are announced later are no part of the plan.
     """
     if method not in get_args(Method):
         raise ShopError(f"unknown method {method!r}: use one of {', '.join(get_args(Method))}")
-    if not 0 <= tolerance < math.inf:
-        raise ShopError(f"the tolerance must be 0 or more, not {tolerance}")
+    allowed = _checked(shop, Tolerance(tolerance, absolute_tolerance))
+    shop = shop.known_at(0)
     if time_limit is not None and not time_limit > 0:
         raise ShopError(f"the time limit must be positive, not {time_limit}")
     began = time.perf_counter()
     budget = Budget(seconds=time_limit, progress=progress)
-    request = _Request(shop, method, tolerance, belief, seed, max(1, threads), budget)
-    certain = np.array_equal(shop.lower, shop.upper)
+    request = _Request(shop, method, allowed, belief, seed, max(1, threads), budget)
+    certain = shop.times.certain
     work = EXACT_WORK if time_limit is None else math.inf
-    if method == "auto":
-        work = AUTO_WORK * (5 if certain or tolerance else 1)
+    if method == "auto" and not (certain and time_limit):
+        work = AUTO_WORK * (5 if certain or allowed else 1)
     if method == "sampled":
         plan = request.sample([request.solve_nominal().schedule], "A sampled plan was asked for.")
     elif method not in ("auto", "exact"):
         plan = request.classic(work)
-    elif certain and not tolerance:
+    elif certain and not allowed:
         plan = request.prove_optimum(work)
     else:
         plan = request.prove_cover(work)
+    plan = replace(plan, tolerance=tolerance, absolute_tolerance=absolute_tolerance)
     return replace(plan, planning_seconds=time.perf_counter() - began)
+
+
+def _checked(shop: Shop, tolerance: Tolerance) -> Tolerance:
+    for part in tolerance.share, tolerance.amount:
+        if not 0 <= part < math.inf:
+            raise ShopError(f"the tolerance must be 0 or more, not {part}")
+    if tolerance.share and tolerance.amount:
+        raise ShopError("give either a tolerance or an absolute tolerance, not both")
+    if tolerance.share and not shop.aim.relative:
+        raise ShopError(f"the {shop.aim.title} may be 0 or less: give an absolute tolerance")
+    return tolerance
 
 
 @dataclass(frozen=True)
 class _Request:
     shop: Shop
     method: Method
-    tolerance: float
+    tolerance: Tolerance
     belief: Law
     seed: int
     threads: int
@@ -91,7 +106,12 @@ class _Request:
     def solve_nominal(self, work: float = 0, time_share: float = 0.3) -> Solution:
         self.budget.report("Solving the nominal times")
         work = work or 15 * min(reference_work(self.shop), 1e6)
-        return solve(self.shop, work=work, budget=self.budget.part(time_share=time_share))
+        return solve(
+            self.shop,
+            work=work,
+            budget=self.budget.part(time_share=time_share),
+            threads=self.threads,
+        )
 
     def prove_optimum(self, work: float) -> Plan:
         """With exact times the plan is one schedule, and every draw is the same."""
@@ -105,7 +125,7 @@ class _Request:
             f"The best schedule found within the {_LIMITS[limit]}: "
             f"the optimum is at least {best.lower_bound:.10g}."
         )
-        coverage = coverage_of(np.array([best.value]), [best], 0.0, cut_short=True)
+        coverage = coverage_of(self.shop, np.array([best.value]), [best], NONE, cut_short=True)
         return Plan(self.shop, candidates, "sampled", False, "exact", reason, 0.0, coverage, limit)
 
     def prove_cover(self, work: float) -> Plan:
@@ -114,7 +134,7 @@ class _Request:
         planner = ExactPlanner(self.shop, nominal.schedule, self.tolerance, budget, self.threads)
         limit: Limit = None
         try:
-            obstacle = _attempt(planner, self.shop, insist, nominal.proved or self.tolerance > 0)
+            obstacle = _attempt(planner, self.shop, insist, nominal.proved or bool(self.tolerance))
         except LimitReached as reached:
             limit = reached.limit
             obstacle = f"the proof did not end within the {_LIMITS[limit]}"
@@ -133,7 +153,7 @@ class _Request:
         sampler = self._sampler(pool)
         members = sampler.choose(self.budget.part(time_share=0.4))
         nested = nest(self.shop, members, members, budget=self.budget, form_limit=_SAMPLED_FORMS)
-        plan = Plan(self.shop, nested, "sampled", False, "sampled", reason, self.tolerance)
+        plan = Plan(self.shop, nested, "sampled", False, "sampled", reason)
         coverage = sampler.measure(plan.schedules, self.budget)
         return replace(plan, coverage=coverage, stopped_by=limit or sampler.stopped_by)
 
@@ -146,11 +166,18 @@ class _Request:
 
     def _advice(self, nominal: Solution) -> str:
         """A tolerance is advised only after a brief trial has proved a plan with it."""
-        if self.tolerance >= _ADVISED_TOLERANCE:
+        if (
+            self.tolerance.share >= _ADVISED_TOLERANCE
+            or self.tolerance.amount
+            or not self.shop.aim.relative
+        ):
             return ""
         budget = self.budget.part(_TRIAL_SHARE * AUTO_WORK, 0.1)
-        trial = ExactPlanner(self.shop, nominal.schedule, _ADVISED_TOLERANCE, budget, self.threads)
-        promising = nominal.proved and is_searchable(graph_of(self.shop))
+        trial = ExactPlanner(
+            self.shop, nominal.schedule, Tolerance(_ADVISED_TOLERANCE), budget, self.threads
+        )
+        graph = graph_of(self.shop)
+        promising = nominal.proved and is_searchable(graph) and not graph.closes
         with suppress(LimitReached, OutOfReach):
             if not trial.first_is_enough() and promising:
                 trial.cover_corners()
@@ -174,14 +201,13 @@ class _Request:
             planner.minimal,
             "exact",
             reason,
-            self.tolerance,
             stopped_by=limit,
         )
 
     def _unproved(self, members: list[Schedule], reason: str, limit: Limit) -> Plan:
         """All that a stopped proof had found."""
         nested = nest(self.shop, members, budget=self.budget, form_limit=_SAMPLED_FORMS)
-        plan = Plan(self.shop, nested, "sampled", False, "exact", reason, self.tolerance)
+        plan = Plan(self.shop, nested, "sampled", False, "exact", reason)
         return self._measured(replace(plan, stopped_by=limit))
 
     def _measured(self, plan: Plan) -> Plan:
@@ -198,6 +224,8 @@ def _attempt(planner: ExactPlanner, shop: Shop, insist: bool, promising: bool) -
     """Run the planner, or say why not."""
     if planner.first_is_enough():
         return ""
+    if graph_of(shop).closes:
+        raise ClosedTime
     if not is_searchable(graph_of(shop)):
         return "the shop is too large for a proof"
     if not (insist or promising):

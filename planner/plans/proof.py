@@ -15,6 +15,7 @@ from planner.compare.box import Box
 from planner.compare.cover import Cover
 from planner.compare.minimal import Witnesses
 from planner.compare.rivals import Rivals
+from planner.model.objective import Tolerance
 from planner.model.schedule import Schedule
 from planner.numeric import Floats, Ints
 from planner.threads import run_together
@@ -38,7 +39,7 @@ class Findings:
 def complete(
     cover: Cover,
     members: Witnesses,
-    tolerance: float,
+    tolerance: Tolerance,
     recruit: Recruit,
     budget: Budget,
     threads: int,
@@ -71,7 +72,7 @@ class _Prover:
         self,
         cover: Cover,
         known: Findings,
-        tolerance: float,
+        tolerance: Tolerance,
         recruit: Recruit,
         part: int,
         parts: int,
@@ -110,7 +111,7 @@ class _Prover:
     def _enrol(self, member: Schedule, budget: Budget) -> None:
         self._numbers = np.append(self._cover.number(member), self._numbers)
         forms = self._cover.forms(member)
-        self._rivals.must_beat(forms / (1 + self._tolerance))
+        self._rivals.must_beat(self._tolerance.lowered(forms))
         budget.charge(300 + forms.size / 30)
 
     def _examine(self, rival: Schedule, findings: Findings, budget: Budget) -> None:
@@ -124,18 +125,23 @@ class _Prover:
                 return
         if self._rivals.repeats:
             # Whatever this rival dominates, with the slack that it has, is covered as well.
-            scale = (1 + self._least_tolerance(rival, budget)) / (1 + tolerance)
-            findings.covered.append(self._box.forms(rival, least=self._cover.least) * scale)
+            forms = self._box.forms(rival, least=self._cover.least)
+            findings.covered.append(
+                tolerance.lowered(self._least_tolerance(rival, budget).raised(forms))
+            )
             self._rivals.must_beat(findings.covered[-1])
             budget.charge(300)
 
-    def _least_tolerance(self, rival: Schedule, budget: Budget) -> float:
+    def _least_tolerance(self, rival: Schedule, budget: Budget) -> Tolerance:
         """A tolerance, near the least, within which the members cover the rival."""
-        low, high = 0.0, self._tolerance
-        for _ in range(2 if high else 0):
+        low, high = 0.0, 1.0
+        for _ in range(2 if self._tolerance else 0):
             middle = (low + high) / 2
-            if self._cover.uncovered(rival, self._numbers, budget, middle) is None:
+            if (
+                self._cover.uncovered(rival, self._numbers, budget, self._tolerance * middle)
+                is None
+            ):
                 high = middle
             else:
                 low = middle
-        return high
+        return self._tolerance * high

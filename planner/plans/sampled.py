@@ -9,6 +9,7 @@ import numpy as np
 from planner.budget import Budget
 from planner.compare.minimal import Witnesses
 from planner.model.laws import Law, draw
+from planner.model.objective import Tolerance
 from planner.model.plan import Coverage
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop
@@ -31,7 +32,7 @@ class Sampler:
         pool: Sequence[Schedule],
         belief: Law,
         seed: int,
-        tolerance: float,
+        tolerance: Tolerance,
         threads: int,
     ) -> None:
         self._shop, self._belief, self._seed = shop, belief, seed
@@ -42,7 +43,7 @@ class Sampler:
     def choose(self, budget: Budget) -> Witnesses:
         """A small set that does well on the training draws. It holds the nominal best."""
         shop, work = self._shop, reference_work(self._shop) / 4
-        draws, rng = np.array([shop.nominal]), stream(self._seed, "training draws")
+        draws, rng = np.array([shop.times.nominal]), stream(self._seed, "training draws")
         budget = budget.part(_TRAINING_WORK)
         while budget.left > 0 and len(draws) <= 1000 and not self._time_is_up(budget):
             share = max(budget.spent / _TRAINING_WORK, len(draws) / 1000)
@@ -72,7 +73,7 @@ class Sampler:
                 break
             solutions += batch
         best = evaluate(shop, members, draws[: len(solutions)]).min(axis=0)
-        return coverage_of(best, solutions, self._tolerance, cut_short=cut_short)
+        return coverage_of(shop, best, solutions, self._tolerance, cut_short=cut_short)
 
     def _time_is_up(self, budget: Budget) -> bool:
         if budget.out_of_time:
@@ -93,17 +94,18 @@ class Sampler:
         """Greedily take the schedule that removes most regret; then drop those not needed."""
         pool = list(self._pool)
         values = evaluate(self._shop, pool, draws)
-        regret = np.maximum(_regret(values, values.min(axis=0)) - self._tolerance, 0.0)
-        tied = np.flatnonzero(values[:, 0] <= values[:, 0].min() * (1 + EPS))
+        best, shop = values.min(axis=0), self._shop
+        regret = _regret(shop, self._tolerance.least(values), best, shop.aim.relative)
+        tied = np.flatnonzero(_regret(shop, values[:, 0], best[0], False) == 0)
         chosen = [int(tied[regret[tied].sum(axis=1).argmin()])]
         left = regret[chosen[0]]
-        while len(chosen) < MAX_MEMBERS and left.max() > EPS:
+        while len(chosen) < MAX_MEMBERS and left.any():
             chosen.append(int(np.minimum(regret, left).sum(axis=1).argmin()))
             left = np.minimum(left, regret[chosen[-1]])
         members: Witnesses = {}
         for k in chosen[::-1]:
             others = values[[other for other in chosen if other != k]].min(axis=0, initial=np.inf)
-            lead = others * (1 - EPS) - values[k]
+            lead = _regret(shop, others, values[k], False)
             if lead.max() > 0:
                 members[pool[k]] = draws[lead.argmax()]
             else:
@@ -112,7 +114,12 @@ class Sampler:
 
 
 def coverage_of(
-    values: Floats, solutions: Sequence[Solution], tolerance: float, *, cut_short: bool
+    shop: Shop,
+    values: Floats,
+    solutions: Sequence[Solution],
+    tolerance: Tolerance,
+    *,
+    cut_short: bool,
 ) -> Coverage:
     """How a plan's best `values` compare with the solutions of the same draws.
 
@@ -120,25 +127,44 @@ def coverage_of(
     """
     from scipy.special import betaincinv
 
-    least = _regret(values, np.array([s.value for s in solutions]))
-    most = _regret(values, np.array([s.lower_bound for s in solutions]))
-    possible, proved = (int((regret <= tolerance + EPS).sum()) for regret in (least, most))
+    found, bounds = np.array([(s.value, s.lower_bound) for s in solutions]).T
+    possible, proved = (
+        int((_regret(shop, tolerance.least(values), best, False) == 0).sum())
+        for best in (found, bounds)
+    )
+
+    def figures(best: Floats, relative: bool) -> tuple[float, float] | tuple[None, None]:
+        if relative and not shop.aim.relative:
+            return None, None
+        regret = _regret(shop, values, best, relative) * (100 if relative else 1)
+        return float(regret.mean()), float(regret.max())
+
+    least_pct, most_pct, least, most = (
+        figures(best, relative) for relative in (True, False) for best in (found, bounds)
+    )
     count = len(solutions)
     return Coverage(
         estimate=(proved if cut_short else possible) / count,
         lower_95=float(betaincinv(proved, count - proved + 1, 0.05)) if proved else 0.0,
         draws=count,
         against="optimum" if all(s.proved for s in solutions) else "best_found",
-        mean_regret_pct=100 * float(least.mean()),
-        worst_regret_pct=100 * float(least.max()),
+        mean_regret_pct=least_pct[0],
+        worst_regret_pct=least_pct[1],
         estimate_at_least=proved / count,
         estimate_at_most=possible / count,
-        mean_regret_at_most_pct=100 * float(most.mean()),
-        worst_regret_at_most_pct=100 * float(most.max()),
+        mean_regret_at_most_pct=most_pct[0],
+        worst_regret_at_most_pct=most_pct[1],
+        mean_regret=least[0],
+        worst_regret=least[1],
+        mean_regret_at_most=most[0],
+        worst_regret_at_most=most[1],
     )
 
 
-def _regret(values: Floats, best: Floats) -> Floats:
-    """As a fraction; 0 where the best is 0, for then every time is 0."""
-    regret = np.divide(values - best, best, out=np.zeros(np.shape(values)), where=best > 0)
-    return np.where(regret > EPS, regret, 0.0)
+def _regret(shop: Shop, values: Floats, best: Floats, relative: bool) -> Floats:
+    """How far the values are above the best, beyond rounding. If `relative`, as a share of it."""
+    excess = values - best
+    excess = np.where(excess > EPS * (np.abs(best) + shop.cancelled), excess, 0.0)
+    return (
+        np.divide(excess, best, out=np.zeros(excess.shape), where=best > 0) if relative else excess
+    )

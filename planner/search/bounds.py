@@ -1,33 +1,72 @@
-"""Quick lower bounds on the optimum for known times, from one resource at a time."""
+"""Quick lower bounds on the optimum for known times, from one job or one machine at a time.
+
+Each operation takes its shortest option. Changeovers, closed time and precedences are left out.
+"""
 
 import numpy as np
 
 from planner.model.graph import Graph
-from planner.numeric import Floats
+from planner.numeric import Floats, Ints
 
 
 def lower_bound(graph: Graph, times: Floats) -> float:
-    (machine, job), release = graph.resource, graph.release
-    head, tail = release, np.zeros(len(times))
-    job_end = np.bincount(job, times, graph.resources)
-    if not graph.open:
-        done = np.cumsum(times) - times
-        first = np.searchsorted(job, job)
-        done -= done[first]
-        head, tail = np.maximum(release, release[first] + done), job_end[job] - done - times
-    np.maximum.at(job_end, job, head + times + tail)
-    if graph.groups == 1:
-        least_head, least_tail = np.full((2, graph.resources), np.inf)
-        np.minimum.at(least_head, machine, head)
-        np.minimum.at(least_tail, machine, tail)
-        load = least_head + np.bincount(machine, times, graph.resources) + least_tail
-        return float(max(job_end.max(), load[machine].max()))
-    best = total = job_end.sum()
-    for m in np.unique(machine):
+    modes, firsts = graph.modes, graph.first[:-1]
+    own, jobs = modes[firsts], len(graph.jobs)
+    time = np.minimum.reduceat(times[modes["slot"]], firsts)
+    head, job = np.minimum.reduceat(modes["release"], firsts), own["job"].astype(np.int64)
+    span, tail = time + own["lag"], own["lag"] + graph.jobs["offset"][job]
+    starts = np.flatnonzero(np.append(True, np.diff(job) > 0))
+    reached = np.full(jobs, -np.inf)
+    for first, stop in zip(starts.tolist(), [*starts[1:].tolist(), len(job)], strict=True):
+        steps = slice(first, stop)
+        if graph.open:
+            reached[job[first]] = (
+                head[steps].min() + span[steps].sum() + graph.jobs["offset"][job[first]]
+            )
+        else:
+            # Summed job by job, or one long job would leave its rounding in all the others.
+            before = np.append(0.0, np.cumsum(span[steps][:-1]))
+            head[steps] = np.maximum(head[steps], head[first] + before)
+            tail[steps] += np.append(np.cumsum(span[steps][:0:-1])[::-1], 0.0)
+    np.maximum.at(reached, job, head + time + tail)
+    group, worst = graph.jobs["group"], graph.groups["floor"].copy()
+    np.maximum.at(worst, group[group >= 0], reached[group >= 0])
+    weight = graph.groups["weight"]
+    best = total = float(worst @ weight)
+    machine = np.where(
+        (np.diff(graph.first) == 1) & (group[job] >= 0), own["machine"], np.int64(-1)
+    )
+    for m in np.unique(machine[machine >= 0]):
         users = np.flatnonzero(machine == m)
-        users = users[np.append(np.diff(job[users]) > 0, True)]  # each job's last visit
-        # The k-th completion there can beat neither shortest-first nor the k-th earliest end.
-        packed = head[users].min() + np.cumsum(np.sort(times[users]))
-        ends = np.maximum(packed, np.sort(head[users] + times[users]))
-        best = max(best, total - job_end[job[users]].sum() + ends.sum() + tail[users].sum())
-    return float(best)
+        if graph.single:
+            best = max(best, _one_machine(head[users], time[users], tail[users]))
+        else:
+            users = users[np.append(np.diff(job[users]) > 0, True)]  # each job's last visit
+            theirs = group[job[users]]
+            ends = _weighted_ends(head[users], time[users], weight[theirs])
+            best = max(best, total + ends + float(weight[theirs] @ (tail[users] - worst[theirs])))
+    if graph.single and graph.flexible and (counted := group[job] >= 0).any():
+        shared = head[counted].min() + time[counted].sum() / graph.machines + tail[counted].min()
+        best = max(best, float(shared))
+    return best
+
+
+def _one_machine(head: Floats, time: Floats, tail: Floats) -> float:
+    """The best of: least head + work + least tail, over the sets with the latest heads or tails."""
+
+    def among(ranking: Ints) -> float:
+        heads, tails = np.minimum.accumulate(head[ranking]), np.minimum.accumulate(tail[ranking])
+        return float((heads + np.cumsum(time[ranking]) + tails).max())
+
+    return max(among(np.argsort(-head)), among(np.argsort(-tail)))
+
+
+def _weighted_ends(head: Floats, time: Floats, weight: Floats) -> float:
+    """On one machine nothing beats Smith's rule from the least head. With equal weights, the k-th
+    completion cannot beat the k-th earliest end either.
+    """
+    ranking = np.argsort(time / weight)
+    ends = head.min() + np.cumsum(time[ranking])
+    if not np.ptp(weight):
+        ends = np.maximum(ends, np.sort(head + time))
+    return float(ends @ weight[ranking])

@@ -1,68 +1,97 @@
 """The value (Φ) and the timing of schedules under given times."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from planner.kernels.evaluate import evaluate_orders
-from planner.model.graph import graph_of
+from planner.kernels import evaluate as kernels
+from planner.kernels.clock import finish
+from planner.model.graph import Graph, graph_of
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop, ShopError
 from planner.numeric import Floats, Ints
 
 _BLOCK = 256  # draws per kernel call: small enough for the cache, and for a prompt Ctrl-C
-_NO_ENDS = np.empty((0, 0))
+
+
+@dataclass(frozen=True)
+class Timetable:
+    """For each operation: its machine, when the changeover for it begins and ends (both NaN if
+    there is none), and when it starts and ends. Closed time may lie within either span.
+    """
+
+    machines: Ints
+    changeovers: Floats
+    starts: Floats
+    ends: Floats
 
 
 def evaluate(
-    shop: Shop, schedules: Sequence[Schedule], times: ArrayLike, release: Floats | None = None
+    shop: Shop, schedules: Sequence[Schedule], times: ArrayLike, graph: Graph | None = None
 ) -> Floats:
     """Each schedule's objective when everything starts as early as it can.
 
     With one vector of times the result has one value per schedule; with one row per draw it is
-    indexed `[schedule, draw]`. No operation starts before its `release`.
+    indexed `[schedule, draw]`. `graph` stands in for the shop's own, as for a run under way.
     """
     rows = [schedule.array for schedule in schedules]
-    orders = np.array(rows) if rows else np.empty((0, len(shop)), np.int64)
+    sequences = np.array(rows) if rows else np.empty((0, len(shop)), np.int64)
     draws = np.asarray(times, np.float64)
-    if draws.ndim == 1:
-        return evaluate_sequences(shop, orders, draws[None], release)[:, 0]
-    return evaluate_sequences(shop, orders, draws, release)
+    values = evaluate_sequences(graph or graph_of(shop), sequences, np.atleast_2d(draws))
+    return values[:, 0] if draws.ndim == 1 else values
 
 
-def evaluate_sequences(
-    shop: Shop, orders: Ints, draws: Floats, release: Floats | None = None
-) -> Floats:
-    """`evaluate` for topological orders that are already rows of an array."""
+def evaluate_sequences(graph: Graph, sequences: Ints, draws: Floats) -> Floats:
+    """`evaluate` for sequences that are already rows of an array."""
     if len(draws) <= _BLOCK:
-        return _run(shop, orders, draws, release)
+        return _run(graph, sequences, draws)[0]
     starts = range(0, len(draws), _BLOCK)
-    return np.hstack([_run(shop, orders, draws[k : k + _BLOCK], release) for k in starts])
+    return np.hstack([_run(graph, sequences, draws[k : k + _BLOCK])[0] for k in starts])
 
 
 def completions(
-    shop: Shop, schedule: Schedule, times: ArrayLike, release: Floats | None = None
+    shop: Shop, schedule: Schedule, times: ArrayLike, graph: Graph | None = None
 ) -> Floats:
-    """When each operation ends under one vector of times."""
-    ends = np.empty((len(shop), 1))
-    _run(shop, schedule.array[None], np.asarray(times, np.float64)[None], release, ends)
-    return ends[:, 0]
+    """When each operation ends: under one vector of times, or with a row for each draw."""
+    draws = np.asarray(times, np.float64)
+    ends = _run(graph or graph_of(shop), schedule.array[None], np.atleast_2d(draws), True)[1].T
+    return ends[0] if draws.ndim == 1 else ends
+
+
+def timetable(shop: Shop, schedule: Schedule, times: ArrayLike) -> Timetable:
+    """The schedule under one vector of times, for showing."""
+    graph, ends = graph_of(shop), completions(shop, schedule, times)
+    machines, cleared = schedule.machine_of(shop), ends + shop.lags
+    starts, changeovers = np.empty(len(shop)), np.full((len(shop), 2), np.nan)
+    on_machine: dict[int, tuple[float, int]] = {}
+    in_job: dict[int, float] = {}
+    for mode in graph.modes[schedule.array]:
+        i, m, job = int(mode["operation"]), int(mode["machine"]), int(mode["job"])
+        free, row = on_machine.get(m, (-np.inf if mode["started"] else 0.0, mode["initial"]))
+        if change := graph.changeovers[row + mode["needs"]]:
+            changeovers[i] = finish(graph.hours, m, free, 0.0), finish(graph.hours, m, free, change)
+            free = changeovers[i, 1]
+        waits = (
+            free,
+            in_job.get(job, -np.inf),
+            mode["release"],
+            *cleared[list(shop.predecessors[i])],
+        )
+        starts[i] = finish(graph.hours, m, max(waits), 0.0) if graph.closes else max(waits)
+        on_machine[m], in_job[job] = (ends[i], mode["leaves"]), cleared[i]
+    return Timetable(machines, changeovers, starts, ends)
 
 
 def _run(
-    shop: Shop, orders: Ints, draws: Floats, release: Floats | None, ends: Floats = _NO_ENDS
-) -> Floats:
-    graph, count = graph_of(shop), len(draws)
-    size = len(graph.group)
-    if draws.shape[1:] != (size,) or orders.shape[1] != size:
-        raise ShopError(f"times and schedules must each have the shop's {size} operations")
-    if release is not None and len(release) != size:
-        raise ShopError(f"there must be a release for each of the shop's {size} operations")
-    if shop.precedences and not len(ends):
-        ends = np.empty((size, count))
-    times, values = draws.T, np.empty((len(orders), count))
-    graph = graph if release is None else graph._replace(release=np.array(release, np.float64))
-    times = times if times.flags.carray else times.copy()
-    evaluate_orders(graph, orders, times, np.empty((graph.resources, count)), ends, values)
-    return values
+    graph: Graph, sequences: Ints, draws: Floats, keep_ends: bool = False
+) -> tuple[Floats, Floats]:
+    if draws.shape[1:] != (graph.slots,) or sequences.shape[1] != graph.size:
+        raise ShopError(f"the shop has {graph.size} operations and needs {graph.slots} times")
+    times, values = draws.T, np.empty((len(sequences), len(draws)))
+    sheet = kernels.new_sheet(graph, len(draws), keep_ends)
+    kernels.evaluate_sequences(
+        graph, sequences, times if times.flags.carray else times.copy(), sheet, values
+    )
+    return values, sheet.ends

@@ -1,7 +1,7 @@
 """Stability analysis at the nominal times: of all optimal schedules, or of one that is given."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -11,9 +11,9 @@ from planner.compare.box import Box
 from planner.compare.rivals import Rivals
 from planner.compare.worst_case import WorstLoss, WorstRegret, worst_cases
 from planner.model.edges import is_searchable
+from planner.model.graph import graph_of
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop, ShopError
-from planner.numeric import less
 from planner.search.evaluate import evaluate
 from planner.search.solve import Solution, solve
 from planner.stability.ball import RadiusSearch, Stability
@@ -21,6 +21,7 @@ from planner.stability.ball import RadiusSearch, Stability
 RADIUS_WORK = 120e6
 """What an analysis may spend when no time limit is given."""
 
+_FAR = 256  # times the shop's whole work: how far a sum of paths is searched for a rival
 _SUSPECTS = 6  # rivals of earlier schedules that are tried before any search
 
 
@@ -49,7 +50,7 @@ class Assessment:
     optimum: Solution
     optimal: bool | None
     stability: Stability
-    regret: WorstRegret
+    regret: WorstRegret | None
     loss: WorstLoss
 
 
@@ -88,7 +89,8 @@ def optimal_schedules(
     if not all(result.exact for result in results):
         stopped_by = _limit_reached(budget) or stopped_by
     results.sort(key=lambda result: (-result.lower_bound, not result.exact))
-    return Optima(best.value, True, best.value, complete, tuple(results), stopped_by)
+    hedged = tuple(_hedged(box, unbounded, result) for result in results)
+    return Optima(best.value, True, best.value, complete, hedged, stopped_by)
 
 
 def assess(
@@ -101,18 +103,21 @@ def assess(
 ) -> Assessment:
     """Analyse the user's own schedule. One that is not optimal has radius 0."""
     budget = _budget(time_limit, progress)
-    value = float(evaluate(shop, [schedule], shop.nominal)[0])
+    value = float(evaluate(shop, [schedule], shop.times.nominal)[0])
     best = _solve_nominal(shop, [schedule], budget)
     box, half = _box(shop, unbounded), budget.part(budget.left / 2, 0.5)
     optimal: bool | None
-    if less(best.value, value):
-        optimal, stability = False, Stability.bounded(box, schedule, best.schedule, shop.nominal, 0)
+    if shop.better(best.value, value):
+        optimal, stability = (
+            False,
+            Stability.bounded(box, schedule, best.schedule, shop.times.nominal, 0),
+        )
     elif best.proved:
         optimal, stability = True, RadiusSearch(box, schedule).run([], half, "Finding the radius")
     else:
         optimal, stability = None, RadiusSearch(box, schedule).probe(half)
     regret, loss = worst_cases(Box.of(shop), schedule, best.schedule, budget)
-    return Assessment(value, best, optimal, stability, regret, loss)
+    return Assessment(value, best, optimal, _hedged(box, unbounded, stability), regret, loss)
 
 
 def _budget(time_limit: float | None, progress: Progress | None) -> Budget:
@@ -132,28 +137,52 @@ def _box(shop: Shop, unbounded: bool) -> Box:
     if not unbounded:
         return Box.of(shop)
     # Values scale with the times, so a ball that reaches past 0 already holds every direction.
-    upper = shop.nominal + 1.5 * (float(shop.nominal.max()) or 1.0)
-    return Box(shop, np.zeros(len(shop)), upper)
+    nominal = shop.times.nominal
+    reach = 1.5 * (float(nominal.max()) or 1.0)
+    if constants := _constants(shop):
+        # Constants do not scale. One path outweighs them all once its times are longer than that;
+        # for a sum of paths no such bound is known, and `_hedged` says so.
+        reach = 4 * (constants + float(nominal.sum())) * (1 if graph_of(shop).single else _FAR)
+    return Box(shop, np.zeros(len(nominal)), nominal + reach)
+
+
+def _constants(shop: Shop) -> float:
+    graph = graph_of(shop)
+    figures = np.abs(np.append(graph.jobs["offset"], graph.groups["floor"]))
+    return graph.constants + float(figures[figures < np.inf].max(initial=0.0))
+
+
+def _hedged(box: Box, unbounded: bool, found: Stability) -> Stability:
+    """A radius is not called infinite if the box that was searched only stands in for all times."""
+    shop = box.shop
+    if unbounded and found.lower_bound == math.inf and not box.graph.single and _constants(shop):
+        return replace(
+            found, exact=False, lower_bound=float((box.upper[:-1] - shop.times.nominal).min())
+        )
+    return found
 
 
 def _list_optima(
     shop: Shop, best: Solution, limit: int, budget: Budget
 ) -> tuple[list[Schedule], bool, Literal["work", "time"] | None]:
     """The optimal schedules, whether those are all, and the limit that cut in if one did."""
-    point = Box(shop, shop.nominal, shop.nominal)
+    point = Box(shop, shop.times.nominal, shop.times.nominal)
     optima = {best.schedule: None}
     if not is_searchable(point.graph):
         return list(optima), False, None
     rivals = Rivals(point, best.schedule)
-    ceiling = best.value + 3 * point.eps or 1.0  # an optimum of 0: all schedules have it
+    ceiling = best.value + (3 * point.eps or 1.0)  # all figures are 0, and so all values
     rivals.must_beat(point.constant(ceiling)[None])
     rivals.exclude(best.schedule)
     try:
         while found := rivals.next(budget, f"Listing the optimal schedules: {len(optima)} so far"):
+            rivals.exclude(found)
+            # With changeovers or closed time, the search yields all that its bounds let through.
+            if not point.graph.pairwise and evaluate(shop, [found], point.lower[:-1])[0] >= ceiling:
+                continue
             if found not in optima and len(optima) == limit:
                 return list(optima), False, None
             optima[found] = None
-            rivals.exclude(found)
     except LimitReached as reached:
         return list(optima), False, reached.limit
     return list(optima), True, None

@@ -39,7 +39,7 @@ class Stability:
         cls, box: Box, schedule: Schedule, rival: Schedule, times: Floats, lower_bound: float
     ) -> "Stability":
         """What follows from one point at which the rival is strictly better."""
-        change = times - box.shop.nominal
+        change = times - box.shop.times.nominal
         radius = float(np.abs(change).max())
         return cls(
             schedule,
@@ -59,7 +59,7 @@ class RadiusSearch:
 
     def __init__(self, box: Box, schedule: Schedule) -> None:
         self._box, self._schedule = box, schedule
-        nominal = np.append(box.shop.nominal, 1.0)
+        nominal = np.append(box.shop.times.nominal, 1.0)
         self._reach = float(np.maximum(box.upper - nominal, nominal - box.lower).max())
         self._radius = math.inf
         # No rival was found within the first; within the second, none can hide in the rounding.
@@ -84,7 +84,7 @@ class RadiusSearch:
     def probe(self, budget: Budget) -> Stability:
         """An upper bound from local search at the corners that stretch the critical paths."""
         box, schedule, shop = self._box, self._schedule, self._box.shop
-        form = box.critical_form(box.chains(schedule), shop.nominal)[:-1]
+        form = box.critical_form(box.chains(schedule), shop.times.nominal)[:-1]
         for share in (1 / 64, 1 / 16, 1 / 4, 1) if budget.left > 0 else ():
             ball = box.within(max(self._reach * share, self._cleared))
             times = np.where(form > form.max() / 2, ball.upper[:-1], ball.lower[:-1])
@@ -94,7 +94,7 @@ class RadiusSearch:
         return Stability(schedule, math.inf, False, self._proved)
 
     def _search(self, suspects: list[Schedule], budget: Budget, doing: str) -> None:
-        nominal = self._box.shop.nominal
+        nominal = self._box.shop.times.nominal
         trial = min(self._reach, float(nominal[ordinary(nominal)].mean()) / 200 or self._reach)
         while self._cleared < min(self._radius, self._reach):
             budget.check()
@@ -130,7 +130,7 @@ class RadiusSearch:
 
     def _explain(self, rival: Schedule, exact: bool) -> Stability:
         """Find a point just beyond the radius, and put back every time that does not matter."""
-        box, schedule, nominal = self._box, self._schedule, self._box.shop.nominal
+        box, schedule, nominal = self._box, self._schedule, self._box.shop.times.nominal
         chains, edge = box.chains(rival), box.within(self._radius)
         step = max(100 * edge.eps, box.shop.grain / 1000)
         while True:

@@ -26,7 +26,7 @@ def nest(
     their radius against it. If G1 has more forms than the limit, the radii are upper bounds.
     """
     members, known, budget = list(schedules), witnesses or {}, budget or Budget()
-    values = evaluate(shop, members, shop.nominal)
+    values = evaluate(shop, members, shop.times.nominal)
     box = Box.of(shop)
     tied = np.flatnonzero(values <= values.min() + box.tolerance(values.min())).tolist()
     try:
@@ -84,20 +84,20 @@ def _radius_bound(
 ) -> float:
     """The least error at which the rival is seen to win, along a few promising directions."""
     shop, chains = box.shop, [box.chains(first), box.chains(rival)]
-    starts = [shop.nominal] if witness is None else [shop.nominal, np.array(witness)]
+    starts = [shop.times.nominal] if witness is None else [shop.times.nominal, np.array(witness)]
     targets = starts[1:]
     for times in starts:
         for _ in range(2):
             slope = (box.critical_form(chains[0], times) - box.critical_form(chains[1], times))[:-1]
-            times = np.where(slope > 0, shop.upper, shop.lower)
+            times = np.where(slope > 0, shop.times.upper, shop.times.lower)
             targets.append(times)
     best = math.inf
     for target in targets:
-        step = target - shop.nominal
+        step = target - shop.times.nominal
         low, high = 0.0, min(best, float(np.abs(step).max()))
         for _ in range(3):
             radii = np.linspace(low, high, 17)
-            points = shop.nominal + np.clip(step, -radii[1:, None], radii[1:, None])
+            points = shop.times.nominal + np.clip(step, -radii[1:, None], radii[1:, None])
             values = evaluate(shop, [first, rival], points)
             wins = np.flatnonzero([box.below(theirs, ours) for ours, theirs in values.T.tolist()])
             if not len(wins):

@@ -12,7 +12,7 @@ from planner.model.plan import Plan
 from planner.numeric import NEAR, less
 from sim.export.report import step_to_json
 from sim.live.events import BadEvent, Event
-from sim.simulation.shop import ask, objective_of, step_of
+from sim.simulation.shop import ask, step_of
 
 OPENING = Event(0.0)
 """What the first decision answers."""
@@ -83,13 +83,13 @@ class LiveShop:
         return {
             "type": "decision",
             "step": self._steps - 1,
-            **step_to_json(shop, step_of(seen, decision)),
+            **step_to_json(shop, step_of(seen, decision, self._floor)),
             "running": [shop.ids[i] for i in sorted(self._running)],
             "certificate": {"status": status, "at": self._certificate[1]},
             "overruns": [shop.ids[i] for i in overruns],
             "warnings": warnings,
             "done": seen.done,
-            "value": objective_of(shop, self._ends) if seen.done else None,
+            "value": shop.value(self._ends) if seen.done else None,
         }
 
     def _status(self, seen: Observation, decision: Decision) -> Status:

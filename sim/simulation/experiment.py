@@ -3,24 +3,26 @@
 from __future__ import annotations
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from controller.certificates.status import Certificate, certify
 from controller.protocol import Setup
 from controller.registry import Factory, default_comparison
+from controller.revision import revised
 from planner.budget import Progress
 from planner.model.laws import draw
 from planner.model.plan import Plan
-from planner.numeric import NEAR, Floats, less, stream
+from planner.numeric import NEAR, Floats, stream
 from sim.errors import InputError
 from sim.execution.parallel import spread
 from sim.scenario import Scenario
 from sim.simulation import plugins
+from sim.simulation.outages import Outages
 from sim.simulation.reference import Reference, clairvoyant, overruns
 from sim.simulation.results import Experiment, Outcome, Run
-from sim.simulation.shop import ControllerError, Trace, simulate
+from sim.simulation.shop import Announcement, ControllerError, Trace, simulate
 
 _BATCHES = 200  # enough for even shares among workers, and for a smooth progress bar
 _MOST_CERTIFIED = 3000  # operations: the detail that a certificate needs grows with their square
@@ -73,6 +75,7 @@ class Comparison:
     scenario: Scenario
     setup: Setup
     factories: dict[str, Factory]
+    announcements: tuple[Announcement, ...] = ()
     certain: Reference | None = None
 
     @classmethod
@@ -86,7 +89,7 @@ class Comparison:
         progress: Progress | None = None,
     ) -> Comparison:
         shop, recorded = scenario.shop, scenario.distribution == "recorded"
-        if plan.shop != shop:
+        if plan.shop != shop.known_at(0):
             raise InputError("the plan was made for another shop")
         if scenario.runs < 1 or (recorded and not scenario.actuals):
             raise InputError("there are no runs to simulate")
@@ -98,9 +101,24 @@ class Comparison:
             if progress:
                 progress(f"preparing the controller {name}", None)
             factories[name] = plugins.prepare(name, choice, setup)
-        if recorded or (shop.lower < shop.upper).any():
-            return cls(scenario, setup, factories)
-        return cls(scenario, setup, factories, clairvoyant(plan, shop.nominal, scenario.seed))
+        announcements: list[Announcement] = []
+        for at in sorted({job.announced for job in shop.job_list} - {0}):
+            before = announcements[-1].setup if announcements else setup
+            announcements.append(Announcement(at, revised(before, shop.known_at(at))))
+        comparison = cls(scenario, setup, factories, tuple(announcements))
+        if recorded or shop.can_break or shop.running or not shop.times.certain:
+            return comparison
+        return replace(comparison, certain=comparison.reference(0))
+
+    def reference(self, run: int, actual: Floats | None = None) -> Reference:
+        """What one who knew a run's times, outages and rush jobs beforehand would reach."""
+        plan = (self.announcements[-1].setup if self.announcements else self.setup).plan
+        actual = self.actual(run) if actual is None else actual
+        return self.certain or clairvoyant(plan, actual, self.scenario.seed, self.outages(run))
+
+    def outages(self, run: int) -> Outages | None:
+        shop = self.scenario.shop
+        return Outages(shop, self.scenario.seed, run) if shop.can_break else None
 
     @property
     def runs(self) -> int:
@@ -126,46 +144,69 @@ class Comparison:
         except Exception as error:
             raise plugins.not_built(controller, error) from error
         try:
-            return simulate(self.setup.shop, fresh, actual, name=controller, detail=detail)
+            return simulate(
+                self.scenario.shop,
+                fresh,
+                actual,
+                name=controller,
+                detail=detail,
+                outages=self.outages(run),
+                announcements=self.announcements,
+                hand_over=self.factories[controller].hand_over,
+                known=self.setup.shop,
+            )
         except ControllerError as error:
             raise ControllerError(f"run {run + 1}, {error}") from error.__cause__
 
     def play(self, run: int, keep_steps: bool = False) -> Run:
         """One run under every controller, with its reference value."""
-        plan, actual = self.setup.plan, self.actual(run)
-        outside = overruns(plan.shop, actual)
+        shop, actual = self.scenario.shop, self.actual(run)
+        outside = overruns(shop, actual)
         outcomes = {
             name: self._outcome(name, run, actual, bool(outside), keep_steps)
             for name in self.factories
         }
-        reference = self.certain or clairvoyant(plan, actual, self.scenario.seed)
+        reference = self.reference(run, actual)
         best = min(outcome.value for outcome in outcomes.values())
-        if less(best, reference.lower_bound, NEAR):
+        # A changeover that is made and not used can be a short cut that no schedule has.
+        if shop.better(best, reference.lower_bound, NEAR) and not shop.has_changeovers:
             raise RuntimeError(f"run {run + 1} ended at {best}, below the bound in {reference}")
-        optimum = best if less(best, reference.value) else reference.value
+        optimum = best if shop.better(best, reference.value) else reference.value
+        outages = self.outages(run)
+        last = max(reference.horizon, *(outcome.ends.max() for outcome in outcomes.values()))
         return Run(
             actual=actual,
             optimum=optimum,
-            optimum_proved=not less(reference.lower_bound, optimum),
+            optimum_proved=not shop.better(reference.lower_bound, optimum),
             lower_bound=min(reference.lower_bound, optimum),
             hindsight=reference.hindsight,
             best_candidate=reference.best_candidate,
             overruns=outside,
             outcomes=outcomes,
+            outages=outages.until(last) if outages else {},
         )
 
     def _outcome(
         self, controller: str, run: int, actual: Floats, void: bool, keep_steps: bool
     ) -> Outcome:
         plan = self.setup.plan
-        certifiable = (plan.guarantee != "sampled" or void) and len(plan.shop) <= _MOST_CERTIFIED
+        upset = void or bool(self.announcements) or plan.shop.can_break
+        certifiable = (plan.guarantee != "sampled" or upset) and len(plan.shop) <= _MOST_CERTIFIED
         trace = self._trace(controller, run, actual, certifiable)
-        unproved = Certificate("void" if void else "open")
+        certificate = certify(plan, trace.detail) if certifiable else Certificate("open")
+        disturbed = any(step.down or step.announced for step in trace.steps) if upset else False
+        if (
+            void or disturbed
+        ) and certificate.status != "void":  # as by an option that was not taken
+            certificate = Certificate("void")
         return Outcome(
             value=trace.value,
             starts=trace.starts,
+            ends=trace.ends,
+            machines=trace.machines,
+            changeovers=trace.changeovers,
             switches=tuple(step for step in trace.steps if step.switched),
-            certificate=certify(plan, trace.detail) if certifiable else unproved,
+            certificate=certificate,
             decision_seconds=trace.decision_seconds,
             steps=trace.steps if keep_steps else (),
         )

@@ -1,46 +1,81 @@
 """The clairvoyant value of a run: what a scheduler who knew the times beforehand would reach."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from planner.model.graph import Graph, graph_of
+from planner.model.hours import hours_of
 from planner.model.plan import Plan
+from planner.model.schedule import Schedule
 from planner.model.shop import Shop
-from planner.numeric import EPS, Floats, less
-from planner.search.evaluate import evaluate
+from planner.numeric import EPS, Floats
+from planner.search.evaluate import completions, evaluate
 from planner.search.solve import reference_work, solve
+from sim.simulation.outages import Outages
 
 _HINTS = 3
+_MARGIN = 1.5  # outages are drawn this many times as far as the best member would run without them
 
 
 @dataclass(frozen=True)
 class Reference:
-    """The optimum lies in [`lower_bound`, `value`]. No controller has a part in finding either."""
+    """The optimum lies in [`lower_bound`, `value`]. No controller has a part in finding either.
+
+    The outages up to the time `horizon` went into them.
+    """
 
     value: float
     lower_bound: float
     hindsight: float
     best_candidate: str
+    horizon: float = 0.0
 
 
-def clairvoyant(plan: Plan, actual: Floats, seed: int) -> Reference:
-    """Solve the shop for known times, starting from the plan's best members."""
-    shop = plan.shop
-    values = evaluate(shop, plan.schedules, actual)
+def clairvoyant(plan: Plan, actual: Floats, seed: int, outages: Outages | None = None) -> Reference:
+    """Solve the shop for known times and outages, starting from the plan's best members."""
+    shop, graph, horizon = plan.shop, None, 0.0
+    if outages and outages.machines:
+        graph, horizon = _with_outages(shop, plan.schedules, actual, outages, 0.0)
+    values = evaluate(shop, plan.schedules, actual, graph)
     hindsight = float(values.min())
-    best = next(c for c, v in zip(plan.candidates, values, strict=True) if not less(hindsight, v))
+    best = next(
+        c for c, v in zip(plan.candidates, values, strict=True) if not shop.better(hindsight, v)
+    )
     hints = [plan.candidates[k].schedule for k in np.argsort(values, kind="stable")[:_HINTS]]
-    found = solve(shop, actual, hints=hints, work=reference_work(shop), seed=seed)
-    value = min(found.value, hindsight)
-    bound = value if found.proved else found.lower_bound
-    if plan.guarantee != "sampled" and not overruns(shop, actual):
-        promised = hindsight / (1 + plan.tolerance)
-        if not less(value, promised):
+    found = solve(shop, actual, hints=hints, graph=graph, work=reference_work(shop), seed=seed)
+    value, bound = found.value, found.lower_bound
+    if outages and graph:
+        # Leaving out later outages can only have lowered the bound, but the value needs them all.
+        graph, horizon = _with_outages(shop, [found.schedule], actual, outages, horizon)
+        value = float(evaluate(shop, [found.schedule], actual, graph)[0])
+    value = min(value, hindsight)
+    if plan.guarantee != "sampled" and not (graph or overruns(shop, actual)):
+        promised = plan.allowance.least(hindsight)
+        if not shop.better(value, promised):
             bound = max(bound, promised)
-    return Reference(value, min(bound, value), hindsight, best.name)
+    return Reference(value, min(bound, value), hindsight, best.name, horizon)
 
 
 def overruns(shop: Shop, actual: Floats) -> tuple[int, ...]:
-    """The operations whose time lies outside their interval."""
-    outside = (actual > shop.upper * (1 + EPS)) | (actual < shop.lower * (1 - EPS))
-    return tuple(np.flatnonzero(outside).tolist())
+    """Which of the shop's times lie outside their interval."""
+    lower, _, upper = shop.times.stated
+    return tuple(
+        np.flatnonzero((actual > upper * (1 + EPS)) | (actual < lower * (1 - EPS))).tolist()
+    )
+
+
+def _with_outages(
+    shop: Shop, schedules: Sequence[Schedule], actual: Floats, outages: Outages, horizon: float
+) -> tuple[Graph, float]:
+    """The graph with the outages as closed time, up to a horizon by which these schedules end."""
+    graph = graph_of(shop)
+    modes = graph.modes.copy()
+    modes["pool"] = 0  # identical machines break down at different times
+    while True:
+        graph = graph._replace(modes=modes, hours=hours_of(shop, outages.until(horizon)))
+        end = max(float(completions(shop, schedule, actual, graph).max()) for schedule in schedules)
+        if end <= horizon:
+            return graph, horizon
+        horizon = _MARGIN * end

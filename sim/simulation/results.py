@@ -9,8 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from controller.certificates.status import Certificate
+from controller.floor import Changeover
+from planner.model.machines import Span
 from planner.model.plan import Plan
-from planner.numeric import EPS, Floats, less
+from planner.numeric import EPS, Floats, Ints, less
 from sim.scenario import Scenario
 from sim.simulation.shop import Step
 from sim.simulation.statistics import Interval, Margin, mean_interval, paired_margin
@@ -33,6 +35,9 @@ class Outcome:
 
     value: float
     starts: Floats
+    ends: Floats
+    machines: Ints
+    changeovers: tuple[Changeover, ...]
     switches: tuple[Step, ...]
     certificate: Certificate
     decision_seconds: NDArray[np.float32]
@@ -45,7 +50,8 @@ class Run:
 
     `optimum` is the clairvoyant value; unless `optimum_proved`, it is the best value known.
     `hindsight` is the value of `best_candidate`, the plan's best member for these times.
-    `overruns` are the operations whose time lay outside their interval.
+    `actual` has an entry for each of `shop.times`, and `overruns` lists those that lay outside their
+    interval. `outages` are by machine.
     """
 
     actual: Floats
@@ -56,6 +62,7 @@ class Run:
     best_candidate: str
     overruns: tuple[int, ...]
     outcomes: dict[str, Outcome]
+    outages: dict[int, list[Span]]
 
     def regret_pct(self, value: float) -> float:
         """Unless the optimum is proved, the least that the regret can be."""
@@ -218,7 +225,7 @@ class Experiment:
         score = self._score(controller)
         outcomes = [run.outcomes[controller] for run in self.runs]
         passed = [
-            (outcome.certificate.at or 0) / ((outcome.starts + run.actual).max() or 1)
+            (outcome.certificate.at or 0) / (outcome.ends.max() or 1)
             for run, outcome in zip(self.runs, outcomes, strict=True)
             if outcome.certificate.status == "certified" and outcome.certificate.early
         ]

@@ -1,20 +1,20 @@
 """The simulated shop: SimPy runs the machines, and a controller says what they start."""
 
-import math
 import time
 import traceback
-from collections.abc import Generator
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import simpy
 from numpy.typing import ArrayLike, NDArray
 
-from controller.floor import Floor, IllegalDecision
-from controller.protocol import Controller, Decision, Observation
-from planner.model.shop import Shop, ShopError
-from planner.numeric import Floats, less
+from controller.floor import Changeover, Floor, IllegalDecision
+from controller.protocol import Controller, Decision, Observation, Setup
+from planner.model.shop import Shop
+from planner.numeric import Floats, Ints
 from sim.errors import InputError
+from sim.simulation.machines import Machines
+from sim.simulation.outages import Outages
 
 _CALLERS = ("sim", "controller", "planner", "importlib", "copy")
 
@@ -25,7 +25,11 @@ class ControllerError(InputError):
 
 @dataclass(frozen=True, slots=True)
 class Step:
-    """A decision and its reason, at the instant `at` when the operations `completed` ended."""
+    """A decision and its reason, at the instant `at` when the operations `completed` ended.
+
+    `machines` has the machine of each operation that was `started`, and then of each `prepared`.
+    `down` lists the machines that were down, and `announced` the jobs that became known then.
+    """
 
     at: float
     completed: tuple[int, ...]
@@ -35,21 +39,37 @@ class Step:
     remaining: int | None
     switched: bool
     reason: str
+    prepared: tuple[int, ...] = ()
+    machines: tuple[int, ...] = ()
+    wake_at: float | None = None
+    down: tuple[int, ...] = ()
+    announced: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
     """One run under one controller. The last step is the last completion, and starts nothing.
 
-    `detail` holds, on request, what the controller saw and answered at each step.
+    `starts` is when processing began, after any changeover. `detail` holds, on request, what the
+    controller saw and answered at each step.
     """
 
     value: float
     starts: Floats
     ends: Floats
+    machines: Ints
+    changeovers: tuple[Changeover, ...]
     steps: tuple[Step, ...]
     decision_seconds: NDArray[np.float32]
     detail: tuple[tuple[Observation, Decision], ...] = ()
+
+
+@dataclass(frozen=True)
+class Announcement:
+    """At the time `at` more jobs become known, and controllers are given this `setup`."""
+
+    at: float
+    setup: Setup
 
 
 def simulate(
@@ -59,28 +79,64 @@ def simulate(
     *,
     name: str | None = None,
     detail: bool = False,
+    outages: Outages | None = None,
+    announcements: Sequence[Announcement] = (),
+    hand_over: Callable[[Controller, Setup], Controller] | None = None,
+    known: Shop | None = None,
 ) -> Trace:
-    """Run the shop with the times `actual` (p*), each revealed only when its operation ends."""
-    machines, floor = _Machines(shop, actual), Floor(shop)
-    name = name or type(controller).__name__
-    ends = np.empty(len(shop))
-    steps, seconds, details = [], [], []
+    """Run the shop with the times `actual` (p*), each revealed only when its operation ends.
+
+    With `announcements`, it starts as the shop that is `known` at time 0, and `hand_over` gives the
+    controller to go on with after each.
+    """
+    machines = Machines(shop, actual, outages, [each.at for each in announcements])
+    floor, name = Floor(known or shop), name or type(controller).__name__
+    steps, seconds, details, jobs = [], [], [], len(floor.shop.jobs)
     while True:
-        seen = floor.observe(machines.now)
-        decision = Decision()
+        seen, decision = floor.observe(machines.now), Decision()
         if not seen.done:
             decision, took = ask(controller, name, seen, floor)
             seconds.append(took)
-        steps.append(step_of(seen, decision))
+        steps.append(step_of(seen, decision, floor, floor.shop.jobs[jobs:]))
+        jobs = len(floor.shop.jobs)
         if detail:
             details.append((seen, decision))
-        if seen.done:
+        if seen.done and jobs == len(shop.jobs):
             break
-        for i in machines.run_until_completion(decision.start):
-            floor.complete(i, machines.now)
-            ends[i] = machines.now
-    value = objective_of(shop, ends)
-    return Trace(value, seen.starts, ends, tuple(steps), np.array(seconds, np.float32), (*details,))
+        for i, m in zip(decision.start, steps[-1].machines, strict=False):
+            machines.start(i, m, seen.changeover(i, m))
+        for what, which in machines.run(steps[-1].wake_at):
+            if what == "announced":
+                assert hand_over
+                floor.revise(announcements[which].setup.shop)
+                controller = told(hand_over, controller, name, announcements[which].setup)
+            else:
+                report = {"completed": floor.complete, "down": floor.break_down, "up": floor.repair}
+                report[what](which, machines.now)
+    return Trace(
+        shop.value(seen.ends),
+        seen.starts,
+        seen.ends,
+        seen.machines if shop.flexible else shop.machine_of,
+        tuple(floor.changeovers),
+        tuple(steps),
+        np.array(seconds, np.float32),
+        tuple(details),
+    )
+
+
+def told(
+    hand_over: Callable[[Controller, Setup], Controller],
+    controller: Controller,
+    name: str,
+    setup: Setup,
+) -> Controller:
+    """The controller to go on with once the jobs have changed. Its own faults are named as such."""
+    try:
+        return hand_over(controller, setup)
+    except (Exception, SystemExit) as error:
+        cause = f"on being told of other jobs it raised {describe_failure(error)}"
+        raise ControllerError(f"controller {name}: {cause}") from error
 
 
 def describe_failure(error: BaseException) -> str:
@@ -92,44 +148,6 @@ def describe_failure(error: BaseException) -> str:
     ]
     own = [f" ({file}, line {line})" for file, line in frames if file == frames[0][0]]
     return f"{type(error).__name__}: {error}{own[-1] if own else ''}"
-
-
-class _Machines:
-    """The only holder of the actual times."""
-
-    def __init__(self, shop: Shop, actual: ArrayLike) -> None:
-        times = np.asarray(actual, np.float64)
-        # SimPy would accept a NaN delay, and lose the order of its events.
-        if times.shape != (len(shop),) or not (np.isfinite(times) & (times >= 0)).all():
-            raise ShopError(f"a run needs {len(shop)} finite, non-negative times")
-        self._times = times.tolist()
-        self._env = simpy.Environment(0.0)
-        resources = [simpy.Resource(self._env) for _ in shop.machines]
-        self._machine_of = [resources[m] for m in shop.machine_of.tolist()]
-        self._finished: list[int] = []
-
-    @property
-    def now(self) -> float:
-        return self._env.now
-
-    def run_until_completion(self, start: tuple[int, ...]) -> list[int]:
-        """Start these operations, and return all that end at the next instant when any does."""
-        env = self._env
-        for i in start:
-            env.process(self._operate(i))
-        while not self._finished:
-            env.step()
-        instant = env.now
-        while env.peek() < math.inf and not less(instant, env.peek()):
-            env.step()
-        finished, self._finished = self._finished, []
-        return finished
-
-    def _operate(self, operation: int) -> Generator[simpy.Event, object, None]:
-        with self._machine_of[operation].request() as turn:
-            yield turn
-            yield self._env.timeout(self._times[operation])
-        self._finished.append(operation)
 
 
 def ask(
@@ -149,7 +167,10 @@ def ask(
         raise ControllerError(f"controller {name}: {error}") from None
 
 
-def step_of(seen: Observation, decision: Decision) -> Step:
+def step_of(
+    seen: Observation, decision: Decision, floor: Floor, announced: tuple[str, ...] = ()
+) -> Step:
+    """For a decision that the floor has just carried out."""
     # Users' controllers may explain themselves with NumPy's types, or with any object.
     following, remaining = decision.following, decision.remaining
     return Step(
@@ -161,12 +182,9 @@ def step_of(seen: Observation, decision: Decision) -> Step:
         int(remaining) if isinstance(remaining, int | np.integer) else None,
         bool(decision.switched),
         str(decision.reason or ""),
+        decision.prepare,
+        tuple([floor.machine_for(decision, i) for i in decision.start + decision.prepare]),
+        floor.wake_at,
+        tuple(sorted(seen.down)),
+        announced,
     )
-
-
-def objective_of(shop: Shop, ends: Floats) -> float:
-    if not shop.aim.summed:
-        return float(ends.max())
-    job_ends = np.zeros(len(shop.jobs))
-    np.maximum.at(job_ends, shop.job_of, ends)
-    return float(job_ends.sum())

@@ -1,4 +1,4 @@
-"""Branch and bound for makespan that learns a clause from every dead end.
+"""Branch and bound for one group, such as makespan, that learns a clause from every dead end.
 
 It looks for a schedule that satisfies a set of demands, each of the form "under at least one of
 these cases, finish before that case's deadline". One case gives the deterministic

@@ -63,16 +63,17 @@ def switch_on(logic: Logic, paths: Paths, case: int) -> bool:
         length, latest = paths.length[case, side], paths.latest[case, side]
         for place in range(size):
             i = paths.order[size - 1 - place if side else place]
-            start, parent, arc = 0.0 if side else paths.release[i], -1, -1
+            start, parent, arc = paths.base[side, i], -1, -1
             for k in range(edges.leaving_start[i], edges.leaving_start[i + 1]):
                 literal, j = edges.leaving[k] ^ 1 ^ side, edges.ends[edges.leaving[k] ^ 1]
-                if logic.truth[literal] == APPLIED and length[j] > start:
-                    start, parent, arc = length[j], latest[j], literal
+                if logic.truth[literal] == APPLIED and length[j] + edges.delay[literal] > start:
+                    start, parent, arc = length[j] + edges.delay[literal], latest[j], literal
             latest[i] = -1
             _record(logic, paths, case, side, i, start, parent, arc)
     for i in paths.order:
-        if paths.length[case, 0, i] >= paths.deadline[case]:
-            _explain(logic, paths, paths.latest[case, 0, i], paths.deadline[case])
+        due = paths.deadline[case] - paths.base[1, i]
+        if paths.length[case, 0, i] >= due:
+            _explain(logic, paths, paths.latest[case, 0, i], due)
             note(logic, len(edges.ends) + 2 * case)
             return False
     for literal in range(len(edges.ends)):
@@ -88,17 +89,18 @@ def add_arc(logic: Logic, paths: Paths, case: int, literal: int) -> bool:
     counts.work += 6
     if _too_long(paths, case, literal):
         head = paths.latest[case, 0, edges.ends[literal]]
-        explain_path(logic, paths, head, paths.latest[case, 1, edges.ends[literal ^ 1]])
+        explain_path(logic, paths, head, literal, paths.latest[case, 1, edges.ends[literal ^ 1]])
         note(logic, literal)
         return False
     queue, queued, times = paths.scratch[0], paths.scratch[1], paths.times[case]
     for side in range(2):
         length, latest = paths.length[case, side], paths.latest[case, side]
         origin, i = edges.ends[literal ^ side], edges.ends[literal ^ side ^ 1]
-        if length[origin] + times[i] <= length[i]:
+        start = length[origin] + edges.delay[literal]
+        if start + times[i] <= length[i]:
             continue
         first_event = counts.events
-        _record(logic, paths, case, side, i, length[origin], latest[origin], literal)
+        _record(logic, paths, case, side, i, start, latest[origin], literal)
         queue[0], front, count = i, 0, 1
         while count:
             i, front, count = queue[front], front + 1 if front + 1 < len(queue) else 0, count - 1
@@ -106,14 +108,15 @@ def add_arc(logic: Logic, paths: Paths, case: int, literal: int) -> bool:
             counts.work += 2 * (edges.leaving_start[i + 1] - edges.leaving_start[i]) + 8
             for k in range(edges.leaving_start[i], edges.leaving_start[i + 1]):
                 arc, j = edges.leaving[k] ^ side, edges.ends[edges.leaving[k] ^ 1]
+                start = length[i] + edges.delay[arc]
                 if logic.truth[arc] == OPEN:
-                    if length[i] + paths.length[case, 1 - side, j] >= paths.deadline[case]:
+                    if start + paths.length[case, 1 - side, j] >= paths.deadline[case]:
                         _forbid(logic, paths, case, arc)
-                elif logic.truth[arc] == APPLIED and length[i] + times[j] > length[j]:
+                elif logic.truth[arc] == APPLIED and start + times[j] > length[j]:
                     if j == origin:
                         _blame_circuit(logic, paths, latest[i], first_event, arc)
                         return False
-                    _record(logic, paths, case, side, j, length[i], latest[i], arc)
+                    _record(logic, paths, case, side, j, start, latest[i], arc)
                     if not queued[j]:
                         queued[j] = 1
                         back = front + count
@@ -150,7 +153,10 @@ def check_load(logic: Logic, paths: Paths, case: int) -> bool:
                     continue
                 load += times[i]
                 if head + load + starting[i] - times[i] >= paths.deadline[case]:
-                    tail = max(0.0, paths.deadline[case] - head - load)
+                    least = paths.base[1, i]
+                    for j in by_tail[:k]:
+                        least = min(least, paths.base[1, j])
+                    tail = max(least, paths.deadline[case] - head - load)
                     needed = paths.deadline[case] - tail - load
                     for j in by_tail[: k + 1]:
                         if ending[j] - times[j] >= head:
@@ -164,10 +170,10 @@ def check_load(logic: Logic, paths: Paths, case: int) -> bool:
 
 
 @inner
-def explain_path(logic: Logic, paths: Paths, head: int, tail: int) -> None:
+def explain_path(logic: Logic, paths: Paths, head: int, arc: int, tail: int) -> None:
     """Note why the paths of two events, joined by an arc, would miss their case's deadline."""
     case = paths.events[head].case
-    deadline = paths.deadline[case]
+    deadline = paths.deadline[case] - paths.edges.delay[arc]
     tail = _earliest(paths, tail, deadline - paths.events[head].length)
     _explain(logic, paths, tail, paths.events[tail].length)
     _explain(logic, paths, head, deadline - paths.events[tail].length)
@@ -180,11 +186,11 @@ def _explain(logic: Logic, paths: Paths, number: int, needed: float) -> None:
     while True:
         event = paths.events[_earliest(paths, number, needed)]
         needed -= paths.times[event.case, event.operation]
-        if event.parent < 0 or needed <= 0:
+        if event.parent < 0 or needed <= paths.base[event.side, event.operation]:
             return
         logic.counts[0].work += 8
         note(logic, event.literal)
-        number = event.parent
+        number, needed = event.parent, needed - paths.edges.delay[event.literal]
 
 
 @inner
@@ -208,7 +214,7 @@ def _blame_circuit(logic: Logic, paths: Paths, number: int, first_event: int, ar
 @inner
 def _too_long(paths: Paths, case: int, literal: int) -> bool:
     tail, head = paths.edges.ends[literal], paths.edges.ends[literal ^ 1]
-    through = paths.length[case, 0, tail] + paths.length[case, 1, head]
+    through = paths.length[case, 0, tail] + paths.edges.delay[literal] + paths.length[case, 1, head]
     return through >= paths.deadline[case]
 
 

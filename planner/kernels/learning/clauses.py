@@ -147,7 +147,7 @@ def _is_implied(logic: Logic, paths: Paths, literal: int) -> bool:
 def _note_reason(logic: Logic, paths: Paths, literal: int) -> None:
     variable = logic.variables[literal >> 1]
     if variable.reason == TOO_LONG:
-        explain_path(logic, paths, variable.head, variable.tail)
+        explain_path(logic, paths, variable.head, literal ^ 1, variable.tail)
         return
     first = variable.reason + LITERALS
     for k in range(first, first + logic.clauses[variable.reason + SIZE]):

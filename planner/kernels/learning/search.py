@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from planner.kernels.chains import Chains, copy, link, time_chains
+from planner.kernels.chains import Chains, link, time_chains
 from planner.kernels.jit import inner, kernel
 from planner.kernels.learning.bounds import add_arc, check_load, sort_operations, switch_on
 from planner.kernels.learning.clauses import analyse, store, visit_watchers
@@ -165,7 +165,8 @@ def _choose(logic: Logic, paths: Paths, demands: Demands) -> int:
     for literal in range(2 * edges.fixed, first_case, 2):
         if logic.truth[literal] == OPEN:
             i, j = edges.ends[literal], edges.ends[literal + 1]
-            forward, backward = ending[i] + starting[j], ending[j] + starting[i]
+            forward = ending[i] + edges.delay[literal] + starting[j]
+            backward = ending[j] + edges.delay[literal + 1] + starting[i]
             variable = logic.variables[literal >> 1]
             score = (variable.activity + base) / (2 * deadline - forward - backward)
             if score > best_score:
@@ -195,8 +196,7 @@ def _broken_demand(logic: Logic, paths: Paths, demands: Demands) -> int:
     Switching that case on brings the conflict to light.
     """
     recent, options, first_case = demands.recent, demands.options, len(paths.edges.ends)
-    copy(paths.order, demands.chains.order)
-    link(demands.chains)
+    link(demands.chains, paths.order)
     for rank in range(logic.counts[0].demands):
         demand, undecided, met = recent[rank], -1, False
         first = demands.start[demand]
@@ -206,7 +206,7 @@ def _broken_demand(logic: Logic, paths: Paths, demands: Demands) -> int:
             if logic.truth[literal] == OPEN:
                 undecided = literal
                 met = (
-                    time_chains(demands.chains, paths.times[options[k]])
+                    time_chains(demands.chains, paths.times[options[k]], 0)
                     < paths.deadline[options[k]]
                 )
                 logic.counts[0].work += 3 * len(paths.order)

@@ -40,11 +40,15 @@ def _grown(array: NDArray[Any], rows: int, fill: int | None = 0) -> NDArray[Any]
 
 
 class LearningSearch:
-    """Finds schedules that meet every demand made so far, or proves that none is left."""
+    """Finds schedules that meet every demand made so far, or proves that none is left.
+
+    The graph must be `single` and `pairwise`, and have a slot for each operation.
+    """
 
     def __init__(self, graph: Graph, edges: Edges, guide: Ints) -> None:
-        size, pairs = len(graph.release), len(edges.ends) // 2
-        slots = pairs + 2
+        size, pairs = graph.size, len(edges.ends) // 2
+        slots, modes = pairs + 2, graph.modes
+        self._floor = graph.groups["floor"][0]
         self._logic = Logic(
             np.zeros(1, COUNTS),
             np.zeros(2 * slots, np.int8),
@@ -60,7 +64,7 @@ class LearningSearch:
             edges,
             np.zeros((1, size)),
             np.zeros(1),
-            graph.release,
+            np.array([edges.release, modes["lag"] + graph.jobs["offset"][modes["job"]]]),
             np.zeros((1, 2, size)),
             np.zeros((1, 2, size), np.int32),
             np.zeros((1, size), np.int8),
@@ -84,8 +88,10 @@ class LearningSearch:
         self._logic.variables["phase"][:pairs] = self._literals(guide) & 1
 
     def demand(self, times: Floats, deadlines: Floats) -> None:
-        """Ask for a makespan below the deadline under at least one row of `times`."""
+        """Ask for a value below the deadline under at least one row of `times`."""
         self._restart()
+        possible = deadlines > self._floor
+        times, deadlines = times[possible], deadlines[possible]
         cases = np.array(list(dict.fromkeys(map(self._case, times, deadlines))), dtype=np.int64)
         demands, count = self._demands, int(self._counts["demands"])
         self._demands = demands._replace(

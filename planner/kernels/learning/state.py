@@ -1,15 +1,13 @@
 """The arrays that the learning search works in."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from planner.kernels.jit import inner
 from planner.model.edges import Edges
-from planner.numeric import Floats, Ints
-
-Records = NDArray[Any]
+from planner.numeric import Floats, Ints, Records
 
 # Values of `truth[literal]`. A true literal is APPLIED once its consequences have been drawn.
 FALSE, OPEN, TRUE, APPLIED = -1, 0, 1, 2
@@ -56,6 +54,7 @@ class Logic(NamedTuple):
 class Paths(NamedTuple):
     """`length[case, 0, i]` is the longest path that ends with operation i, and
     `length[case, 1, i]` the longest that starts with it; `latest` holds the event behind each.
+    `base[0, i]` is the least start of i, and `base[1, i]` the least that follows its end.
     They are kept for the `live` cases only. `touched` marks the operations whose resources
     must be checked for overload again.
     """
@@ -63,7 +62,7 @@ class Paths(NamedTuple):
     edges: Edges
     times: Floats
     deadline: Floats
-    release: Floats
+    base: Floats
     length: Floats
     latest: NDArray[np.int32]
     touched: NDArray[np.int8]

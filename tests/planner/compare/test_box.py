@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from planner.budget import Budget
@@ -9,7 +9,7 @@ from planner.compare.cover import Cover
 from planner.model.generate import classical_shop
 from planner.search.evaluate import evaluate
 from planner.search.solve import solve
-from tests.oracle import all_schedules, probe_points, shops, value
+from tests.oracle import all_schedules, probe_points, rich_shops, shops, value
 from tests.planner.programmes import all_forms, gap, joint_gap
 
 
@@ -18,13 +18,13 @@ def some_schedules(shop, count, seed):
     return [schedules[k] for k in np.random.default_rng(seed).integers(len(schedules), size=count)]
 
 
-@given(shops(), st.integers(0, 99), st.booleans())
-def test_the_forms_give_the_value_all_over_the_box(shop, seed, held):
+@settings(max_examples=120)
+@given(st.one_of(shops(), rich_shops()), st.integers(0, 99))
+def test_the_forms_give_the_value_all_over_the_box(shop, seed):
     (schedule,), points = some_schedules(shop, 1, seed), probe_points(shop)
-    release = np.random.default_rng(seed).integers(0, 12, len(shop)) * 1.0 if held else None
-    forms = Box.of(shop).forms(schedule, release=release)
+    forms = Box.of(shop).forms(schedule)
     values = (points @ forms[:, :-1].T + forms[:, -1]).max(axis=1)
-    assert values == pytest.approx(value(shop, schedule, points, release))
+    assert values == pytest.approx(value(shop, schedule, points))
 
 
 def test_too_many_forms_is_said():

@@ -2,32 +2,77 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.peer import confirms
+from planner.kernels.anneal import anneal
+from planner.kernels.chains import critical_form, new_chains
+from planner.kernels.dispatch import dispatch
 from planner.kernels.learning import solver as learning
+from planner.kernels.tabu import tabu_search
 from planner.model.generate import classical_shop
 from planner.model.graph import graph_of
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop, ShopError
 from planner.search.bounds import lower_bound
 from planner.search.evaluate import completions, evaluate
-from planner.search.solve import Minimiser, solve
+from planner.search.minimiser import Minimiser
+from planner.search.solve import solve, solve_rest
 from sim.readers import load
-from tests.oracle import all_schedules, optimum, probe_points, share_a_resource, shops, value
+from tests.oracle import (
+    FEATURES,
+    all_schedules,
+    optimum,
+    probe_points,
+    rich_shops,
+    share_a_resource,
+    shops,
+    value,
+    ways_of,
+)
 
 JSPLIB = Path(__file__).parents[4] / "shared" / "data" / "jsplib"
 OBJECTIVES = ["makespan", "total_completion"]
 
 
-@given(shops())
+ANY = st.one_of(shops(), rich_shops(), rich_shops(FEATURES[:6]))
+
+
+@settings(max_examples=100)
+@given(ANY)
 def test_evaluation_agrees_with_the_plain_rule(shop):
-    schedules, points = all_schedules(shop)[::7], probe_points(shop, 300)
-    release = np.arange(len(shop)) % 3 * 4.0
-    for held in (None, release):
-        expected = [value(shop, schedule, points, held) for schedule in schedules]
-        assert evaluate(shop, schedules, points, held) == pytest.approx(np.array(expected))
+    schedules, points = (
+        all_schedules(shop)[::7][:6],
+        probe_points(shop, 6 if shop.calendar else 300),
+    )
+    expected = np.array([value(shop, schedule, points) for schedule in schedules])
+    assert evaluate(shop, schedules, points) == pytest.approx(expected)
+    form = np.empty(len(shop.times) + 1)
+    for schedule, values in zip(schedules, expected, strict=True):
+        chains = new_chains(graph_of(shop), schedule.array)
+        assert critical_form(chains, points[0].copy(), form) == pytest.approx(values[0])
+
+
+@settings(max_examples=100)
+@given(st.one_of(rich_shops(max_operations=14), rich_shops(FEATURES[:6], 14)), st.integers(0, 99))
+def test_local_searches_keep_a_schedule_feasible_and_know_its_value(shop, seed):
+    graph, times = graph_of(shop), shop.times.nominal.copy()
+    start = dispatch(graph, times)
+    found = [anneal(graph, times[None], times[:0], start, 300, 2.0, seed)]
+    if graph.single and not graph.closes:
+        found.append(tabu_search(graph, times, start, 60, -np.inf, seed)[:2])
+    for sequence, claimed in found:
+        schedule = Schedule.from_sequence(shop, sequence, rename=False)
+        assert (
+            Schedule.from_orders(shop, schedule.orders(shop), schedule.job_orders(shop)) == schedule
+        )
+        assert value(shop, schedule, times) == pytest.approx(claimed)
+
+
+def no_local_search(self, start, work, warmth, seed, budget):
+    budget.charge(work)
+    return self.sequence, self.value
 
 
 def test_completions_by_hand():
@@ -38,46 +83,51 @@ def test_completions_by_hand():
 
 def test_times_of_the_wrong_length_are_refused():
     shop = classical_shop(2, 2)
-    with pytest.raises(ShopError, match="4 operations"):
+    with pytest.raises(ShopError, match="4 times"):
         evaluate(shop, [solve(shop).schedule], [1.0, 2.0])
     with pytest.raises(ShopError, match="finite"):
         solve(shop, [1.0, 2.0, np.nan, 3.0])
 
 
 @pytest.mark.parametrize("local_search", [True, False])
-@given(shop=shops(max_operations=8))
+@settings(max_examples=150)
+@given(shop=st.one_of(shops(max_operations=8), ANY))
 def test_the_optimum_agrees_with_enumeration(shop, local_search):
-    points = probe_points(shop, 4)
+    points = probe_points(shop, 2)
     with pytest.MonkeyPatch.context() as patch:
         if not local_search:
-            patch.setattr(Minimiser, "_improve", lambda *_: None)
+            patch.setattr(Minimiser, "_improve", no_local_search)
         for times, best in zip(points, optimum(shop, points), strict=True):
             found = solve(shop, times)
             assert found.proved
             assert found.value == pytest.approx(best)
             assert value(shop, found.schedule, times) == pytest.approx(best)
-            assert lower_bound(graph_of(shop), times, np.zeros(len(shop))) <= best + 1e-9
+            assert lower_bound(graph_of(shop), times) <= best + 1e-9
 
 
-@given(shops(), st.integers(0, 7), st.integers(0, 10**6))
-def test_a_prefix_stays_first_and_releases_hold(shop, length, choice):
-    schedules = all_schedules(shop)
-    prefix = schedules[choice % len(schedules)].order[:length]
-    release = np.where(np.isin(np.arange(len(shop)), prefix), 0.0, choice % 9)
+@settings(max_examples=80)
+@given(ANY, st.integers(0, 4), st.integers(0, 10**6))
+def test_the_rest_is_solved_behind_what_has_begun(shop, length, choice):
+    schedules, times = all_schedules(shop), shop.times.nominal.copy()
+    chosen = schedules[choice % len(schedules)]
+    sequence = sorted(chosen.array, key=lambda mode: shop.modes.operation[mode] not in shop.running)
+    length = min(max(length, len(shop.running)), len(shop) - 1)
+    prefix = shop.modes.operation[sequence[:length]].tolist()
 
     def continues_prefix(schedule):
-        return all(
+        ways = ways_of(shop, schedule)
+        return set(sequence[:length]) <= set(schedule.array) and all(
             schedule.order.index(i) < schedule.order.index(j)
             for k, i in enumerate(prefix)
             for j in schedule.order
-            if j not in prefix[: k + 1] and share_a_resource(shop, i, j)
+            if j not in prefix[: k + 1] and share_a_resource(shop, i, j, ways)
         )
 
-    best = min(value(shop, s, shop.nominal, release) for s in schedules if continues_prefix(s))
-    found = solve(shop, prefix=prefix, release=release)
-    assert found.proved
-    assert continues_prefix(found.schedule)
-    assert found.value == pytest.approx(best)
+    best = min(value(shop, s, times) for s in schedules if continues_prefix(s))
+    solved = solve_rest(shop, graph_of(shop), times, np.array(sequence), length, 1e6, 0)
+    found = Schedule.from_sequence(shop, solved, rename=False)
+    assert continues_prefix(found)
+    assert value(shop, found, times) == pytest.approx(best)
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
@@ -95,7 +145,7 @@ def test_purging_learnt_clauses_changes_no_optimum(monkeypatch):
     shop = classical_shop(10, 10, seed=2)
     expected = solve(shop).value
     monkeypatch.setattr(learning, "_PURGE", 5)
-    monkeypatch.setattr(Minimiser, "_improve", lambda *_: None)
+    monkeypatch.setattr(Minimiser, "_improve", no_local_search)
     assert solve(shop).value == pytest.approx(expected)
 
 

@@ -1,0 +1,68 @@
+"""Closing a node because a known schedule is nowhere in the box worse than the node's bound."""
+
+from typing import NamedTuple
+
+from planner.kernels.branching.node import Node, time_node
+from planner.kernels.branching.tree import Tree
+from planner.kernels.game import best_case
+from planner.kernels.jit import inner
+from planner.numeric import Floats, Ints
+
+
+class Screen(NamedTuple):
+    """Schedules that a node must be able to beat somewhere in the box [lower, upper].
+
+    Member m has the forms `forms[start[m]:start[m + 1]]`. `recent` lists the members, the one that
+    last closed a node first. `form` is room for the node's own.
+    """
+
+    forms: Floats
+    start: Ints
+    recent: Ints
+    lower: Floats
+    centre: Floats
+    upper: Floats
+    form: Floats
+
+
+@inner
+def is_dominated(tree: Tree, node: Node, screen: Screen) -> bool:
+    """Whether a member stays below the node's critical form at the box's centre, everywhere."""
+    form, forms, recent = screen.form, screen.forms, screen.recent
+    _find_central_form(tree, node, screen)
+    for rank in range(len(recent)):
+        member, dominates = recent[rank], True
+        first = screen.start[member]
+        for k in range(first, screen.start[member + 1]):
+            tree.counts[0].work += len(form) // 3
+            if best_case(forms[k], form, screen.lower, screen.upper) > 0:
+                dominates = False
+                if k > first:  # the form that failed is the likeliest to fail next time
+                    for i in range(len(form)):
+                        forms[first, i], forms[k, i] = forms[k, i], forms[first, i]
+                break
+        if dominates:
+            for later in range(rank, 0, -1):
+                recent[later] = recent[later - 1]
+            recent[0] = member
+            return True
+    return False
+
+
+@inner
+def _find_central_form(tree: Tree, node: Node, screen: Screen) -> None:
+    form, groups = screen.form, tree.graph.groups
+    time_node(tree, node, screen.centre)
+    for slot in range(len(form)):
+        form[slot] = 0.0
+    for g in range(len(groups)):
+        i, weight = node.last[g], groups[g].weight
+        constant = node.operations[i].leg if i >= 0 else node.worst[g]
+        while i >= 0:
+            operation = node.operations[i]
+            if operation.slot >= 0:
+                form[operation.slot] += weight
+            else:
+                constant += operation.time
+            i, constant = operation.cause, constant + operation.delay
+        form[-1] += weight * constant

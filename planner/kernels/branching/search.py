@@ -1,0 +1,123 @@
+"""The main loop, and the object that resumes it."""
+
+import numpy as np
+
+from planner.budget import Budget
+from planner.kernels.branching.node import (
+    Node,
+    new_node,
+    settle_modes,
+    sort_by_time,
+    sort_operations,
+    time_node,
+)
+from planner.kernels.branching.probing import DEAD, LEAF, probe
+from planner.kernels.branching.screen import Screen, is_dominated
+from planner.kernels.branching.tree import Tree, assume, new_tree, orient, undo
+from planner.kernels.jit import kernel
+from planner.model.edges import Edges
+from planner.model.graph import Graph
+from planner.numeric import Floats, Ints
+
+_FOUND, _EXHAUSTED, _PAUSED = range(3)
+_STEPS_PER_UNIT = 700  # the kernels count in steps of a nanosecond or two
+_SLICE = 20_000  # units of work between looks at the budget, and at Ctrl-C
+
+
+class BranchingSearch:
+    """Yields schedules whose value at `times` may be below `limit`.
+
+    Without a box it skips those that only delay an operation needlessly. With one, whose lower
+    corner is `times`, it yields every schedule that it cannot show to be dominated by a member.
+    """
+
+    def __init__(
+        self, graph: Graph, edges: Edges, times: Floats, box: tuple[Floats, Floats] | None = None
+    ) -> None:
+        self.limit = np.inf
+        self._tree, self._node = new_tree(graph, edges), new_node(graph, times)
+        self._every_edge = box is not None or graph.has_changeovers or graph.closes
+        lower, upper = box or (times, times)
+        self._screen = Screen(
+            np.zeros((0, len(lower))),
+            np.zeros(1, np.int64),
+            np.zeros(0, np.int64),
+            lower,
+            (lower + upper) / 2,
+            upper,
+            np.zeros(len(lower)),
+        )
+        self._exhausted = False
+
+    def add_member(self, forms: Floats) -> None:
+        screen = self._screen
+        self._screen = screen._replace(
+            forms=np.vstack([screen.forms, forms]),
+            start=np.append(screen.start, screen.start[-1] + len(forms)),
+            recent=np.append(len(screen.recent), screen.recent),
+        )
+
+    def find(self, budget: Budget, doing: str = "") -> Ints | None:
+        """The next schedule as a sequence, or None when the tree is exhausted."""
+        tree, node, counts = self._tree, self._node, self._tree.counts[0]
+        while not self._exhausted:
+            budget.check()
+            counts["work"] = 0
+            steps = 1 + int(min(_SLICE, budget.left) * _STEPS_PER_UNIT)
+            outcome = _search(tree, node, self._screen, self.limit, self._every_edge, steps)
+            budget.charge(int(counts["work"]) / _STEPS_PER_UNIT + 15)
+            if outcome == _FOUND:
+                return node.operations["mode"][node.order]
+            self._exhausted = outcome == _EXHAUSTED
+            if doing:
+                budget.report(doing, self.share_done)
+        return None
+
+    @property
+    def share_done(self) -> float:
+        """How much of the tree lies behind, if both sides of every choice were of one size."""
+        second = self._tree.branches["second"][: min(self._tree.counts[0]["depth"], 50)]
+        return float(second @ 0.5 ** np.arange(1, len(second) + 1))
+
+
+@kernel
+def _search(
+    tree: Tree, node: Node, screen: Screen, limit: float, every_edge: bool, steps: int
+) -> int:
+    counts, size, settled = tree.counts[0], len(node.order), False
+    for pair in range(counts.trail, tree.edges.fixed):
+        orient(tree, 2 * pair)
+    while counts.work < steps:
+        if counts.backing:
+            literal = undo(tree)
+            if literal < 0:
+                return _EXHAUSTED
+            assume(tree, literal)
+        counts.work += 3 * counts.trail + 6 * len(tree.alive)
+        settled = (settled and len(tree.alive) == size) or settle_modes(tree, node)
+        choice = DEAD
+        slack = (
+            limit - time_node(tree, node, node.times)
+            if settled and sort_operations(tree, node)
+            else 0.0
+        )
+        if slack > 0 and len(screen.recent):
+            # The screen times the node at the centre of the box, so it is timed again after that.
+            slack = (
+                0.0
+                if is_dominated(tree, node, screen)
+                else limit - time_node(tree, node, node.times)
+            )
+        if slack > 0:
+            choice = probe(tree, node, slack, every_edge)
+        counts.backing = choice in (DEAD, LEAF)
+        if choice == LEAF:
+            if not every_edge:
+                sort_by_time(tree, node)
+            return _FOUND
+        if choice >= 0:
+            branch = tree.branches[counts.depth]
+            branch.trail, branch.literal, branch.second = counts.trail, choice, 0
+            counts.depth += 1
+            assume(tree, choice)
+    return _PAUSED
