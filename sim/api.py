@@ -136,6 +136,7 @@ def make_plan(
             scenario.shop,
             scenario.method,
             tolerance=scenario.tolerance,
+            absolute_tolerance=scenario.absolute_tolerance,
             belief=scenario.belief,
             seed=scenario.seed,
             time_limit=time_limit,

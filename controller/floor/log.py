@@ -65,15 +65,15 @@ class Snapshot(Observation):
         return values
 
     @cached_property
-    def started(self) -> tuple[int, ...]:  # type: ignore[override]
+    def started(self) -> tuple[int, ...]:
         return tuple(self._log.started[: self._counts[0]])
 
     @cached_property
-    def starts(self) -> Floats:  # type: ignore[override]
+    def starts(self) -> Floats:
         return self._until_now(self._starts, False, np.nan)
 
     @cached_property
-    def times(self) -> Floats:  # type: ignore[override]
+    def times(self) -> Floats:
         return self._until_now(self._log.times, True, np.nan)
 
     @cached_property

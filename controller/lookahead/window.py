@@ -24,7 +24,7 @@ _AHEAD = 40  # operations of jobs to come that are always in view; the window ta
 
 def is_stream(shop: Shop) -> bool:
     """Precedences between jobs could tie a job in the window to any other, so they rule it out."""
-    return np.count_nonzero(shop.releases > 0) > _LONG and not shop.precedences
+    return int((shop.releases > 0).sum()) > _LONG and not shop.precedences
 
 
 def first_window(setup: Setup) -> Setup:
@@ -82,7 +82,7 @@ class Window:
         self._index()
 
     def _index(self) -> None:
-        self._operations = np.concatenate([self._arrivals.steps(j) for j in self._jobs])
+        self._operations: Ints = np.concatenate([self._arrivals.steps(j) for j in self._jobs])
         self._local = {i: k for k, i in enumerate(self._operations.tolist())}
 
     def _narrowed(self, seen: Snapshot) -> Observation:
@@ -133,13 +133,12 @@ class _Arrivals:
 def _part(shop: Shop, jobs: list[int]) -> Shop:
     """Some of the jobs. They keep their times, which still count from the stream's time 0."""
     names = {shop.jobs[j]: j for j in jobs}
-    first = np.searchsorted(shop.job_of, [jobs, np.add(jobs, 1)]).T.tolist()
     listed = [replace(shop.job_named[name], announced=0.0) for name in names]
     if shop.aim.dated and all(job.due is None for job in listed):
         listed = [replace(job, due=MAX_TIME) for job in listed]
     return replace(
         shop,
-        operations=tuple(op for begin, stop in first for op in shop.operations[begin:stop]),
+        operations=tuple(shop.operations[i] for name in names for i in shop.steps[name]),
         job_list=tuple(listed),
         machine_list=tuple(shop.machine_named.values()),
         finished=tuple(op for op in shop.finished if op.job in names),

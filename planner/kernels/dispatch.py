@@ -41,7 +41,7 @@ def dispatch(graph: Graph, times: Floats) -> Ints:
         np.full(graph.size, -np.inf),
         arrivals[np.argsort(own["release"][arrivals], kind="stable")],
         np.empty_like(waiting),
-        np.bincount(job, times[own["slot"]], len(graph.jobs)),
+        np.bincount(job, times[own["slot"]], len(graph.jobs)).astype(np.float64),
         np.full(graph.machines + len(graph.jobs), -np.inf),
         np.full(graph.machines, -1),
     )

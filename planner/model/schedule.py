@@ -146,7 +146,7 @@ def _chains(
     for name, order in orders.items():
         if name not in expected:
             raise ShopError(f"the shop has no {what} {name!r}")
-        seen = set()
+        seen = set[str]()
         for id_ in order:
             if id_ not in expected[name]:
                 raise ShopError(f"{id_!r} is not an operation of the {what} {name}")

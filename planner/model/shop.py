@@ -436,7 +436,7 @@ class Shop:
             (op.id, op.machine, *(f"{t + 0.0:.12g}" for t in (op.lower, op.nominal, op.upper)))
             for op in self.operations
         )
-        content = [self.kind, self.objective, operations, sorted(set(self.precedences))]
+        content: list[Any] = [self.kind, self.objective, operations, sorted(set(self.precedences))]
         # What a textbook shop lacks is added only where it is used, so that its digest is kept.
         parts: list[Any] = [job for job in self.job_list if job != Job(job.name)]
         parts += [machine for machine in self.machine_list if machine != Machine(machine.name)]

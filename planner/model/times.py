@@ -77,7 +77,8 @@ def frozen(values: Iterable[Any], dtype: type) -> Any:
 def lay_out(operations: Sequence[Operation], machines: Sequence[str]) -> tuple[Times, Modes]:
     number = {name: m for m, name in enumerate(machines)}
     slots: dict[str, int] = {}
-    owners, stated, elapsed, modes = [], [], [], []
+    owners: list[int] = []
+    stated, elapsed, modes = [], [], []
     for i, op in enumerate(operations):
         for way in op.ways:
             slot = slots.setdefault(op.time_id(way), len(slots))

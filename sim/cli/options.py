@@ -67,6 +67,7 @@ Controllers = Annotated[
         "Control",
         "A,B,C",
         "static, radius, regret, expected, proactive, adaptive, resolve, fifo, spt, mwkr, mopnr, "
+        "edd, atc, "
         "or your own as `package.module:Class` or `file.py:Class`.",
         "--controllers",
     ),
@@ -178,6 +179,7 @@ class Planning:
             scenario.shop,
             scenario.method,
             tolerance=scenario.tolerance,
+            absolute_tolerance=scenario.absolute_tolerance,
             belief=scenario.belief,
             seed=scenario.seed,
             time_limit=self.time_limit,

@@ -32,7 +32,7 @@ class _Record(BaseModel):
 
 class _Member(_Record):
     name: str
-    value: _Size
+    value: _Real
     radius: _Size
     radius_exact: bool
     orders: dict[str, list[str]]
@@ -45,8 +45,12 @@ class _Coverage(_Record):
     lower_95: _Size
     draws: int
     against: Literal["optimum", "best_found"]
-    mean_regret_pct: _Real
-    worst_regret_pct: _Real
+    mean_regret_pct: _Real | None = None
+    worst_regret_pct: _Real | None = None
+    mean_regret: _Real | None = None
+    worst_regret: _Real | None = None
+    mean_regret_at_most: _Real | None = None
+    worst_regret_at_most: _Real | None = None
     estimate_at_least: _Size | None = None
     estimate_at_most: _Size | None = None
     mean_regret_at_most_pct: _Real | None = None
@@ -59,6 +63,7 @@ class _SavedPlan(_Record):
     objective: Objective
     guarantee: Guarantee
     tolerance: _Size
+    absolute_tolerance: _Size | None = None
     minimal: bool
     stability_radius: _Size
     method: str
@@ -84,6 +89,7 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
         objective=plan.shop.objective,
         guarantee=plan.guarantee,
         tolerance=plan.tolerance,
+        absolute_tolerance=plan.absolute_tolerance or None,
         minimal=plan.minimal,
         stability_radius=plan.stability_radius,
         method=plan.method,
@@ -110,7 +116,7 @@ def load_plan(path: StrPath, shop: Shop) -> Plan:
 def read_plan(document: Document, shop: Shop) -> Plan:
     """As `load_plan`, for a plan that is already parsed."""
     _check_format(document)
-    saved = document.validate(_SavedPlan)
+    saved, shop = document.validate(_SavedPlan), shop.known_at(0)
     if saved.objective != shop.objective:
         cause = f"the plan was made for another objective: {saved.objective}, not {shop.objective}"
         raise document.source.error(cause)
@@ -133,6 +139,7 @@ def read_plan(document: Document, shop: Shop) -> Plan:
         saved.method,
         saved.reason,
         tolerance=saved.tolerance,
+        absolute_tolerance=saved.absolute_tolerance or 0.0,
         coverage=Coverage(**dict(saved.coverage)) if saved.coverage else None,
         stopped_by=saved.stopped_by,
         counts=saved.counts or {},
@@ -158,7 +165,7 @@ def _member(shop: Shop, candidate: Candidate) -> _Member:
         radius_exact=candidate.radius_exact,
         orders=schedule.orders(shop),
         job_orders=schedule.job_orders(shop) if shop.kind == "open" else None,
-        witness=None if witness is None else dict(zip(shop.ids, witness, strict=True)),
+        witness=None if witness is None else dict(zip(shop.times.ids, witness, strict=True)),
     )
 
 
@@ -168,10 +175,10 @@ def _candidate(document: Document, shop: Shop, index: int, member: _Member) -> C
     except ShopError as error:
         raise document.error(str(error), ["schedules", index, "orders"]) from None
     times = member.witness
-    if times is not None and times.keys() != shop.index.keys():
+    if times is not None and times.keys() != shop.times.index.keys():
         cause = "a witness has one time for each operation"
         raise document.error(cause, ["schedules", index, "witness"])
-    witness = None if times is None else tuple(times[id_] for id_ in shop.ids)
+    witness = None if times is None else tuple(times[id_] for id_ in shop.times.ids)
     return Candidate(
         member.name, schedule, member.value, member.radius, witness, member.radius_exact
     )

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
-from tests.oracle import share_a_resource
+from tests.oracle import arcs_into, share_a_resource, terms, ways_of
 
 
 def all_forms(shop, schedule):
@@ -80,3 +80,52 @@ def joint_gap(shop, members, rival, tolerance=0.0):
         ),
     )
     return -result.fun
+
+
+def affine_forms(shop, schedule):
+    """For any shop without closed time: rows with a coefficient for each time, then a constant."""
+    unit, ways, paths = np.eye(len(shop.times) + 1), ways_of(shop, schedule), {}
+    for i, (least, waits, on_machine, _) in arcs_into(shop, schedule).items():
+        stems = [least * unit[-1:], *(paths[j] + d * unit[-1] for j, d in waits + on_machine)]
+        paths[i] = (
+            undominated(np.vstack(stems))
+            + unit[shop.times.index[shop.operations[i].time_id(ways[i])]]
+        )
+    summed, jobs = terms(shop)
+    choices = []
+    for name, weight, due, floor in jobs:
+        own = [
+            paths[i] + op.lag * unit[-1] for i, op in enumerate(shop.operations) if op.job == name
+        ]
+        own = own or [(op.ended + op.lag) * unit[-1:] for op in shop.finished if op.job == name]
+        rows = [np.vstack(own) - due * unit[-1], *([floor * unit[-1:]] if floor > -np.inf else [])]
+        choices.append(weight * undominated(np.vstack(rows)))
+    if not summed and choices:
+        return undominated(np.vstack(choices))
+    return undominated(np.array([sum(chosen, 0 * unit[0]) for chosen in product(*choices)]))
+
+
+def undominated(rows):
+    rows = np.unique(rows, axis=0)
+    return rows[(rows[:, None] <= rows).all(axis=2).sum(axis=1) == 1]
+
+
+def affine_radius(shop, schedule, rival, lower, upper):
+    """`radius`, for the forms of `affine_forms`."""
+    rival_forms, size, best = affine_forms(shop, rival), len(shop.times), np.inf
+    lower, nominal, upper = (np.append(x, 1) for x in (lower, shop.times.nominal, upper))
+    ball = np.column_stack(
+        [np.vstack([np.eye(size + 1), -np.eye(size + 1)]), -np.ones(2 * size + 2)]
+    )
+    for form in affine_forms(shop, schedule):
+        ends = (form - rival_forms) * lower, (form - rival_forms) * upper
+        if (
+            np.maximum(*ends).sum(axis=1).min() > 1e-7
+            and gap(form, rival_forms, lower, upper) > 1e-7
+        ):
+            level = np.column_stack([rival_forms - form, np.zeros(len(rival_forms))])
+            limits = np.concatenate([nominal, -nominal, np.zeros(len(level))])
+            bounds = [*zip(lower, upper, strict=True), (0, None)]
+            cost = np.append(np.zeros(size + 1), 1)
+            best = min(best, linprog(cost, np.vstack([ball, level]), limits, bounds=bounds).fun)
+    return best

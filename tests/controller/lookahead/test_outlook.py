@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 
+from controller.course import still_waiting
 from controller.lookahead.outlook import Outlook
 from controller.lookahead.standings import standings
 from tests import oracle
@@ -35,7 +36,7 @@ def test_estimates_differ_as_the_true_means_do(shop):
     outlook = Outlook(exact_setup(shop), "test")
     for seen in states(shop):
         outlook.look(seen, orders[0][seen.waiting[orders[0]]])
-        estimates, true = outlook.estimates(orders), mean_values(seen, orders)
+        estimates, true = outlook.estimates(still_waiting(seen, orders)), mean_values(seen, orders)
         assert estimates - estimates[0] == pytest.approx(true - true[0], abs=0.015 * true[0])
 
 
