@@ -121,7 +121,7 @@ class Observation:
         return self.now - self.starts[operation] if worked is None else worked
 
     def changeover(self, operation: int, machine: int) -> float:
-        """How long the machine would need, from its present state, to be set up for an operation."""
+        """How long the machine would need, as it is now, to be set up for an operation."""
         if machine not in self.families:
             return 0.0
         listed = self.shop.machine_named[self.shop.machines[machine]]

@@ -36,7 +36,7 @@ def carried(sequence: Ints, old: Shop, new: Shop, begun: Iterable[int] = ()) -> 
 
 
 def revised(setup: Setup, shop: Shop) -> Setup:
-    """For a shop with other jobs: the new ones join the end of each order, and nothing is proved."""
+    """For a shop with other jobs. The new ones join the end of each order; nothing is proved."""
     from planner.search.evaluate import evaluate
 
     sequences = (carried(schedule.array, setup.shop, shop) for schedule in setup.plan.schedules)

@@ -181,7 +181,9 @@ def all_schedules(shop):
 
 
 def arcs_into(shop, schedule, release=None):
-    """For each operation: its least start, and (earlier operation, delay) pairs; and its changeover."""
+    """For each operation: its least start, and (earlier operation, delay) pairs; and its
+    changeover.
+    """
     ways, arcs, latest = ways_of(shop, schedule), {}, {}
     for i in schedule.order:
         op, machine = shop.operations[i], shop.machine_named[ways[i].machine]
@@ -261,7 +263,9 @@ def ends_of(shop, schedule, times, release=None, outages=None):
 
 
 def terms(shop):
-    """The objective, spelt out: whether it is a sum, and each job's name, weight, due date and floor."""
+    """The objective, spelt out: whether it is a sum, and each job's name, weight, due date and
+    floor.
+    """
     dated = shop.objective in ("max_lateness", "weighted_tardiness")
     floor = 0 if shop.objective == "weighted_tardiness" else -np.inf
     return shop.objective not in ("makespan", "max_lateness"), [

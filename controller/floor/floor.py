@@ -148,10 +148,8 @@ class Floor:
             job = self._job[i]
             can = i in self._queue and job not in jobs and self._job_free[job] <= self.now
             if m in busy or not (can if starts else self._log.modes[i] < 0):
-                verb = "started" if starts else "prepared"
-                raise IllegalDecision(
-                    f"at time {self.now:g} it {verb} {shop.ids[i]}, {self._obstacle(i, m, busy, starts)}"
-                )
+                verb, why = "started" if starts else "prepared", self._obstacle(i, m, busy, starts)
+                raise IllegalDecision(f"at time {self.now:g} it {verb} {shop.ids[i]}, {why}")
             busy.add(m)
             jobs.add(job)
         if decision.start is start and not (prepare or decision.prepare or named or shop.flexible):
@@ -192,7 +190,7 @@ class Floor:
 
     @property
     def wake_at(self) -> float | None:
-        """The next time at which a release, a lag, a changeover or a shift changes what can start."""
+        """When a release, a lag, a changeover or a shift next changes what can start."""
         now, times = self.now, [time for time, _ in self._expected[:1]]
         if self.shop.kind == "open":
             times += (self._job_free[self._job[i]] for i in self._queue)

@@ -9,7 +9,8 @@ from planner.model.machines import Machine
 
 @dataclass
 class Station:
-    """The machine numbered `index` holds an `operation`, or -1, and is `down` since a time, or None.
+    """The machine numbered `index` holds an `operation`, or -1, and is `down` since a time, or
+    None.
 
     By the time `since` it had worked `banked` on what it holds; less than 0 is what was left of a
     changeover. That is over at `set_up`, unless the machine breaks down first. A machine that is

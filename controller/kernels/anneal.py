@@ -164,7 +164,7 @@ def _carry(
     overtaking: bool,
     move: int,
 ) -> bool:
-    """Take the source past the target with all that is tied to it. False if the target itself is."""
+    """Take the source past the target with all that is tied to it. False if the target is."""
     (source, target, side), sequence, trial = aim, rows[1], rows[2]
     step = 1 if target > source else -1
     start, ahead = (

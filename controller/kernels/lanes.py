@@ -1,10 +1,10 @@
 """Timing a sequence on many draws at once, in blocks of 64 lanes of 16-bit ticks.
 
 Whole ticks of that width let a processor time sixteen draws in one instruction, and give the same
-sums on every processor: benchmarks/kernels.py shows what that gains over `planner.kernels.evaluate`,
-which this is tested against. Where one long operation would make such ticks too coarse for the
-others, the same kernels run on 64-bit ones. Time is counted from now, and a time too late to count
-stays at the latest tick.
+sums on every processor: benchmarks/kernels.py shows what that gains over
+`planner.kernels.evaluate`, which this is tested against. Where one long operation would make such
+ticks too coarse for the others, the same kernels run on 64-bit ones. Time is counted from now, and
+a time too late to count stays at the latest tick.
 """
 
 from typing import Any, NamedTuple
@@ -49,8 +49,8 @@ class Lanes(NamedTuple):
     waited for on its machine and in its job, then its changeover. `last` is the latest row of each
     machine and job. `before` has the rows of each operation's precedences.
 
-    `closed[machine]` lists (from, to) spans, up to one that never comes; it is empty for a shop that
-    never closes. `state[machine]` has the row of its next changeover, and its next span.
+    `closed[machine]` lists (from, to) spans, up to one that never comes; it is empty for a shop
+    that never closes. `state[machine]` has the row of its next changeover, and its next span.
     """
 
     modes: Records

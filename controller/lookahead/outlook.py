@@ -154,7 +154,7 @@ class Outlook:
         return sequence
 
     def _from_now(self, seen: Observation) -> Graph:
-        """The present graph for the unfinished operations alone, with what is left of their times."""
+        """The present graph for the unfinished operations alone, and the rest of their times."""
         graph, shop = present(seen), self._shop
         release = graph.modes["release"]
         release[self._running] += [seen.elapsed(i) for i in seen.running]

@@ -16,7 +16,8 @@ from planner.search.evaluate import evaluate_sequences
 
 
 class Remainder:
-    """What is left of a run. Schedules are sequences of modes, and points have all the shop's times.
+    """What is left of a run. Schedules are sequences of modes, and points have all the shop's
+    times.
 
     A *continuation* of a sequence keeps what has started, and runs the rest in that order from now
     on. With `afresh`, a sequence is instead valued as if it had been followed from time 0.

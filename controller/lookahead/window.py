@@ -113,6 +113,7 @@ class _Arrivals:
             j for j in np.argsort(releases, kind="stable")[::-1].tolist() if j not in gone
         ]
         self._ahead = list(self.taken)
+        self._least = len(shop) if shop.precedences else _AHEAD  # a rush job may have brought some
 
     def steps(self, job: int) -> Ints:
         return np.arange(self._first[job], self._first[job + 1])
@@ -121,7 +122,7 @@ class _Arrivals:
         """The jobs that come into view: none until too little of what is to come is in it."""
         self._ahead = [j for j in self._ahead if self._releases[j] > now]
         in_view, new = sum(self._sizes[j] for j in self._ahead), []
-        wanted = 2 * _AHEAD if in_view < _AHEAD else 0
+        wanted = 2 * self._least if in_view < self._least else 0
         while self._coming and (in_view < wanted or self._releases[self._coming[-1]] <= now):
             new.append(job := self._coming.pop())
             in_view += self._sizes[job] * (self._releases[job] > now)
@@ -139,6 +140,9 @@ def _part(shop: Shop, jobs: list[int]) -> Shop:
     return replace(
         shop,
         operations=tuple(shop.operations[i] for name in names for i in shop.steps[name]),
+        precedences=tuple(
+            arc for arc in shop.precedences if all(id_.rpartition(".")[0] in names for id_ in arc)
+        ),
         job_list=tuple(listed),
         machine_list=tuple(shop.machine_named.values()),
         finished=tuple(op for op in shop.finished if op.job in names),

@@ -54,13 +54,13 @@ class Machines:
 
     def start(self, operation: int, machine: int, changeover: float, elapsed: float = 0.0) -> None:
         time = max(0.0, self._times[self._shop.modes.on[operation][machine]] - elapsed)
-        phases = (changeover, time) if changeover else (time,)
+        phases = (changeover, time) if changeover else (time,) if time or not elapsed else ()
         self._working[machine] = self._env.process(
             self._operate(operation, machine, phases, self.now)
         )
 
     def run(self, wake_at: float | None) -> list[Happening]:
-        """Go on to the next instant at which anything happens, or to `wake_at` if that is sooner."""
+        """Go on to the next instant at which anything happens, or to `wake_at` if sooner."""
         env, alarm = self._env, math.inf if wake_at is None else wake_at
         while not self._happened and env.peek() <= alarm:
             env.step()
@@ -82,7 +82,7 @@ class Machines:
     def _operate(
         self, operation: int, machine: int, phases: Sequence[float], clock: float
     ) -> Process:
-        """The changeover and then the operation. Each pauses while the machine is closed or down."""
+        """The changeover, then the operation. Each pauses while the machine is closed or down."""
         hours, due = self._hours, clock
         for work in phases:
             while True:

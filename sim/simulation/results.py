@@ -50,8 +50,8 @@ class Run:
 
     `optimum` is the clairvoyant value; unless `optimum_proved`, it is the best value known.
     `hindsight` is the value of `best_candidate`, the plan's best member for these times.
-    `actual` has an entry for each of `shop.times`, and `overruns` lists those that lay outside their
-    interval. `outages` are by machine.
+    `actual` has an entry for each of `shop.times`, and `overruns` lists those that lay outside
+    their interval. `outages` are by machine.
     """
 
     actual: Floats

@@ -7,10 +7,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-import numpy as np
-
 from controller.certificates.status import Certificate, certify
 from controller.course import intended
+from controller.lookahead.present import present
 from controller.lookahead.standings import Standing, standings
 from controller.policies.radius import largest_error
 from controller.protocol import Decision, Observation, Setup
@@ -122,8 +121,7 @@ class Played:
         first = (*seen.started, *decision.start, *self.plan.candidates[0].schedule.order)
         order = tuple(dict.fromkeys(first) if own is None else own.tolist())
         lower, upper = seen.box
-        release = np.where(seen.waiting, seen.now, seen.starts)
-        latest = completions(seen.shop, Schedule(order), upper, release)
+        latest = completions(seen.shop, Schedule(order), upper, present(seen))
         return Layout(latest - upper, latest - upper + lower, latest, own is not None)
 
 

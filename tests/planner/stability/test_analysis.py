@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planner import radius as analysis
 from planner.model.generate import classical_shop
 from planner.search.solve import solve
+from planner.stability import analysis
 from planner.stability.analysis import assess, optimal_schedules
 from sim.readers import load
 from tests.oracle import all_schedules, optimum, probe_points, shops, value
