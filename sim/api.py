@@ -31,17 +31,17 @@ from sim.simulation.experiment import run_experiment
 from sim.simulation.results import Experiment
 from sim.views.dashboard import dashboard
 
-# Columns that can be wholly empty, and would then have no type.
+# Columns that can be wholly empty, and would then have no type. So can every regret.
 _TYPES = {
     "certificate_at": "float64",
     "certified_after_share": "float64",
     "certified_share": "float64",
-    "mean_regret_at_most_high_pct": "float64",
-    "mean_regret_high_pct": "float64",
-    "mean_regret_low_pct": "float64",
+    "changeover_end": "float64",
+    "changeover_start": "float64",
     "p_value": "float64",
     "remaining": "Int64",
     "switched": "bool",
+    "wake_at": "float64",
 }
 
 
@@ -75,6 +75,11 @@ class Results:
     def decisions(self) -> pd.DataFrame:
         """A row per switch or, after `run(decisions=True)`, per decision."""
         return _frame(tables.decisions(self._experiment))
+
+    @cached_property
+    def lateness(self) -> pd.DataFrame:
+        """A row per controller and job that has a due date."""
+        return _frame(tables.lateness(self._experiment))
 
     def save(self, folder: StrPath) -> None:
         """Write the files of `run --out`."""
@@ -243,7 +248,9 @@ def run(
 def _frame(table: tables.Table) -> pd.DataFrame:
     columns, rows = table
     frame = pd.DataFrame(rows, columns=columns)
-    return frame.astype({column: _TYPES[column] for column in columns if column in _TYPES})
+    types = _TYPES | {column: "float64" for column in columns if "regret" in column}
+    types |= {column: "datetime64[s]" for column in columns if column.endswith("_date")}
+    return frame.astype({column: types[column] for column in columns if column in types})
 
 
 def _news(earlier: Scenario, loaded: Scenario) -> list[str]:

@@ -13,8 +13,10 @@ def write_json(content: Mapping[str, Any], stream: TextIO) -> None:
         stream.write(f"{',' if position else ''}\n {json.dumps(key)}: ")
         if isinstance(value, Iterator):
             stream.write("[")
+            last, text = object(), ""
             for place, item in enumerate(value):
-                stream.write(f"{',' if place else ''}\n  {_dumps(item)}")
+                last, text = item, text if item is last else _dumps(item)
+                stream.write(f"{',' if place else ''}\n  {text}")
             stream.write("\n ]")
         else:
             stream.write(_dumps(value))

@@ -80,6 +80,6 @@ def _run_index(run: str, runs: int) -> int | None:
 def _worst_run(replay: "Replay", names: tuple[str, ...], progress: "Progress") -> int:
     def regret(run: int) -> float:
         progress(f"looking for the worst run of {names[0]}", run / replay.runs)
-        return replay.result(names[0], run, names).regret_pct
+        return replay.result(names[0], run, names).regret.span()[0]
 
     return max(range(replay.runs), key=regret)

@@ -16,7 +16,7 @@ from sim.files import StrPath, check_writable, refusal, sync
 if TYPE_CHECKING:
     from sim.simulation.results import Experiment
 
-_TABLES = ("summary", "runs", "traces", "decisions")
+_TABLES = ("summary", "runs", "traces", "decisions", "lateness")
 _FILES = (*(f"{name}.csv" for name in _TABLES), "results.json", "dashboard.html", "dashboard.svg")
 _WIDTH = 100
 

@@ -1,19 +1,23 @@
 """The mixed graph as a plan leaves it, for Graphviz or as GraphML.
 
 An edge is *settled* if all the candidates orient it alike, and *open* if they differ. Settled edges
-that follow from others on the same machine (or job) are left out.
+that follow from others on the same machine (or job) are left out. Where there is a choice of
+machines the graph is G1's, and a candidate agrees with an edge only if it too has both operations
+on one machine.
 """
 
 from __future__ import annotations
 
 import io
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from planner.model.plan import Plan
+from planner.model.shop import Shop
 from planner.numeric import Ints
 from sim.errors import InputError
 from sim.export.targets import Inputs, check_target
@@ -56,13 +60,14 @@ def plan_graph(plan: Plan, name: str) -> nx.DiGraph:
     shop = plan.shop
     graph = nx.DiGraph(name=xml_safe(name), guarantee=plan.guarantee, objective=shop.objective)
     ids = [xml_safe(id_) for id_ in shop.ids]
-    for id_, op in zip(ids, shop.operations, strict=True):
-        graph.add_node(id_, job=xml_safe(op.job), machine=xml_safe(op.machine))
-        graph.add_node(id_, **{t: float(getattr(op, t)) for t in ("lower", "nominal", "upper")})
+    machines = np.array([schedule.machine_of(shop) for schedule in plan.schedules])
+    for i, slot in enumerate(plan.schedules[0].slot_of(shop).tolist()):
+        graph.add_node(ids[i], **_node(shop, i, slot, machines[:, i].tolist()))
     places = np.array([schedule.order for schedule in plan.schedules]).argsort(axis=1)
-    for resource_of in (shop.machine_of, shop.job_of) if shop.kind == "open" else [shop.machine_of]:
-        for resource in np.unique(resource_of):
-            for i, j, share in _edges(np.flatnonzero(resource_of == resource), places):
+    jobs = np.broadcast_to(shop.job_of, places.shape)
+    for resources in (machines, jobs) if shop.kind == "open" else [machines]:
+        for resource in np.unique(resources[0]):
+            for i, j, share in _edges(np.flatnonzero(resources[0] == resource), places, resources):
                 kind = "settled" if share == 1 else "open"
                 graph.add_edge(ids[i], ids[j], kind=kind, share=share)
     for i, j in shop.arcs:
@@ -71,13 +76,34 @@ def plan_graph(plan: Plan, name: str) -> nx.DiGraph:
     return graph
 
 
-def _edges(operations: Ints, places: Ints) -> Iterator[tuple[int, int, float]]:
-    """The edges among the operations of one resource, given their place in each candidate."""
+def _node(shop: Shop, operation: int, slot: int, machines: list[int]) -> dict[str, Any]:
+    """An operation as G1 does it, given its machine in each candidate."""
+    from sim.export.pictures import xml_safe
+
+    op = shop.operations[operation]
+    job = shop.job_named[op.job]
+    names = [xml_safe(shop.machines[m]) for m in dict.fromkeys(machines)]
+    node: dict[str, Any] = {"job": xml_safe(op.job), "machine": names[0]}
+    node |= zip(("lower", "nominal", "upper"), shop.times.stated[:, slot].tolist(), strict=True)
+    if names[1:]:
+        node["other_machines"] = " | ".join(names[1:])
+    node |= {key: float(time) for key, time in (("lag", op.lag), ("release", job.release)) if time}
+    return node if job.due is None else node | {"due": float(job.due)}
+
+
+def _edges(operations: Ints, places: Ints, resources: Ints) -> Iterator[tuple[int, int, float]]:
+    """The edges among operations that share a resource in G1.
+
+    `places` and `resources` have a row for each candidate.
+    """
     operations = operations[places[0, operations].argsort()]
-    places = places[:, operations]
+    places, resources = places[:, operations], resources[:, operations]
+    if (np.diff(places) > 0).all() and not np.diff(resources).any():
+        yield from ((i, j, 1.0) for i, j in pairwise(operations.tolist()))
+        return
 
     def share_after(k: int) -> Any:
-        return (places > places[:, [k]]).mean(axis=0)
+        return ((places > places[:, [k]]) & (resources == resources[:, [k]])).mean(axis=0)
 
     for k, i in enumerate(operations):
         share = share_after(k)
@@ -111,7 +137,8 @@ def _dot(graph: nx.DiGraph) -> Iterator[str]:
     for id_, op in graph.nodes(data=True):
         lower, upper = number(op["lower"]), number(op["upper"])
         time = lower if op["lower"] == op["upper"] else f"[{lower}, {upper}]"
-        label = _label(id_, op["machine"], time)
+        others = [f"or {op['other_machines']}"] if "other_machines" in op else []
+        label = _label(id_, op["machine"], time, *others)
         yield f"  {node[id_]} [label={label}, fillcolor={fill[op['machine']]}];"
     for before, after, kind in graph.edges(data="kind"):
         yield f"  {node[before]} -> {node[after]} [{_STYLES[kind]}];"

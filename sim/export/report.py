@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
+from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from planner.model.schedule import Schedule
@@ -18,11 +19,13 @@ if TYPE_CHECKING:
 
 def experiment_to_json(experiment: Experiment) -> dict[str, Any]:
     """`run --json`. Its `runs` is an iterator, for `sim.jsonio.write_json` to stream."""
-    scenario, shop = experiment.scenario, experiment.plan.shop
+    scenario = experiment.scenario
     margins = {
         name: {
-            "margin_pct": margin.mean,
-            "margin_95_pct": margin.interval,
+            "margin_pct": margin.mean if experiment.relative else None,
+            "margin_95_pct": margin.interval if experiment.relative else None,
+            "margin": experiment.absolute_margins[name].mean,
+            "margin_95": experiment.absolute_margins[name].interval,
             "too_few_runs": margin.too_few,
             "p_value": margin.p_value,
             "significant": margin.significant,
@@ -48,8 +51,12 @@ def experiment_to_json(experiment: Experiment) -> dict[str, Any]:
         "summary": {name: asdict(summary) for name, summary in experiment.summary.items()},
         "hindsight": asdict(experiment.hindsight),
         "comparison": {"leader": experiment.leader, "against": margins},
+        "lateness": {
+            name: [job._asdict() for job in experiment.lateness(name)]
+            for name in experiment.summary
+        },
         "warnings": [*scenario.warnings, *experiment.warnings],
-        "runs": (_run(shop, run) for run in experiment.runs),
+        "runs": _runs(experiment),
     }
 
 
@@ -82,10 +89,12 @@ def assessment_to_json(shop: Shop, assessment: Assessment, unbounded: bool) -> d
         "lower_bound": assessment.optimum.lower_bound,
         "schedules": [_stability(shop, assessment.stability)],
         "worst_regret": {
-            "regret_pct": regret.pct,
-            "exact": regret.exact,
-            "upper_bound_pct": regret.upper_bound_pct,
-            **_evidence(shop, regret),
+            "regret_pct": regret and regret.pct,
+            "regret": loss.amount,
+            "exact": (regret or loss).exact,
+            "upper_bound_pct": regret and regret.upper_bound_pct,
+            "upper_bound": loss.upper_bound,
+            **_evidence(shop, regret or loss),
         },
         "worst_loss": {
             "amount": loss.amount,
@@ -113,8 +122,8 @@ def _stability(shop: Shop, stability: Stability) -> dict[str, Any]:
         "lower_bound": stability.lower_bound,
         "rival": stability.rival and _orders(shop, stability.rival),
         "times": _times(shop, stability.times),
-        "longer": [shop.ids[i] for i in stability.longer],
-        "shorter": [shop.ids[i] for i in stability.shorter],
+        "longer": [shop.times.ids[k] for k in stability.longer],
+        "shorter": [shop.times.ids[k] for k in stability.shorter],
     }
 
 
@@ -124,17 +133,26 @@ def _orders(shop: Shop, schedule: Schedule) -> dict[str, Any]:
 
 
 def _times(shop: Shop, times: Sequence[float] | None) -> dict[str, float] | None:
-    return None if times is None else dict(zip(shop.ids, map(float, times), strict=True))
+    return None if times is None else dict(zip(shop.times.ids, map(float, times), strict=True))
+
+
+def _runs(experiment: Experiment) -> Iterator[dict[str, Any]]:
+    """Runs that are one object stay so, and are then spelt only once."""
+    for run, repeats in groupby(experiment.runs):
+        content = _run(experiment.scenario.shop, run)
+        yield from (content for _ in repeats)
 
 
 def _run(shop: Shop, run: Run) -> dict[str, Any]:
+    breakable = shop.machines if shop.can_break else ()
     return {
-        "actual": dict(zip(shop.ids, run.actual.tolist(), strict=True)),
+        "actual": dict(zip(shop.times.ids, run.actual.tolist(), strict=True)),
         "optimum": run.optimum,
         "optimum_proved": run.optimum_proved,
         "lower_bound": run.lower_bound,
         "hindsight": {"candidate": run.best_candidate, "value": run.hindsight},
-        "overruns": [shop.ids[i] for i in run.overruns],
+        "overruns": [shop.times.ids[k] for k in run.overruns],
+        "outages": {name: run.outages.get(m, []) for m, name in enumerate(breakable)},
         "results": {name: _outcome(shop, run, outcome) for name, outcome in run.outcomes.items()},
     }
 
@@ -143,9 +161,14 @@ def _outcome(shop: Shop, run: Run, outcome: Outcome) -> dict[str, Any]:
     certificate = outcome.certificate
     content = {
         "value": outcome.value,
-        "regret_pct": run.regret_pct(outcome.value),
-        "regret_at_most_pct": run.regret_at_most_pct(outcome.value),
+        **run.regret(shop, outcome.value)._asdict(),
         "starts": dict(zip(shop.ids, outcome.starts.tolist(), strict=True)),
+        "ends": dict(zip(shop.ids, outcome.ends.tolist(), strict=True)),
+        "machines": _machines(shop, range(len(shop)), outcome.machines.tolist()),
+        "changeovers": [
+            {"machine": c.machine, "family": c.family, "start": c.begin, "end": c.end}
+            for c in outcome.changeovers
+        ],
         "certificate": {
             "status": certificate.status,
             "at": certificate.at,
@@ -158,7 +181,12 @@ def _outcome(shop: Shop, run: Run, outcome: Outcome) -> dict[str, Any]:
     return content
 
 
+def _machines(shop: Shop, operations: Sequence[int], machines: Sequence[int]) -> dict[str, str]:
+    return {shop.ids[i]: shop.machines[m] for i, m in zip(operations, machines, strict=True)}
+
+
 def step_to_json(shop: Shop, step: Step) -> dict[str, Any]:
+    """A decision. `shop` must hold all the jobs that were known at the time."""
     return {
         "at": step.at,
         "completed": [shop.ids[i] for i in step.completed],
@@ -168,4 +196,9 @@ def step_to_json(shop: Shop, step: Step) -> dict[str, Any]:
         "remaining": step.remaining,
         "switched": step.switched,
         "reason": step.reason,
+        "machines": _machines(shop, step.started + step.prepared, step.machines),
+        "prepare": [shop.ids[i] for i in step.prepared],
+        "wake_at": step.wake_at,
+        "down": [shop.machines[m] for m in step.down],
+        "announced": list(step.announced),
     }

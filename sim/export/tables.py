@@ -1,14 +1,20 @@
 """Plans and experiments as tidy tables: the source of both the CSV files and the DataFrames."""
 
 import csv
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import groupby
 from typing import Any, TextIO
 
 from planner.model.plan import Plan
-from planner.search.evaluate import completions
-from sim.simulation.results import Experiment
+from planner.model.shop import Shop
+from planner.search.evaluate import timetable
+from sim.simulation.results import Experiment, Outcome, Run
+from sim.simulation.scores import Lateness
+from sim.views.clock import date_of
 
-Table = tuple[Sequence[str], Iterable[Sequence[Any]]]
+Rows = Iterable[Sequence[Any]]
+Table = tuple[Sequence[str], Rows]
 """The names of the columns, and rows that are made as they are read. None is an empty cell."""
 
 
@@ -19,7 +25,10 @@ def summary(experiment: Experiment) -> Table:
         "mean_regret_high_pct p95_regret_pct worst_regret_pct optimal_share certified_share "
         "certified_after_share plan_regret_pct control_regret_pct mean_switches p_value "
         "median_decision_ms too_few_runs mean_regret_at_most_pct mean_regret_at_most_high_pct "
-        "p95_regret_at_most_pct worst_regret_at_most_pct optimal_share_at_least"
+        "p95_regret_at_most_pct worst_regret_at_most_pct optimal_share_at_least "
+        "mean_regret mean_regret_low mean_regret_high p95_regret worst_regret plan_regret "
+        "control_regret mean_regret_at_most mean_regret_at_most_high p95_regret_at_most "
+        "worst_regret_at_most"
     )
     runs = experiment.runs
     proved_share = sum(run.optimum_proved for run in runs) / len(runs)
@@ -43,55 +52,71 @@ def runs(experiment: Experiment) -> Table:
     columns = (
         "run controller value regret_pct optimum optimum_proved lower_bound best_candidate "
         "best_candidate_value overruns switches certificate certificate_at certificate_early "
-        "regret_at_most_pct"
+        "regret_at_most_pct regret regret_at_most breakdowns"
     )
-    return columns.split(), (
-        (
-            *(number, name, outcome.value, run.regret_pct(outcome.value)),
+    shop = experiment.scenario.shop
+
+    def row(run: Run, outcome: Outcome) -> tuple[Any, ...]:
+        regret, certificate = run.regret(shop, outcome.value), outcome.certificate
+        return (
+            *(outcome.value, regret.regret_pct),
             *(run.optimum, run.optimum_proved, run.lower_bound, run.best_candidate, run.hindsight),
             *(len(run.overruns), len(outcome.switches)),
-            *(outcome.certificate.status, outcome.certificate.at, outcome.certificate.early),
-            run.regret_at_most_pct(outcome.value),
+            *(certificate.status, certificate.at, certificate.early),
+            *(regret.regret_at_most_pct, regret.regret, regret.regret_at_most),
+            sum(map(len, run.outages.values())),
         )
-        for number, run in enumerate(experiment.runs, 1)
-        for name, outcome in run.outcomes.items()
-    )
+
+    rows = _by_run(experiment, lambda run, outcome: [row(run, outcome)])
+    return _with_dates(shop, columns.split(), rows, "certificate_at")
 
 
 def traces(experiment: Experiment) -> Table:
-    """A row per run, controller and operation."""
-    columns = "run controller operation job machine start end actual lower nominal upper"
-    operations = experiment.plan.shop.operations
-    return columns.split(), (
-        (
-            *(number, name, op.id, op.job, op.machine),
-            *(start, start + actual, actual, op.lower, op.nominal, op.upper),
-        )
-        for number, run in enumerate(experiment.runs, 1)
-        for name, outcome in run.outcomes.items()
-        for op, start, actual in zip(
-            operations, outcome.starts.tolist(), run.actual.tolist(), strict=True
-        )
-    )
+    """A row per run, controller and operation. The times are those on the machine that it took."""
+    columns = "run controller operation job machine start end actual lower nominal upper time_id"
+    shop = experiment.scenario.shop
+    slots, stated = shop.modes.slot.tolist(), shop.times.stated.T.tolist()
+
+    def rows(run: Run, outcome: Outcome) -> Iterator[tuple[Any, ...]]:
+        actual, starts, ends = run.actual.tolist(), outcome.starts.tolist(), outcome.ends.tolist()
+        for i, m in enumerate(outcome.machines.tolist()):
+            slot = slots[shop.modes.on[i][m]]
+            yield (
+                *(shop.ids[i], shop.operations[i].job, shop.machines[m], starts[i], ends[i]),
+                *(actual[slot], *stated[slot], shop.times.ids[slot]),
+            )
+
+    return _with_dates(shop, columns.split(), _by_run(experiment, rows), "start", "end")
 
 
 def decisions(experiment: Experiment) -> Table:
     """A row per decision if all were kept, and else per switch."""
-    columns = "run controller at completed started held following remaining switched reason"
-    ids = experiment.plan.shop.ids
-
-    def cell(operations: tuple[int, ...]) -> str:
-        return " | ".join(ids[i] for i in operations)
-
-    return columns.split(), (
-        (
-            *(number, name, step.at, cell(step.completed), cell(step.started), cell(step.held)),
-            *(step.following, step.remaining, step.switched, step.reason),
-        )
-        for number, run in enumerate(experiment.runs, 1)
-        for name, outcome in run.outcomes.items()
-        for step in outcome.steps or outcome.switches
+    columns = (
+        "run controller at completed started held following remaining switched reason "
+        "prepare machines wake_at down announced"
     )
+    shop = experiment.scenario.shop
+
+    def cell(names: Sequence[str], indices: tuple[int, ...]) -> str:
+        return " | ".join(names[i] for i in indices)
+
+    def rows(_: Run, outcome: Outcome) -> Iterator[tuple[Any, ...]]:
+        for step in outcome.steps or outcome.switches:
+            yield (
+                step.at,
+                *(cell(shop.ids, which) for which in (step.completed, step.started, step.held)),
+                *(step.following, step.remaining, step.switched, step.reason),
+                *(cell(shop.ids, step.prepared), cell(shop.machines, step.machines), step.wake_at),
+                *(cell(shop.machines, step.down), " | ".join(step.announced)),
+            )
+
+    return _with_dates(shop, columns.split(), _by_run(experiment, rows), "at")
+
+
+def lateness(experiment: Experiment) -> Table:
+    """A row per controller and job that has a due date."""
+    rows = ((name, *job) for name in experiment.summary for job in experiment.lateness(name))
+    return _with_dates(experiment.scenario.shop, ["controller", *Lateness._fields], rows, "due")
 
 
 def candidates(plan: Plan) -> Table:
@@ -102,17 +127,40 @@ def candidates(plan: Plan) -> Table:
 
 def schedules(plan: Plan) -> Table:
     """A row per candidate and operation, in each machine's order, timed at the nominal times."""
-    shop = plan.shop
+    shop, columns = plan.shop, "candidate machine position operation job start end"
+    more = ["changeover_start", "changeover_end"] if shop.has_changeovers else []
 
     def rows() -> Iterator[tuple[Any, ...]]:
         for candidate in plan.candidates:
-            ends = completions(shop, candidate.schedule, shop.nominal).tolist()
+            table = timetable(shop, candidate.schedule, shop.times.nominal)
+            starts, ends = table.starts.tolist(), table.ends.tolist()
+            changes = table.changeovers[:, : len(more)].tolist()
             for machine, order in candidate.schedule.orders(shop).items():
                 for position, id_ in enumerate(order, 1):
-                    op, end = shop.operations[shop.index[id_]], ends[shop.index[id_]]
-                    yield candidate.name, machine, position, id_, op.job, end - op.nominal, end
+                    i = shop.index[id_]
+                    yield (
+                        *(candidate.name, machine, position, id_, shop.operations[i].job),
+                        *(starts[i], ends[i], *(None if math.isnan(t) else t for t in changes[i])),
+                    )
 
-    return ("candidate", "machine", "position", "operation", "job", "start", "end"), rows()
+    return _with_dates(shop, columns.split() + more, rows(), "start", "end")
+
+
+def _by_run(experiment: Experiment, rows: Callable[[Run, Outcome], Rows]) -> Rows:
+    """Each outcome's rows, after the run's number and the controller."""
+    for run, repeats in groupby(enumerate(experiment.runs, 1), lambda pair: pair[1]):
+        own = [(name, *row) for name, outcome in run.outcomes.items() for row in rows(run, outcome)]
+        yield from ((number, *row) for number, _ in repeats for row in own)
+
+
+def _with_dates(shop: Shop, columns: list[str], rows: Rows, *instants: str) -> Table:
+    """With a calendar, each of these columns is given again as a date."""
+    if not shop.calendar:
+        return columns, rows
+    places = [columns.index(column) for column in instants]
+    return [*columns, *(f"{column}_date" for column in instants)], (
+        (*row, *(None if row[k] is None else date_of(shop, row[k]) for k in places)) for row in rows
+    )
 
 
 def write_csv(columns: Sequence[str], rows: Iterable[Iterable[Any]], stream: TextIO) -> None:

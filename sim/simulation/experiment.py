@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from sim.scenario import Scenario
 from sim.simulation import plugins
 from sim.simulation.outages import Outages
 from sim.simulation.reference import Reference, clairvoyant, overruns
-from sim.simulation.results import Experiment, Outcome, Run
+from sim.simulation.results import Experiment, Outcome, Run, runs_are_alike
 from sim.simulation.shop import Announcement, ControllerError, Trace, simulate
 
 _BATCHES = 200  # enough for even shares among workers, and for a smooth progress bar
@@ -47,6 +47,44 @@ def run_experiment(
     began = time.perf_counter()
     report = progress or (lambda doing, share: None)
     comparison = Comparison.prepare(scenario, plan, controllers, effort=effort, progress=report)
+    if comparison.repeating:
+        comparison = _with_repeats(comparison, keep_steps, workers, cluster, report)
+    if len(comparison.repeated) == len(comparison.factories):
+        runs = (comparison.play(0),) * comparison.runs
+    else:
+        runs = _play_all(comparison, keep_steps, workers, cluster, report)
+    return Experiment(scenario, plan, runs, effort, time.perf_counter() - began)
+
+
+def _with_repeats(
+    comparison: Comparison,
+    keep_steps: bool,
+    workers: int | None,
+    cluster: str | None,
+    report: Progress,
+) -> Comparison:
+    """Simulate, once each, the controllers that would do the same in every run."""
+    names, actual, left = comparison.repeating, comparison.actual(0), list(comparison.repeating)
+
+    def play(name: str) -> Outcome:
+        return comparison.outcome(name, 0, actual, keep_steps)
+
+    def done(index: int, _: Outcome) -> None:
+        left.remove(names[index])
+        report(f"simulating: {', '.join(left)}", 1 - len(left) / len(names))
+
+    report(f"simulating: {', '.join(left)}", 0)
+    outcomes = spread(play, names, workers=workers, cluster=cluster, done=done)
+    return replace(comparison, repeated=dict(zip(names, outcomes, strict=True)))
+
+
+def _play_all(
+    comparison: Comparison,
+    keep_steps: bool,
+    workers: int | None,
+    cluster: str | None,
+    report: Progress,
+) -> tuple[Run, ...]:
     count, finished = comparison.runs, 0
     size = max(1, count // _BATCHES)
     batches = [range(first, min(first + size, count)) for first in range(0, count, size)]
@@ -61,15 +99,15 @@ def run_experiment(
 
     done(0, [])
     played = spread(play, batches, workers=workers, cluster=cluster, done=done)
-    runs = tuple(run for batch in played for run in batch)
-    return Experiment(scenario, plan, runs, effort, time.perf_counter() - began)
+    return tuple(run for batch in played for run in batch)
 
 
 @dataclass(frozen=True)
 class Comparison:
     """Controllers with their offline work done, ready to play any run (from 0), in any order.
 
-    `certain` is the reference value of a shop in which every run has the same times.
+    `certain` is the reference value of a shop in which every run has the same times. There the
+    built-in controllers are `repeating`, and `repeated` may hold what they do in every run.
     """
 
     scenario: Scenario
@@ -77,6 +115,8 @@ class Comparison:
     factories: dict[str, Factory]
     announcements: tuple[Announcement, ...] = ()
     certain: Reference | None = None
+    repeating: tuple[str, ...] = ()
+    repeated: dict[str, Outcome] = field(default_factory=dict)
 
     @classmethod
     def prepare(
@@ -96,8 +136,8 @@ class Comparison:
         if controllers is None:
             controllers = scenario.controllers or default_comparison(plan)
         setup = Setup(plan, scenario.belief, scenario.seed, effort)
-        factories = {}
-        for name, choice in plugins.resolve(controllers).items():
+        factories, choices = {}, plugins.resolve(controllers)
+        for name, choice in choices.items():
             if progress:
                 progress(f"preparing the controller {name}", None)
             factories[name] = plugins.prepare(name, choice, setup)
@@ -106,9 +146,10 @@ class Comparison:
             before = announcements[-1].setup if announcements else setup
             announcements.append(Announcement(at, revised(before, shop.known_at(at))))
         comparison = cls(scenario, setup, factories, tuple(announcements))
-        if recorded or shop.can_break or shop.running or not shop.times.certain:
+        if not runs_are_alike(scenario):
             return comparison
-        return replace(comparison, certain=comparison.reference(0))
+        built_in = tuple(name for name, choice in choices.items() if isinstance(choice, str))
+        return replace(comparison, certain=comparison.reference(0), repeating=built_in)
 
     def reference(self, run: int, actual: Floats | None = None) -> Reference:
         """What one who knew a run's times, outages and rush jobs beforehand would reach."""
@@ -161,9 +202,8 @@ class Comparison:
     def play(self, run: int, keep_steps: bool = False) -> Run:
         """One run under every controller, with its reference value."""
         shop, actual = self.scenario.shop, self.actual(run)
-        outside = overruns(shop, actual)
         outcomes = {
-            name: self._outcome(name, run, actual, bool(outside), keep_steps)
+            name: self.repeated.get(name) or self.outcome(name, run, actual, keep_steps)
             for name in self.factories
         }
         reference = self.reference(run, actual)
@@ -181,15 +221,13 @@ class Comparison:
             lower_bound=min(reference.lower_bound, optimum),
             hindsight=reference.hindsight,
             best_candidate=reference.best_candidate,
-            overruns=outside,
+            overruns=overruns(shop, actual),
             outcomes=outcomes,
             outages=outages.until(last) if outages else {},
         )
 
-    def _outcome(
-        self, controller: str, run: int, actual: Floats, void: bool, keep_steps: bool
-    ) -> Outcome:
-        plan = self.setup.plan
+    def outcome(self, controller: str, run: int, actual: Floats, keep_steps: bool) -> Outcome:
+        plan, void = self.setup.plan, bool(overruns(self.scenario.shop, actual))
         upset = void or bool(self.announcements) or plan.shop.can_break
         certifiable = (plan.guarantee != "sampled" or upset) and len(plan.shop) <= _MOST_CERTIFIED
         trace = self._trace(controller, run, actual, certifiable)

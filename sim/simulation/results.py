@@ -12,15 +12,21 @@ from controller.certificates.status import Certificate
 from controller.floor import Changeover
 from planner.model.machines import Span
 from planner.model.plan import Plan
-from planner.numeric import EPS, Floats, Ints, less
+from planner.model.shop import Shop
+from planner.numeric import EPS, Floats, Ints
 from sim.scenario import Scenario
+from sim.simulation.regret import Regret
+from sim.simulation.scores import Lateness, Score, Summary
 from sim.simulation.shop import Step
 from sim.simulation.statistics import Interval, Margin, mean_interval, paired_margin
 
 
-def excess_pct(value: float, reference: float) -> float:
-    """100 × (value / reference − 1). A reference is 0 only if all times are, and so all values."""
-    return 100 * (value / reference - 1) if less(reference, value) else 0.0
+def runs_are_alike(scenario: Scenario) -> bool:
+    """Whether every run has the same times, and no breakdown."""
+    times = scenario.shop.times
+    lower, _, upper = times.stated
+    exact = np.array_equal(lower, upper) and not (times.elapsed > upper).any()
+    return exact and scenario.distribution != "recorded" and not scenario.shop.can_break
 
 
 def optimum_spread_pct(optima: ArrayLike) -> float:
@@ -64,69 +70,14 @@ class Run:
     outcomes: dict[str, Outcome]
     outages: dict[int, list[Span]]
 
-    def regret_pct(self, value: float) -> float:
-        """Unless the optimum is proved, the least that the regret can be."""
-        return excess_pct(value, self.optimum)
-
-    def regret_at_most_pct(self, value: float) -> float:
-        return excess_pct(value, self.optimum if self.optimum_proved else self.lower_bound)
-
-
-@dataclass(frozen=True)
-class Score:
-    """A series of values against the runs' optima.
-
-    Where those are only the best found, each true figure lies between the plain one and its
-    `at_most` or `at_least` twin, which is taken against the proved lower bounds. One run gives no
-    interval, and with `too_few_runs` the intervals cannot be trusted.
-    """
-
-    mean: float
-    mean_regret_pct: float
-    mean_regret_95_pct: tuple[float, float] | None
-    p95_regret_pct: float
-    worst_regret_pct: float
-    optimal_share: float
-    too_few_runs: bool
-    mean_regret_at_most_pct: float
-    mean_regret_at_most_95_pct: tuple[float, float] | None
-    p95_regret_at_most_pct: float
-    worst_regret_at_most_pct: float
-    optimal_share_at_least: float
-
-    def flat(self) -> dict[str, Any]:
-        """The figures with one number to a key, for tables."""
-        figures = vars(self).copy()
-        low, high = figures.pop("mean_regret_95_pct") or (None, None)
-        _, highest = figures.pop("mean_regret_at_most_95_pct") or (None, None)
-        return figures | {
-            "mean_regret_low_pct": low,
-            "mean_regret_high_pct": high,
-            "mean_regret_at_most_high_pct": highest,
-        }
-
-
-@dataclass(frozen=True)
-class Summary(Score):
-    """A controller over all the runs.
-
-    Its mean regret is `plan_regret_pct`, what the plan lacked, plus `control_regret_pct`, what
-    control lost (negative if it beat the plan). `certified_share` counts the runs certified before
-    their last completion, and is None for a plan that proves nothing. `certified_after_share` is
-    the median part of such a run that had passed by then.
-    """
-
-    plan_regret_pct: float
-    control_regret_pct: float
-    certified_share: float | None
-    certified_after_share: float | None
-    mean_switches: float
-    median_decision_ms: float
+    def regret(self, shop: Shop, value: float) -> Regret:
+        bound = self.optimum if self.optimum_proved else self.lower_bound
+        return Regret.of(shop, value, self.optimum, bound)
 
 
 @dataclass(frozen=True, eq=False)
 class Experiment:
-    """Several controllers on the same runs."""
+    """Several controllers on the same runs. Runs that are alike may be one object."""
 
     scenario: Scenario
     plan: Plan
@@ -144,11 +95,37 @@ class Experiment:
             return np.array([run.hindsight for run in self.runs])
         return np.array([run.outcomes[controller].value for run in self.runs])
 
-    def regrets(self, controller: str | None, *, at_most: bool = False) -> Floats:
-        """The regret, in percent, of each of those values; `at_most`, against the lower bounds."""
-        regret = Run.regret_at_most_pct if at_most else Run.regret_pct
-        values = self.values(controller).tolist()
-        return np.array([regret(run, v) for run, v in zip(self.runs, values, strict=True)])
+    @cached_property
+    def relative(self) -> bool:
+        """Whether regret is ranked and shown in percent, and not in units of the objective."""
+        return all(r.regret_pct is not None for series in self._regrets.values() for r in series)
+
+    def regrets(
+        self, controller: str | None, *, at_most: bool = False, absolute: bool = False
+    ) -> Floats:
+        """The regret of each of those values, in the unit that ranks unless `absolute`.
+
+        `at_most` takes it against the lower bounds.
+        """
+        relative = self.relative and not absolute
+        return np.array([regret.span(relative)[at_most] for regret in self._regrets[controller]])
+
+    def lateness(self, controller: str) -> list[Lateness]:
+        """How often and by how much each job that has a due date is late."""
+        shop = self.scenario.shop
+        jobs = [shop.job_named[name] for name in shop.jobs]
+        dated = {j: job.due for j, job in enumerate(jobs) if not (job.due is None or job.cancelled)}
+        if not dated:
+            return []
+        ends = [shop.completions(outcome.ends) for outcome in self._distinct(controller)]
+        dues = np.array(list(dated.values()))
+        late = np.array(ends)[:, list(dated)] - dues
+        late[np.abs(late) <= EPS * np.abs(dues)] = 0
+        columns = (late > 0).mean(0), late.clip(0).mean(0), late.mean(0), late.max(0)
+        return [
+            Lateness(jobs[j].name, due, jobs[j].weight, *figures)
+            for (j, due), figures in zip(dated.items(), np.array(columns).T.tolist(), strict=True)
+        ]
 
     @cached_property
     def hindsight(self) -> Score:
@@ -159,7 +136,10 @@ class Experiment:
     def summary(self) -> dict[str, Summary]:
         """Each controller's figures, least mean regret first. Ties keep the order asked for."""
         summaries = {name: self._summarise(name) for name in self.controllers}
-        return dict(sorted(summaries.items(), key=lambda item: round(item[1].mean_regret_pct, 9)))
+        means = {name: summary.figure("mean_regret") for name, summary in summaries.items()}
+        scale = max(means.values()) or 1.0
+        ranked = sorted(means, key=lambda name: round(means[name] / scale, 9))
+        return {name: summaries[name] for name in ranked}
 
     @property
     def leader(self) -> str:
@@ -167,76 +147,120 @@ class Experiment:
 
     @cached_property
     def margins(self) -> dict[str, Margin]:
-        """The leader's margin over each other controller, in points of regret."""
-        # The data picked the leader, so any pair could have been the one that is reported.
-        pairs = comb(len(self.controllers), 2)
-        ours = self.regrets(self.leader)
-        margins = {}
-        for name in list(self.summary)[1:]:
-            gaps = self.regrets(name) - ours
-            gaps[np.abs(gaps) <= EPS * (100 + ours)] = 0
-            margins[name] = paired_margin(gaps, pairs)
-        return margins
+        """The leader's margin over each other controller, in the unit of regret that ranks."""
+        return self._margins(absolute=False)
+
+    @cached_property
+    def absolute_margins(self) -> dict[str, Margin]:
+        """The same in units of the objective."""
+        return self._margins(absolute=True)
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """What a reader must know before trusting the figures."""
-        shop = self.plan.shop
+        """What a reader must know before trusting the figures. Lognormal times are to overrun."""
         overrun = [(number, run) for number, run in enumerate(self.runs, 1) if run.overruns]
-        if not overrun:
+        if not overrun or self.scenario.distribution == "lognormal":
             return ()
-        number, run = overrun[0]
-        op = shop.operations[run.overruns[0]]
+        (number, run), times = overrun[0], self.scenario.shop.times
+        first = run.overruns[0]
+        lower, _, upper = times.stated[:, first]
         return (
             f"in {len(overrun)} of {len(self.runs)} runs a time lay outside its interval, so the "
-            f"plan's guarantee and the certificates are void there (first in run {number}: {op.id} "
-            f"took {run.actual[run.overruns[0]]:.10g}, outside [{op.lower:.10g}, {op.upper:.10g}])",
+            f"plan's guarantee and the certificates are void there (first in run {number}: "
+            f"{times.ids[first]} took {run.actual[first]:.10g}, "
+            f"outside [{lower:.10g}, {upper:.10g}])",
         )
+
+    @cached_property
+    def _regrets(self) -> dict[str | None, list[Regret]]:
+        shop = self.scenario.shop
+        return {
+            name: [
+                run.regret(shop, value)
+                for run, value in zip(self.runs, self.values(name).tolist(), strict=True)
+            ]
+            for name in (*self.controllers, None)
+        }
+
+    def _distinct(self, controller: str) -> list[Outcome]:
+        """Each run's outcome, or only one if it stands for them all."""
+        outcomes = [run.outcomes[controller] for run in self.runs]
+        return outcomes[:1] if all(each is outcomes[0] for each in outcomes) else outcomes
+
+    def _margins(self, absolute: bool) -> dict[str, Margin]:
+        # The data picked the leader, so any pair could have been the one that is reported.
+        pairs, better = comb(len(self.controllers), 2), self.scenario.shop.better
+        ours, margins = self.regrets(self.leader, absolute=absolute), {}
+        for name in list(self.summary)[1:]:
+            values = zip(self.values(self.leader).tolist(), self.values(name).tolist(), strict=True)
+            differ = [better(min(pair), max(pair)) for pair in values]
+            gaps = np.where(differ, self.regrets(name, absolute=absolute) - ours, 0.0)
+            margins[name] = paired_margin(gaps, pairs)
+        return margins
 
     def _score(self, controller: str | None) -> Score:
-        regrets, most = self.regrets(controller), self.regrets(controller, at_most=True)
-        interval, too_few = self._interval(controller, regrets)
+        least, most = (self.regrets(controller, at_most=end) for end in (False, True))
+        figures = self._statistics(controller, absolute=True)
+        shares = self._statistics(controller, False) if self.relative else dict.fromkeys(figures)
+        figures |= {f"{name}_pct": figure for name, figure in shares.items()}
         return Score(
             mean=float(self.values(controller).mean()),
-            mean_regret_pct=float(regrets.mean()),
-            mean_regret_95_pct=interval,
-            p95_regret_pct=float(np.percentile(regrets, 95)),
-            worst_regret_pct=float(regrets.max()),
-            optimal_share=float((regrets == 0).mean()),
-            too_few_runs=too_few,
-            mean_regret_at_most_pct=float(most.mean()),
-            mean_regret_at_most_95_pct=self._interval(controller, most)[0],
-            p95_regret_at_most_pct=float(np.percentile(most, 95)),
-            worst_regret_at_most_pct=float(most.max()),
+            optimal_share=float((least == 0).mean()),
             optimal_share_at_least=float((most == 0).mean()),
+            too_few_runs=self._interval(controller, least, not self.relative).too_few,
+            **figures,
         )
 
-    def _interval(self, controller: str | None, regrets: Floats) -> Interval:
+    def _statistics(self, controller: str | None, absolute: bool) -> dict[str, Any]:
+        figures: dict[str, Any] = {}
+        for name, at_most in ("regret", False), ("regret_at_most", True):
+            regrets = self.regrets(controller, at_most=at_most, absolute=absolute)
+            figures[f"mean_{name}"] = float(regrets.mean())
+            figures[f"mean_{name}_95"] = self._interval(controller, regrets, absolute).ends
+            figures[f"p95_{name}"] = float(np.percentile(regrets, 95))
+            figures[f"worst_{name}"] = float(regrets.max())
+        return figures
+
+    def _interval(self, controller: str | None, regrets: Floats, absolute: bool) -> Interval:
         """A point where more runs could change nothing. A controller may draw lots of its own."""
-        shop = self.plan.shop
-        drawn = self.scenario.distribution != "recorded"
-        alike = (shop.lower == shop.upper).all() and not np.ptp(regrets)
+        scenario, shop = self.scenario, self.scenario.shop
+        alike = runs_are_alike(scenario) and not np.ptp(regrets)
+        in_the_box = scenario.distribution not in ("recorded", "lognormal")
+        as_planned = in_the_box and not shop.can_break and len(shop) == len(self.plan.shop)
         covered = controller is None and self.plan.guarantee == "exact" and not regrets.any()
-        if len(regrets) > 1 and drawn and (alike or covered):
+        if len(regrets) > 1 and (alike or (covered and as_planned)):
             return Interval((float(regrets[0]), float(regrets[0])), too_few=False)
-        return mean_interval(regrets, optimum_spread_pct([run.optimum for run in self.runs]))
+        optima = [run.optimum for run in self.runs]
+        if not absolute:
+            return mean_interval(regrets, optimum_spread_pct(optima))
+        # Where every due date can be met the optimum is always 0, and only the times vary.
+        longest = [run.actual.max() for run in self.runs]
+        return mean_interval(regrets, float(np.std(optima) or np.std(longest)))
 
     def _summarise(self, controller: str) -> Summary:
-        score = self._score(controller)
-        outcomes = [run.outcomes[controller] for run in self.runs]
+        score, outcomes = self._score(controller), self._distinct(controller)
         passed = [
             (outcome.certificate.at or 0) / (outcome.ends.max() or 1)
-            for run, outcome in zip(self.runs, outcomes, strict=True)
+            for outcome in outcomes
             if outcome.certificate.status == "certified" and outcome.certificate.early
         ]
         provable = self.plan.guarantee != "sampled"
         seconds = np.concatenate([outcome.decision_seconds for outcome in outcomes])
         return Summary(
             **vars(score),
-            plan_regret_pct=self.hindsight.mean_regret_pct,
-            control_regret_pct=score.mean_regret_pct - self.hindsight.mean_regret_pct,
+            **_parts(score, self.hindsight, "plan_regret", "control_regret"),
             certified_share=len(passed) / len(outcomes) if provable else None,
             certified_after_share=float(np.median(passed)) if passed else None,
             mean_switches=float(np.mean([len(outcome.switches) for outcome in outcomes])),
             median_decision_ms=1000 * float(np.median(seconds)),
         )
+
+
+def _parts(whole: Score, part: Score | None, name: str, rest: str) -> dict[str, Any]:
+    """A mean regret as that of another series, under `name`, and the `rest`; in both units."""
+    figures = {}
+    for unit in ("", "_pct"):
+        first = getattr(part, f"mean_regret{unit}") if part else None
+        figures[name + unit] = first
+        figures[rest + unit] = None if first is None else vars(whole)[f"mean_regret{unit}"] - first
+    return figures

@@ -14,7 +14,7 @@ from sim.views.gantt import Mark, gantt_lines
 from sim.views.plan import plan_lines, shop_lines
 from sim.views.ranking import ranking_lines
 from sim.views.style import CAUTION, GOOD, Page, View, faint
-from sim.views.text import between, count, number, printable, shorten
+from sim.views.text import count, number, printable, regret_of, shorten
 from sim.views.verdict import verdict_lines
 
 _SWITCH = ("▲", "bold magenta")
@@ -81,7 +81,7 @@ def _run_lines(page: Page, experiment: Experiment) -> Iterator[Text]:
         f"Run {index + 1}",
         f"{shorten(experiment.leader, 16)}: {plan.shop.aim.title.split()[0]} "
         f"{number(outcome.value)}, {target} {number(run.optimum)}, "
-        f"regret {between(run.regret_pct(outcome.value), run.regret_at_most_pct(outcome.value))}%",
+        f"regret {regret_of(run.regret(experiment.scenario.shop, outcome.value))}",
     )
     events = [(step.at, *_SWITCH, _switch(step)) for step in outcome.switches]
     certificate = outcome.certificate
@@ -89,7 +89,7 @@ def _run_lines(page: Page, experiment: Experiment) -> Iterator[Text]:
     if certificate.at is not None and certificate.status in _SIGNS:
         known = [(certificate.at, *_SIGNS[certificate.status], _certificate(plan, certificate))]
     marks: list[Mark] = [event[:3] for event in (*known, *events)]
-    yield from gantt_lines(page, plan.shop, outcome.starts, outcome.starts + run.actual, marks)
+    yield from gantt_lines(page, experiment.scenario.shop, outcome.starts, outcome.ends, marks)
     for at, sign, style, words in sorted(events[:_SWITCHES_LISTED] + known, key=lambda e: e[0]):
         yield Text.assemble((sign, style), f" at {number(at)}: {words}")
     if len(events) > _SWITCHES_LISTED:

@@ -10,7 +10,7 @@ from rich.text import Text
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop
 from sim.views.style import Page
-from sim.views.text import count, labels
+from sim.views.text import count, labels, shorten
 
 NAME_WIDTH = 18
 _PLACES_NAMED = 6
@@ -19,6 +19,13 @@ _PLACES_NAMED = 6
 def operation_name(shop: Shop, operation: int, width: int = NAME_WIDTH) -> str:
     op = shop.operations[operation]
     return f"{labels(shop.jobs, width)[op.job]}.{op.position}"
+
+
+def time_name(shop: Shop, slot: int) -> str:
+    """The id of one of `shop.times`, shortened."""
+    operation = int(shop.times.operation[slot])
+    machine = shop.times.ids[slot].removeprefix(shop.ids[operation])
+    return operation_name(shop, operation) + shorten(machine, NAME_WIDTH)
 
 
 def order_lines(page: Page, shop: Shop, schedule: Schedule) -> Iterator[Text]:
@@ -37,42 +44,55 @@ def order_lines(page: Page, shop: Shop, schedule: Schedule) -> Iterator[Text]:
         yield line
 
 
+def reassigned(shop: Shop, base: Schedule, other: Schedule) -> list[int]:
+    """The operations that go to another machine."""
+    return np.flatnonzero(base.machine_of(shop) != other.machine_of(shop)).tolist()
+
+
 def swapped_pairs(shop: Shop, base: Schedule, other: Schedule) -> int:
-    """How many pairs of operations that share a machine or a job run the other way round."""
+    """How many pairs of operations that share a machine or a job in both run the other way."""
     place = np.argsort(other.order)
-    sequences = (place[order] for _, order in _orders(shop, base))
+    sequences = (place[before] for _, before, _ in _shared_orders(shop, base, other))
     return sum(int(np.triu(s[:, None] > s[None, :]).sum()) for s in sequences)
 
 
 def difference(shop: Shop, base: Schedule, other: Schedule, width: int) -> str:
     """What `other` does differently, in as much detail as `width` allows."""
+    machines, goes_to = labels(shop.machines, NAME_WIDTH), other.machine_of(shop)
+    moves = {i: machines[shop.machines[goes_to[i]]] for i in reassigned(shop, base, other)}
     places: dict[str, list[str]] = {}
     for place, change in _changes(shop, base, other):
         places.setdefault(change, []).append(place)
-    changes = [f"{', '.join(names)}: {change}" for change, names in places.items()]
-    everywhere = [name for names in places.values() for name in names]
-    pairs = count(swapped_pairs(shop, base, other), "swap")
+    changes = [f"{operation_name(shop, i)} to {machine}" for i, machine in moves.items()]
+    changes += [f"{', '.join(names)}: {change}" for change, names in places.items()]
+    everywhere = [*dict.fromkeys([*moves.values(), *(n for ns in places.values() for n in ns)])]
+    sizes = (len(moves), "move"), (swapped_pairs(shop, base, other), "swap")
+    total = ", ".join(count(size, noun) for size, noun in sizes if size) or "0 swaps"
     spread = f"on {count(len(everywhere), 'machine')}" if shop.kind != "open" else "in all"
     wordings = ["; ".join(changes)]
     # Naming fewer than half of the changes would make different schedules look alike.
-    for shown in range(len(changes) - 1, (len(changes) - 1) // 2, -1):
+    for shown in range(min(len(changes) - 1, width), (len(changes) - 1) // 2, -1):
         wordings.append(f"{'; '.join(changes[:shown])}; +{len(changes) - shown} more")
     if len(everywhere) <= _PLACES_NAMED:
-        wordings.append(f"{pairs} on {', '.join(everywhere)}")
-    wordings.append(f"{pairs} {spread}")
-    return next((words for words in wordings if cell_len(words) <= width), pairs)
+        wordings.append(f"{total} on {', '.join(everywhere)}")
+    wordings.append(f"{total} {spread}")
+    return next((words for words in wordings if cell_len(words) <= width), total)
 
 
 def _changes(shop: Shop, base: Schedule, other: Schedule) -> Iterator[tuple[str, str]]:
     short = {"job": labels(shop.jobs, NAME_WIDTH), "machine": labels(shop.machines, NAME_WIDTH)}
-    both = zip(_orders(shop, base), _orders(shop, other), strict=True)
-    for number, ((name, before), (_, after)) in enumerate(both):
+    machine_of = other.machine_of(shop).tolist()
+    owners = {
+        "job": [op.job for op in shop.operations],
+        "machine": [shop.machines[m] for m in machine_of],
+    }
+    for number, (name, before, after) in enumerate(_shared_orders(shop, base, other)):
         moved = [k for k, (a, b) in enumerate(zip(before, after, strict=True)) if a != b]
         if not moved:
             continue
         # On a machine an operation goes by its job's name, and within a job by its machine's.
         place, key = ("machine", "job") if number < len(shop.machines) else ("job", "machine")
-        label = {i: short[key][getattr(shop.operations[i], key)] for i in after}
+        label = {i: short[key][owners[key][i]] for i in after}
         uses = Counter(label.values())
         names = [
             label[i] if uses[label[i]] == 1 else operation_name(shop, i)
@@ -80,6 +100,15 @@ def _changes(shop: Shop, base: Schedule, other: Schedule) -> Iterator[tuple[str,
         ]
         between = " before " if len(names) == 2 else ", "
         yield short[place][name], between.join(names)
+
+
+def _shared_orders(
+    shop: Shop, base: Schedule, other: Schedule
+) -> Iterator[tuple[str, list[int], list[int]]]:
+    """For each machine or job, the two orders of the operations that it has in both."""
+    for (name, before), (_, after) in zip(_orders(shop, base), _orders(shop, other), strict=True):
+        both = set(before).intersection(after)
+        yield name, [i for i in before if i in both], [i for i in after if i in both]
 
 
 def _orders(shop: Shop, schedule: Schedule) -> list[tuple[str, list[int]]]:

@@ -11,7 +11,7 @@ from planner.model.plan import Candidate, Coverage, Plan
 from planner.model.shop import Shop
 from sim.views.differences import difference, swapped_pairs
 from sim.views.style import ACCENT, CAUTION, FAINT, GOOD, Column, Page, faint, span, tabulate
-from sim.views.text import between, count, number, printable
+from sim.views.text import between, count, number, printable, regret_span
 
 _COUNTS = {
     "lambda": "λ = {:,} feasible schedules",
@@ -50,26 +50,29 @@ def plan_lines(page: Page, plan: Plan, rows: int | None) -> Iterator[Text]:
 
 def largest_error(shop: Shop) -> float:
     """The furthest that any time can be from its nominal value."""
-    return float(np.maximum(shop.upper - shop.nominal, shop.nominal - shop.lower).max())
+    times = shop.times
+    return float(np.maximum(times.upper - times.nominal, times.nominal - times.lower).max())
 
 
 def _uncertainty(shop: Shop) -> str:
-    uncertain = int((shop.lower < shop.upper).sum())
-    if not uncertain:
+    stated = shop.times.stated.T.tolist()
+    intervals = [(lower, nominal, upper) for lower, nominal, upper in stated if lower < upper]
+    if not intervals:
         return "All times are exact."
-    which = "Times" if uncertain == len(shop) else f"{uncertain:,} of the times"
+    which = "Times" if len(intervals) == len(stated) else f"{len(intervals):,} of the times"
     errors = {
-        f"{100 * abs(end / op.nominal - 1):.4g}%" if op.nominal else ""
-        for op in shop.operations
-        for end in (op.lower, op.upper)
-        if op.lower < op.upper
+        f"{100 * abs(end / nominal - 1):.4g}%" if nominal else ""
+        for lower, nominal, upper in intervals
+        for end in (lower, upper)
     }
     common = errors.pop() if len(errors) == 1 else ""
     return f"{which} can stray from nominal by up to {common or number(largest_error(shop))}."
 
 
 def _tolerance(plan: Plan) -> str:
-    return f"{100 * plan.tolerance:g}%"
+    return (
+        f"{plan.absolute_tolerance:g}" if plan.absolute_tolerance else f"{100 * plan.tolerance:g}%"
+    )
 
 
 def _guarantee(plan: Plan) -> Text:
@@ -89,13 +92,14 @@ def _coverage(plan: Plan, coverage: Coverage, subject: str) -> str:
     def percent(fraction: float) -> str:
         return f"{100 * fraction:.4g}%"
 
-    def missed(least: float, most: float | None) -> str:
-        return f"{between(least, least if most is None else most, link=' to ')}%"
+    def missed(name: str) -> str:
+        unit = "" if coverage.mean_regret_pct is None else "_pct"
+        least, most = (getattr(coverage, f"{name}{end}{unit}") for end in ("", "_at_most"))
+        return regret_span(least, least if most is None else most, bool(unit), " to ")
 
-    mean = missed(coverage.mean_regret_pct, coverage.mean_regret_at_most_pct)
-    worst = missed(coverage.worst_regret_pct, coverage.worst_regret_at_most_pct)
+    mean, worst = missed("mean_regret"), missed("worst_regret")
     least, most = coverage.estimate_at_least, coverage.estimate_at_most
-    verb = f"came within {_tolerance(plan)} of" if plan.tolerance else "reached"
+    verb = f"came within {_tolerance(plan)} of" if plan.allowance else "reached"
     lead = f" On {count(coverage.draws, 'fresh draw')} of the times, {subject} {verb}"
     if least is None or most is None:
         if coverage.against != "optimum":
@@ -105,7 +109,7 @@ def _coverage(plan: Plan, coverage: Coverage, subject: str) -> str:
                 "plan again to have it bounded."
             )
         least = most = coverage.estimate
-    elif (plan.shop.lower == plan.shop.upper).all():
+    elif plan.shop.times.certain:
         return f" The best schedule of the plan is {worst} above the optimum."
     confident = math.floor(1000 * coverage.lower_95) / 10
     words = (

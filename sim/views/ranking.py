@@ -8,7 +8,8 @@ from rich.text import Text
 
 from controller.registry import DESCRIPTIONS
 from planner.numeric import Floats
-from sim.simulation.results import Experiment, Score, Summary
+from sim.simulation.results import Experiment
+from sim.simulation.scores import Score, Summary
 from sim.views.style import ACCENT, CAUTION, FAINT, GOOD, Column, Page, faint, span, tabulate
 from sim.views.text import between, count, labels, number, points, share
 
@@ -80,7 +81,7 @@ def _tables(page: Page, experiment: Experiment) -> Iterator[Text]:
     histogram = (
         [_histograms(experiment, min(room, 20))] if room >= bins and experiment.runs[1:] else []
     )
-    title = " Regret, % ".center(span(regret, gap), "─")
+    title = (" Regret, % " if experiment.relative else " Regret ").center(span(regret, gap), "─")
     objective = experiment.plan.shop.aim.heading
     yield faint(objective.rjust(span([names, values], gap)) + " " * gap + title)
     yield from tabulate([names, values, *regret, *histogram, *beside], gap)
@@ -112,20 +113,24 @@ def _values(experiment: Experiment) -> Column:
 
 def _regret(experiment: Experiment) -> list[Column]:
     scores = _scores(experiment)
-    means = [Text(between(s.mean_regret_pct, s.mean_regret_at_most_pct), "bold") for s in scores]
+    means = [Text(_range(s, "mean_regret"), "bold") for s in scores]
     if len(experiment.runs) == 1:
         return [Column("this run's", means)]
     return [
         Column("mean", means),
         Column("95%", [faint(_interval(s)) for s in scores]),
-        Column("p95", [between(s.p95_regret_pct, s.p95_regret_at_most_pct) for s in scores]),
-        Column("worst", [between(s.worst_regret_pct, s.worst_regret_at_most_pct) for s in scores]),
+        Column("p95", [_range(s, "p95_regret") for s in scores]),
+        Column("worst", [_range(s, "worst_regret") for s in scores]),
     ]
+
+
+def _range(score: Score, name: str) -> str:
+    return between(score.figure(name), score.figure(f"{name}_at_most"))
 
 
 def _interval(score: Score) -> str:
     """For the true mean regret, wherever between their bounds the optima lie."""
-    least, most = score.mean_regret_95_pct, score.mean_regret_at_most_95_pct
+    least, most = score.figure("mean_regret_95"), score.figure("mean_regret_at_most_95")
     if score.too_few_runs or not (least and most):
         return "too few runs"
     return between(least[0], max(least[1], most[1]))
@@ -151,7 +156,7 @@ def _histograms(experiment: Experiment, bins: int) -> Column:
     """Each row's regrets on one scale, from none to the worst of all."""
     series = [experiment.regrets(name) for name in (*experiment.summary, None)]
     worst = max(float(regrets.max()) for regrets in series) or 1.0
-    end = f"{number(worst, 2)}%"
+    end = number(worst, 2) + "%" * experiment.relative
     cells = [Text(_histogram(regrets, worst, bins), ACCENT) for regrets in series]
     return Column("0" + end.rjust(bins - 1), cells, "left")
 

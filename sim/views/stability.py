@@ -9,10 +9,11 @@ from planner.model.schedule import Schedule
 from planner.model.shop import Shop
 from planner.numeric import less
 from planner.stability.analysis import Assessment, Optima, Stability
-from sim.views.differences import difference, operation_name, order_lines
+from sim.simulation.regret import Regret
+from sim.views.differences import difference, order_lines, time_name
 from sim.views.plan import shop_lines
 from sim.views.style import CAUTION, GOOD, Column, Page, View, faint, span, tabulate
-from sim.views.text import count, listing, number, points
+from sim.views.text import count, listing, number, points, regret_of
 
 _ROWS = 10
 _OPERATIONS_NAMED = 12
@@ -90,7 +91,7 @@ def _found(shop: Shop, optima: Optima) -> Iterator[Text]:
 def _defined(shop: Shop, unbounded: bool) -> Iterator[Text]:
     where = "whatever the intervals" if unbounded else "within the intervals"
     yield faint(f"A schedule stays optimal while no time is off by more than its radius, {where}.")
-    if not unbounded and (shop.lower == shop.upper).all():
+    if not unbounded and shop.times.certain:
         yield Text("These times cannot stray: give --uncertainty or --unbounded.", CAUTION)
 
 
@@ -143,8 +144,8 @@ def _moves(
     shop: Shop, times: Sequence[float], longer: Sequence[int], shorter: Sequence[int]
 ) -> Iterator[Text]:
     def move(i: int) -> str:
-        change = "→".join(dict.fromkeys([number(shop.nominal[i]), number(times[i])]))
-        return f"{operation_name(shop, i)} ({change})"
+        change = "→".join(dict.fromkeys([number(shop.times.nominal[i]), number(times[i])]))
+        return f"{time_name(shop, i)} ({change})"
 
     for label, operations in (("Longer: ", longer), ("Shorter: ", shorter)):
         if operations:
@@ -160,28 +161,30 @@ def _standing(shop: Shop, assessment: Assessment) -> Text:
     if assessment.optimal is None:
         words += f". No better one was found, and none is below {number(optimum.lower_bound)}."
         return Text.assemble(("Not proved:", f"bold {CAUTION}"), words)
-    excess = points(100 * (assessment.value / optimum.value - 1))
+    excess = regret_of(Regret.of(shop, assessment.value, optimum.value, optimum.value))
     target = "optimum" if optimum.proved else "best found"
-    words += f", {excess}% above the {target}, {number(optimum.value)}. So its radius is 0."
+    words += f", {excess} above the {target}, {number(optimum.value)}. So its radius is 0."
     return Text.assemble(("Not optimal:", f"bold {CAUTION}"), words)
 
 
 def _worst_case(page: Page, shop: Shop, assessment: Assessment) -> Iterator[Text]:
     regret, loss = assessment.regret, assessment.loss
-    percent = _bounded(regret.pct, regret.exact, regret.upper_bound_pct, lambda x: f"{points(x)}%")
     amount = _bounded(loss.amount, loss.exact, loss.upper_bound, number)
     yield Text.assemble("Greatest loss against the optimum for the same times: ", amount)
-    yield Text.assemble("Greatest regret: ", percent)
-    if not regret.pct:
+    if regret:
+        ends = regret.pct, regret.exact, regret.upper_bound_pct
+        yield Text.assemble("Greatest regret: ", _bounded(*ends, lambda x: f"{points(x)}%"))
+    if not (regret.pct if regret else loss.amount):
         return
+    worst, nominal = regret or loss, shop.times.nominal
     yield Text(
-        f"That regret arises at these times, where it gives {number(regret.value)} "
-        f"and a rival {number(regret.rival_value)}:"
+        f"That {'regret' if regret else 'loss'} arises at these times, where it gives "
+        f"{number(worst.value)} and a rival {number(worst.rival_value)}:"
     )
-    longer = [i for i, time in enumerate(regret.times) if less(shop.nominal[i], time)]
-    shorter = [i for i, time in enumerate(regret.times) if less(time, shop.nominal[i])]
-    yield from _moves(shop, regret.times, longer, shorter)
-    yield _rival(page, shop, assessment.stability.schedule, regret.rival)
+    longer = [k for k, time in enumerate(worst.times) if less(nominal[k], time)]
+    shorter = [k for k, time in enumerate(worst.times) if less(time, nominal[k])]
+    yield from _moves(shop, worst.times, longer, shorter)
+    yield _rival(page, shop, assessment.stability.schedule, worst.rival)
 
 
 def _bounded(least: float, exact: bool, most: float, spell: Callable[[float], str]) -> Text:

@@ -6,10 +6,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from os.path import commonprefix
+from typing import TYPE_CHECKING
 
 from rich.cells import cell_len, set_cell_size
 from rich.console import Console, ConsoleOptions, RenderableType, RenderResult
 from rich.segment import Segment
+
+if TYPE_CHECKING:
+    from sim.simulation.regret import Regret
 
 # Each stand-in is as wide as its sign, so that columns stay aligned.
 _SIGNS = "█▓▒░▁▂▃▄▅▆▇─━│┊┬┴▲▼●○·…×−–≤≥→λ′Λ"
@@ -62,8 +66,8 @@ def number(value: float, digits: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
-def count(amount: int, noun: str, plural: str | None = None) -> str:
-    return f"{amount:,} {noun if amount == 1 else plural or noun + 's'}"
+def count(total: int, noun: str, plural: str | None = None) -> str:
+    return f"{total:,} {noun if total == 1 else plural or noun + 's'}"
 
 
 def share(fraction: float) -> str:
@@ -85,6 +89,20 @@ def between(low: float, high: float, show: Callable[[float], str] = points, link
     """A range, or one figure if both ends read alike."""
     first, last = show(low), show(high)
     return last if first == last else f"{first.removesuffix('%')}{link}{last}"
+
+
+def amount(size: float) -> str:
+    """A regret in units of the objective."""
+    return number(size, 3)
+
+
+def regret_of(regret: "Regret") -> str:
+    """One regret, with its sign for percent if it has one."""
+    return regret_span(*regret.span(), regret.regret_pct is not None)
+
+
+def regret_span(low: float, high: float, relative: bool, link: str = "–") -> str:
+    return between(low, high, link=link) + "%" if relative else between(low, high, amount, link)
 
 
 def listing(names: Sequence[str], most: int = 6) -> str:

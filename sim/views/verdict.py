@@ -7,7 +7,7 @@ from rich.text import Text
 from sim.simulation.results import Experiment
 from sim.simulation.statistics import FEWEST_DIFFERENCES, Margin
 from sim.views.style import CAUTION, GOOD
-from sim.views.text import between, count, listing, points, share, shorten
+from sim.views.text import between, count, listing, points, regret_span, share, shorten
 
 _NAME_WIDTH = 40
 
@@ -16,12 +16,16 @@ def verdict_lines(experiment: Experiment) -> Iterator[Text]:
     if experiment.margins:
         yield _margin(experiment)
     leader = experiment.summary[experiment.leader]
-    if leader.mean_regret_pct or leader.plan_regret_pct:
-        lacked, lost = leader.plan_regret_pct, leader.control_regret_pct
-        lacked_at_most = experiment.hindsight.mean_regret_at_most_pct
+    if leader.mean_regret or leader.plan_regret:
+        ends = (
+            leader.figure("mean_regret"),
+            leader.figure("mean_regret_at_most"),
+        )
+        lacked, lost = leader.figure("plan_regret"), leader.figure("control_regret")
+        lacked_at_most = experiment.hindsight.figure("mean_regret_at_most")
         yield Text(
             f"Of {_name(experiment.leader)}'s "
-            f"{between(leader.mean_regret_pct, leader.mean_regret_at_most_pct)}% regret, the plan "
+            f"{regret_span(*ends, experiment.relative)} regret, the plan "
             f"lacked {between(lacked, lacked_at_most)} and control "
             f"{'won back' if lost < -1e-7 else 'lost'} {points(abs(lost))}."
         )

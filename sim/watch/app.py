@@ -138,7 +138,7 @@ class Watch(App[None]):
         except InputError as error:
             return self._failed(error)
         among = f"all {runs}" if len(results) == runs else f"the first {len(results)}"
-        run = int(np.argmax([result.regret_pct for result in results]))
+        run = int(np.argmax([result.regret.span()[0] for result in results]))
         worst = f"The worst run of {shorten(name, 20)} in {among}: {regret(results[run])}."
         self.remarks = {run: worst}
         self._open_run(run)

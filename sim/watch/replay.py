@@ -16,13 +16,13 @@ from controller.protocol import Decision, Observation, Setup
 from controller.registry import NAMES
 from planner.model.plan import Plan
 from planner.model.schedule import Schedule
-from planner.numeric import Floats, less
+from planner.numeric import Floats
 from planner.search.evaluate import completions
 from sim.scenario import Scenario
 from sim.simulation import plugins
 from sim.simulation.experiment import Comparison
 from sim.simulation.reference import Reference, clairvoyant
-from sim.simulation.results import excess_pct
+from sim.simulation.regret import Regret
 from sim.simulation.shop import Step, Trace
 
 _TRACES_KEPT = 4  # a trace in full detail grows with the square of the shop's size
@@ -39,23 +39,12 @@ class Position(NamedTuple):
 
 @dataclass(frozen=True)
 class Result:
-    """A run's value, against an optimum that lies from `lower_bound` to `optimum`."""
+    """A run's value, against its `optimum`: the best value found, unless that is `proved`."""
 
     value: float
     optimum: float
-    lower_bound: float
-
-    @property
-    def proved(self) -> bool:
-        return not less(self.lower_bound, self.optimum)
-
-    @property
-    def regret_pct(self) -> float:
-        return excess_pct(self.value, self.optimum)
-
-    @property
-    def regret_at_most_pct(self) -> float:
-        return excess_pct(self.value, self.optimum if self.proved else self.lower_bound)
+    proved: bool
+    regret: Regret
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,8 +147,10 @@ class Replay:
         """As on the dashboard, a controller that beats an unproved value replaces it."""
         reference = self._reference(run)
         best = min(self._value(other, run) for other in (name, *beside))
-        optimum = best if less(best, reference.value) else reference.value
-        return Result(self._value(name, run), optimum, reference.lower_bound)
+        shop, value, bound = self.scenario.shop, self._value(name, run), reference.lower_bound
+        optimum = best if shop.better(best, reference.value) else reference.value
+        proved = not shop.better(bound, optimum)
+        return Result(value, optimum, proved, Regret.of(shop, value, optimum, bound))
 
     def _side(self, position: Position, name: str, step: int) -> Side:
         played = self.played(name, position.run)

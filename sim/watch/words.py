@@ -6,7 +6,7 @@ from controller.certificates.status import Certificate
 from planner.model.plan import Plan
 from planner.model.shop import Shop
 from sim.simulation.shop import Step
-from sim.views.text import between, count, listing, number, printable
+from sim.views.text import count, listing, number, printable, regret_of
 from sim.watch.replay import Replay, Result
 
 
@@ -49,7 +49,7 @@ def verdict(plan: Plan, certificate: Certificate) -> str:
 
 
 def regret(result: Result) -> str:
-    return f"regret {between(result.regret_pct, result.regret_at_most_pct)}%"
+    return f"regret {regret_of(result.regret)}"
 
 
 def outcome(shop: Shop, result: Result) -> str:

@@ -11,6 +11,7 @@ from tests.oracle import all_schedules, value
 
 SCENARIOS = Path(__file__).parents[2] / "scenarios"
 EXAMPLE = str(SCENARIOS / "example-3-1.yaml")
+FLOOR = str(Path(__file__).with_name("floor.yaml"))
 
 CROSSING = Shop.from_routes(
     {"A": [("M1", (2, 6)), ("M2", (1, 7))], "B": [("M1", (1, 7)), ("M2", (3, 5))]}
@@ -42,9 +43,9 @@ class First:
 
 def enumerated_plan(shop, keep=None):
     """Every schedule, which is trivially exact; or the `keep` best, which proves nothing."""
-    schedules = sorted(all_schedules(shop), key=lambda s: value(shop, s, shop.nominal))[:keep]
+    schedules = sorted(all_schedules(shop), key=lambda s: value(shop, s, shop.times.nominal))[:keep]
     candidates = tuple(
-        Candidate(f"G{k + 1}", s, float(value(shop, s, shop.nominal)), k / len(schedules))
+        Candidate(f"G{k + 1}", s, float(value(shop, s, shop.times.nominal)), k / len(schedules))
         for k, s in enumerate(schedules)
     )
     return Plan(shop, candidates, "sampled" if keep else "exact", False, "test", "enumerated")
