@@ -34,6 +34,7 @@ def experiment_to_json(experiment: Experiment) -> dict[str, Any]:
         }
         for name, margin in experiment.margins.items()
     }
+    online = experiment.best_online
     return {
         "format": 1,
         "name": scenario.name,
@@ -50,6 +51,7 @@ def experiment_to_json(experiment: Experiment) -> dict[str, Any]:
         "plan": plan_to_json(experiment.plan),
         "summary": {name: asdict(summary) for name, summary in experiment.summary.items()},
         "hindsight": asdict(experiment.hindsight),
+        "best_online": None if online is None else {"mean": online},
         "comparison": {"leader": experiment.leader, "against": margins},
         "lateness": {
             name: [job._asdict() for job in experiment.lateness(name)]

@@ -84,6 +84,7 @@ class Experiment:
     runs: tuple[Run, ...]
     effort: float = 1.0
     simulation_seconds: float = 0.0
+    best_online: float | None = None
 
     @property
     def controllers(self) -> tuple[str, ...]:
