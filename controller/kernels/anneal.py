@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from numpy.typing import NDArray
 
 from controller.kernels.lanes import LANES, Indices, Lanes, time_block
-from planner.kernels.jit import inner, kernel
+from planner.kernels.jit import inline, inner, kernel
 from planner.numeric import Floats, Ints
 
 PATHS = 3
@@ -109,7 +109,7 @@ def _try(lanes: Lanes, search: Search, trial: Indices, blocks: int, allowance: f
     return total
 
 
-@inner
+@inline
 def _propose(
     lanes: Lanes,
     search: Search,
@@ -150,12 +150,12 @@ def _propose(
     return made
 
 
-@inner
+@inline
 def _resource(lanes: Lanes, number: int, side: int) -> int:
     return lanes.modes[number].job if side else lanes.modes[number].machine
 
 
-@inner
+@inline
 def _carry(
     lanes: Lanes,
     search: Search,
@@ -225,13 +225,13 @@ def _find_aims(lanes: Lanes, search: Search, stretch: Stretch, sequence: Indices
     return count
 
 
-@inner
+@inline
 def _add_aim(search: Search, count: int, first: int, second: int, side: int) -> int:
     search.aims[count, 0], search.aims[count, 1], search.aims[count, 2] = first, second, side
     return count + 1
 
 
-@inner
+@inline
 def _path_end(lanes: Lanes, path: int, d: int) -> int:
     """The last row of the job that decides a maximum or, in a sum, of some job that adds to it."""
     count, best, most = lanes.goal[0].terms, 0, -(1 << 62)

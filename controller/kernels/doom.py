@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.kernels.jit import inner, kernel
+from planner.kernels.jit import inline, inner, kernel
 from planner.numeric import Floats, Ints, Records
 
 # While an operation's machine is open, `machine` is a negative number of its own and `slot` is -1.
@@ -118,7 +118,7 @@ def _least_excess(problem: Problem, target: Floats, last: Ints, weights: Floats)
     return excess
 
 
-@inner
+@inline
 def _reached(problem: Problem, i: int) -> float:
     operation = problem.operations[i]
     return operation.end + operation.lag + problem.jobs[operation.job].offset

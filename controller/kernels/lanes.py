@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.kernels.clock import closure
-from planner.kernels.jit import inner, kernel
+from planner.kernels.jit import inline, inner, kernel
 from planner.model.hours import Hours
 from planner.numeric import Floats, Ints, Records
 
@@ -142,7 +142,7 @@ def time_block(lanes: Lanes, sequence: Indices, block: int, values: NDArray[Any]
     return _objective(lanes, values[block])
 
 
-@inner
+@inline
 def _find_start(lanes: Lanes, number: int, on_machine: int, in_job: int) -> None:
     """Fill the row START, were the machine always open."""
     mode, ends = lanes.modes[number], lanes.ends
@@ -169,7 +169,7 @@ def _find_start(lanes: Lanes, number: int, on_machine: int, in_job: int) -> None
             start[d] = max(start[d], ends[row, d])
 
 
-@inner
+@inline
 def _add(start: NDArray[Any], time: int, latest: int, end: NDArray[Any]) -> None:
     tick = end.dtype.type
     most, step = tick(latest - time), tick(time)
@@ -177,7 +177,7 @@ def _add(start: NDArray[Any], time: int, latest: int, end: NDArray[Any]) -> None
         end[d] = min(start[d], most) + step
 
 
-@inner
+@inline
 def _pause(lanes: Lanes, machine: int, start: NDArray[Any], end: NDArray[Any]) -> None:
     """Put each end back by the closed time that falls between its start and itself."""
     spans, tick = lanes.closed[machine], end.dtype.type

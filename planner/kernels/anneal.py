@@ -16,7 +16,7 @@ from planner.kernels.chains import (
     time_chains,
     write_sequence,
 )
-from planner.kernels.jit import inner, kernel
+from planner.kernels.jit import inline, kernel
 from planner.kernels.moves import move
 from planner.model.graph import Graph
 from planner.numeric import Floats, Ints
@@ -93,7 +93,7 @@ def _anneal(chains: Chains, trial: Trial, steps: int, heat: float, best: Ints) -
     return best_value
 
 
-@inner
+@inline
 def _first_place(chains: Chains, i: int, left: int, stale: tuple[int, int]) -> int:
     """Where timing must begin after i has moved away from its neighbour `left`."""
     place = chains.position[i]
@@ -103,7 +103,7 @@ def _first_place(chains: Chains, i: int, left: int, stale: tuple[int, int]) -> i
     return place
 
 
-@inner
+@inline
 def _total(chains: Chains, trial: Trial, since: int) -> float:
     """The sum over the draws. Which of them is timed last, and so guides the next move, varies."""
     count, fixed, total = len(trial.draws), len(trial.ceilings), 0.0
@@ -119,7 +119,7 @@ def _total(chains: Chains, trial: Trial, since: int) -> float:
     return total
 
 
-@inner
+@inline
 def _list_critical(chains: Chains, trial: Trial, mark: int) -> tuple[int, int]:
     critical = arcs = 0
     for i in chains.last:
@@ -135,7 +135,7 @@ def _list_critical(chains: Chains, trial: Trial, mark: int) -> tuple[int, int]:
     return critical, arcs
 
 
-@inner
+@inline
 def _propose(chains: Chains, trial: Trial, critical: int, arcs: int) -> tuple[int, int, int, int]:
     """The arguments of a `move`. The operation is -1 if the one drawn cannot be made."""
     graph, random = chains.graph, trial.random
@@ -166,7 +166,7 @@ def _propose(chains: Chains, trial: Trial, critical: int, arcs: int) -> tuple[in
     return i, int(chains.nodes[i].mode), side, passed if forward else chains.previous[side, passed]
 
 
-@inner
+@inline
 def _reassignment(chains: Chains, trial: Trial, i: int) -> tuple[int, int, int, int]:
     """To another machine, behind what ends there by some time between i's arrival and its end."""
     graph, nodes = chains.graph, chains.nodes

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.kernels.clock import finish
-from planner.kernels.jit import inner, kernel
+from planner.kernels.jit import inline, inner, kernel
 from planner.model.graph import Graph
 from planner.numeric import Floats, Ints, Records
 
@@ -79,7 +79,7 @@ def link(chains: Chains, sequence: Ints) -> None:
         set_mode(chains, i, sequence[place])
 
 
-@inner
+@inline
 def set_mode(chains: Chains, i: int, number: int) -> None:
     """Give a node its mode, and the changeover from its present neighbour."""
     node, mode = chains.nodes[i], chains.graph.modes[number]
@@ -90,7 +90,7 @@ def set_mode(chains: Chains, i: int, number: int) -> None:
         node.release = max(mode.release, mode.earliest + node.gap)
 
 
-@inner
+@inline
 def changeover(chains: Chains, before: int, number: int) -> float:
     """From the operation `before` (-1 for none) to a mode."""
     modes = chains.graph.modes
@@ -135,7 +135,7 @@ def time_chains(chains: Chains, times: Floats, since: int) -> float:
     return value
 
 
-@inner
+@inline
 def cause(chains: Chains, i: int) -> tuple[int, float]:
     """The operation that i waits for and how long after its end; or -1 and i's release."""
     graph, nodes = chains.graph, chains.nodes
@@ -175,7 +175,7 @@ def copy(source: Ints | Floats, target: Ints | Floats) -> None:
         target[i] = source[i]
 
 
-@inner
+@inline
 def random_below(state: Ints, limit: int) -> int:
     """The next number of Knuth's 64-bit linear congruential generator, in [0, limit)."""
     state[0] = state[0] * 6364136223846793005 + 1442695040888963407

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.kernels.clock import finish
-from planner.kernels.jit import inner, kernel
+from planner.kernels.jit import inline, kernel
 from planner.model.graph import Graph
 from planner.numeric import Floats, Ints
 
@@ -91,7 +91,7 @@ def _dispatch(graph: Graph, times: Floats, queue: Queue, sequence: Ints) -> None
                 count += 1
 
 
-@inner
+@inline
 def _soonest(graph: Graph, times: Floats, queue: Queue, i: int) -> tuple[int, float, float]:
     """The mode in which an operation would end first, with its start and its end."""
     best = -1, np.inf, np.inf
@@ -108,7 +108,7 @@ def _soonest(graph: Graph, times: Floats, queue: Queue, i: int) -> tuple[int, fl
     return best
 
 
-@inner
+@inline
 def _rank(graph: Graph, times: Floats, queue: Queue, number: int, start: float) -> float:
     """The longest way to go for a maximum. For a sum, the least work or slack for the weight."""
     mode = graph.modes[number]

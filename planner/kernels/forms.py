@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.kernels.chains import Chains, cause, copy, critical_form, time_chains
-from planner.kernels.jit import inner, kernel
+from planner.kernels.jit import inline, inner, kernel
 from planner.numeric import Floats, Ints, Records
 
 _TIE = 2.0**-50  # four roundings: a predecessor that is later by no more adds no form of its own
@@ -218,7 +218,7 @@ def _write_form(chains: Chains, choices: Choices, depth: int, form: Floats) -> N
             points[option.before].weight += weight
 
 
-@inner
+@inline
 def _may_matter(tests: Tests, number: int, before: int, delay: float) -> bool:
     for test in range(2):
         start = delay + (tests.reach[test, before] if before >= 0 else 0.0)

@@ -44,6 +44,11 @@ def inner(function: Function) -> Function:
     return _compile(function, no_cpython_wrapper=True)
 
 
+def inline(function: Function) -> Function:
+    """Like `inner`, but merged into its callers: a call would copy every array of its bundles."""
+    return _compile(function, no_cpython_wrapper=True, forceinline=True)
+
+
 def summing(function: Function) -> Function:
     """Like `inner`, but sums may be taken in any order, so that they vectorise."""
     return _compile(function, no_cpython_wrapper=True, fastmath={"reassoc", "nsz", "nnan"})

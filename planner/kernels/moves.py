@@ -1,7 +1,7 @@
 """The step that both local searches are made of: moving one operation to another place."""
 
 from planner.kernels.chains import Chains, set_mode
-from planner.kernels.jit import inner
+from planner.kernels.jit import inline, inner
 from planner.numeric import Ints
 
 
@@ -30,7 +30,7 @@ def move(chains: Chains, i: int, mode: int, side: int, after: int, scratch: Ints
     return moved
 
 
-@inner
+@inline
 def _join(chains: Chains, side: int, resource: int, first: int, second: int) -> None:
     chains.following[side, first], chains.previous[side, second] = second, first
     if first < 0:
@@ -41,7 +41,7 @@ def _join(chains: Chains, side: int, resource: int, first: int, second: int) -> 
         set_mode(chains, second, chains.nodes[second].mode)
 
 
-@inner
+@inline
 def _reorder(chains: Chains, i: int, after: int, before: int, carried: Ints) -> bool:
     """Bring i between two operations in the topological order, with all that is tied to it.
 

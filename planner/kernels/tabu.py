@@ -18,7 +18,7 @@ from planner.kernels.chains import (
     time_chains,
     write_sequence,
 )
-from planner.kernels.jit import inner, kernel
+from planner.kernels.jit import inline, kernel
 from planner.kernels.moves import move
 from planner.model.graph import Graph
 from planner.numeric import Floats, Ints, Records
@@ -112,12 +112,12 @@ def _search(chains: Chains, walk: Walk, steps: int, goal: float, best: Ints) -> 
     return record, steps
 
 
-@inner
+@inline
 def _slot(walk: Walk, first: int, second: int) -> int:
     return (first * 1021 + second) & (len(walk.banned) - 1)
 
 
-@inner
+@inline
 def _find_tails(chains: Chains, times: Floats, high: int) -> None:
     graph, nodes, following = chains.graph, chains.nodes, chains.following
     for place in range(high, -1, -1):
@@ -130,7 +130,7 @@ def _find_tails(chains: Chains, times: Floats, high: int) -> None:
         node.tail = times[node.slot] + max(rest + node.lag, on_machine.gap + on_machine.tail)
 
 
-@inner
+@inline
 def _choose_move(chains: Chains, walk: Walk, step: int, record: float) -> int:
     """Fill `walk.moves` from one critical path, and return the number of operations on that."""
     graph, path, size = chains.graph, walk.path, len(walk.path)
@@ -157,7 +157,7 @@ def _choose_move(chains: Chains, walk: Walk, step: int, record: float) -> int:
     return size - begin
 
 
-@inner
+@inline
 def _describe_block(chains: Chains, walk: Walk, side: int, low: int, high: int) -> None:
     graph, nodes = chains.graph, chains.nodes
     for k in range(low, high + 1):
@@ -178,7 +178,7 @@ def _describe_block(chains: Chains, walk: Walk, side: int, low: int, high: int) 
         walk.path[k].head, walk.path[k].rest, walk.path[k].time = head, rest, walk.times[node.slot]
 
 
-@inner
+@inline
 def _try_block(
     chains: Chains, walk: Walk, side: int, low: int, high: int, begin: int, step: int, record: float
 ) -> None:
@@ -209,7 +209,7 @@ def _try_block(
                 chosen.source, chosen.target = source, target
 
 
-@inner
+@inline
 def _is_chosen(walk: Walk, estimate: float, banned: bool) -> bool:
     """Whether a move takes the place of the one kept. Ties, and banned moves, draw lots."""
     kept = walk.moves[int(banned)]
@@ -222,7 +222,7 @@ def _is_chosen(walk: Walk, estimate: float, banned: bool) -> bool:
     return random_below(walk.random, kept.ties) == 0
 
 
-@inner
+@inline
 def _estimate(chains: Chains, walk: Walk, side: int, source: int, target: int) -> float:
     """The longest path through the stretch that the move reorders; infinite if it looks cyclic."""
     path, nodes = walk.path, chains.nodes
@@ -250,7 +250,7 @@ def _estimate(chains: Chains, walk: Walk, side: int, source: int, target: int) -
     return max(longest, clock + nodes[after].tail)
 
 
-@inner
+@inline
 def _ready(chains: Chains, side: int, before: int, end: float, mode: int) -> float:
     """When a mode can start, if its neighbour on this side ends at `end`."""
     if side:
@@ -260,7 +260,7 @@ def _ready(chains: Chains, side: int, before: int, end: float, mode: int) -> flo
     return max(end, chains.graph.modes[mode].earliest) + changeover(chains, before, mode)
 
 
-@inner
+@inline
 def _try_machines(chains: Chains, walk: Walk, source: int, step: int, record: float) -> None:
     """Every place on every other machine that does not look cyclic."""
     graph, nodes, moved = chains.graph, chains.nodes, walk.path[source]

@@ -6,7 +6,7 @@ import numpy as np
 
 from planner.kernels.branching.tree import Tree
 from planner.kernels.clock import finish
-from planner.kernels.jit import inner
+from planner.kernels.jit import inline, inner
 from planner.model.graph import Graph
 from planner.numeric import Floats, Ints, Records
 
@@ -152,7 +152,7 @@ def sort_by_time(tree: Tree, node: Node) -> None:
         order[place] = i
 
 
-@inner
+@inline
 def _timing(tree: Tree, node: Node, i: int) -> tuple[float, float, float]:
     operation = node.operations[i]
     mode = tree.graph.modes[operation.mode]

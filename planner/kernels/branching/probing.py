@@ -4,7 +4,7 @@ import numpy as np
 
 from planner.kernels.branching.node import Node, find_tails
 from planner.kernels.branching.tree import Tree, drop, orient
-from planner.kernels.jit import inner
+from planner.kernels.jit import inline, inner
 
 DEAD, LEAF, CHANGED = -1, -2, -3
 _ONE_SIDED = 0.05  # what a choice that is dear one way only counts, beside one that is dear both
@@ -80,12 +80,12 @@ def probe(tree: Tree, node: Node, slack: float, every_edge: bool) -> int:
     return CHANGED if changed else best
 
 
-@inner
+@inline
 def _score(cheap: float, dear: float) -> float:
     return (cheap + _ONE_SIDED * dear) * dear
 
 
-@inner
+@inline
 def _cost(tree: Tree, node: Node, i: int, start: float) -> float:
     """What it adds to the objective, at least, if an operation cannot start before this."""
     cost = 0.0
@@ -94,7 +94,7 @@ def _cost(tree: Tree, node: Node, i: int, start: float) -> float:
     return cost
 
 
-@inner
+@inline
 def _extra_time(tree: Tree, node: Node, number: int) -> float:
     mode = tree.graph.modes[number]
     return node.times[mode.slot] - node.operations[mode.operation].time

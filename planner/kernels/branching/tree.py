@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.kernels.jit import inner
+from planner.kernels.jit import inline, inner
 from planner.model.edges import Edges
 from planner.model.graph import Graph
 from planner.numeric import Ints, Records
@@ -53,7 +53,7 @@ def new_tree(graph: Graph, edges: Edges) -> Tree:
     )
 
 
-@inner
+@inline
 def orient(tree: Tree, literal: int) -> None:
     i, counts = tree.edges.ends[literal], tree.counts[0]
     tree.decided[literal >> 1] = 1
@@ -64,7 +64,7 @@ def orient(tree: Tree, literal: int) -> None:
     counts.trail += 1
 
 
-@inner
+@inline
 def drop(tree: Tree, mode: int) -> None:
     counts = tree.counts[0]
     tree.alive[mode], tree.trail[counts.trail] = 0, len(tree.edges.ends) + 2 * mode + 1
