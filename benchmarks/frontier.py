@@ -10,14 +10,19 @@ import os
 from typing import get_args
 
 from planner.model.generate import classical_shop
-from planner.model.shop import Objective
+from planner.model.objective import Objective
+from planner.model.uncertainty import with_due_dates
 from planner.plans.planning import make_plan
+
+DUE_FACTOR = 1.3
 
 
 def is_solved(size: int, error: str, objective: Objective, options: argparse.Namespace) -> bool:
     outcomes, majority = list[bool](), options.shops // 2 + 1
     while max(outcomes.count(True), outcomes.count(False)) < majority:
-        shop = classical_shop(size, size, error, len(outcomes), objective)
+        shop = with_due_dates(
+            classical_shop(size, size, error, len(outcomes), objective), DUE_FACTOR
+        )
         # A proof gets only part of a time limit, so that an unfinished plan can be measured.
         limit = options.limit / 0.85
         plan = make_plan(shop, "exact", time_limit=limit, threads=options.threads)
@@ -38,8 +43,10 @@ def main() -> None:
     parser.add_argument("--objective", choices=get_args(Objective))
     parser.add_argument("--threads", type=int, default=os.cpu_count() or 1)
     options = parser.parse_args()
-    for objective in [options.objective] if options.objective else get_args(Objective):
-        make_plan(classical_shop(4, 4, "A", 99, objective))  # load the kernels
+    for objective in [options.objective] if options.objective else ("makespan", "total_completion"):
+        make_plan(
+            with_due_dates(classical_shop(4, 4, "A", 99, objective), DUE_FACTOR)
+        )  # load the kernels
         size = options.start
         for error in options.types:  # narrower errors start where wider ones failed
             while is_solved(size, error, objective, options):

@@ -11,14 +11,12 @@ import time
 import timeit
 from collections.abc import Callable
 from pathlib import Path
-from typing import get_args
 
 import numpy as np
 
 from benchmarks.peer import confirms, cp_sat_optimum
 from planner.model.generate import classical_shop
 from planner.model.laws import draw
-from planner.model.objective import Objective
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop
 from planner.numeric import Floats, stream
@@ -88,7 +86,7 @@ def main() -> None:
     parser.add_argument("jsplib", nargs="?", type=Path)
     folder = parser.parse_args().jsplib
     print("| task | stableshop | peer | ratio |\n|---|---|---|---|")
-    for objective in get_args(Objective):
+    for objective in ("makespan", "total_completion"):
         shops = [classical_shop(6, 6, 0.1, seed, objective) for seed in range(10)]
         compare_solvers(f"random 6×6 ±10%, {objective}", shops, 3)
         if folder:

@@ -12,7 +12,6 @@ import argparse
 import os
 import resource
 from collections.abc import Iterable
-from typing import get_args
 
 import numpy as np
 
@@ -83,7 +82,7 @@ def report(
 
 
 def against_scheme() -> None:
-    for objective in get_args(Objective):
+    for objective in ("makespan", "total_completion"):
         shops = series(4, 4, "A", objective)
         # Shop by shop, so that a busy moment of the machine slows both alike.
         own, peer = np.transpose(
@@ -104,13 +103,13 @@ def main() -> None:
     parser.add_argument("--limit", type=float, default=240, help="seconds for one plan")
     parser.add_argument("--draws", type=int, default=1000, help="fresh draws to check; 0 for none")
     options = parser.parse_args()
-    for objective in get_args(Objective):
+    for objective in ("makespan", "total_completion"):
         make_plan(classical_shop(4, 4, "A", 99, objective))  # load the kernels
     if options.part == "scheme":
         return against_scheme()
     print("| series | proved | median | worst | median size | largest |\n" + "|---" * 6 + "|")
     if options.part == "tables":
-        for objective in get_args(Objective):
+        for objective in ("makespan", "total_completion"):
             for jobs, machines in TABLE_SIZES:
                 for error in "CBA":
                     shops = series(jobs, machines, error, objective)

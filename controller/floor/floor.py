@@ -154,7 +154,9 @@ class Floor:
             jobs.add(job)
         if decision.start is start and not (prepare or decision.prepare or named or shop.flexible):
             return decision
-        return replace(decision, start=start, prepare=prepare, machines=machines)
+        return replace(
+            decision, start=start, prepare=prepare, machines=machines if shop.flexible else {}
+        )
 
     def apply(self, decision: Decision, *, may_idle: bool = False) -> Decision:
         """Carry a decision out, and return it `checked`, with `held` filled in."""

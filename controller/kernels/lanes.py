@@ -38,6 +38,7 @@ TERM = np.dtype([(name, "i8") for name in ("job", "weight", "offset")])
 GOAL = np.dtype(
     [(name, "i8") for name in ("terms", "summed", "weight", "floor", "haste", "latest", "plain")]
 )
+_SLACK = 3  # ticks of rounding, by which work that just fills a shift is not carried over the night
 ZEROS, START, FREE, SET_UP = range(-4, 0)
 """The last rows of `ends`: one of zeros, and three to work in."""
 
@@ -189,10 +190,11 @@ def _pause(lanes: Lanes, machine: int, start: NDArray[Any], end: NDArray[Any]) -
     while spans[k, 1] <= low:
         k += 1
     lanes.state[machine, 1] = k
-    while spans[k, 0] <= min(reach, int(latest)):
+    while spans[k, 0] <= min(reach + _SLACK, int(latest)):
         closes, opens = tick(spans[k, 0]), tick(spans[k, 1])
+        early, late = tick(max(0, spans[k, 0] - _SLACK)), tick(min(spans[k, 0] + _SLACK, int(latest)))
         for d in range(LANES):
-            caught = (end[d] > closes) | (start[d] >= closes)
+            caught = (end[d] > late) | (start[d] >= early)
             pause = tick(opens - min(opens, max(closes, start[d]))) if caught else tick(0)
             end[d] = min(end[d], tick(latest - pause)) + pause
         reach += spans[k, 1] - spans[k, 0]

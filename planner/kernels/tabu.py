@@ -23,8 +23,8 @@ from planner.kernels.moves import move
 from planner.model.graph import Graph
 from planner.numeric import Floats, Ints, Records
 
-_TENURE, _TENURE_SPREAD = 3, 7  # steps for which a reversed arc may not be restored
-_MODE_TENURE = 8  # and a machine that was left not be returned to; plus up to the path's length
+_TENURE, _TENURE_SPREAD = 5, 7  # steps for which a reversed arc may not be restored
+_MODE_TENURE = 5  # and a machine that was left not be returned to; plus up to the path's length
 _REACH = 12  # with changeovers, an operation may go this many places anywhere in its block
 _TABLE_BITS = 14  # bans are hashed; a rare clash only bans a little more
 

@@ -30,7 +30,7 @@ _LARGEST = 24  # members of the population
 _PROVABLE = 800  # edges: with no more, the learning search ends within seconds
 _AMPLE = 1e6  # with this much work, a proof that looks within reach gets four fifths of it
 _SELDOM = 5  # a proof that looks out of reach gets one round in this many
-_HEAT = 0.7  # of an ordinary operation's time and weight: where annealing starts
+_HEAT = 2.5  # of an ordinary operation's time and weight: where annealing starts, given the steps
 _WARM = 0.5  # of that, for a child, which should keep what its parents agree on
 
 Found = tuple[Ints, float]
@@ -133,8 +133,8 @@ class Minimiser:
     def _step_work(self) -> float:
         graph = self._graph
         if self._by_tabu:
-            return 0.3 + (graph.size + 2 * (len(graph.modes) - graph.size)) / 130
-        return 0.15 + graph.size / (50 if graph.closes else 300)
+            return 0.9 + graph.size / 130 + (len(graph.modes) - graph.size) / 120
+        return 0.15 + graph.size / (50 if graph.closes else 220)
 
     def _next_seed(self) -> int:
         self._seed = (self._seed * 69069 + 1) % 2**62
@@ -164,7 +164,7 @@ class Minimiser:
         else:
             heat = float(times[ordinary(times)].mean() * np.median(graph.groups["weight"]))
             heat *= (
-                _HEAT * warmth * min(1.0, 3 * steps / graph.size**2) / (3 if graph.single else 1)
+                _HEAT * warmth * min(1.0, steps / graph.size**2) / (8 if graph.single else 1)
             )
             sequence, value = anneal(graph, times[None], times[:0], start, steps, heat, seed)
         budget.charge(steps * self._step_work + 30)

@@ -122,7 +122,7 @@ def test_a_long_overrun_ends_the_wait_for_it(name):
 def test_what_is_left_of_a_running_operation_follows_the_belief():
     seen = after(DILEMMA, (0, [], ["A.1", "B.1"]), (11, [], []))
     for belief, mean in ("uniform", 26), ("triangular", 21), ("extremes", 41):
-        expected = prior(setup_with(DILEMMA, belief=belief)).expected_times(seen)
+        expected = prior(setup_with(DILEMMA, belief=belief)).given(seen).mean(axis=1)
         assert expected[0] == pytest.approx(mean, abs=0.1)
 
 
