@@ -29,7 +29,7 @@ def follow(seen: Observation, order: Iterable[int]) -> tuple[int, ...]:
                 fastest_free(shop, i, busy if i in undecided else ()),
             )
             if i in undecided:
-                if machine not in machines and job not in jobs:
+                if machine not in busy and machine not in machines and job not in jobs:
                     start.append(i)
                     busy.add(machine)
                 undecided.remove(i)

@@ -192,7 +192,10 @@ def _pause(lanes: Lanes, machine: int, start: NDArray[Any], end: NDArray[Any]) -
     lanes.state[machine, 1] = k
     while spans[k, 0] <= min(reach + _SLACK, int(latest)):
         closes, opens = tick(spans[k, 0]), tick(spans[k, 1])
-        early, late = tick(max(0, spans[k, 0] - _SLACK)), tick(min(spans[k, 0] + _SLACK, int(latest)))
+        early, late = (
+            tick(max(0, spans[k, 0] - _SLACK)),
+            tick(min(spans[k, 0] + _SLACK, int(latest))),
+        )
         for d in range(LANES):
             caught = (end[d] > late) | (start[d] >= early)
             pause = tick(opens - min(opens, max(closes, start[d]))) if caught else tick(0)

@@ -25,7 +25,7 @@ _SMALL = 50  # operations: a smaller problem is usually proved in its first turn
 _OPENING = 30_000  # work spent in turns that double, before a population is founded
 _EPISODES = 400  # local searches that a long budget is cut into
 _LONGEST = 300_000  # the most work in one of them, so that Ctrl-C is prompt
-_SHORTEST = {True: 30, False: 300}  # and the fewest steps for each operation: tabu, annealing
+_SHORTEST = {True: 30, False: 100}  # and the fewest steps for each operation: tabu, annealing
 _LARGEST = 24  # members of the population
 _PROVABLE = 800  # edges: with no more, the learning search ends within seconds
 _AMPLE = 1e6  # with this much work, a proof that looks within reach gets four fifths of it
@@ -56,12 +56,14 @@ class Minimiser:
         if graph.size > _SMALL:
             self._persevere()
 
-    def run(self, budget: Budget, threads: int = 1) -> bool:
+    def run(self, budget: Budget, threads: int = 1, prove: bool = True) -> bool:
         """Improve the value within the budget. True if it is proved optimal."""
         total = min(budget.left, budget.seconds_left * 1e6 * threads)
         # Below this much work an exact search rarely ends, so local search gets it all.
-        provable = total >= 200 * (count_edges(self._graph) / 100) ** 4 and is_searchable(
-            self._graph
+        provable = (
+            prove
+            and total >= 200 * (count_edges(self._graph) / 100) ** 4
+            and is_searchable(self._graph)
         )
         turn, began = self._graph.size**3 / 250, budget.spent
         try:
@@ -163,9 +165,7 @@ class Minimiser:
             sequence, value, steps = tabu_search(graph, times, start, steps, self._goal, seed)
         else:
             heat = float(times[ordinary(times)].mean() * np.median(graph.groups["weight"]))
-            heat *= (
-                _HEAT * warmth * min(1.0, steps / graph.size**2) / (8 if graph.single else 1)
-            )
+            heat *= _HEAT * warmth * min(1.0, steps / graph.size**2) / (8 if graph.single else 1)
             sequence, value = anneal(graph, times[None], times[:0], start, steps, heat, seed)
         budget.charge(steps * self._step_work + 30)
         return sequence, value

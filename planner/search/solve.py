@@ -42,11 +42,12 @@ def solve(
     seed: int = 0,
     budget: Budget | None = None,
     threads: int = 1,
+    prove: bool = True,
 ) -> Solution:
     """Minimise the shop's objective for `times` (by default the nominal ones).
 
     The result is never worse than the best of the `hints`, and does not depend on `threads`.
-    `graph` stands in for the shop's own.
+    `graph` stands in for the shop's own. Without `prove`, local search gets all the work.
     """
     times = np.array(shop.times.nominal if times is None else times, np.float64)
     if times.shape != (len(shop.times),) or not (times.min() >= 0 and times.max() < np.inf):
@@ -57,7 +58,7 @@ def solve(
         hints = [hints[k] for k in evaluate(shop, hints, times, graph).argsort(kind="stable")]
         allowance.charge(len(hints) * len(shop) / 30)
     search = Minimiser(graph or graph_of(shop), times, [hint.array for hint in hints], seed)
-    proved = search.run(allowance, threads)
+    proved = search.run(allowance, threads, prove)
     schedule = Schedule.from_sequence(shop, search.sequence.tolist(), rename=graph is None)
     return Solution(schedule, search.value, search.value if proved else search.bound, proved)
 

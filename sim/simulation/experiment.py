@@ -20,7 +20,7 @@ from sim.execution.parallel import spread
 from sim.scenario import Scenario
 from sim.simulation import plugins
 from sim.simulation.outages import Outages
-from sim.simulation.reference import Reference, clairvoyant, overruns
+from sim.simulation.reference import Reference, clairvoyant, is_hard, overruns
 from sim.simulation.results import Experiment, Outcome, Run, runs_are_alike
 from sim.simulation.shop import Announcement, ControllerError, Trace, simulate
 
@@ -107,13 +107,15 @@ class Comparison:
     """Controllers with their offline work done, ready to play any run (from 0), in any order.
 
     `certain` is the reference value of a shop in which every run has the same times. There the
-    built-in controllers are `repeating`, and `repeated` may hold what they do in every run.
+    built-in controllers are `repeating`, and `repeated` may hold what they do in every run. The
+    references of a `hard` shop try no proof.
     """
 
     scenario: Scenario
     setup: Setup
     factories: dict[str, Factory]
     announcements: tuple[Announcement, ...] = ()
+    hard: bool = False
     certain: Reference | None = None
     repeating: tuple[str, ...] = ()
     repeated: dict[str, Outcome] = field(default_factory=dict)
@@ -145,7 +147,7 @@ class Comparison:
         for at in sorted({job.announced for job in shop.job_list} - {0}):
             before = announcements[-1].setup if announcements else setup
             announcements.append(Announcement(at, revised(before, shop.known_at(at))))
-        comparison = cls(scenario, setup, factories, tuple(announcements))
+        comparison = cls(scenario, setup, factories, tuple(announcements), is_hard(plan))
         if not runs_are_alike(scenario):
             return comparison
         built_in = tuple(name for name, choice in choices.items() if isinstance(choice, str))
@@ -155,7 +157,9 @@ class Comparison:
         """What one who knew a run's times, outages and rush jobs beforehand would reach."""
         plan = (self.announcements[-1].setup if self.announcements else self.setup).plan
         actual = self.actual(run) if actual is None else actual
-        return self.certain or clairvoyant(plan, actual, self.scenario.seed, self.outages(run))
+        return self.certain or clairvoyant(
+            plan, actual, self.scenario.seed, self.outages(run), self.hard
+        )
 
     def outages(self, run: int) -> Outages | None:
         shop = self.scenario.shop

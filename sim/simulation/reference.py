@@ -16,6 +16,9 @@ from planner.search.solve import reference_work, solve
 from sim.simulation.outages import Outages
 
 _HINTS = 3
+_MIDDLING = 50, 150  # operations
+_TRIAL = 3  # times the work of one reference
+_SEARCH_SHARE = 0.5  # of that work: what local search would have had of it, beside a proof
 _MARGIN = 1.5  # outages are drawn this many times as far as the best member would run without them
 
 
@@ -33,7 +36,19 @@ class Reference:
     horizon: float = 0.0
 
 
-def clairvoyant(plan: Plan, actual: Floats, seed: int, outages: Outages | None = None) -> Reference:
+def is_hard(plan: Plan) -> bool:
+    """Whether, in a shop of middling size, a trial shows that proofs would use up the references'
+    work in vain. Smaller shops are proved at once, and in larger ones no proof is tried.
+    """
+    shop = plan.shop
+    if not _MIDDLING[0] < len(shop) <= _MIDDLING[1]:
+        return False
+    return not solve(shop, hints=plan.schedules[:1], work=_TRIAL * reference_work(shop)).proved
+
+
+def clairvoyant(
+    plan: Plan, actual: Floats, seed: int, outages: Outages | None = None, hard: bool = False
+) -> Reference:
     """Solve the shop for known times and outages, starting from the plan's best members."""
     shop, graph, horizon = plan.shop, None, 0.0
     if outages and outages.machines:
@@ -44,7 +59,8 @@ def clairvoyant(plan: Plan, actual: Floats, seed: int, outages: Outages | None =
         c for c, v in zip(plan.candidates, values, strict=True) if not shop.better(hindsight, v)
     )
     hints = [plan.candidates[k].schedule for k in np.argsort(values, kind="stable")[:_HINTS]]
-    found = solve(shop, actual, hints=hints, graph=graph, work=reference_work(shop), seed=seed)
+    work = reference_work(shop) * (_SEARCH_SHARE if hard else 1)
+    found = solve(shop, actual, hints=hints, graph=graph, work=work, seed=seed, prove=not hard)
     value, bound = found.value, found.lower_bound
     if outages and graph:
         # Leaving out later outages can only have lowered the bound, but the value needs them all.
