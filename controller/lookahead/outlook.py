@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from controller.kernels import anneal as annealing
 from controller.kernels.lanes import LANES, Indices, deal, score
 from controller.lookahead.belief import prior
-from controller.lookahead.present import present
+from controller.lookahead.present import present, repair_left
 from controller.lookahead.ticks import BLOCKS, NARROW, Ticks, needs_wide_weights
 from controller.protocol import Observation, Setup
 from planner.kernels.evaluate import evaluate_sequences, new_sheet
@@ -157,7 +157,8 @@ class Outlook:
         """The present graph for the unfinished operations alone, and the rest of their times."""
         graph, shop = present(seen), self._shop
         release = graph.modes["release"]
-        release[self._running] += [seen.elapsed(i) for i in seen.running]
+        machines = shop.modes.machine[self._running].tolist()
+        release[self._running] = [seen.now + repair_left(seen, m) for m in machines]
         if shop.lags.any():
             cleared = seen.ends + shop.lags
             waits = np.full(len(shop.jobs), -np.inf)

@@ -18,7 +18,11 @@ def present(seen: Observation) -> Graph:
     operation, starts = shop.modes.operation, seen.starts
     if graph.closes or seen.disturbed:
         starts = seen.ends - seen.times
-        starts[list(seen.running)] = [seen.now - seen.elapsed(i) for i in seen.running]
+        for i in seen.running:
+            elapsed = seen.elapsed(i)
+            starts[i] = (
+                seen.now - elapsed if elapsed >= 0 else max(seen.now - elapsed, seen.starts[i])
+            )
     waiting = seen.waiting[operation]
     modes["release"] = np.where(waiting, np.maximum(modes["release"], seen.now), starts[operation])
     changeovers = graph.changeovers
