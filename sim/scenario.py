@@ -19,6 +19,7 @@ class Scenario:
     has a row per run, with an entry for each of `shop.times`. `layout` and `notes` say how the
     input was understood; `warnings` say what in it was not used or looks wrong. `earlier`
     holds the other shops that earlier versions read from the same input, for their saved plans.
+    `uncertainty` and `due_factor` are in the shop already, and kept for jobs that join it later.
     """
 
     shop: Shop
@@ -36,3 +37,5 @@ class Scenario:
     warnings: tuple[str, ...] = ()
     absolute_tolerance: float = 0.0
     earlier: tuple["Scenario", ...] = field(default=(), repr=False, compare=False)
+    uncertainty: float | str | None = field(default=None, compare=False)
+    due_factor: float | None = field(default=None, compare=False)

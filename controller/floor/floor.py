@@ -2,6 +2,8 @@
 
 import heapq
 import math
+from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 
 from controller.floor.checks import IllegalDecision, read_decision
@@ -49,6 +51,32 @@ class Floor:
             self._running.append(i)
         self._queue_up()
 
+    def copy(self) -> "Floor":
+        """A floor in the same state, on which several things can be tried as one."""
+        twin = copy(self)
+        held = vars(self).items()
+        vars(twin).update({k: v.copy() for k, v in held if isinstance(v, list | set | dict)})
+        twin._stations, twin.changeovers = [*map(copy, self._stations)], [*self.changeovers]
+        twin._log = Log(*map(copy, vars(self._log).values()))
+        return twin
+
+    @property
+    def started(self) -> Sequence[int]:
+        return self._log.started
+
+    @property
+    def running(self) -> Sequence[int]:
+        return self._running
+
+    def start(self, operation: int, machine: int, now: float) -> None:
+        """Record a start that no decision made. Only the clock moves if it is refused."""
+        self._advance(now)
+        try:
+            self.apply(Decision((operation,), machines={operation: machine}))
+        except IllegalDecision:
+            why = self._obstacle(operation, machine, self._busy(), True)
+            raise ShopError(f"nothing can have started {self.shop.ids[operation]}, {why}") from None
+
     def complete(self, operation: int, now: float) -> None:
         """Record that a running operation ended at `now`."""
         shop, log = self.shop, self._log
@@ -88,8 +116,9 @@ class Floor:
         self._advance(now)
         station.repair(now)
         if station.banked < 0:
-            name = station.machine.name
-            next(c for c in reversed(self.changeovers) if c.machine == name).end = station.set_up
+            name, changes = station.machine.name, self.changeovers
+            last = next(k for k in reversed(range(len(changes))) if changes[k].machine == name)
+            changes[last] = replace(changes[last], end=station.set_up)
         if station.operation >= 0 and station.banked <= 0:
             self._log.starts = self._log.starts.copy()  # earlier observations keep theirs
             self._log.starts[station.operation] = station.opens(max(now, station.set_up))
@@ -189,6 +218,13 @@ class Floor:
     def changeover(self, operation: int, machine: int) -> float:
         """The work of setting a machine up for an operation, from its present state."""
         return self._stations[machine].changeover(self.shop.operations[operation].family)
+
+    def changeover_end(self, machine: int) -> float | None:
+        """When the changeover under way ends, if any is. A machine that is down is back at once."""
+        station = copy(self._stations[machine])
+        if station.down is not None:
+            station.repair(self.now)
+        return station.set_up if station.is_changing(self.now) else None
 
     @property
     def wake_at(self) -> float | None:

@@ -80,7 +80,7 @@ class Shop:
     def _check_jobs(self) -> None:
         known = {op.job for op in (*self.operations, *self.finished)}
         for job in self.job_list:
-            if job.name not in known:
+            if job.name not in known and not job.cancelled:
                 raise ShopError(f"the job {job.name} has no operations")
         announced = [self.job_named[job].announced for job in self.jobs]
         if announced != sorted(announced):
@@ -295,7 +295,7 @@ class Shop:
     @cached_property
     def criterion(self) -> Criterion:
         """The objective as numbers."""
-        if self.aim.dated and all(job.due is None for job in self.job_named.values()):
+        if self.aim.dated and all(job.due is None for job in self.job_list):
             raise ShopError(
                 f"the objective {self.objective} needs due dates, and no job has one: "
                 "give `due`, or --due-factor"

@@ -8,14 +8,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from sim.cli.options import Effort, Planning, Source, Workers, option
+from sim.cli.options import Effort, Planning, Source, Workers, flag, option
 from sim.cli.terminal import note, warn
 from sim.errors import InputError
+from sim.export.targets import check_target
+from sim.files import write_atomic
 from sim.views.text import count
 
 if TYPE_CHECKING:
     from planner.budget import Progress
     from planner.model.plan import Plan
+    from sim.live.shop import LiveShop
     from sim.scenario import Scenario
 
 _DEFAULT = "adaptive"
@@ -40,17 +43,27 @@ def command(
         Path | None,
         option(None, "FILE", "Record each decision here, and resume from it.", "--journal"),
     ] = None,
+    state: Annotated[
+        Path | None,
+        option(None, "FILE", "Keep the present state here, as a scenario that starts now."),
+    ] = None,
+    confirm: Annotated[
+        bool, flag("--confirm", "Only propose starts, until an event says `started`.")
+    ] = False,
     _json: Annotated[bool, typer.Option("--json", hidden=True)] = True,
 ) -> None:
     """Drive a real shop: events in, decisions out, as JSON Lines.
 
     Send `{"at": 12.5, "completed": ["J1.1"]}` when operations end, or `{"at": 20}` for a clock
-    tick. Each line gets one in reply, which says what to start.
+    tick. An event may also say that a machine is `down` or `up`, bring a `job` or `cancel` one.
+    Each line gets one in reply, which says what to start.
     """
     if sys.stdin is None:
         raise InputError("events come on standard input, which is closed")
     scenario = source.load(planning, saved=journal_path, controllers=controller)
     name = _one_controller(scenario, named=controller is not None)
+    if state:
+        check_target(state, [source.path, journal_path, planning.plan])
 
     from controller.protocol import Setup
     from sim.cli.progress import output_diverted, working
@@ -61,8 +74,9 @@ def command(
     from sim.simulation import plugins
 
     shop = scenario.shop
-    settings = {"controller": name, "effort": effort} | {
-        key: getattr(scenario, key) for key in ("belief", "seed", "method", "tolerance")
+    settings = {"controller": name, "effort": effort, "confirm": confirm} | {
+        key: getattr(scenario, key)
+        for key in ("belief", "seed", "method", "tolerance", "absolute_tolerance")
     }
     with open_journal(journal_path) if journal_path else nullcontext() as journal:
         with working() as progress:
@@ -72,19 +86,23 @@ def command(
             plan = _plan(plan, planning, scenario, progress, workers)
             progress(f"preparing the controller {name}", None)
             setup = Setup(plan, scenario.belief, scenario.seed, effort)
-            live = LiveShop(plan, plugins.prepare(name, choice, setup)(), name)
+            live = LiveShop(scenario, plugins.prepare(name, choice, setup), name, confirm)
             if journal and is_new:
-                journal.begin(plan, settings)
-            opening = open_shop(live, shop, journal, progress)
+                journal.begin(shop, plan, settings)
+            opening = open_shop(live, journal, progress)
         about = {"controller": name, "guarantee": plan.guarantee, "tolerance": plan.tolerance}
+        if plan.absolute_tolerance:
+            about["absolute_tolerance"] = plan.absolute_tolerance
+        _keep(live, state)
         _say(opening | about)
-        _prompt(opening, scenario)
-        answers = replies(live, shop, lines(sys.stdin.buffer), journal)
+        _prompt(opening, live, confirm)
+        answers = replies(live, lines(sys.stdin.buffer), journal)
         while True:
             with output_diverted():
                 reply = next(answers, None)
             if reply is None:
                 break
+            _keep(live, state if reply["type"] == "decision" else None)
             _say(reply)
     if live.unfinished:
         resume = " The same command resumes." if journal else ""
@@ -118,10 +136,30 @@ def _say(line: dict[str, Any]) -> None:
         warn(warning)
 
 
-def _prompt(opening: dict[str, Any], scenario: "Scenario") -> None:
+def _keep(live: "LiveShop", path: Path | None) -> None:
+    """A state that cannot be written is no reason to stop the shop."""
+    from planner.model.shop import ShopError
+
+    if path:
+        try:
+            write_atomic(path, live.state())
+        except (InputError, ShopError) as error:
+            warn(f"the state in {path} is out of date: {error}")
+
+
+def _prompt(opening: dict[str, Any], live: "LiveShop", confirm: bool) -> None:
     """Someone at a keyboard would otherwise face a program that seems to hang."""
-    if sys.stdin.isatty() and opening["running"]:
-        shop = scenario.shop
+    if coming := live.book.coming:
+        note(
+            f"The scenario announces {count(len(coming), 'job')} later, from "
+            f"{coming[0].announced:.10g} on. Each is taken in at the first event from its time."
+        )
+    if not sys.stdin.isatty() or opening["done"]:
+        return
+    shop, event = live.book.shop, {"at": opening["wake_at"] or opening["at"] + 1}
+    if confirm and opening["started"]:
+        event = {"at": opening["at"], "started": opening["started"]}
+    elif opening["running"]:
         time, first = min((shop.nominal[shop.index[id_]], id_) for id_ in opening["running"])
-        event = json.dumps({"at": round(opening["at"] + time, 6), "completed": [first]})
-        note(f"Waiting for events, one on a line, such as {event}. Ctrl-D ends.")
+        event = {"at": round(opening["at"] + time, 6), "completed": [first]}
+    note(f"Waiting for events, one on a line, such as {json.dumps(event)}. Ctrl-D ends.")

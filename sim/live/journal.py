@@ -22,6 +22,7 @@ from sim.readers.values import quoted
 FORMAT = 1
 
 _AFRESH = "to start afresh, name another journal"
+_UNSTATED = {"absolute_tolerance": 0.0, "confirm": False}  # by the journals that predate them
 
 
 class Journal:
@@ -62,23 +63,26 @@ class Journal:
             raise source.error(f"this version of stableshop reads format {FORMAT}, not {found}", 1)
         if not all(isinstance(header.get(part), dict) for part in ("settings", "plan")):
             raise source.error("the journal is damaged", 1)
-        if header["plan"].get("fingerprint") != shop.fingerprint:
+        if header.get("fingerprint", header["plan"].get("fingerprint")) != shop.fingerprint:
             raise source.error(
                 "the journal is of another shop: the jobs, times, precedences or objective differ. "
                 f"Give the input and the flags that it was begun with or, {_AFRESH}"
             )
         for name, setting in settings.items():
-            if (begun := header["settings"].get(name)) != setting:
-                raise source.error(
-                    f"the journal was begun with the {name} {quoted(begun)}, not "
-                    f"{quoted(setting)}. Give that again or, {_AFRESH}"
-                )
+            if (begun := header["settings"].get(name, _UNSTATED.get(name))) != setting:
+                how = f"with the {name.replace('_', ' ')} {quoted(begun)}, not {quoted(setting)}"
+                if isinstance(setting, bool):
+                    how = f"{'without' if setting else 'with'} --{name}"
+                raise source.error(f"the journal was begun {how}. Keep to that or, {_AFRESH}")
         return read_plan(Document(source, header["plan"]), shop)
 
-    def begin(self, plan: Plan, settings: Mapping[str, Any]) -> None:
-        """The plan is kept whole: making it again would take time, and might give another."""
+    def begin(self, shop: Shop, plan: Plan, settings: Mapping[str, Any]) -> None:
+        """The plan is kept whole: making it again would take time, and might give another.
+
+        The shop has a fingerprint of its own, as the plan knows of no job that is announced later.
+        """
         header = {"journal": "stableshop", "format": FORMAT, "settings": dict(settings)}
-        self.record(header | {"plan": plan_to_json(plan)})
+        self.record(header | {"fingerprint": shop.fingerprint, "plan": plan_to_json(plan)})
         _sync_folder(self.path)
 
     def record(self, content: Mapping[str, Any]) -> None:

@@ -132,6 +132,8 @@ def assemble(
         layout=instance.layout,
         notes=tuple(dict.fromkeys(source.notes)),
         warnings=tuple(dict.fromkeys(source.warnings)),
+        uncertainty=settings.uncertainty,
+        due_factor=settings.due_factor,
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from planner.model.jobs import Job, Operation
 from planner.model.shop import Shop
+from planner.model.uncertainty import widen, with_due_dates
 from sim.readers.building.jobs import build_job, job_terms, mention_early_dues
 from sim.readers.building.machines import pools_of
 from sim.readers.building.operations import build_operations
@@ -29,6 +30,8 @@ def read_job(
     at: float = 0.0,
     *,
     warn: Callable[[str], object] = warnings.warn,
+    uncertainty: float | str | None = None,
+    due_factor: float | None = None,
 ) -> tuple[Job, tuple[Operation, ...]]:
     """The job, announced at the time `at` and not released before then, and its operations.
 
@@ -45,18 +48,27 @@ def read_job(
     _check_new(instance, shop)
     terms = job_terms(instance)
     job = build_job(instance, name, terms.get(name, {}))
-    job = replace(job, announced=at, release=max(at, job.release))
-    made = tuple(each.operation for each in build_operations(instance, shop.machine_named, terms))
+    if job.announced > at:
+        raise source.error(f"{name} is reported at {at:g}, so it is not `announced` after that")
+    made = list(build_operations(instance, shop.machine_named, terms))
+    with source.at(None):
+        job = replace(job, announced=at, release=max(at, job.release))
+        alone = Shop(tuple(each.operation for each in made), job_list=(job,))
+        if uncertainty:
+            single = [len(time.time) == 1 for each in made for time in each.times]
+            alone = widen(alone, uncertainty, single)
+        if due_factor is not None:
+            alone = with_due_dates(alone, due_factor)
     mention_early_dues(instance, [job], terms)
     for warning in source.warnings:
         warn(warning)
-    return job, made
+    return alone.job_named[name], alone.operations
 
 
 def _check_new(instance: Instance, shop: Shop) -> None:
     source, known = instance.source, [*pools_of(shop.machine_list), *shop.machines]
     for fact in instance.jobs:
-        if fact.key in ("announced", "cancelled"):
+        if fact.key == "cancelled":
             raise source.error(f"a new job cannot be given `{fact.key}`", fact.place)
     for step in instance.steps:
         if (step.elapsed, step.ended) != (None, None) or any(way.actual for way in step.ways):

@@ -151,7 +151,7 @@ def describe_failure(error: BaseException) -> str:
 
 
 def ask(
-    controller: Controller, name: str, seen: Observation, floor: Floor
+    controller: Controller, name: str, seen: Observation, floor: Floor, may_idle: bool = False
 ) -> tuple[Decision, float]:
     """The controller's decision, checked and applied to the floor, and the seconds it took."""
     began = time.perf_counter()
@@ -162,7 +162,7 @@ def ask(
         raise ControllerError(f"controller {name}: {cause}") from error
     took = time.perf_counter() - began
     try:
-        return floor.apply(answer), took
+        return floor.apply(answer, may_idle=may_idle), took
     except IllegalDecision as error:
         raise ControllerError(f"controller {name}: {error}") from None
 
