@@ -27,7 +27,18 @@ Family = Literal["job", "flow", "open"]
 Layout = Literal[
     "pairs", "flexible", "times-machines", "machines-times", "job-rows", "machine-rows"
 ]
-ROLES = ("job", "step", "machine", "time", "min", "nominal", "max", "actual", "route")
+ROLES: tuple[str, ...] = (
+    "job",
+    "step",
+    "machine",
+    "time",
+    "min",
+    "nominal",
+    "max",
+    "actual",
+    "route",
+)
+ROLES += ("release", "due", "weight", "lag")
 
 
 def _arc(value: object) -> tuple[str, ...]:

@@ -19,16 +19,45 @@ _SIMPLE = {
     "comma": re.compile(r"[0-9]{1,20}(?:,[0-9]+)?"),
 }
 _THOUSANDS = re.compile(r"[+-]?[0-9]{1,3}[.,][0-9]{3}")
-_RANGE = re.compile(r"(?<=[0-9])(?: ?(?:[-–—;]|\.\.\.?|…|to) ?|, )(?=[0-9])")
+_RANGE = re.compile(r"(?<=[0-9a-df-z])(?: ?(?:[-–—;]|\.\.\.?|…|to|bis) ?|, )(?=[0-9])")
+_WORDS_AFTER = re.compile(r"(?<=[0-9\])]) ?(?:%|[^\W\d_]+\.?)$")
+SPREAD = re.compile(r" ?(?:±|\+/?-) ?")
+
+
+def pieces(text: str) -> list[str]:
+    """The numbers of `10-20`, `10..20`, `[10, 20]`, `(1,2,6)` or `1/2/6`, still as text."""
+    text = plain_digits(text)
+    bracketed = text[:1] + text[-1:] in ("[]", "()")
+    inner = text[1:-1].strip() if bracketed else text.removeprefix("[").removesuffix("]").strip()
+    if len(parts := _RANGE.split(inner)) > 1 or len(parts := re.split(" ?[/|] ?", inner)) > 1:
+        return parts
+    if bracketed or (inner.count(",") > 1 and not _marks(inner)):
+        return re.split(" ?, ?" if "," in inner else " ", inner)
+    return [text]
 
 
 def ends(cell: Cell) -> list[Cell]:
-    """A time, or the two ends of an interval written as `10-20`, `10..20` or `[10, 20]`."""
+    """A time, an interval's two ends, or three times. `1/2` is none of these."""
     if not isinstance(cell, str) or _SIMPLE["point"].fullmatch(cell):
         return [cell]
-    cell = plain_digits(cell)
-    parts: list[Cell] = list(_RANGE.split(cell.removeprefix("[").removesuffix("]").strip()))
-    return parts if len(parts) == 2 else [cell]
+    parts: list[Cell] = list(pieces(cell))
+    fits = len(parts) == 3 or (len(parts) == 2 and not re.search("[/|]", cell))
+    return parts if fits else [plain_digits(cell)]
+
+
+def without_words(text: str) -> str:
+    """The number in `2.5 h`, `100 pcs` or `40%`."""
+    return _WORDS_AFTER.sub("", text)
+
+
+def _numbers(cell: Cell) -> list[str]:
+    """Those that could tell the decimal mark."""
+    if not isinstance(cell, str) or ("," not in cell and "." not in cell):
+        return []
+    if _SIMPLE["point"].fullmatch(cell):
+        return [cell]
+    parts = (part for side in SPREAD.split(without_words(cell)) for part in pieces(side))
+    return [without_words(part) for part in parts if "," in part or "." in part]
 
 
 def _marks(text: str) -> list[str]:
@@ -60,16 +89,14 @@ class Decimals:
         return parse_number(cell)
 
     def time(self, cell: Cell) -> tuple[float, ...]:
-        return tuple(map(self.number, ends(cell)))
+        return tuple(map(self.number, parts if len(parts := ends(cell)) < 3 else [cell]))
 
     @staticmethod
     def _settle(grid: Grid, cells: Iterable[tuple[Record, Cell]]) -> str:
         settled = None
         doubts: dict[str, tuple[Record, str]] = {}
         for record, cell in cells:
-            for text in ends(cell):
-                if not isinstance(text, str) or ("," not in text and "." not in text):
-                    continue
+            for text in _numbers(cell):
                 if settled and not _THOUSANDS.fullmatch(text):
                     continue
                 marks = _marks(text)

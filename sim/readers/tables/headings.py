@@ -42,6 +42,10 @@ _SYNONYMS = {
     ),
     "time": ("", "operation, op, task, job, step, machine"),
     "actual": ("actual, real, recorded",),
+    "release": ("release, release date, release time, ready, ready time", "arrival"),
+    "due": ("due, due date, due time, deadline",),
+    "weight": ("weight", "priority"),
+    "lag": ("lag, lag time",),
 }
 _TIERS = {role: [tier.split(", ") for tier in tiers] for role, tiers in _SYNONYMS.items()}
 _FILLERS = {"id", "no", "nr", "num", "number", "name", "code", "index", "of", "in"}
@@ -91,6 +95,7 @@ def roles_of(heading: str) -> dict[str, int]:
         return {"time": 1}  # `Time (min)` is in minutes, unless `_twins` finds `Time (max)`.
     keys = dict.fromkeys(("job", "machine", "step"), re.sub("(?<=[a-z]{3})s$", "", whole))
     keys |= dict.fromkeys(("max", "min", "nominal", "actual"), qualifier)
+    keys |= dict.fromkeys(("release", "due", "weight", "lag"), whole)
     if qualifier != whole:
         keys["time"] = qualifier
     return {

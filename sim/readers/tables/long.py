@@ -1,9 +1,9 @@
 """Tables in long form: a row per operation."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from sim.readers.instance import Instance, Step
+from sim.readers.instance import Fact, Instance, Step
 from sim.readers.tables.decimals import Decimals
 from sim.readers.tables.grid import Grid, Record
 from sim.readers.tables.headings import NO_COLUMN, unit_of
@@ -59,7 +59,23 @@ class LongTable:
             self._step(record, job, timed, decimals)
             for record, job in zip(self.body, self._jobs(), strict=True)
         ]
-        return build_table(self.grid.source, self._in_order(steps), "table, a row per operation")
+        facts = {}
+        for role in ("release", "due", "weight", "lag"):
+            column = self.columns.get(role)
+            numbers = Decimals(self.grid, ((r, r.cell(column)) for r in self.body), decimal)
+            for index, record in enumerate(self.body if role in self.columns else ()):
+                step, cell = steps[index], record.cell(column)
+                if cell != "" and (step.job.casefold(), role, cell) not in facts:
+                    with self.grid.source.at(step.place, f"the {role}"):
+                        value = numbers.number(cell)
+                    if role == "lag":
+                        steps[index] = step._replace(lag=value)
+                    else:
+                        facts[step.job.casefold(), role, cell] = value, step.place
+        built = build_table(self.grid.source, self._in_order(steps), "table, a row per operation")
+        names = {step.job.casefold(): step.job for step in built.steps}
+        jobs = [Fact(names[job], role, *said) for (job, role, _), said in facts.items()]
+        return replace(built, jobs=jobs)
 
     def _check_units(self, timed: Mapping[str, int]) -> None:
         units = {unit_of(self.header.text(column)) or "" for column in timed.values()} - {""}

@@ -63,6 +63,9 @@ def read_table(grid: Grid, settings: Settings) -> Instance:
     columns = assign_roles(grid, header, settings.columns, known_by_content)
     if "route" in columns:
         columns = {role: columns[role] for role in ("job", "route") if role in columns}
+    for role in ("release", "due", "weight", "lag"):
+        if role in columns and not grid.source.since(2, "dates, weights and lags are not used"):
+            del columns[role]
     _check_complete(grid, header, columns)
     body = [r for r in grid.below(index) if not r.is_blank_but_for_formulas(columns.values())]
     if not body:
