@@ -184,8 +184,7 @@ def floor(options: argparse.Namespace) -> None:
 
 
 def response(_: argparse.Namespace) -> None:
-    """The slowest answers at 200 jobs and 2,000 operations, the hand-over to a rush job included.
-    """
+    """The slowest answer at 200 jobs and 2,000 operations, and the hand-over to a rush job."""
     comparison = prepared(real_floor(200, 0, steps=10), ["adaptive"])
     trace = comparison.trace("adaptive", 0, detail=False)
     print(
