@@ -1,6 +1,6 @@
 """A plan: candidate schedules in nested order, and exactly what is known about them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from planner.model.objective import Tolerance
@@ -11,6 +11,15 @@ Guarantee = Literal["exact", "within", "sampled"]
 Method = Literal[
     "auto", "exact", "sampled", "scheme-1", "scheme-2", "scheme-3", "scheme-4", "scheme-5", "walk"
 ]
+
+ROUTINE = {
+    "optimum": "The times are exact, and this schedule is proved optimal.",
+    "auto": "Proved, because the search ended within the budget of work.",
+    "exact": "An exact plan was asked for.",
+    "sampled": "A sampled plan was asked for.",
+    "size": "A plan of this size was asked for.",
+}
+"""Reasons that tell a reader nothing new."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +70,22 @@ class Coverage:
 
 
 @dataclass(frozen=True)
+class Size:
+    """The best set found with at most `size` schedules: its worst regret is from `regret_found` to
+    `regret_bound`. It is proved that no such set has less than `regret_at_least`.
+    """
+
+    size: int
+    best_of_size: bool
+    regret_at_least: float
+    regret_found: float
+    regret_bound: float
+    regret_at_least_pct: float | None = None
+    regret_found_pct: float | None = None
+    regret_bound_pct: float | None = None
+
+
+@dataclass(frozen=True)
 class Plan:
     """A set of schedules for a shop: Λ^T(G) when it is `exact` and `minimal`.
 
@@ -69,6 +94,11 @@ class Plan:
     `coverage`). `minimal` is true only when proved. `method` is the one that ran, and `reason` says
     why in a sentence. `stopped_by` names the limit that cut in, if one did. `counts` holds the set
     sizes that the dissertation's methods report.
+
+    Nowhere in the box has the best member a regret above `regret_bound`, and somewhere it has
+    `regret_found`. A saved plan may lack both. `smallest` is true only when it is proved that no
+    smaller set has the same guarantee; if that was asked for, none has fewer than `size_at_least`.
+    If a size was asked for, `sizes` leads up to it.
     """
 
     shop: Shop
@@ -83,6 +113,32 @@ class Plan:
     counts: dict[str, int] = field(default_factory=dict)
     planning_seconds: float = field(default=0.0, compare=False)
     absolute_tolerance: float = 0.0
+    regret_bound: float | None = None
+    regret_bound_pct: float | None = None
+    regret_found: float | None = None
+    regret_found_pct: float | None = None
+    smallest: bool = False
+    size_at_least: int | None = None
+    sizes: tuple[Size, ...] = ()
+
+    @property
+    def best_of_size(self) -> bool | None:
+        """Whether it is proved that no other set of the size asked for has a lower worst case."""
+        return self.sizes[-1].best_of_size if self.sizes else None
+
+    @property
+    def remark(self) -> str:
+        """What is worth showing of the reason. It may be nothing."""
+        remark = self.reason
+        for sentence in ROUTINE.values():
+            remark = remark.replace(sentence, "")
+        return remark.strip()
+
+    def without_regret(self) -> "Plan":
+        """An exact plan, with the figures that follow from that."""
+        share = 0.0 if self.shop.aim.relative else None
+        known = replace(self, regret_bound=0.0, regret_found=0.0)
+        return replace(known, regret_bound_pct=share, regret_found_pct=share)
 
     @property
     def allowance(self) -> Tolerance:

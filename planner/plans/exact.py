@@ -21,6 +21,7 @@ from planner.search.evaluate import evaluate
 from planner.search.solve import improve, solve
 
 _CORNERS = 128  # the most random corners that are covered before the proof begins
+_GLANCE = 200_000  # work after which it is plain if nearly every corner needs a schedule
 _FEW_EDGES = 40  # with no more, the proof finds members sooner than local search does
 
 
@@ -49,15 +50,19 @@ class ExactPlanner:
         self.covers = self.minimal = not box.below(least, self._tolerance.least(worst))
         return self.covers
 
-    def cover_corners(self) -> float:
-        """Cover random corners of the box until a batch brings nothing new.
+    def cover_corners(self, insist: bool = True, most: int = _CORNERS) -> float:
+        """Cover random corners of the box until a batch brings nothing new, or there are more than
+        `most` members or, unless told to `insist`, until there is plainly no end to them.
 
         Returns the share of the last 32 that needed a new member, which foretells the set's size.
         """
         if self._direct:
             return 0.0
-        shop, needed = self._shop, list[bool]()
+        shop, needed, began = self._shop, list[bool](), self._budget.spent
         while len(needed) < _CORNERS and (not needed or any(needed[-4:])):
+            endless = sum(needed[-32:]) >= 28 and self._budget.spent - began > _GLANCE
+            if len(self.members) > most or (endless and not insist):
+                break
             self._budget.report("Solving corners of the box", len(needed) / _CORNERS)
             for times in draw(shop, "extremes", 4, self._rng):
                 self._budget.check()

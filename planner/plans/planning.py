@@ -3,20 +3,23 @@
 import math
 import time
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
 import numpy as np
 
 from planner.budget import Budget, LimitReached, Progress
-from planner.compare.box import ClosedTime, OutOfReach
+from planner.compare.box import OutOfReach
+from planner.compare.deadlines import least_optimum
+from planner.compare.regret import Evidence
 from planner.model.edges import is_searchable
 from planner.model.graph import graph_of
 from planner.model.laws import Law
 from planner.model.objective import NONE, Tolerance
-from planner.model.plan import Method, Plan
+from planner.model.plan import ROUTINE, Method, Plan
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop, ShopError
+from planner.plans.bounds import with_bounds
 from planner.plans.exact import ExactPlanner
 from planner.plans.sampled import Sampler, coverage_of
 from planner.search.solve import Solution, reference_work, solve
@@ -28,6 +31,11 @@ as much, as there a proof is the point of the request."""
 EXACT_WORK = 600e6
 """What the other methods may spend when no time limit is given."""
 
+_NOMINAL_WORK = (
+    4e6  # the most that `auto` spends on the nominal times, if they are not all there is
+)
+_STREAM = 5000  # operations: in a larger shop a long search gains little on a brief one
+_BOUNDING_WORK = 0.6e6  # on the worst case; three times as much for a method that was asked for
 _HOPELESS = 0.6  # when this share of corners still need new members, the set runs into thousands
 _SAMPLED_FORMS = 3000  # more than this, and the radii of a sampled plan are only bounded
 _LIMITS = {"work": "budget of work", "time": "time limit"}
@@ -60,7 +68,7 @@ def make_plan(
     if method not in get_args(Method):
         raise ShopError(f"unknown method {method!r}: use one of {', '.join(get_args(Method))}")
     allowed = _checked(shop, Tolerance(tolerance, absolute_tolerance))
-    shop = shop.known_at(0)
+    caveat, shop = _caveat(shop), shop.known_at(0)
     if time_limit is not None and not time_limit > 0:
         raise ShopError(f"the time limit must be positive, not {time_limit}")
     began = time.perf_counter()
@@ -69,9 +77,9 @@ def make_plan(
     certain = shop.times.certain
     work = EXACT_WORK if time_limit is None else math.inf
     if method == "auto" and not (certain and time_limit):
-        work = AUTO_WORK * (5 if certain or allowed else 1)
+        work = _auto_work(shop, allowed)
     if method == "sampled":
-        plan = request.sample([request.solve_nominal().schedule], "A sampled plan was asked for.")
+        plan = request.sample([request.solve_nominal().schedule], ROUTINE["sampled"])
     elif method not in ("auto", "exact"):
         plan = request.classic(work)
     elif certain and not allowed:
@@ -79,7 +87,28 @@ def make_plan(
     else:
         plan = request.prove_cover(work)
     plan = replace(plan, tolerance=tolerance, absolute_tolerance=absolute_tolerance)
-    return replace(plan, planning_seconds=time.perf_counter() - began)
+    effort = 1 if method == "auto" and time_limit is None else 3
+    plan = request.bounded(plan, effort * _BOUNDING_WORK)
+    return replace(
+        plan,
+        reason=f"{plan.reason} {caveat}".strip(),
+        smallest=plan.smallest or (plan.guarantee != "sampled" and len(plan.candidates) == 1),
+        planning_seconds=time.perf_counter() - began,
+    )
+
+
+def _auto_work(shop: Shop, tolerance: Tolerance) -> float:
+    if len(shop) > _STREAM:
+        return min(AUTO_WORK, _NOMINAL_WORK)
+    ample = graph_of(shop).pairwise if shop.times.certain else tolerance
+    return AUTO_WORK * (5 if ample else 1)
+
+
+def _caveat(shop: Shop) -> str:
+    """What lies outside the box altogether."""
+    limits = ["while no machine is down"] * shop.can_break
+    limits += ["for the jobs known at time 0"] * any(job.announced > 0 for job in shop.job_list)
+    return f"What is proved holds only {', and '.join(limits)}." if limits else ""
 
 
 def _checked(shop: Shop, tolerance: Tolerance) -> Tolerance:
@@ -93,7 +122,7 @@ def _checked(shop: Shop, tolerance: Tolerance) -> Tolerance:
     return tolerance
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Request:
     shop: Shop
     method: Method
@@ -102,24 +131,36 @@ class _Request:
     seed: int
     threads: int
     budget: Budget
+    nominal: Solution | None = None
+    evidence: list[Evidence] = field(default_factory=list)
 
     def solve_nominal(self, work: float = 0, time_share: float = 0.3) -> Solution:
         self.budget.report("Solving the nominal times")
-        work = work or 15 * min(reference_work(self.shop), 1e6)
-        return solve(
+        most = _NOMINAL_WORK if self.method == "auto" else 15e6
+        work = work or min(15 * reference_work(self.shop), most)
+        self.nominal = solve(
             self.shop,
             work=work,
             budget=self.budget.part(time_share=time_share),
             threads=self.threads,
         )
+        return self.nominal
+
+    def bounded(self, plan: Plan, work: float) -> Plan:
+        if plan.guarantee == "exact":
+            return plan.without_regret()
+        budget = self.budget.part(work)
+        floor = least_optimum(
+            self.shop, plan.schedules[0], budget.part(work / 2, 0.5), self.nominal
+        )
+        return with_bounds(plan, *floor, self.evidence, budget)
 
     def prove_optimum(self, work: float) -> Plan:
         """With exact times the plan is one schedule, and every draw is the same."""
         best = self.solve_nominal(work, time_share=1.0)
         candidates = nest(self.shop, [best.schedule])
         if best.proved:
-            reason = "The times are exact, and this schedule is proved optimal."
-            return Plan(self.shop, candidates, "exact", True, "exact", reason)
+            return Plan(self.shop, candidates, "exact", True, "exact", ROUTINE["optimum"])
         limit: Literal["work", "time"] = "time" if self.budget.out_of_time else "work"
         reason = (
             f"The best schedule found within the {_LIMITS[limit]}: "
@@ -153,9 +194,10 @@ class _Request:
         sampler = self._sampler(pool)
         members = sampler.choose(self.budget.part(time_share=0.4))
         nested = nest(self.shop, members, members, budget=self.budget, form_limit=_SAMPLED_FORMS)
+        if sampler.futile:
+            reason += " Few draws share an optimum, so it keeps only what is good on average."
         plan = Plan(self.shop, nested, "sampled", False, "sampled", reason)
-        coverage = sampler.measure(plan.schedules, self.budget)
-        return replace(plan, coverage=coverage, stopped_by=limit or sampler.stopped_by)
+        return replace(self._measured(plan, sampler), stopped_by=limit or sampler.stopped_by)
 
     def classic(self, work: float) -> Plan:
         from planner.classic import run_scheme
@@ -180,7 +222,7 @@ class _Request:
         promising = nominal.proved and is_searchable(graph) and not graph.closes
         with suppress(LimitReached, OutOfReach):
             if not trial.first_is_enough() and promising:
-                trial.cover_corners()
+                trial.cover_corners(most=_TRIAL_MEMBERS)
                 if len(trial.members) <= _TRIAL_MEMBERS:
                     trial.run()
         advice = f" With a tolerance of {_ADVISED_TOLERANCE:.0%}, a plan can be proved."
@@ -189,10 +231,8 @@ class _Request:
     def _proved(self, planner: ExactPlanner, limit: Limit) -> Plan:
         if not planner.minimal:
             reason = "The cover is proved, but a limit cut short the check that each is needed."
-        elif self.method == "exact":
-            reason = "An exact plan was asked for."
         else:
-            reason = "Proved, because the search ended within the budget of work."
+            reason = ROUTINE[self.method]
         witnesses = planner.members if planner.minimal else None
         return Plan(
             self.shop,
@@ -210,14 +250,17 @@ class _Request:
         plan = Plan(self.shop, nested, "sampled", False, "exact", reason)
         return self._measured(replace(plan, stopped_by=limit))
 
-    def _measured(self, plan: Plan) -> Plan:
+    def _measured(self, plan: Plan, sampler: Sampler | None = None) -> Plan:
         if plan.guarantee != "sampled" or plan.coverage:
             return plan
-        coverage = self._sampler(list(plan.schedules)).measure(plan.schedules, self.budget)
+        sampler = sampler or self._sampler(list(plan.schedules))
+        coverage = sampler.measure(plan.schedules, self.budget.part(time_share=0.8))
+        self.evidence += sampler.evidence
         return replace(plan, coverage=coverage)
 
     def _sampler(self, pool: list[Schedule]) -> Sampler:
-        return Sampler(self.shop, pool, self.belief, self.seed, self.tolerance, self.threads)
+        brief = self.method == "auto"
+        return Sampler(self.shop, pool, self.belief, self.seed, self.tolerance, self.threads, brief)
 
 
 def _attempt(planner: ExactPlanner, shop: Shop, insist: bool, promising: bool) -> str:
@@ -225,12 +268,12 @@ def _attempt(planner: ExactPlanner, shop: Shop, insist: bool, promising: bool) -
     if planner.first_is_enough():
         return ""
     if graph_of(shop).closes:
-        raise ClosedTime
+        return "closed time puts a proof out of reach: a slight delay can cost a whole break"
     if not is_searchable(graph_of(shop)):
         return "the shop is too large for a proof"
     if not (insist or promising):
         return "even the nominal optimum is hard to prove"
-    if planner.cover_corners() > _HOPELESS and not insist:
+    if planner.cover_corners(insist) > _HOPELESS and not insist:
         return "most corners of the box need a schedule of their own"
     planner.run()
     return ""

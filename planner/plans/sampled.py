@@ -8,12 +8,15 @@ import numpy as np
 
 from planner.budget import Budget
 from planner.compare.minimal import Witnesses
+from planner.compare.regret import Evidence
+from planner.kernels.anneal import anneal
+from planner.model.graph import graph_of
 from planner.model.laws import Law, draw
 from planner.model.objective import Tolerance
 from planner.model.plan import Coverage
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop
-from planner.numeric import EPS, Floats, stream
+from planner.numeric import EPS, Floats, ordinary, stream
 from planner.search.evaluate import evaluate
 from planner.search.solve import Solution, reference_work, solve
 from planner.threads import run_together
@@ -22,9 +25,25 @@ MAX_MEMBERS = 100
 _TRAINING_WORK, _TESTING_WORK = 4e6, 10e6
 _BATCH = 8  # draws solved from the same hints, so that threads cannot change the result
 
+# A brief sampler, whose plan nobody asked for, has these shares of that work.
+_BRIEF_TRAINING, _BRIEF_TESTING = 0.3, 0.1
+_BRIEF_SOLVE = 75  # work on a training draw, for each operation: a short search from the pool
+_TRIAL, _RECENT = 0.2, 32  # after this share of the training, so many draws show if it pays:
+_WORTHWHILE = 0.2  # it does if the pool was already as good on this share of them
+_MOST_TRAINED = 1000  # operations: in a larger shop no two draws share an optimum
+_FEW = 6  # schedules that are kept if it does not pay
+_AVERAGING, _STARTS, _AVERAGED = 0.3, 3, 16  # share of the training, searches, and draws in each
+_RANKED = 500_000  # times, in the draws on which those are ranked
+_THIN = 250  # work for each operation: to match a weaker search is no evidence
+_HUGE = 5000  # operations: beyond this, a brief sampler can afford only a few fresh draws
+
 
 class Sampler:
-    """Solves drawn times, starting each from the best of the schedules in `pool`."""
+    """Solves drawn times, starting each from the best of the schedules in `pool`.
+
+    A `brief` one spends less, and gives up on covering the draws if that is `futile`. `evidence`
+    has the fresh draws on which the members did worst.
+    """
 
     def __init__(
         self,
@@ -34,33 +53,54 @@ class Sampler:
         seed: int,
         tolerance: Tolerance,
         threads: int,
+        brief: bool = False,
     ) -> None:
         self._shop, self._belief, self._seed = shop, belief, seed
         self._tolerance, self._threads = tolerance, threads
         self._pool = dict.fromkeys(pool)
+        self._brief, self.futile = brief, False
         self.stopped_by: Literal["time"] | None = None
+        self.evidence: list[Evidence] = []
 
     def choose(self, budget: Budget) -> Witnesses:
         """A small set that does well on the training draws. It holds the nominal best."""
-        shop, work = self._shop, reference_work(self._shop) / 4
+        shop, work, total = self._shop, reference_work(self._shop) / 4, _TRAINING_WORK
+        if self._brief:
+            work, total = _BRIEF_SOLVE * max(100, len(shop)), total * _BRIEF_TRAINING
         draws, rng = np.array([shop.times.nominal]), stream(self._seed, "training draws")
-        budget = budget.part(_TRAINING_WORK)
-        while budget.left > 0 and len(draws) <= 1000 and not self._time_is_up(budget):
-            share = max(budget.spent / _TRAINING_WORK, len(draws) / 1000)
-            budget.report("Solving drawn times", share)
+        self.futile = self._brief and len(shop) > _MOST_TRAINED
+        training, matched, proved, on_trial = budget.part(total), list[bool](), True, self._brief
+        while training.left > 0 and len(draws) <= 1000 and not self.futile:
+            if self._time_is_up(training):
+                break
+            budget.report("Solving drawn times", max(training.spent / total, len(draws) / 1000))
             batch = draw(shop, self._belief, _BATCH, rng)
-            self._pool.update((s.schedule, None) for s in self._solve(batch, work, budget))
+            known = self._tolerance.least(evaluate(shop, list(self._pool), batch).min(axis=0))
+            for value, solution in zip(known, self._solve(batch, work, training), strict=True):
+                self._pool[solution.schedule] = None
+                matched.append(not shop.better(solution.value, value))
+                proved &= solution.proved
             draws = np.vstack([draws, batch])
+            tried = training.spent >= (_TRIAL if len(matched) >= _RECENT else 1) * total
+            if on_trial and tried:
+                on_trial, self.futile = False, bool(np.mean(matched[-_RECENT:]) < _WORTHWHILE)
+        if self._brief and (self.futile or not proved):
+            fresh = draw(shop, self._belief, min(256, 1 + _RANKED // len(shop.times)), rng)
+            self._average(fresh, rng, budget.part(_AVERAGING * total))
+            draws = np.vstack([draws[: 1 if self.futile else None], fresh])
         return self._cover(draws)
 
     def measure(self, members: Sequence[Schedule], budget: Budget) -> Coverage:
         """How the members do on draws that played no part in choosing them."""
         shop, work = self._shop, reference_work(self._shop)
+        total = _TESTING_WORK * (_BRIEF_TESTING if self._brief else 1)
+        work = min(work, total / 20) if self._brief else work
+        fewest = 4 if self._brief and len(shop) > _HUGE else 20
         self._pool.update(dict.fromkeys(members))
         # The number of draws is fixed from a pilot, so that it cannot depend on their outcome.
         pilot = budget.part(time_share=0.2)
         self._solve(draw(shop, self._belief, 2, stream(self._seed, "pilot draws")), work, pilot)
-        count = int(np.clip(2 * _TESTING_WORK / (pilot.spent + 1) // 20 * 20, 20, 500))
+        count = int(np.clip(2 * total / (pilot.spent + 1) // 20 * 20, fewest, 500))
         draws = draw(shop, self._belief, count, stream(self._seed, "fresh draws"))
         solutions: list[Solution] = []
         cut_short = False
@@ -73,6 +113,10 @@ class Sampler:
                 break
             solutions += batch
         best = evaluate(shop, members, draws[: len(solutions)]).min(axis=0)
+        found = np.array([solution.value for solution in solutions])
+        for k in (_regret(shop, best, found, relative).argmax() for relative in (True, False)):
+            self.evidence.append((solutions[k].schedule, draws[k]))
+        cut_short |= self._brief and work < _THIN * len(shop)
         return coverage_of(shop, best, solutions, self._tolerance, cut_short=cut_short)
 
     def _time_is_up(self, budget: Budget) -> bool:
@@ -90,6 +134,24 @@ class Sampler:
         tasks = [partial(one, k) for k in range(len(draws))]
         return run_together(tasks, budget, self._threads, work)
 
+    def _average(self, draws: Floats, rng: np.random.Generator, budget: Budget) -> None:
+        """Anneal the schedules with the best means over `draws`, each on a sample of its own."""
+        shop, graph, pool = self._shop, graph_of(self._shop), list(self._pool)
+        ranking = evaluate(shop, pool, draws).mean(axis=1).argsort(kind="stable")[:_STARTS]
+        step_work = _AVERAGED * len(shop) / (50 if graph.closes else 250)
+        steps, times = int(min(budget.left / len(ranking) / step_work, 100 * len(shop))), draws[0]
+        heat = 0.02 * float(times[ordinary(times)].mean() * np.median(graph.groups["weight"]))
+        heat *= min(1.0, steps / len(shop) ** 2)
+
+        def one(k: int, sample: Floats, own: Budget) -> Schedule:
+            order, _ = anneal(graph, sample, times[:0], pool[k].array, steps, heat, int(k))
+            own.charge(steps * step_work)
+            return Schedule.from_sequence(shop, order.tolist())
+
+        tasks = [partial(one, k, draw(shop, self._belief, _AVERAGED, rng)) for k in ranking]
+        if not self._time_is_up(budget):
+            self._pool.update(dict.fromkeys(run_together(tasks, budget, self._threads, np.inf)))
+
     def _cover(self, draws: Floats) -> Witnesses:
         """Greedily take the schedule that removes most regret; then drop those not needed."""
         pool = list(self._pool)
@@ -98,8 +160,10 @@ class Sampler:
         regret = _regret(shop, self._tolerance.least(values), best, shop.aim.relative)
         tied = np.flatnonzero(_regret(shop, values[:, 0], best[0], False) == 0)
         chosen = [int(tied[regret[tied].sum(axis=1).argmin()])]
-        left = regret[chosen[0]]
-        while len(chosen) < MAX_MEMBERS and left.any():
+        if self.futile:
+            chosen = list(dict.fromkeys([*chosen, int(regret.sum(axis=1).argmin())]))
+        left = regret[chosen].min(axis=0)
+        while len(chosen) < (_FEW if self.futile else MAX_MEMBERS) and left.any():
             chosen.append(int(np.minimum(regret, left).sum(axis=1).argmin()))
             left = np.minimum(left, regret[chosen[-1]])
         members: Witnesses = {}

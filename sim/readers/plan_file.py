@@ -3,13 +3,13 @@
 import hashlib
 import json
 import math
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, PlainSerializer
 
 from planner.model.objective import Objective
-from planner.model.plan import Candidate, Coverage, Guarantee, Plan
+from planner.model.plan import Candidate, Coverage, Guarantee, Plan, Size
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop, ShopError
 from sim.files import StrPath, write_atomic
@@ -21,6 +21,15 @@ from sim.readers.values import quoted
 __all__ = ["load_plan", "plan_to_json", "read_plan", "save_plan"]
 
 FORMAT = 1
+
+# A plan without a `regret_bound` took values for equal within this share of those at the upper
+# times. Its proof stands if that is below the second share of the least difference in the shop.
+_EARLIER_TIE, _WELL_BELOW = 1e-9, 0.01
+_WITHDRAWN = (
+    "Its guarantee is withdrawn: the earlier version that saved it could overlook small "
+    "differences beside times as long as this shop's. Plan again to have a proof."
+)
+_REGRETS = ("regret_bound", "regret_bound_pct", "regret_found", "regret_found_pct")
 
 _Real = Annotated[float, PlainSerializer(lambda x: "inf" if x == math.inf else x + 0.0)]
 _Size = Annotated[_Real, Field(ge=0)]
@@ -57,6 +66,17 @@ class _Coverage(_Record):
     worst_regret_at_most_pct: _Real | None = None
 
 
+class _SizeRow(_Record):
+    size: int
+    best_of_size: bool
+    regret_at_least: _Size
+    regret_found: _Size
+    regret_bound: _Size
+    regret_at_least_pct: _Size | None = None
+    regret_found_pct: _Size | None = None
+    regret_bound_pct: _Size | None = None
+
+
 class _SavedPlan(_Record):
     format: int
     fingerprint: str
@@ -65,6 +85,14 @@ class _SavedPlan(_Record):
     tolerance: _Size
     absolute_tolerance: _Size | None = None
     minimal: bool
+    smallest: bool | None = None
+    size_at_least: int | None = None
+    best_of_size: bool | None = None
+    regret_bound: _Size | None = None
+    regret_bound_pct: _Size | None = None
+    regret_found: _Size | None = None
+    regret_found_pct: _Size | None = None
+    sizes: list[_SizeRow] | None = None
     stability_radius: _Size
     method: str
     reason: str
@@ -82,7 +110,7 @@ class _SavedPlan(_Record):
 
 
 def plan_to_json(plan: Plan) -> dict[str, Any]:
-    """All that a plan holds, as JSON data. Keys that do not apply are left out."""
+    """All that a plan holds, as JSON data. Keys that do not apply are left out, but for regrets."""
     saved = _SavedPlan(
         format=FORMAT,
         fingerprint=plan.shop.fingerprint,
@@ -91,6 +119,11 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
         tolerance=plan.tolerance,
         absolute_tolerance=plan.absolute_tolerance or None,
         minimal=plan.minimal,
+        smallest=plan.smallest,
+        size_at_least=plan.size_at_least,
+        best_of_size=plan.best_of_size,
+        **{key: getattr(plan, key) for key in _REGRETS},
+        sizes=[_SizeRow(**asdict(size)) for size in plan.sizes] or None,
         stability_radius=plan.stability_radius,
         method=plan.method,
         reason=plan.reason,
@@ -101,7 +134,15 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
         schedules=[_member(plan.shop, candidate) for candidate in plan.candidates],
         checksum="",
     )
-    return saved.model_dump(exclude_none=True) | {"checksum": saved.digest()}
+    content = _stated(saved.model_dump()) | {"checksum": saved.digest()}
+    content["schedules"] = list(map(_stated, content["schedules"]))
+    if plan.coverage:
+        content["coverage"] = _stated(content["coverage"])
+    return content
+
+
+def _stated(content: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in content.items() if value is not None or "regret" in key}
 
 
 def save_plan(plan: Plan, path: StrPath) -> None:
@@ -131,7 +172,7 @@ def read_plan(document: Document, shop: Shop) -> Plan:
             "the plan was edited or damaged after it was saved (its checksum differs), "
             "so its guarantee cannot be trusted: plan again"
         )
-    return Plan(
+    plan = Plan(
         shop,
         tuple(candidates),
         saved.guarantee,
@@ -144,7 +185,35 @@ def read_plan(document: Document, shop: Shop) -> Plan:
         stopped_by=saved.stopped_by,
         counts=saved.counts or {},
         planning_seconds=saved.planning_seconds,
+        smallest=bool(saved.smallest),
+        size_at_least=saved.size_at_least,
+        sizes=tuple(Size(**dict(row)) for row in saved.sizes or ()),
+        **{key: getattr(saved, key) for key in _REGRETS},
     )
+    return plan if plan.regret_bound is not None or plan.guarantee == "sampled" else _earlier(plan)
+
+
+def _earlier(plan: Plan) -> Plan:
+    """A proved plan from before `regret_bound`, with what it can still be trusted for."""
+    if _hid_differences(plan):
+        bounds = tuple(replace(c, radius_exact=not c.radius) for c in plan.candidates)
+        return replace(
+            plan, candidates=bounds, guarantee="sampled", minimal=False, reason=_WITHDRAWN
+        )
+    if plan.guarantee == "exact":
+        return plan.without_regret()
+    return replace(plan, regret_bound_pct=100 * plan.tolerance or None)
+
+
+def _hid_differences(plan: Plan) -> bool:
+    shop = plan.shop
+    most = _WELL_BELOW * shop.grain / _EARLIER_TIE
+    # One job after another is no better than any schedule, and needs no kernel to be loaded.
+    if shop.upper.sum() * (len(shop.jobs) if shop.aim.summed else 1) <= most:
+        return False
+    from planner.search.evaluate import evaluate
+
+    return bool(evaluate(shop, plan.schedules[:1], shop.times.upper)[0] > most)
 
 
 def _check_format(document: Document) -> None:

@@ -1,0 +1,103 @@
+"""Searching all schedules for those that get below a deadline at given points of the box."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from planner.budget import Budget, LimitReached
+from planner.kernels.branching.search import BranchingSearch
+from planner.kernels.learning.solver import LearningSearch
+from planner.model.edges import count_edges, edges_of, is_searchable
+from planner.model.graph import graph_of
+from planner.model.schedule import Schedule
+from planner.model.shop import Shop
+from planner.numeric import Flags, Floats, Ints
+from planner.search.evaluate import evaluate_sequences
+from planner.search.solve import Solution, solve
+
+_HALVINGS = 6  # of the range in which an optimum lies: to under 2% of it
+
+
+def least_optimum(
+    shop: Shop, guide: Schedule, budget: Budget, nominal: Solution | None = None
+) -> tuple[float, bool]:
+    """A value that no schedule gets below in the box, and whether proofs look within reach."""
+    graph, times = graph_of(shop), shop.times
+    if nominal and times.certain:
+        return nominal.lower_bound, nominal.proved
+    best = solve(shop, times.lower, hints=[guide], work=budget.left / 4, budget=budget)
+    low, high = best.lower_bound, best.value
+    if nominal and not (shop.aim.dated or graph.closes or shop.running or shop.finished):
+        # No form has a negative constant, so the optimum shrinks no faster than the times do.
+        some = times.nominal > 0
+        shrunk = float((times.lower[some] / times.nominal[some]).min(initial=1.0))
+        low = max(low, min(high, shrunk * nominal.lower_bound))
+    for left in range(_HALVINGS if is_searchable(graph) else 0, 0, -1):
+        if not shop.better(low, high) or budget.left <= 0 or budget.out_of_time:
+            break
+        middle, search = (low + high) / 2, _search(shop, times.lower, guide, False)
+        _demand(search, times.lower, middle)
+        budget.charge(200 + count_edges(graph) / 4)
+        with suppress(LimitReached):
+            if search.find(budget.part(budget.left / min(left, 3))) is None:
+                low = middle
+                continue
+        high = middle
+    return low, not shop.better(low, best.value) or bool(nominal and nominal.proved)
+
+
+def new_patterns(
+    shop: Shop, points: Floats, deadlines: Floats, known: Flags, guide: Schedule, budget: Budget
+) -> Iterator[Schedule]:
+    """A schedule's pattern says at which points it is below the deadline. This yields schedules
+    until every pattern lies within one of theirs, or within a row of `known`.
+    """
+    graph = graph_of(shop)
+    for first, (times, deadline) in enumerate(zip(points, deadlines, strict=True)):
+        # Patterns that hold an earlier point are done with.
+        later = slice(first + 1, None)
+        gaps = ~known[known[:, first], later]
+        if not gaps.any(axis=1).all():
+            continue
+        search = _search(shop, times, guide, True)
+        _demand(search, times, deadline)
+        budget.charge(300 + count_edges(graph) / 4)
+        told = 0
+        while gaps.any(axis=1).all():
+            if isinstance(search, LearningSearch):
+                for gap in gaps[told:]:
+                    search.demand(points[later][gap], deadlines[later][gap])
+                    budget.charge(60 + 2 * gap.sum())
+                told = len(gaps)
+            sequence: Ints | None = search.find(budget)
+            if sequence is None:
+                break
+            pattern = evaluate_sequences(graph, sequence[None], points)[0] < deadlines
+            budget.charge(40 + (points.size + gaps.size) / 500)
+            if pattern[first] and (gaps & pattern[later]).any(axis=1).all():
+                known, gaps = np.vstack([known, pattern]), np.vstack([gaps, ~pattern[later]])
+                budget.charge(100 + known.size / 5000)
+                yield Schedule.from_sequence(shop, sequence.tolist())
+            elif isinstance(search, LearningSearch):
+                search.exclude(sequence)
+
+
+def _search(
+    shop: Shop, times: Floats, guide: Schedule, every: bool
+) -> LearningSearch | BranchingSearch:
+    """Unless `every`, it may skip schedules that only delay an operation needlessly."""
+    graph = graph_of(shop)
+    if graph.single and graph.pairwise:
+        return LearningSearch(graph, edges_of(graph), guide.array)
+    point = np.append(times, 1.0)
+    return BranchingSearch(
+        graph, edges_of(graph), np.array(times), (point, point) if every else None
+    )
+
+
+def _demand(search: LearningSearch | BranchingSearch, times: Floats, deadline: float) -> None:
+    if isinstance(search, LearningSearch):
+        search.demand(times[None], np.array([deadline]))
+    else:
+        search.limit = float(deadline)
