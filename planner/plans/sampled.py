@@ -94,6 +94,7 @@ class Sampler:
         """How the members do on draws that played no part in choosing them."""
         shop, work = self._shop, reference_work(self._shop)
         total = _TESTING_WORK * (_BRIEF_TESTING if self._brief else 1)
+        total /= 2 if self.futile else 1  # what is far from the best is soon shown to be
         work = min(work, total / 20) if self._brief else work
         fewest = 4 if self._brief and len(shop) > _HUGE else 20
         self._pool.update(dict.fromkeys(members))

@@ -35,7 +35,7 @@ def test_a_saved_plan_reads_back_the_same(tmp_path, shop):
 def test_names_made_in_python_come_back_exactly(tmp_path):
     shop = Shop.from_routes({" a  b": [("e\u0301 ", 1)]})
     member = Candidate("G1", all_schedules(shop)[0], 1, 0, (1,))
-    plan = Plan(shop, (member,), "exact", True, "exact", "")
+    plan = Plan(shop, (member,), "exact", True, "exact", "").without_regret()
     save_plan(plan, tmp_path / "plan")
     assert load_plan(tmp_path / "plan", shop) == plan
 
