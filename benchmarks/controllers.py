@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from controller.registry import NAMES
+from controller.registry import GENERAL
 from planner.model.plan import Plan
 from planner.numeric import EPS, Floats
 from planner.plans.planning import make_plan
@@ -23,7 +23,7 @@ from sim.scenario import Scenario
 from sim.simulation.experiment import Comparison
 from sim.simulation.statistics import paired_margin
 
-OTHERS = [name for name in NAMES if name != "adaptive"]
+OTHERS = [name for name in GENERAL if name != "adaptive"]
 
 
 def plan_for(scenario: Scenario, folder: Path | None) -> Plan:
@@ -65,7 +65,7 @@ def main() -> None:
             options.jsplib / name, objective=objective, uncertainty=error, runs=options.runs
         )
         plan = plan_for(scenario, options.plans)
-        found = values(scenario, plan, list(NAMES))
+        found = values(scenario, plan, list(GENERAL))
         # The last column: times are at their extremes, and `adaptive` believes them uniform or not.
         wrong, right = (
             values(replace(scenario, distribution="extremes", belief=belief), plan, ["adaptive"])

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from controller.protocol import Controller, Setup
 from planner.model.plan import Plan
-from planner.model.shop import ShopError
+from planner.model.shop import Shop, ShopError
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,7 @@ _BUILT_IN = {
     "proactive": ("proactive", "Proactive", "follows one order, optimised offline for the mean"),
     "adaptive": ("adaptive", "adaptive", "improves the order with the best mean at each event"),
     "resolve": ("resolve", "resolve", "solves the rest at the expected times at each event"),
+    "optimal": ("optimal", "Optimal", "has the best mean of all, if each time is at a bound"),
     "fifo": ("rules", "FirstInFirstOut", "starts what has queued longest"),
     "spt": ("rules", "ShortestProcessingTime", "starts the shortest operation"),
     "mwkr": ("rules", "MostWorkRemaining", "starts the job with the most work left"),
@@ -52,6 +53,8 @@ _BUILT_IN = {
 }
 
 NAMES = tuple(_BUILT_IN)
+GENERAL = tuple(name for name in NAMES if name != "optimal")
+"""Those that take every shop and belief."""
 DESCRIPTIONS = {name: description for name, (_, _, description) in _BUILT_IN.items()}
 
 
@@ -68,6 +71,14 @@ def check_name(name: str) -> None:
         close = difflib.get_close_matches(name.lower(), NAMES, n=1)
         hint = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(NAMES)}"
         raise ShopError(f"unknown controller {name!r}: {hint}")
+
+
+def check_fit(name: str, shop: Shop) -> None:
+    """Refuse a whole shop that a built-in controller cannot take. Its `Setup` may hold less."""
+    if name not in GENERAL:
+        from controller.lookahead.strategy import check_shop
+
+        check_shop(shop)
 
 
 def prepare(controller: str | Callable[..., Controller], setup: Setup) -> Factory:

@@ -86,7 +86,7 @@ def command(
             plan = _plan(plan, planning, scenario, progress, workers)
             progress(f"preparing the controller {name}", None)
             setup = Setup(plan, scenario.belief, scenario.seed, effort)
-            live = LiveShop(scenario, plugins.prepare(name, choice, setup), name, confirm)
+            live = LiveShop(scenario, plugins.prepare(name, choice, setup, shop), name, confirm)
             if journal and is_new:
                 journal.begin(shop, plan, settings)
             opening = open_shop(live, journal, progress)

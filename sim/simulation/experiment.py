@@ -8,6 +8,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from controller.certificates.status import Certificate, certify
+from controller.lookahead.strategy import best_online
+from controller.policies.optimal import Optimal
 from controller.protocol import Setup
 from controller.registry import Factory, default_comparison
 from controller.revision import revised
@@ -53,7 +55,8 @@ def run_experiment(
         runs = (comparison.play(0),) * comparison.runs
     else:
         runs = _play_all(comparison, keep_steps, workers, cluster, report)
-    return Experiment(scenario, plan, runs, effort, time.perf_counter() - began)
+    seconds = time.perf_counter() - began
+    return Experiment(scenario, plan, runs, effort, seconds, comparison.best_online)
 
 
 def _with_repeats(
@@ -142,7 +145,7 @@ class Comparison:
         for name, choice in choices.items():
             if progress:
                 progress(f"preparing the controller {name}", None)
-            factories[name] = plugins.prepare(name, choice, setup)
+            factories[name] = plugins.prepare(name, choice, setup, shop)
         announcements: list[Announcement] = []
         for at in sorted({job.announced for job in shop.job_list} - {0}):
             before = announcements[-1].setup if announcements else setup
@@ -160,6 +163,12 @@ class Comparison:
         return self.certain or clairvoyant(
             plan, actual, self.scenario.seed, self.outages(run), self.hard
         )
+
+    @property
+    def best_online(self) -> float | None:
+        """The exact expected value of `optimal`, if it is among the controllers."""
+        solved = any(factory.build is Optimal for factory in self.factories.values())
+        return best_online(self.setup) if solved else None
 
     def outages(self, run: int) -> Outages | None:
         shop = self.scenario.shop

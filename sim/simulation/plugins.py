@@ -13,7 +13,7 @@ from typing import Any
 
 from controller import registry
 from controller.protocol import Controller, Setup
-from planner.model.shop import ShopError
+from planner.model.shop import Shop, ShopError
 from sim.errors import InputError
 from sim.simulation.shop import ControllerError, describe_failure
 
@@ -42,10 +42,17 @@ def resolve(choices: Choices) -> dict[str, Choice]:
     return resolved
 
 
-def prepare(name: str, choice: Choice, setup: Setup) -> registry.Factory:
-    """Do a resolved controller's offline work. The result gives a fresh controller per run."""
+def prepare(name: str, choice: Choice, setup: Setup, shop: Shop | None = None) -> registry.Factory:
+    """Do a resolved controller's offline work. The result gives a fresh controller per run.
+
+    `shop` is the whole shop, with any jobs that are announced later.
+    """
     if isinstance(choice, str):
-        return registry.prepare(choice, setup)
+        try:
+            registry.check_fit(choice, shop or setup.shop)
+            return registry.prepare(choice, setup)
+        except ShopError as error:
+            raise ControllerError(str(error)) from None
     build: Any = choice
     if hasattr(choice, "decide") and not inspect.isclass(choice):
         build = partial(_copier, choice)

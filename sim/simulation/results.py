@@ -77,7 +77,10 @@ class Run:
 
 @dataclass(frozen=True, eq=False)
 class Experiment:
-    """Several controllers on the same runs. Runs that are alike may be one object."""
+    """Several controllers on the same runs. Runs that are alike may be one object.
+
+    With `optimal` among them, `best_online` is its exact expected value under the belief.
+    """
 
     scenario: Scenario
     plan: Plan

@@ -178,7 +178,9 @@ class Replay:
     def _trace(self, name: str, run: int, detail: bool) -> Trace:
         comparison = self._comparison
         if name not in comparison.factories:
-            comparison.factories[name] = plugins.prepare(name, self.choices[name], comparison.setup)
+            comparison.factories[name] = plugins.prepare(
+                name, self.choices[name], comparison.setup, self.scenario.shop
+            )
         trace = comparison.trace(name, run, detail=detail)
         self._values[name, run] = trace.value
         return trace

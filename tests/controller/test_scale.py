@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from controller.certificates.status import status_at
 from controller.protocol import Setup
-from controller.registry import NAMES
+from controller.registry import GENERAL
 from planner.model.laws import draw
 from planner.model.shop import Shop
 from planner.plans.planning import make_plan
@@ -41,7 +41,7 @@ def test_a_power_of_two_changes_no_decision(shop, power):
     def story(factor):
         scaled = shop.with_times(shop.lower * factor, shop.nominal * factor, shop.upper * factor)
         setup, told = exact_setup(scaled), []
-        for name in NAMES:
+        for name in GENERAL:
             for seen, decision in run(name, setup, some_times(scaled)[-1]).detail:
                 told.append((seen.now / factor, decision.start, decision.following))
                 told.append(status_at(setup.plan, seen, decision))

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from controller.floor import Floor
 from controller.protocol import Setup
-from controller.registry import NAMES, check_name, default_comparison, prepare
+from controller.registry import GENERAL, check_name, default_comparison, prepare
 from planner.model.generate import classical_shop
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop, ShopError
@@ -18,7 +18,7 @@ from tests import oracle
 from tests.controller.support import exact_setup, run, some_times
 
 LAWS = st.sampled_from(["uniform", "triangular", "pert", "extremes"])
-PLANNED = NAMES[: NAMES.index("fifo")]
+PLANNED = GENERAL[: GENERAL.index("fifo")]
 
 
 def assert_feasible(shop, starts, times):
@@ -34,7 +34,7 @@ def assert_feasible(shop, starts, times):
 @settings(max_examples=25)
 def test_runs_are_feasible_even_with_overruns(shop, belief):
     wild = np.random.default_rng(0).choice([0, 0.5, 1, 9], len(shop)) * (shop.upper + 1)
-    for name in NAMES:
+    for name in GENERAL:
         for times in [*some_times(shop, 2), wild]:
             assert_feasible(shop, run(name, exact_setup(shop, 0.0, belief), times).starts, times)
 
@@ -44,7 +44,7 @@ def test_no_time_is_used_before_it_is_known(shop, pick):
     setup, i = exact_setup(shop), pick % len(shop)
     short = some_times(shop)[-1]
     long = short + 3 * (np.arange(len(shop)) == i)
-    for name in NAMES:
+    for name in GENERAL:
         first, second = run(name, setup, short), run(name, setup, long)
         before = [step for step in first.steps if step.at < first.ends[i]]
         assert list(second.steps[: len(before)]) == before
@@ -54,7 +54,7 @@ def test_no_time_is_used_before_it_is_known(shop, pick):
 @settings(max_examples=10)
 def test_a_pickled_factory_repeats_the_run(shop):
     setup, times = exact_setup(shop), some_times(shop)[-1]
-    for name in NAMES:
+    for name in GENERAL:
         copy = pickle.loads(pickle.dumps(prepare(name, setup)))
         alone = Setup(setup.plan, effort=setup.effort)
         assert simulate(shop, copy(), times).steps == run(name, alone, times).steps
@@ -64,7 +64,7 @@ def test_a_pickled_factory_repeats_the_run(shop):
 @settings(max_examples=20)
 def test_clock_ticks_break_nothing(shop):
     times = some_times(shop)[-1]
-    for name in NAMES:
+    for name in GENERAL:
         controller, floor, ends, now = prepare(name, exact_setup(shop))(), Floor(shop), {}, 0.0
         while not (seen := floor.observe(now)).done:
             ends |= {i: now + times[i] for i in floor.apply(controller.decide(seen)).start}
@@ -101,7 +101,7 @@ def test_with_exact_times_the_planned_controllers_end_optimal(shop):
 @pytest.mark.parametrize("time", [0, (0, 1e-12), (1e14, 1e15)])
 def test_any_scale_of_time_will_do(time):
     shop = Shop.from_routes({job: [("M1", time), ("M2", time)] for job in "AB"})
-    for name in NAMES:
+    for name in GENERAL:
         assert run(name, exact_setup(shop), shop.upper).value == pytest.approx(3 * shop.upper[0])
 
 

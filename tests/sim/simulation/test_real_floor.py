@@ -14,7 +14,7 @@ from controller.lookahead import window
 from controller.lookahead.belief import prior
 from controller.lookahead.outlook import Outlook
 from controller.lookahead.remainder import Remainder
-from controller.registry import NAMES
+from controller.registry import GENERAL
 from planner.model.jobs import Job
 from planner.model.machines import Machine
 from planner.model.shop import Shop
@@ -27,7 +27,6 @@ from sim.simulation.shop import ControllerError, simulate
 from tests import oracle
 from tests.controller.support import setup_with
 
-CONTROLLERS = [name for name in NAMES if name != "optimal"]
 MIXED = st.sets(st.sampled_from(oracle.FEATURES), min_size=3).flatmap(
     lambda f: oracle.rich_shops(f, 7)
 )
@@ -43,7 +42,7 @@ class Older:
         return Decision(follow(seen, self.order), order=self.order)
 
 
-def comparison_of(shop, controllers=(*CONTROLLERS, Older)):
+def comparison_of(shop, controllers=(*GENERAL, Older)):
     known = shop.known_at(0)
     proved = not any(m.closed or m.shifts for m in shop.machine_list)
     plan = make_plan(shop, "exact") if proved else setup_with(known, solve(known).schedule).plan

@@ -24,7 +24,7 @@ class Scripted:
 
 def factories(shop):
     setup = Setup(make_plan(shop, "exact"), effort=0.02)
-    return [registry.prepare(name, setup) for name in registry.NAMES]
+    return [registry.prepare(name, setup) for name in registry.GENERAL]
 
 
 def test_a_run_that_can_be_followed_by_hand():
