@@ -55,6 +55,7 @@ _BUILT_IN = {
 NAMES = tuple(_BUILT_IN)
 GENERAL = tuple(name for name in NAMES if name != "optimal")
 """Those that take every shop and belief."""
+RULES = tuple(name for name, (module, _, _) in _BUILT_IN.items() if module == "rules")
 DESCRIPTIONS = {name: description for name, (_, _, description) in _BUILT_IN.items()}
 
 

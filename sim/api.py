@@ -30,6 +30,7 @@ from sim.simulation import plugins
 from sim.simulation.experiment import run_experiment
 from sim.simulation.results import Experiment
 from sim.views.dashboard import dashboard
+from sim.views.stability import known_shop
 
 # Columns that can be wholly empty, and would then have no type. So can every regret.
 _TYPES = {
@@ -175,8 +176,8 @@ def radii(
     _expect(scenario, Scenario, "load")
     _check_positive("max_schedules", max_schedules, Integral)
     _check_positive("time_limit", time_limit, Real)
-    shop = scenario.shop
     with _as_input_error():
+        shop = known_shop(scenario.shop, warnings.warn)
         if orders is None:
             optima = optimal_schedules(
                 shop, unbounded=unbounded, limit=max_schedules, time_limit=time_limit

@@ -60,9 +60,11 @@ def completions(
     return ends[0] if draws.ndim == 1 else ends
 
 
-def timetable(shop: Shop, schedule: Schedule, times: ArrayLike) -> Timetable:
+def timetable(
+    shop: Shop, schedule: Schedule, times: ArrayLike, graph: Graph | None = None
+) -> Timetable:
     """The schedule under one vector of times, for showing."""
-    graph, ends = graph_of(shop), completions(shop, schedule, times)
+    graph, ends = graph or graph_of(shop), completions(shop, schedule, times, graph)
     machines, cleared = schedule.machine_of(shop), ends + shop.lags
     starts, changeovers = np.empty(len(shop)), np.full((len(shop), 2), np.nan)
     on_machine: dict[int, tuple[float, int]] = {}
@@ -70,6 +72,7 @@ def timetable(shop: Shop, schedule: Schedule, times: ArrayLike) -> Timetable:
     for mode in graph.modes[schedule.array]:
         i, m, job = int(mode["operation"]), int(mode["machine"]), int(mode["job"])
         free, row = on_machine.get(m, (-np.inf if mode["started"] else 0.0, mode["initial"]))
+        free = max(free, mode["earliest"]) if mode["needs"] else free
         if change := graph.changeovers[row + mode["needs"]]:
             changeovers[i] = finish(graph.hours, m, free, 0.0), finish(graph.hours, m, free, change)
             free = changeovers[i, 1]

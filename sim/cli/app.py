@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Annotated, Any, get_type_hints
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from sim.errors import InputError
 
@@ -24,6 +25,22 @@ _ABOUT = """Plan and control a shop whose processing times are known only as int
 """
 
 
+class _Command(TyperCommand):
+    def get_help_option(self, ctx: Any) -> Any:
+        return _without_type(super().get_help_option(ctx))
+
+
+class _Group(TyperGroup):
+    def get_help_option(self, ctx: Any) -> Any:
+        return _without_type(super().get_help_option(ctx))
+
+
+def _without_type(option: Any) -> Any:
+    """Typer would list `--help` as taking a <bool>."""
+    option.metavar = ""
+    return option
+
+
 def dispatch(arguments: Sequence[str] | None) -> None:
     """Run the command that the arguments name, or `run` if they name none."""
     words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
@@ -31,6 +48,7 @@ def dispatch(arguments: Sequence[str] | None) -> None:
         _refuse_misspelt_command(words[0])
         words.insert(0, "run")
     app = typer.Typer(
+        cls=_Group,
         add_completion=False,
         pretty_exceptions_enable=False,
         rich_markup_mode="markdown",
@@ -38,7 +56,7 @@ def dispatch(arguments: Sequence[str] | None) -> None:
     )
     app.callback(help=_ABOUT)(_options)
     for name in words[:1] if words[0] in COMMANDS else COMMANDS:
-        app.command(name)(_flatten(import_module(f"sim.cli.{name}").command))
+        app.command(name, cls=_Command)(_flatten(import_module(f"sim.cli.{name}").command))
     try:
         app(words, prog_name="stableshop")
     except SystemExit as stop:
@@ -62,7 +80,8 @@ def _print_version(wanted: bool) -> None:
 
 def _options(
     version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+        bool,
+        typer.Option("--version", metavar="", callback=_print_version, help="Print the version."),
     ] = False,
 ) -> None:
     """What may stand in place of a command."""

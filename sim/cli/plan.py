@@ -43,4 +43,5 @@ def command(
     if as_json:
         print_json(plan_to_json(plan))
     else:
-        show(plan_page(plan, scenario.name, everything=everything))
+        later = len(scenario.shop.jobs) - len(plan.shop.jobs)
+        show(plan_page(plan, scenario.name, everything=everything, later=later))

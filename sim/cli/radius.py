@@ -28,13 +28,15 @@ def command(
     from sim.readers import read_schedule
 
     scenario = source.load(saved=schedule)
-    shop, name = scenario.shop, scenario.name
+
+    from sim.views.stability import assessment_page, known_shop, optima_page
+
+    shop, name = known_shop(scenario.shop, warn), scenario.name
     own = read_schedule(schedule, shop, warn=warn) if schedule else None
 
     from planner.stability.analysis import assess, optimal_schedules
     from sim.cli.progress import working
     from sim.export.report import assessment_to_json, optima_to_json
-    from sim.views.stability import assessment_page, optima_page
 
     with working() as progress:
         if own:

@@ -33,6 +33,9 @@ def command(
     decisions: Annotated[
         bool, flag("--decisions", "Put every decision in the JSON and the files.")
     ] = False,
+    details: Annotated[
+        bool, flag("--details", "Show every figure of the dashboard, with its legends.")
+    ] = False,
 ) -> None:
     """Plan, simulate the shop under each controller, and show the dashboard."""
     if decisions and not (as_json or out):
@@ -74,4 +77,4 @@ def command(
     else:
         from sim.views.dashboard import dashboard
 
-        show(dashboard(experiment))
+        show(dashboard(experiment, details=details))

@@ -80,7 +80,8 @@ def _write_files(experiment: Experiment, folder: Path) -> None:
         write_json(experiment_to_json(experiment), file)
     for suffix, picture in (("html", pictures.to_html), ("svg", pictures.to_svg)):
         with _created(folder / f"dashboard.{suffix}") as file:
-            file.write(picture(dashboard(experiment), experiment.scenario.name, _WIDTH))
+            screen = dashboard(experiment, details=suffix == "html")
+            file.write(picture(screen, experiment.scenario.name, _WIDTH))
 
 
 @contextmanager

@@ -27,7 +27,7 @@ from sim.simulation.results import Experiment, Outcome, Run, runs_are_alike
 from sim.simulation.shop import Announcement, ControllerError, Trace, simulate
 
 _BATCHES = 200  # enough for even shares among workers, and for a smooth progress bar
-_MOST_CERTIFIED = 3000  # operations: the detail that a certificate needs grows with their square
+MOST_CERTIFIED = 3000  # operations: the detail that a certificate needs grows with their square
 
 
 def run_experiment(
@@ -133,28 +133,34 @@ class Comparison:
         effort: float = 1.0,
         progress: Progress | None = None,
     ) -> Comparison:
+        comparison = cls.empty(scenario, plan, effort)
+        if controllers is None:
+            controllers = scenario.controllers or default_comparison(plan)
+        factories, choices = {}, plugins.resolve(controllers)
+        for name, choice in choices.items():
+            if progress:
+                progress(f"preparing the controller {name}", None)
+            factories[name] = plugins.prepare(name, choice, comparison.setup, scenario.shop)
+        comparison = replace(comparison, factories=factories)
+        if not runs_are_alike(scenario):
+            return comparison
+        built_in = tuple(name for name, choice in choices.items() if isinstance(choice, str))
+        return replace(comparison, certain=comparison.reference(0), repeating=built_in)
+
+    @classmethod
+    def empty(cls, scenario: Scenario, plan: Plan, effort: float = 1.0) -> Comparison:
+        """One with no controller yet."""
         shop, recorded = scenario.shop, scenario.distribution == "recorded"
         if plan.shop != shop.known_at(0):
             raise InputError("the plan was made for another shop")
         if scenario.runs < 1 or (recorded and not scenario.actuals):
             raise InputError("there are no runs to simulate")
-        if controllers is None:
-            controllers = scenario.controllers or default_comparison(plan)
         setup = Setup(plan, scenario.belief, scenario.seed, effort)
-        factories, choices = {}, plugins.resolve(controllers)
-        for name, choice in choices.items():
-            if progress:
-                progress(f"preparing the controller {name}", None)
-            factories[name] = plugins.prepare(name, choice, setup, shop)
         announcements: list[Announcement] = []
         for at in sorted({job.announced for job in shop.job_list} - {0}):
             before = announcements[-1].setup if announcements else setup
             announcements.append(Announcement(at, revised(before, shop.known_at(at))))
-        comparison = cls(scenario, setup, factories, tuple(announcements), is_hard(plan))
-        if not runs_are_alike(scenario):
-            return comparison
-        built_in = tuple(name for name, choice in choices.items() if isinstance(choice, str))
-        return replace(comparison, certain=comparison.reference(0), repeating=built_in)
+        return cls(scenario, setup, {}, tuple(announcements), is_hard(plan))
 
     def reference(self, run: int, actual: Floats | None = None) -> Reference:
         """What one who knew a run's times, outages and rush jobs beforehand would reach."""
@@ -242,7 +248,7 @@ class Comparison:
     def outcome(self, controller: str, run: int, actual: Floats, keep_steps: bool) -> Outcome:
         plan, void = self.setup.plan, bool(overruns(self.scenario.shop, actual))
         upset = void or bool(self.announcements) or plan.shop.can_break
-        certifiable = (plan.guarantee != "sampled" or upset) and len(plan.shop) <= _MOST_CERTIFIED
+        certifiable = (plan.guarantee != "sampled" or upset) and len(plan.shop) <= MOST_CERTIFIED
         trace = self._trace(controller, run, actual, certifiable)
         certificate = certify(plan, trace.detail) if certifiable else Certificate("open")
         disturbed = any(step.down or step.announced for step in trace.steps) if upset else False

@@ -100,6 +100,17 @@ class Experiment:
         return np.array([run.outcomes[controller].value for run in self.runs])
 
     @cached_property
+    def deterministic(self) -> bool:
+        """Whether the runs are alike, and each controller ended alike in all of them."""
+        same = not any(np.ptp(self.values(name)) for name in self.controllers)
+        return same and runs_are_alike(self.scenario)
+
+    @property
+    def varies(self) -> bool:
+        """Whether the figures are statistics, and not those of a single run."""
+        return len(self.runs) > 1 and not self.deterministic
+
+    @cached_property
     def relative(self) -> bool:
         """Whether regret is ranked and shown in percent, and not in units of the objective."""
         return all(r.regret_pct is not None for series in self._regrets.values() for r in series)

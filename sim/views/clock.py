@@ -1,8 +1,16 @@
 """Instants for people: dates where the shop has a calendar, and else numbers."""
 
+import math
 from datetime import datetime, timedelta
 
 from planner.model.shop import Shop
+from sim.views.text import number
+
+_HOUR, _DAY, _WEEK = 3600, 86_400, 604_800
+_CLOCK_STEPS = (
+    *(1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800),
+    *(hours * _HOUR for hours in (1, 2, 3, 4, 6, 12, 24, 48, 72)),
+)
 
 
 def date_of(shop: Shop, time: float) -> datetime | None:
@@ -13,3 +21,54 @@ def date_of(shop: Shop, time: float) -> datetime | None:
         return (shop.calendar.date(time) + timedelta(seconds=0.5)).replace(microsecond=0)
     except OverflowError:
         return None
+
+
+def when(shop: Shop, time: float, *, full: bool = False) -> str:
+    """An instant. Unless `full`, the weekday stands for a date in the first seven days."""
+    date = date_of(shop, time)
+    if not (date and shop.calendar):
+        return number(time)
+    clock = f"{date:%H:%M:%S}" if shop.calendar.unit == "seconds" else f"{date:%H:%M}"
+    start, day = shop.calendar.start, f"{date.day} {date:%b}"
+    if not full and 0 <= (date.date() - start.date()).days < 7:
+        return f"{date:%a} {clock}"
+    year = f" {date.year}" if date.year != start.year else ""
+    return f"{date:%a} {day}{year} {clock}" if full else f"{day}{year} {clock}"
+
+
+def origin(shop: Shop) -> str:
+    """When time 0 is, and the unit of all spans; nothing without a calendar."""
+    calendar = shop.calendar
+    return f"from {calendar.start:%a %Y-%m-%d %H:%M}, in {calendar.unit}" if calendar else ""
+
+
+def ticks(shop: Shop, first: float, last: float, least: float) -> list[tuple[float, str]]:
+    """Round instants from `first` to `last`, at least `least` apart, with their labels."""
+    calendar = shop.calendar
+    if not (calendar and date_of(shop, first) and date_of(shop, last + 2 * least)):
+        step = _round_step(least)
+        places = range(math.ceil(first / step), math.floor(last / step) + 1)
+        return [(k * step, f"{k * step:.10g}") for k in places]
+    second = timedelta(seconds=1) / timedelta(**{calendar.unit: 1})
+    weeks = _WEEK * math.ceil(least / second / _WEEK)
+    seconds = next((step for step in _CLOCK_STEPS if step * second >= least), weeks)
+    midnight = calendar.time(datetime.combine(calendar.start.date(), datetime.min.time()))
+    step = seconds * second
+    places = range(math.ceil((first - midnight) / step), math.floor((last - midnight) / step) + 1)
+    found: list[tuple[float, str]] = []
+    day = None
+    for time in (midnight + k * step for k in places):
+        date = date_of(shop, time) or calendar.start
+        if seconds >= _DAY:
+            found.append((time, f"{date.day} {date:%b}"))
+        elif date.date() != day:
+            found.append((time, when(shop, time)))
+        else:
+            found.append((time, f"{date:%H:%M:%S}" if seconds < 60 else f"{date:%H:%M}"))
+        day = date.date()
+    return found
+
+
+def _round_step(least: float) -> float:
+    power = 10 ** math.floor(math.log10(least))
+    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)

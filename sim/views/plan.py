@@ -9,7 +9,8 @@ from rich.text import Text
 
 from planner.model.plan import Candidate, Coverage, Plan
 from planner.model.shop import Shop
-from sim.views.differences import difference, swapped_pairs
+from sim.views.clock import origin
+from sim.views.differences import difference, reassigned, swapped_pairs
 from sim.views.style import ACCENT, CAUTION, FAINT, GOOD, Column, Page, faint, span, tabulate
 from sim.views.text import between, count, number, printable, regret_span
 
@@ -22,30 +23,57 @@ _COUNTS = {
 _GROUPS = 3
 
 
-def shop_lines(page: Page, shop: Shop, name: str) -> Iterator[Text]:
+def shop_lines(page: Page, shop: Shop, name: str, later: int = 0) -> Iterator[Text]:
+    """For a page on the shop as it is known at time 0. `later` counts the jobs announced after."""
     yield page.heading(name)
-    article = "An" if shop.family == "open" else "A"
-    yield Text(
-        f"{article} {shop.family} shop: {count(len(shop.jobs), 'job')}, "
-        f"{count(len(shop.machines), 'machine')}, {count(len(shop), 'operation')}. "
-        f"{_uncertainty(shop)} The aim is to {shop.aim.purpose} ({shop.aim.title})."
+    yield shop_words(shop)
+    yield from unforeseen_lines(shop, later)
+
+
+def unforeseen_lines(shop: Shop, later: int) -> Iterator[Text]:
+    if parts := ["breakdowns"] * shop.can_break + [count(later, "rush job")] * bool(later):
+        yield Text(f"These figures and proofs leave out {' and '.join(parts)}.", CAUTION)
+
+
+def shop_size(shop: Shop) -> str:
+    sizes = (len(shop.jobs), "job"), (len(shop.machines), "machine"), (len(shop), "operation")
+    return ", ".join(count(*size) for size in sizes)
+
+
+def shop_words(shop: Shop) -> Text:
+    kind = "flexible " * shop.flexible + shop.family
+    clock = f" Time counts {origin(shop)}." if shop.calendar else ""
+    return Text(
+        f"{'An' if kind == 'open' else 'A'} {kind} shop: {shop_size(shop)}. {_uncertainty(shop)}"
+        f"{clock} The aim is to {shop.aim.purpose} ({shop.aim.title})."
     )
 
 
-def plan_lines(page: Page, plan: Plan, rows: int | None) -> Iterator[Text]:
-    """The guarantee and the candidates, summarised in `rows` lines if there are many more."""
-    kind = f"within {_tolerance(plan)}" if plan.guarantee == "within" else plan.guarantee
+def plan_lines(page: Page, plan: Plan, rows: int | None, brief: bool = False) -> Iterator[Text]:
+    """The guarantee and the candidates, summarised in `rows` lines if there are many more.
+
+    `brief` leaves out the legend, and what the dashboard's answer has said.
+    """
+    kind = f"within {tolerance_of(plan)}" if plan.guarantee == "within" else plan.guarantee
     yield page.heading("Plan", f"{count(len(plan.candidates), 'candidate')}, {kind}")
-    yield _guarantee(plan).append(_stability(plan))
-    yield from _method(plan)
+    claim = Text() if brief and plan.guarantee != "sampled" else _guarantee(plan)
+    if claim.append(_stability(plan) if claim else _stability(plan).lstrip()):
+        yield claim
+    yield from _method(plan, brief)
     if len(plan.candidates) > 1:
-        yield Text()
+        yield from [] if brief else [Text()]
         yield from _candidates(page, plan, rows)
+    if len(plan.candidates) > 1 and not brief:
         among = "" if plan.guarantee == "exact" else ", among these candidates only"
         yield faint(
             f"Radius: how far times must stray from nominal before it can beat G1{among}."
             + ("" if all(c.radius_exact for c in plan.candidates) else " ≤ marks an upper bound.")
         )
+
+
+def quality(plan: Plan) -> str:
+    """What a proved plan's best member is."""
+    return "optimal" if plan.guarantee == "exact" else f"within {tolerance_of(plan)} of optimal"
 
 
 def largest_error(shop: Shop) -> float:
@@ -69,7 +97,7 @@ def _uncertainty(shop: Shop) -> str:
     return f"{which} can stray from nominal by up to {common or number(largest_error(shop))}."
 
 
-def _tolerance(plan: Plan) -> str:
+def tolerance_of(plan: Plan) -> str:
     return (
         f"{plan.absolute_tolerance:g}" if plan.absolute_tolerance else f"{100 * plan.tolerance:g}%"
     )
@@ -81,8 +109,7 @@ def _guarantee(plan: Plan) -> Text:
     if plan.guarantee == "sampled":
         measured = _coverage(plan, plan.coverage, subject) if plan.coverage else ""
         return Text.assemble(("Not proved.", f"bold {CAUTION}"), measured)
-    quality = "optimal" if plan.guarantee == "exact" else f"within {_tolerance(plan)} of optimal"
-    words = f" whatever the times turn out to be, {subject} is {quality}"
+    words = f" whatever the times turn out to be, {subject} is {quality(plan)}"
     if size > 1:
         words += ", and none can be dropped" if plan.minimal else "; fewer may be enough"
     return Text.assemble(("Proved:", f"bold {GOOD}"), words + ".")
@@ -99,7 +126,7 @@ def _coverage(plan: Plan, coverage: Coverage, subject: str) -> str:
 
     mean, worst = missed("mean_regret"), missed("worst_regret")
     least, most = coverage.estimate_at_least, coverage.estimate_at_most
-    verb = f"came within {_tolerance(plan)} of" if plan.allowance else "reached"
+    verb = f"came within {tolerance_of(plan)} of" if plan.allowance else "reached"
     lead = f" On {count(coverage.draws, 'fresh draw')} of the times, {subject} {verb}"
     if least is None or most is None:
         if coverage.against != "optimum":
@@ -114,9 +141,10 @@ def _coverage(plan: Plan, coverage: Coverage, subject: str) -> str:
     confident = math.floor(1000 * coverage.lower_95) / 10
     words = (
         f"{lead} the optimum in {between(least, most, percent, ' to ')} (at least {confident:g}%, "
-        f"with 95% confidence). The best of the plan missed it by {mean} on average and {worst} "
-        "at worst."
+        "with 95% confidence)."
     )
+    if worst not in ("0", "0%"):
+        words += f" The best of the plan missed it by {mean} on average and {worst} at worst."
     if coverage.against != "optimum":
         words += " Each range spans the best value found and the proved lower bound."
     return words
@@ -125,7 +153,7 @@ def _coverage(plan: Plan, coverage: Coverage, subject: str) -> str:
 def _stability(plan: Plan) -> str:
     first, *others = plan.candidates
     if not others:
-        return f" Its nominal {plan.shop.aim.title} is {number(first.value)}."
+        return f" G1's nominal {plan.shop.aim.title} is {number(first.value)}."
     if plan.guarantee != "exact" or not all(c.radius_exact for c in others):
         return ""
     if plan.stability_radius == 0:
@@ -135,11 +163,13 @@ def _stability(plan: Plan) -> str:
     return f" G1 stays optimal while no time is off by more than {number(plan.stability_radius)}."
 
 
-def _method(plan: Plan) -> Iterator[Text]:
+def _method(plan: Plan, brief: bool) -> Iterator[Text]:
     if plan.stopped_by == "time":
         yield Text("The time limit cut in: this is the best plan found until then.", CAUTION)
     named = "" if plan.method in ("exact", "sampled") else f"Method {plan.method}. "
-    yield faint(printable(named + plan.reason))
+    said = brief if plan.guarantee == "sampled" else plan.minimal and not named
+    if not said:
+        yield faint(printable(named + plan.reason))
     counts = [
         words.format(plan.counts[key]) for key, words in _COUNTS.items() if key in plan.counts
     ]
@@ -210,4 +240,6 @@ def _changes(plan: Plan, group: Sequence[Candidate], width: int) -> str:
     if len(group) == 1:
         return difference(plan.shop, base, group[0].schedule, width)
     pairs = [swapped_pairs(plan.shop, base, c.schedule) for c in group]
-    return f"{_range(pairs)} {'swap' if max(pairs) == 1 else 'swaps'}"
+    moves = [len(reassigned(plan.shop, base, c.schedule)) for c in group]
+    sizes = (moves, "move"), (pairs, "swap")
+    return ", ".join(f"{_range(n)} {noun}{'s' * (max(n) > 1)}" for n, noun in sizes if max(n))

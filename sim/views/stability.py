@@ -69,6 +69,14 @@ def assessment_page(shop: Shop, name: str, assessment: Assessment, *, unbounded:
     return View(compose)
 
 
+def known_shop(shop: Shop, warn: Callable[[str], object]) -> Shop:
+    """The shop that radii are of: like a plan, they know nothing of rush jobs."""
+    known = shop.known_at(0)
+    if later := shop.jobs[len(known.jobs) :]:
+        warn(f"jobs that are announced after time 0 are left out: {listing(later)}")
+    return known
+
+
 def _found(shop: Shop, optima: Optima) -> Iterator[Text]:
     objective, value, size = shop.aim.title, number(optima.value), len(optima.schedules)
     if not optima.proved:

@@ -26,7 +26,8 @@ class Page:
     colour: bool
 
     def heading(self, title: str, detail: str = "") -> Text:
-        line = Text.assemble((shorten(title, self.width - 4), f"bold {ACCENT}"), " ")
+        room = max(self.width // 2, self.width - len(detail) - 4)
+        line = Text.assemble((shorten(title, room), f"bold {ACCENT}"), " ")
         if detail:
             line.append(f" {detail} ")
         return line.append("─" * (self.width - line.cell_len), FAINT)

@@ -2,6 +2,7 @@
 
 import asyncio
 import math
+import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -25,6 +26,7 @@ from sim.watch.widgets import Half, Legend, Status
 from sim.watch.words import regret
 
 _SPEEDS = 0.5, 64  # events per second
+_BEYOND_END = sys.maxsize  # an event that stands for the last
 _PATIENCE = 0.2  # seconds of work that need no explaining
 _LABEL_CELLS, _WIDEST_BAR = 3, 64
 _FOOTER_CELLS = 96  # in fewer, the keys are listed without gaps
@@ -78,7 +80,9 @@ class Watch(App[None]):
         self.exit(return_code=130)
 
     def action_keys(self) -> None:
-        self.push_screen(Keys(keys.MEANINGS, Chart(self.replay.plan.shop, self.size.width).jobs()))
+        self.push_screen(
+            Keys(keys.MEANINGS, Chart(self.replay.scenario.shop, self.size.width).jobs())
+        )
 
     def action_play(self) -> None:
         if not self.playing and self._at_end:
@@ -96,12 +100,12 @@ class Watch(App[None]):
         self._step_to(self._wanted.event + by)
 
     def action_jump(self, to_end: bool) -> None:
-        self._step_to(self._beyond_end if to_end else 0)
+        self._step_to(_BEYOND_END if to_end else 0)
 
     def action_notable(self, forward: bool) -> None:
         here, notable = self._wanted.event, self.scene.notable
         if forward:
-            self._step_to(min((e for e in notable if e > here), default=self._beyond_end))
+            self._step_to(min((e for e in notable if e > here), default=_BEYOND_END))
         else:
             self._step_to(max((e for e in notable if e < here), default=0))
 
@@ -166,16 +170,13 @@ class Watch(App[None]):
     def _at_end(self) -> bool:
         return self.scene.position.event == self.scene.events - 1
 
-    @property
-    def _beyond_end(self) -> int:
-        """Each controller has at most one event per operation."""
-        return 2 * len(self.replay.plan.shop)
-
     def _zoom_for(self, cells: int, width: int) -> int:
         """The least zoom at which a typical operation is this many cells wide."""
-        times = self.replay.plan.shop.nominal
+        times = self.replay.scenario.shop.nominal
         typical = np.median(times[times > 0]) if times.any() else self.scene.horizon
-        needed = cells * self.scene.horizon / typical / Chart(self.replay.plan.shop, width).cells
+        needed = (
+            cells * self.scene.horizon / typical / Chart(self.replay.scenario.shop, width).cells
+        )
         return 2 ** min(max(0, math.ceil(math.log2(needed))), 20)
 
     def _tick(self) -> None:
@@ -193,7 +194,7 @@ class Watch(App[None]):
     def _open_run(self, run: int | None) -> None:
         """From its end, if that is where the last one was: so results can be leafed through."""
         if run is not None:
-            self._go(Position(run, self._wanted.names, self._beyond_end if self._at_end else 0))
+            self._go(Position(run, self._wanted.names, _BEYOND_END if self._at_end else 0))
 
     def _go(self, position: Position, until: float | None = None) -> None:
         self.workers.cancel_group(self, "search")

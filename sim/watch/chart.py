@@ -1,9 +1,9 @@
 """The growing Gantt chart: what has run, and the intervals of what is still to come."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import groupby
 
 import numpy as np
 from rich.cells import cell_len, set_cell_size
@@ -11,12 +11,15 @@ from rich.color import Color, blend_rgb
 from rich.color_triplet import ColorTriplet
 from rich.text import Text
 
-from planner.model.shop import Operation, Shop
+from planner.model.shop import Shop
 from planner.numeric import less
-from sim.views.gantt import COLOURS, Mark, job_keys, machine_order, round_step
+from sim.views.axis import Mark
+from sim.views.clock import ticks
+from sim.views.gantt import COLOURS, DUE, job_keys, machine_order
+from sim.views.pauses import Pause, pauses
 from sim.views.style import FAINT
 from sim.views.text import labels, number, printable
-from sim.watch.replay import Layout
+from sim.watch.layout import Layout
 
 _MAYBE = "░"
 _NOW = "│"
@@ -56,32 +59,40 @@ class Chart:
     def lines(self, layout: Layout, window: Window, rows: range, thick: bool) -> Iterator[Text]:
         """A line for each machine of `rows`. A `thick` bar has a second one, for its time."""
         shop, names = self._shop, self._machine_names
-        spans = zip(layout.starts.tolist(), layout.latest.tolist(), strict=True)
-        shown = np.array([window.cell(a) < window.cell(b) for a, b in spans])
+        edges = np.linspace(window.first, window.first + window.span, window.cells + 1)
+        in_view = (layout.starts < edges[-1]) & (layout.latest > edges[0])
         for machine in machine_order(shop)[rows.start : rows.stop]:
-            own = np.flatnonzero(shown & (shop.machine_of == machine))
-            own = own[np.lexsort((layout.latest[own], layout.starts[own]))].tolist()
-            jobs, times = [], []
+            own = np.flatnonzero(in_view & (layout.machines == machine)).tolist()
+            jobs, times = {}, {}
             for i in own:
                 job, ended = int(shop.job_of[i]), not less(window.now, layout.latest[i])
-                name, time = self._names[job], _time(shop.operations[i], layout, i, ended)
+                name, time = self._names[job], _time(layout, i)
                 both = [] if thick or ended else [f"{name} {time}"]
                 # Numbered jobs are as clear without their J, and then do not run together.
                 key = self._keys[job]
-                jobs.append([*both, f"{name} " if name == f"J{key}" else name, key])
-                times.append([time])
+                jobs[i] = [*both, f"{name} " if name == f"J{key}" else name, key]
+                times[i] = [time]
+            repairs = [(a, min(b, window.now)) for m, a, b in layout.outages if m == machine]
+            changes = [(begin, end) for m, begin, end in layout.changeovers if m == machine]
+            paused = pauses(shop, machine, edges, repairs, changes)
             heading = set_cell_size(names[shop.machines[machine]], self._margin)
-            yield Text.assemble(heading, self._row(layout, window, own, jobs))
+            yield Text.assemble(heading, self._row(layout, window, jobs, paused))
             if thick:
-                yield Text.assemble(" " * self._margin, self._row(layout, window, own, times))
+                yield Text.assemble(" " * self._margin, self._row(layout, window, times, paused))
+
+    def due_marks(self, layout: Layout) -> list[Mark]:
+        """In the colours of the jobs that are known."""
+        shop = self._shop
+        known = shop.jobs[: shop.job_of[len(layout.starts) - 1] + 1]
+        dues = (shop.job_named[name].due for name in known)
+        return [(due, DUE, _styles(job)[2]) for job, due in enumerate(dues) if due is not None]
 
     def axis(self, window: Window, marks: Sequence[Mark]) -> list[Text]:
         rule, numbers = [("─", FAINT)] * window.cells, ""
-        room = max(8, len(number(window.first + window.span)) + 2)
-        step = round_step(window.span * room / window.cells)
-        first, last = window.first / step, (window.first + window.span) / step
-        for tick in range(math.ceil(first), math.floor(last) + 1):
-            column, label = window.cell(tick * step), f"{tick * step:.10g}"
+        last = window.first + window.span
+        room = max(10 if self._shop.calendar else 8, len(number(last)) + 2)
+        for time, label in ticks(self._shop, window.first, last, window.span * room / window.cells):
+            column = window.cell(time)
             if len(numbers) <= column <= window.cells - len(label):
                 rule[column] = ("┬", FAINT)
                 numbers = numbers.ljust(column) + label + " "
@@ -100,18 +111,40 @@ class Chart:
         ]
 
     def _row(
-        self, layout: Layout, window: Window, operations: list[int], texts: list[list[str]]
+        self,
+        layout: Layout,
+        window: Window,
+        texts: dict[int, list[str]],
+        paused: list[Pause | None],
     ) -> Text:
+        """Each operation has run, will surely run, and may run. Its widest solid part gets the
+        first of its `texts` that fits.
+        """
+        cells: list[tuple[int, int] | None] = [None] * window.cells
+        for i in texts:
+            first, last = window.cell(layout.starts[i]), window.cell(layout.latest[i])
+            run, sure = window.cell(window.now), window.cell(layout.earliest[i])
+            cells[first:last] = [
+                (i, 0 if cell < run else 1 if cell < sure else 2) for cell in range(first, last)
+            ]
+        filled = (pause or cell for pause, cell in zip(paused, cells, strict=True))
+        pieces = [(what, len(list(same))) for what, same in groupby(filled)]
+        widest: dict[int, tuple[int, int]] = {}
+        for place, (what, width) in enumerate(pieces):
+            if what and not isinstance(what, Pause) and what[1] < 2:
+                widest[what[0]] = max(widest.get(what[0], (0, 0)), (width, -place))
         row, now = Text(), window.column(window.now)
-        for i, choices in zip(operations, texts, strict=True):
-            row.append(_idle(row.cell_len, window.cell(layout.starts[i]), now))
-            first = row.cell_len
-            last = max(first, window.cell(layout.latest[i]))
-            run = min(max(first, window.cell(window.now)), last)
-            sure = max(run, window.cell(layout.earliest[i]))
-            widths = run - first, sure - run, last - sure
-            row.append(_bar(widths, _styles(int(self._shop.job_of[i])), choices))
-        return row.append(_idle(row.cell_len, window.cells, now))
+        for place, (what, width) in enumerate(pieces):
+            if what is None:
+                row.append(_idle(row.cell_len, row.cell_len + width, now))
+            elif isinstance(what, Pause):
+                row.append(what.sign * width, what.style)
+            else:
+                i, part = what
+                choices = texts[i] if widest.get(i) == (width, -place) else []
+                bar = _MAYBE * width if part == 2 else _labelled(width, choices)
+                row.append(bar, _styles(int(self._shop.job_of[i]))[part])
+        return row
 
 
 def bar_legend() -> Text:
@@ -121,22 +154,13 @@ def bar_legend() -> Text:
     )
 
 
-def _bar(widths: tuple[int, int, int], styles: tuple[str, str, str], choices: list[str]) -> Text:
-    """What has run, will surely run, and may run. The wider solid part gets a label that fits."""
-    bar, labelled = Text(), int(widths[1] > widths[0])
-    for part, width in enumerate(widths[:2]):
-        fitting = [c.rstrip() for c in choices if part == labelled and cell_len(c) <= width]
-        label = fitting[0] if fitting else ""
-        bar.append(
-            set_cell_size(" " * ((width - cell_len(label)) // 2) + label, width), styles[part]
-        )
-    return bar.append(_MAYBE * widths[2], styles[2])
+def _labelled(width: int, choices: list[str]) -> str:
+    label = next((choice.rstrip() for choice in choices if cell_len(choice) <= width), "")
+    return set_cell_size(" " * ((width - cell_len(label)) // 2) + label, width)
 
 
-def _time(op: Operation, layout: Layout, i: int, ended: bool) -> str:
-    """The time taken or, until that is known, the interval."""
-    times = [layout.latest[i] - layout.starts[i]] if ended else [op.lower, op.upper]
-    return "–".join(dict.fromkeys(number(time, 3) for time in times))
+def _time(layout: Layout, i: int) -> str:
+    return "–".join(dict.fromkeys(number(time, 3) for time in layout.times[i]))
 
 
 @cache

@@ -9,10 +9,11 @@ from rich.console import Console
 from rich.text import Text
 
 from planner.model.plan import Plan
-from sim.simulation.shop import Step
-from sim.views.gantt import Mark
+from planner.model.shop import Shop
+from sim.views.axis import Mark
+from sim.views.clock import when
 from sim.views.style import ACCENT, CAUTION, FAINT, GOOD, faint
-from sim.views.text import number, shorten
+from sim.views.text import shorten
 from sim.watch import candidates, words
 from sim.watch.chart import Chart, Window
 from sim.watch.replay import Scene, Side
@@ -46,6 +47,9 @@ class Viewport:
 
 @dataclass(frozen=True)
 class Pane:
+    """`shop` is the whole one, with the jobs that the `plan` does not know."""
+
+    shop: Shop
     plan: Plan
     scene: Scene
     side: Side
@@ -110,17 +114,16 @@ class Pane:
         certificate = self.side.certificate
         if certificate is not None and certificate.at is not None:
             sign, style = SIGNS[certificate.status]
-            return Text(
-                f"{sign} {number(certificate.at)} {words.verdict(self.plan, certificate)}", style
-            )
+            verdict = words.verdict(self.plan, certificate, self.side.steps)
+            return Text(f"{sign} {when(self.shop, certificate.at)} {verdict}", style)
         if self.plan.guarantee == "sampled":
             return faint("○ a sampled plan certifies nothing")
         return faint("○ nothing is certain" + ("" if self.side.result else " yet"))
 
     def _chart(self) -> list[Text]:
-        side, chart = self.side, Chart(self.plan.shop, self.width)
+        side, chart = self.side, Chart(self.shop, self.width)
         window = self.viewport.window(self.scene, chart.cells)
-        marks: list[Mark] = [(window.now, "┴", "bold")]
+        marks: list[Mark] = [*chart.due_marks(side.layout), (window.now, "┴", "bold")]
         marks += [(step.at, *SWITCH) for step in side.steps if step.switched]
         if side.certificate and side.certificate.at is not None:
             marks.append((side.certificate.at, *SIGNS[side.certificate.status]))
@@ -147,21 +150,23 @@ class Pane:
     def _log(self) -> Iterator[Text]:
         steps = self.side.steps
         skipped = self._scroll if self.viewport.view == "decisions" else 0
-        margin = max(5, len(number(self.scene.horizon))) + 1
-        for step in reversed(steps[: len(steps) - skipped]):
-            time, style = number(step.at), "bold" if step is steps[-1] else FAINT
+        margin = max(5, len(when(self.shop, self.scene.horizon))) + 1
+        for k in reversed(range(len(steps) - skipped)):
+            time, style = when(self.shop, steps[k].at), "bold" if k == len(steps) - 1 else FAINT
             indent = max(margin, len(time) + 1)
-            entry = self._entry(step).wrap(self.console, max(8, self.width - indent))
+            entry = self._entry(k).wrap(self.console, max(8, self.width - indent))
             for row, line in enumerate(entry):
                 yield Text.assemble((("" if row else time).ljust(indent), style), line)
 
-    def _entry(self, step: Step) -> Text:
+    def _entry(self, k: int) -> Text:
         """The latest decision stands out, as do the switches among the earlier ones."""
-        shop, latest = self.plan.shop, step is self.side.steps[-1]
+        shop, steps = self.shop, self.side.steps
+        step, latest = steps[k], k == len(steps) - 1
         if latest and self.side.result:
-            return Text(words.outcome(shop, self.side.result), "bold")
+            return Text(words.outcome(shop, self.side.result, self.side.layout.latest), "bold")
         alone = self.viewport.view == "decisions"
-        action = words.action(shop, step, len(shop) if alone else self.width // _CELLS_PER_NAME + 2)
+        most = len(shop) if alone else self.width // _CELLS_PER_NAME + 2
+        action = words.action(shop, steps, k, most)
         entry = Text.assemble((action, "" if latest or alone else FAINT))
         if step.switched:
             return entry.append(f" {SWITCH[0]} {words.reason(step)}", SWITCH[1])

@@ -8,22 +8,18 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from controller.certificates.status import Certificate, certify
-from controller.course import intended
-from controller.lookahead.present import present
 from controller.lookahead.standings import Standing, standings
 from controller.policies.radius import largest_error
 from controller.protocol import Decision, Observation, Setup
 from controller.registry import NAMES
 from planner.model.plan import Plan
-from planner.model.schedule import Schedule
-from planner.numeric import Floats
-from planner.search.evaluate import completions
 from sim.scenario import Scenario
 from sim.simulation import plugins
-from sim.simulation.experiment import Comparison
-from sim.simulation.reference import Reference, clairvoyant
+from sim.simulation.experiment import MOST_CERTIFIED, Comparison
+from sim.simulation.reference import overruns
 from sim.simulation.regret import Regret
 from sim.simulation.shop import Step, Trace
+from sim.watch.layout import Layout, layout_at
 
 _TRACES_KEPT = 4  # a trace in full detail grows with the square of the shop's size
 _HORIZON_PROBES = 16
@@ -48,20 +44,6 @@ class Result:
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
-    """Each operation's start, and its earliest and latest end from there.
-
-    Those yet to start are placed as if everything took its longest time: in the controller's own
-    order if it is `stated`, and else in G1's.
-    """
-
-    starts: Floats
-    earliest: Floats
-    latest: Floats
-    stated: bool
-
-
-@dataclass(frozen=True, eq=False)
 class Side:
     """One controller as of its latest decision, the last of `steps`. It holds nothing later."""
 
@@ -76,7 +58,9 @@ class Side:
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """All that is on the screen. `notable` are the events with a switch or a certificate."""
+    """All that is on the screen. `notable` are the events with a switch, a certificate, a
+    breakdown or a rush job.
+    """
 
     position: Position
     events: int
@@ -88,14 +72,21 @@ class Scene:
 
 @dataclass(frozen=True, eq=False)
 class Played:
-    """A whole run under one controller."""
+    """A whole run under one controller. It has `overrun` if a time lay outside its interval."""
 
-    plan: Plan
+    comparison: Comparison
     trace: Trace
+    overrun: bool
 
     @cached_property
     def certificate(self) -> Certificate:
-        return certify(self.plan, self.trace.detail)
+        plan, steps = self.comparison.setup.plan, self.trace.steps
+        if plan.guarantee == "sampled" or len(plan.shop) > MOST_CERTIFIED:
+            return Certificate("open")
+        certificate = certify(plan, self.trace.detail)
+        if self.overrun and certificate.status != "void":  # on a machine that was not chosen
+            return Certificate("void", steps[-1].at, len(steps) - 1)
+        return certificate
 
     @cached_property
     def horizon(self) -> float:
@@ -104,14 +95,14 @@ class Played:
         probes = {*range(0, steps, 1 + steps // _HORIZON_PROBES), steps - 1}
         return max(float(self.layout(step).latest.max()) for step in probes)
 
+    def setup(self, step: int) -> Setup:
+        """What the controller had been told by then."""
+        known = len(self.trace.detail[step][0].shop)
+        setups = self.comparison.setup, *(each.setup for each in self.comparison.announcements)
+        return next(setup for setup in setups if len(setup.shop) == known)
+
     def layout(self, step: int) -> Layout:
-        seen, decision = self.trace.detail[step]
-        own = intended(seen, decision)
-        first = (*seen.started, *decision.start, *self.plan.candidates[0].schedule.order)
-        order = tuple(dict.fromkeys(first) if own is None else own.tolist())
-        lower, upper = seen.box
-        latest = completions(seen.shop, Schedule(order), upper, present(seen))
-        return Layout(latest - upper, latest - upper + lower, latest, own is not None)
+        return layout_at(self.trace, step, self.setup(step).plan.schedules[0])
 
 
 class Replay:
@@ -122,11 +113,10 @@ class Replay:
     ) -> None:
         self.scenario, self.plan = scenario, plan
         self.choices = choices | {name: name for name in NAMES}
-        setup = Setup(plan, scenario.belief, scenario.seed, effort)
-        self._comparison = Comparison(scenario, setup, {})
+        self._comparison = Comparison.empty(scenario, plan, effort)
         self.runs = self._comparison.runs
         self.played = lru_cache(_TRACES_KEPT)(self._play)
-        self._reference = lru_cache(None)(self._solve)
+        self._reference = lru_cache(None)(self._comparison.reference)
         self._values: dict[tuple[str, int], float] = {}
 
     def scene(self, position: Position, until: float | None = None) -> Scene:
@@ -156,19 +146,21 @@ class Replay:
         played = self.played(name, position.run)
         seen, _ = played.trace.detail[step]
         certificate = played.certificate
+        ended = step == len(played.trace.steps) - 1
         arrived = certificate.step is not None and certificate.step <= step
         return Side(
             name,
             played.trace.steps[: step + 1],
             played.layout(step),
-            standings(self._comparison.setup, *_last_choice(played.trace, step)),
+            standings(played.setup(step), *_last_choice(played.trace, step)),
             largest_error(seen),
             certificate if arrived else None,
-            self.result(name, position.run, position.names) if seen.done else None,
+            self.result(name, position.run, position.names) if ended else None,
         )
 
     def _play(self, name: str, run: int) -> Played:
-        return Played(self.plan, self._trace(name, run, detail=True))
+        outside = overruns(self.scenario.shop, self._comparison.actual(run))
+        return Played(self._comparison, self._trace(name, run, detail=True), bool(outside))
 
     def _value(self, name: str, run: int) -> float:
         if (name, run) not in self._values:
@@ -184,9 +176,6 @@ class Replay:
         trace = comparison.trace(name, run, detail=detail)
         self._values[name, run] = trace.value
         return trace
-
-    def _solve(self, run: int) -> Reference:
-        return clairvoyant(self.plan, self._comparison.actual(run), self.scenario.seed)
 
 
 def _last_choice(trace: Trace, step: int) -> tuple[Observation, Decision]:
@@ -212,12 +201,17 @@ def _merged(courses: Sequence[Sequence[Step]]) -> list[tuple[float, tuple[int, .
     return events
 
 
+def _is_news(steps: Sequence[Step], step: int) -> bool:
+    broke = set(steps[step].down).difference(steps[step - 1].down)
+    return bool(steps[step].switched or steps[step].announced or broke)
+
+
 def _notable(played: Sequence[Played], events: Sequence[tuple[int, ...]]) -> tuple[int, ...]:
     return tuple(
         event
         for event in range(1, len(events))
         if any(
-            step > before and (p.trace.steps[step].switched or step == p.certificate.step)
+            step > before and (_is_news(p.trace.steps, step) or step == p.certificate.step)
             for p, before, step in zip(played, events[event - 1], events[event], strict=True)
         )
     )

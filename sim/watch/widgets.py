@@ -6,8 +6,11 @@ from rich.text import Text
 from textual.strip import Strip
 from textual.widget import Widget
 
+from sim.views.clock import when
+from sim.views.gantt import DUE
+from sim.views.pauses import CHANGEOVER, CLOSED, REPAIR, Pause
 from sim.views.style import ACCENT, CAUTION, FAINT
-from sim.views.text import number, shorten
+from sim.views.text import shorten
 from sim.watch.chart import Chart, bar_legend
 from sim.watch.pane import SIGNS, SWITCH, Pane, Viewport
 from sim.watch.replay import Replay, Scene
@@ -66,7 +69,7 @@ class Status(Lines):
             ("event ", FAINT),
             f"{scene.position.event + 1}/{scene.events}  ",
             ("time ", FAINT),
-            f"{number(scene.now)}  ",
+            f"{when(watch.replay.scenario.shop, scene.now)}  ",
             (f"playing, {watch.speed:g}/s" if watch.playing else "paused", ACCENT),
         )
         if watch.viewport.zoom > 1:
@@ -90,7 +93,9 @@ class Half(Lines):
     def pane(self) -> Pane:
         watch = self._watch
         shown = watch.scene, watch.scene.sides[self._side], watch.viewport
-        return Pane(watch.replay.plan, *shown, self.app.console, *self.size)
+        return Pane(
+            watch.replay.scenario.shop, watch.replay.plan, *shown, self.app.console, *self.size
+        )
 
     def lines(self) -> list[Text]:
         return self.pane.lines()
@@ -108,10 +113,18 @@ class Legend(Lines):
     def lines(self) -> list[Text]:
         if remark := self._watch.remarks.get(self._watch.scene.position.run):
             return [Text(remark, CAUTION)]
-        jobs = Chart(self._watch.replay.plan.shop, self.size.width).jobs()
+        shop = self._watch.replay.scenario.shop
+        jobs = Chart(shop, self.size.width).jobs()
+        used = {
+            CLOSED: any(machine.closed or machine.shifts for machine in shop.machine_list),
+            REPAIR: shop.can_break,
+            CHANGEOVER: shop.has_changeovers,
+            Pause(DUE, "", "due"): any(job.due is not None for job in shop.job_list),
+        }
         signs = {"switch": SWITCH, "certified": SIGNS["certified"], "lost": SIGNS["lost"]}
-        bars, marks = bar_legend(), [Text.assemble(s, f" {word}") for word, s in signs.items()]
-        for entries in ([bars, *marks, *jobs], [bars, *jobs], [bars, *marks]):
+        bars = Text("  ").join([bar_legend(), *(sign.entry for sign in used if used[sign])])
+        marks = [Text.assemble(sign, f" {word}") for word, sign in signs.items()]
+        for entries in ([bars, *marks, *jobs], [bars, *jobs], [bars, *marks], [bars]):
             line = Text("  ").join(entries)
             if line.cell_len <= self.size.width:
                 break

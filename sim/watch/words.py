@@ -5,23 +5,34 @@ from collections.abc import Iterator, Sequence
 from controller.certificates.status import Certificate
 from planner.model.plan import Plan
 from planner.model.shop import Shop
+from planner.numeric import Floats, less
 from sim.simulation.shop import Step
+from sim.views.clock import origin, when
+from sim.views.plan import tolerance_of
 from sim.views.text import count, listing, number, printable, regret_of
 from sim.watch.replay import Replay, Result
 
 
-def action(shop: Shop, step: Step, most: int) -> str:
-    """What ended, and what was started and held, naming at most `most` of each."""
-    parts = [
-        words.format(listing([printable(shop.ids[i]) for i in operations], most))
-        for words, operations in (
-            ("{} ended", step.completed),
-            ("start {}", step.started),
-            ("hold {}", step.held),
-        )
-        if operations
-    ]
-    return "; ".join(parts)
+def action(shop: Shop, steps: Sequence[Step], k: int, most: int) -> str:
+    """What happened at a step, and what was decided, naming at most `most` of each kind."""
+    step, was_down = steps[k], steps[k - 1].down if k else ()
+    on = dict(zip(step.started + step.prepared, step.machines, strict=True))
+    ids, machines = shop.ids, shop.machines
+
+    def placed(i: int) -> str:
+        return f"{ids[i]} on {machines[on[i]]}" if len(shop.modes.on[i]) > 1 else ids[i]
+
+    kinds = {
+        "{} ended": [ids[i] for i in step.completed],
+        "{} down": [machines[m] for m in step.down if m not in was_down],
+        "{} repaired": [machines[m] for m in was_down if m not in step.down],
+        "{} announced": list(step.announced),
+        "start {}": [placed(i) for i in step.started],
+        "set up {}": [f"{machines[on[i]]} for {ids[i]}" for i in step.prepared],
+        "hold {}": [ids[i] for i in step.held],
+    }
+    parts = [words.format(listing(names, most)) for words, names in kinds.items() if names]
+    return printable("; ".join(parts)) or "wait"
 
 
 def reason(step: Step) -> str:
@@ -29,7 +40,7 @@ def reason(step: Step) -> str:
     following, given = printable(step.following or ""), printable(step.reason)
     if step.switched:
         lead = f"switched to {following}" if following else "changed the order"
-    elif not (step.started or step.held or given):
+    elif not (step.started or step.prepared or step.held or given):
         lead = "nothing can start"
     elif following:
         lead = f"following {following}"
@@ -38,10 +49,13 @@ def reason(step: Step) -> str:
     return ": ".join(filter(None, (lead, given)))
 
 
-def verdict(plan: Plan, certificate: Certificate) -> str:
+def verdict(plan: Plan, certificate: Certificate, steps: Sequence[Step]) -> str:
     """What became certain."""
-    goal = "optimal" if plan.guarantee == "exact" else f"within {100 * plan.tolerance:g}%"
+    goal = "optimal" if plan.guarantee == "exact" else f"within {tolerance_of(plan)}"
     if certificate.status == "void":
+        step = steps[certificate.step or 0]
+        if step.down or step.announced:
+            return f"void: {'a machine broke down' if step.down else 'a rush job came'}"
         return "void: a time left its interval"
     if certificate.status == "lost":
         return f"lost: it {'cannot' if certificate.early else 'did not'} end {goal}"
@@ -52,31 +66,39 @@ def regret(result: Result) -> str:
     return f"regret {regret_of(result.regret)}"
 
 
-def outcome(shop: Shop, result: Result) -> str:
+def outcome(shop: Shop, result: Result, ends: Floats) -> str:
+    late = [
+        f"{printable(name)} by {number(end - job.due, 3)}"
+        for name, end in zip(shop.jobs, shop.completions(ends).tolist(), strict=True)
+        if (job := shop.job_named[name]).due is not None and less(job.due, end)
+    ]
     target = "optimum" if result.proved else "best found"
     return (
-        f"{shop.aim.title.split()[0]} {number(result.value)}, "
+        f"{shop.aim.heading.lower()} {number(result.value)}, "
         f"{target} {number(result.optimum)}, {regret(result)}"
-    )
+    ) + (f"; late: {listing(late)}" if late else "")
 
 
 def transcript(replay: Replay, run: int, names: Sequence[str]) -> Iterator[str]:
     """Every decision of one run, a line each, for one controller after another."""
-    plan, shop = replay.plan, replay.plan.shop
+    plan, shop = replay.plan, replay.scenario.shop
     yield (
         f"{printable(replay.scenario.name)}: run {run + 1} of {replay.runs}; "
         f"{plan.guarantee} plan of {count(len(plan.candidates), 'candidate')}"
+        + (f"; {origin(shop)}" if shop.calendar else "")
     )
     for name in names:
         played = replay.played(name, run)
-        times = [number(step.at) for step in played.trace.steps]
+        times = [when(shop, step.at) for step in played.trace.steps]
         width = max(map(len, times))
         yield ""
-        yield f"{printable(name)}: {outcome(shop, replay.result(name, run, names))}"
+        result = outcome(shop, replay.result(name, run, names), played.trace.ends)
+        yield f"{printable(name)}: {result}"
         for k, (time, step) in enumerate(zip(times, played.trace.steps, strict=True)):
             why = reason(step) if k < len(times) - 1 else "all done"
             is_news = step.remaining not in (None, k and played.trace.steps[k - 1].remaining)
             left = f"; {step.remaining:,} considered" if is_news else ""
-            yield f"  {time:>{width}}  {action(shop, step, len(shop))} ({why}{left})"
+            done = action(shop, played.trace.steps, k, len(shop))
+            yield f"  {time:>{width}}  {done} ({why}{left})"
             if k == played.certificate.step:
-                yield f"  {time:>{width}}  {verdict(plan, played.certificate)}"
+                yield f"  {time:>{width}}  {verdict(plan, played.certificate, played.trace.steps)}"

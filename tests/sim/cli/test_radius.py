@@ -3,7 +3,7 @@ import json
 import pytest
 
 from sim.cli import main
-from tests.sim.support import EXAMPLE, SCENARIOS
+from tests.sim.support import EXAMPLE, FLOOR, SCENARIOS
 
 SMALL = str(SCENARIOS / "example-2-1.yaml")
 G2 = {"M1": ["J1.1", "J1.3", "J3.2"], "M2": ["J2.1", "J1.2", "J3.3"], "M3": ["J2.2", "J3.1"]}
@@ -51,3 +51,10 @@ def test_the_users_own_schedule(capsys, tmp_path):
     assert worst["regret_pct"] == pytest.approx(100 * (worst["value"] / worst["rival_value"] - 1))
     assert "6.82% above the optimum" in text
     assert f"{worst['regret_pct']:.1f}%" in text
+
+
+def test_radii_know_nothing_of_rush_jobs_and_breakdowns(capsys):
+    assert main(["radius", FLOOR]) == 0
+    printed = capsys.readouterr()
+    assert "left out: Rush" in printed.err and "Rush" not in printed.out
+    assert "leave out breakdowns" in printed.out

@@ -47,6 +47,12 @@ def test_results_and_graphs_are_written_where_asked(capsys, tmp_path):
     assert "J3.2" in (tmp_path / "plan.dot").read_text()
 
 
+def test_details_add_the_legends_and_no_help_shows_a_type_for_a_flag(capsys):
+    assert main([*QUICK, "--details"]) == main(["--help"]) == main(["run", "--help"]) == 0
+    printed = capsys.readouterr().out
+    assert "median time per decision" in " ".join(printed.split()) and "bool" not in printed
+
+
 def test_the_classic_counts_are_shown(capsys):
     assert main(["plan", EXAMPLE, "--method", "scheme-1"]) == 0
     assert "λ = 22" in capsys.readouterr().out

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from rich.cells import cell_len
 from rich.console import Console
 
+import sim
 from controller.protocol import Decision
 from planner.model.generate import classical_shop
 from planner.model.plan import Coverage
@@ -19,8 +20,8 @@ from sim.simulation.experiment import run_experiment
 from sim.views.dashboard import dashboard, plan_page
 from sim.views.differences import difference
 from sim.views.text import Encodable
-from tests.oracle import shops
-from tests.sim.support import CROSSING, EXAMPLE, enumerated_plan
+from tests.oracle import FEATURES, rich_shops, shops
+from tests.sim.support import CROSSING, EXAMPLE, FLOOR, SCENARIOS, enumerated_plan
 
 
 def render(view, width=120, encoding="utf-8"):
@@ -31,6 +32,10 @@ def render(view, width=120, encoding="utf-8"):
 
 def words(view):
     return " ".join(render(view).split())
+
+
+def detailed(experiment):
+    return words(dashboard(experiment, details=True))
 
 
 def compare(controllers, runs=40, plan=None):
@@ -78,11 +83,11 @@ def test_regret_against_an_unproved_value_is_a_range():
         replace(run, optimum=value / 1.1, lower_bound=value / 1.25, optimum_proved=False)
         for run, value in zip(experiment.runs, values, strict=True)
     )
-    text = words(dashboard(replace(experiment, runs=unproved)))
+    text = detailed(replace(experiment, runs=unproved))
     assert "not proved in any run" in text
     assert "10.0–25.0 too few runs 10.0–25.0 10.0–25.0" in text
     assert "regret 10.0–25.0%" in text
-    assert "static's 10.0–25.0% regret" in text
+    assert "proved optimum" not in text and "proved optimum" in detailed(experiment)
 
 
 def test_hundreds_of_candidates_are_summarised():
@@ -97,9 +102,9 @@ def test_the_verdict():
         def decide(self, seen):
             return Decision(() if seen.running else seen.ready[:1])
 
-    assert "The lead is real: static beats Serial" in words(dashboard(compare([Serial, "static"])))
+    assert "The lead is real: static beats Serial" in detailed(compare([Serial, "static"]))
     assert "A tie" in words(dashboard(compare({"a": "spt", "b": "spt"})))
-    twins = words(dashboard(compare({"a": "spt", "b": "spt", "c": Serial})))
+    twins = detailed(compare({"a": "spt", "b": "spt", "c": Serial}))
     assert "a and b, level in every run, beat c" in twins
 
     class Eager:
@@ -110,10 +115,12 @@ def test_the_verdict():
         def decide(self, seen):
             return (Serial if seen.times[0] > 5.6 else Eager)().decide(seen)
 
-    close = words(dashboard(compare([Eager, Lapsing, Serial], runs=25)))
+    close = detailed(compare([Eager, Lapsing, Serial], runs=25))
     assert "No clear winner" in close
     assert "The lead over Serial is real" in close
-    assert "1 run cannot show" in words(dashboard(compare([Serial, "static"], runs=1)))
+    assert "better than Lapsing, which may be chance" in close
+    single = detailed(compare([Serial, "static"], runs=1))
+    assert "1 run cannot show" in single and "better than Serial, which may be chance" in single
 
 
 def test_a_switch_is_marked_with_its_reason():
@@ -142,7 +149,11 @@ def test_hostile_names_stay_text(width, encoding):
     shop = Shop.from_routes({name: [(names[0], (1, 9)), (names[2], (1, 9))] for name in names})
     plan = enumerated_plan(shop, keep=20)
     experiment = run_experiment(Scenario(shop, names[1], runs=3), plan, dict.fromkeys(names, "spt"))
-    for view in (dashboard(experiment), plan_page(plan, names[2])):
+    for view in (
+        dashboard(experiment),
+        dashboard(experiment, details=True),
+        plan_page(plan, names[2]),
+    ):
         text = render(view, width, encoding)
         assert "[/x]" in text
         assert "\x1b" not in text
@@ -157,6 +168,63 @@ def test_any_shop_is_shown_whole_on_an_ascii_stream(shop, width, unit):
     text = render(dashboard(experiment), width, "ascii")
     assert "?" not in text
     assert "nan" not in text
-    header = next(line for line in text.splitlines() if "p95" in line)
-    assert "worst" in header
+    assert "Regret" in text.partition("--details")[2]
     assert all(f"\n{machine} " in text or f"\n{machine}\n" in text for machine in shop.machines)
+
+
+def test_the_workshop_fits_one_screen_and_opens_with_the_answer():
+    scenario = load(SCENARIOS / "workshop.yaml")
+    experiment = run_experiment(scenario, make_plan(scenario.shop), workers=1)
+    lines = render(dashboard(experiment), 80).splitlines()
+    assert len(lines) <= 40
+    leader, answer = experiment.leader, " ".join(lines[:5])
+    gain = (experiment.values("static") - experiment.values(leader)).mean()
+    assert f"Use {leader}:" in answer and f": {gain:.3g} (" in answer
+    assert "better than static, a real lead" in answer
+    assert "Proved: for all times in the intervals, one of 6 schedules is optimal" in answer
+    text = detailed(experiment).lower()
+    unused = "due", "closed", "repair ", "changeover", "rush", "arrivals", " void", "because"
+    assert [word for word in unused if word in text.removeprefix("repair workshop")] == []
+
+
+def test_a_real_floor_says_what_it_knows_and_what_is_proved():
+    scenario = load(FLOOR, runs=4)
+    plan = make_plan(scenario.shop)
+    experiment = run_experiment(scenario, plan, ["adaptive", "atc"], workers=1)
+    text = words(dashboard(experiment))
+    last = scenario.shop.index["Pump.3"]
+    pump = [run.outcomes[experiment.leader].ends[last] for run in experiment.runs]
+    assert f"Pump Mon 4 Jan 09:00 2 {sum(end > 180 for end in pump) / 4:.0%}" in text
+    assert f"{max(pump) - 180:.3g} late" in text
+    for part in (
+        "from Mon 2027-01-04 06:00, in minutes",
+        "closed time puts a proof out of reach",
+        "had the times, breakdowns and rush jobs been known",
+        "adaptive knows the coming arrivals; the rules do not",
+        "leave out breakdowns and 1 rush job",
+        "▓ repair ~ changeover + rush job",
+    ):
+        assert part in text
+    assert "Regret, %" not in text
+
+
+def test_a_proof_that_a_breakdown_voids_says_so():
+    jobs = {"A": [{"machine": "M", "time": [5, 6]}]}
+    machines = {"M": {"breakdowns": {"between": [2, 3], "repair": [1, 2]}}}
+    scenario = sim.load({"jobs": jobs, "machines": machines}, runs=3)
+    text = words(dashboard(run_experiment(scenario, make_plan(scenario.shop), ["static"])))
+    assert "In every run, a breakdown made that void" in text
+    assert "M broke down, so nothing is guaranteed" in text
+
+
+@settings(max_examples=40)
+@given(st.sets(st.sampled_from(FEATURES)).flatmap(rich_shops), st.booleans())
+def test_any_rich_shop_is_shown_within_the_page(shop, details):
+    plan = enumerated_plan(shop.known_at(0), keep=12)
+    experiment = run_experiment(Scenario(shop, runs=2), plan, ["static", "edd"], workers=1)
+    for view in dashboard(experiment, details=details), plan_page(plan, ""):
+        text = render(view, 80, "ascii")
+        assert "?" not in text and "nan" not in text and "None" not in text
+        chart = text.rpartition("at the nominal times" if "Run " not in text else "\nRun ")[2]
+        rows = [line.split()[0] for line in chart.splitlines()[1 : 1 + len(shop.machines)]]
+        assert sorted(rows) == sorted(shop.machines)

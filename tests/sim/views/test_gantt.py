@@ -1,7 +1,14 @@
-import numpy as np
+from datetime import datetime
 
+import numpy as np
+import pytest
+
+import sim
+from planner.model.machines import Calendar
+from planner.model.schedule import Schedule
 from planner.model.shop import Shop
-from sim.views.gantt import gantt_lines
+from sim.views.clock import ticks, when
+from sim.views.gantt import gantt_lines, schedule_lines
 from sim.views.style import Page
 
 PLAIN = Page(44, False)
@@ -28,3 +35,56 @@ def test_a_crowded_chart_shows_load():
     shop = Shop.from_routes({f"J{j}": [("Saw", 1)] for j in range(200)})
     lines = chart(shop, [*range(100), *range(300, 400)])
     assert lines[0] == "Saw " + "▆" * 10 + " " * 20 + "▆" * 10
+
+
+def test_due_dates_closed_time_repairs_and_changeovers_stand_at_their_times():
+    jobs = {
+        "A": {"due": 12, "steps": [{"machine": ["Saw", "Jig"], "time": 10}]},
+        "B": {"due": 50, "family": "b", "steps": [{"machine": "Jig", "time": 12}]},
+    }
+    machines = {"Jig": {"closed": [[5, 10]]}}
+    shop = sim.load({"jobs": jobs, "machines": machines}, objective="max_lateness").shop
+    jig, starts, ends = shop.machines.index("Jig"), np.array([0.0, 20]), np.array([15.0, 40])
+    more = {"changeovers": [("Jig", 15, 20)], "outages": {jig: [(25, 33), (45, 50)]}}
+    lines = gantt_lines(PLAIN, shop, starts, ends, machines=np.array([jig, jig]), **more)
+    assert [line.plain.rstrip() for line in lines] == [
+        "Jig [A==]·····[A==]~~~~~[B==]▓▓▓▓▓▓▓▓[B====]",
+        "Saw",
+        "due             ▼A!                       B→",
+        "    ┬─────────┬─────────┬─────────┬────────┬",
+        "    0         10        20        30      40",
+        "· closed  ▓ repair  ~ changeover  ! missed",
+    ]
+
+
+def test_nights_and_weekends_are_folded():
+    calendar = {
+        "start": "2027-01-07 08:00",
+        "unit": "hours",
+        "shifts": {"mon-fri": ["08:00-16:00"]},
+    }
+    shop = sim.load({"calendar": calendar, "jobs": {"A": [{"machine": "Saw", "time": 24}]}}).shop
+    lines = schedule_lines(Page(68, False), shop, Schedule((0,)), shop.nominal)
+    row, _, labels, _ = (line.plain for line in lines)
+    assert row == "Saw " + "··".join(["[A=================]"] * 3)
+    assert [labels.index(f"{day} 08:00") for day in ("Thu", "Fri", "Mon")] == [4, 26, 48]
+
+
+@pytest.mark.parametrize("unit", ["seconds", "minutes", "hours", "days"])
+@pytest.mark.parametrize("span", [1e-9, 1, 500, 1e6, 1e15])
+def test_ticks_keep_their_distance_at_any_scale(unit, span):
+    shop = Shop.from_routes({"A": [("M", 1)]}, calendar=Calendar(datetime(2027, 1, 4, 6, 7), unit))
+    times = np.array([time for time, _ in ticks(shop, 0, span, span / 7)])
+    assert (np.diff(times) >= span / 7.001).all() and (
+        np.abs(times - span / 2) <= span / 1.999
+    ).all()
+
+
+def test_a_weekday_stands_for_a_date_only_in_the_first_week():
+    shop = Shop.from_routes({"A": [("M", 1)]}, calendar=Calendar(datetime(2027, 1, 4, 6), "days"))
+    assert [when(shop, time) for time in (6.5, 6.75, -4, 1e9)] == [
+        "Sun 18:00",
+        "11 Jan 00:00",
+        "31 Dec 2026 06:00",
+        "1000000000",
+    ]

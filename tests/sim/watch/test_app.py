@@ -14,7 +14,7 @@ from sim.scenario import Scenario
 from sim.simulation.experiment import run_experiment
 from sim.watch.app import Watch
 from sim.watch.replay import Position, Replay
-from tests.sim.support import SCENARIOS, enumerated_plan
+from tests.sim.support import FLOOR, SCENARIOS, enumerated_plan
 
 PAIR = ("regret", "static")
 
@@ -167,6 +167,19 @@ def test_names_are_text_and_a_failing_controller_is_reported():
 
     scenario = Scenario(shop, "[red]shop")
     watch(steps, scenario, enumerated_plan(shop), size=(160, 48), choices={"[/mine]": Fails})
+
+
+def test_a_rush_job_appears_when_it_is_announced():
+    async def steps(user):
+        start = await user.press("v")
+        assert "time Mon 06:00" in start and "~~" in start and "▓▓" not in start
+        assert "Rush" not in start.partition("done")[0]
+        end = await user.press("end", "-", "-")
+        assert "Rush" in end.partition("done")[0] and "▓▓" in end
+        assert "tardiness" in await user.press("v", "v")
+
+    scenario = load(FLOOR, runs=2)
+    watch(steps, scenario, make_plan(scenario.shop), names=("adaptive", "atc"), size=(160, 40))
 
 
 def test_a_shop_in_which_nothing_takes_time():

@@ -4,15 +4,18 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from planner.model.shop import Shop
 from sim.cli import main
 from sim.scenario import Scenario
+from sim.simulation.experiment import run_experiment
 from sim.watch import keys
 from sim.watch.chart import Chart, Window
-from sim.watch.replay import Layout, Position, Replay
-from tests.oracle import shops
-from tests.sim.support import SCENARIOS, enumerated_plan
+from sim.watch.layout import Layout
+from sim.watch.replay import Position, Replay
+from tests.oracle import FEATURES, rich_shops, shops
+from tests.sim.support import FLOOR, SCENARIOS, enumerated_plan
 
 PAGE = (Path(__file__).parents[3] / "docs" / "watch.md").read_text(encoding="utf-8")
 WORKSHOP = str(SCENARIOS / "workshop.yaml")
@@ -39,9 +42,45 @@ def test_scenes_visit_every_decision_and_their_bars_hold_the_truth(shop):
             assert name != "static" or (trace.ends <= layout.latest).all()
 
 
+@settings(max_examples=40)
+@given(st.sets(st.sampled_from(FEATURES), min_size=2).flatmap(rich_shops))
+def test_scenes_of_a_rich_shop_show_the_past_as_it_was_and_nothing_early(shop):
+    names, scenario = ("static", "atc"), Scenario(shop, runs=1)
+    plan = enumerated_plan(shop.known_at(0), keep=3)
+    replay, (run,) = Replay(scenario, plan, {}), run_experiment(scenario, plan, names).runs
+    for event in range(replay.scene(Position(0, names)).events):
+        scene = replay.scene(Position(0, names, event))
+        for side in scene.sides:
+            layout, outcome, now = side.layout, run.outcomes[side.name], side.steps[-1].at
+            ended = [i for step in side.steps for i in step.completed]
+            started = [i for step in side.steps for i in step.started]
+            assert len(layout.starts) <= len(shop.known_at(now))
+            assert layout.latest[ended] == pytest.approx(outcome.ends[ended])
+            assert layout.starts[ended] == pytest.approx(outcome.starts[ended])
+            assert (layout.machines[started] == outcome.machines[started]).all()
+            assert (
+                shop.can_break or (layout.earliest[started] <= outcome.ends[started] + 1e-9).all()
+            )
+            assert all(begin <= now and not now < end < np.inf for _, begin, end in layout.outages)
+            window = Window(scene.now, 0, scene.horizon, Chart(shop, 40).cells)
+            rows = Chart(shop, 40).lines(layout, window, range(len(shop.machines)), True)
+            assert {row.cell_len for row in rows} == {40}
+    for side in scene.sides:
+        assert side.result.regret == run.regret(shop, run.outcomes[side.name].value)
+
+
+def test_the_transcript_of_a_real_floor(capsys):
+    assert main(["watch", FLOOR, "--controllers", "static", "--plain"]) == 0
+    printed = capsys.readouterr().out
+    for part in ("Mon 07:10  Rush announced", "set up Oven for Axle.3", "start Gear.1 on Lathe#"):
+        assert part in printed
+    assert re.search(r"Oven down.*Oven repaired", printed, re.DOTALL) and "%" not in printed
+
+
 def test_a_bar_shows_what_has_run_must_run_and_may_run():
     shop = Shop.from_routes({"A": [("M", (6, 10))], "B": [("M", (8, 12))]})
-    layout = Layout(np.array([0.0, 10]), np.array([6.0, 18]), np.array([10.0, 22]), True)
+    spans = np.array([[0.0, 10], [6, 18], [10, 22]])
+    layout = Layout(shop.machine_of, *spans, np.array([shop.lower, shop.upper]).T, True)
     rows = Chart(shop, 26).lines(layout, Window(5, 0, 24, 24), range(1), thick=True)
     assert [row.plain for row in rows] == [
         "M   A   ░░░░   B    ░░░░  ",

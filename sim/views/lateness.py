@@ -1,0 +1,50 @@
+"""How often, and by how much, each job is late under the leading controller."""
+
+from collections.abc import Iterator
+
+from rich.text import Text
+
+from sim.simulation.results import Experiment
+from sim.views.clock import when
+from sim.views.style import CAUTION, Column, Page, faint, span, tabulate
+from sim.views.text import amount, count, labels, number, share, shorten
+
+
+def lateness_lines(page: Page, experiment: Experiment, rows: int) -> Iterator[Text]:
+    """The `rows` jobs with the most weighted tardiness. Nothing in a shop without due dates."""
+    shop, jobs = experiment.scenario.shop, experiment.lateness(experiment.leader)
+    if not jobs:
+        return
+    late = sum(job.late_share for job in jobs)
+    average = " on average" if experiment.varies else ""
+    yield page.heading(
+        "Due dates",
+        f"{shorten(experiment.leader, 16)}: {amount(late)} of {count(len(jobs), 'job')} late"
+        + average,
+    )
+    jobs.sort(key=lambda job: (-job.weight * job.mean_tardiness, -job.worst_lateness))
+    shown, rest = jobs[:rows], jobs[rows:]
+    short = labels(shop.jobs, page.width // 4)
+    columns = [
+        Column("", [short[job.job] for job in shown], "left"),
+        Column("Due", [when(shop, job.due, full=True) for job in shown]),
+    ]
+    if experiment.varies:
+        shares = [Text(share(job.late_share), CAUTION if job.late_share else "") for job in shown]
+        columns.append(Column("Late in", shares))
+        columns.append(Column("Mean delay", [amount(job.mean_tardiness) for job in shown]))
+    worst = [_ending(job.worst_lateness) for job in shown]
+    columns.append(Column("At worst" if experiment.varies else "Ends", worst))
+    weights = Column("Weight", [number(job.weight) for job in shown])
+    if any(job.weight != 1 for job in jobs) and span([*columns, weights]) <= page.width:
+        columns.insert(2, weights)
+    yield from tabulate(columns)
+    if rest:
+        sometimes = sum(job.late_share > 0 for job in rest)
+        yield faint(f"and {len(rest):,} more, {sometimes or 'none'} of them late in any run")
+
+
+def _ending(lateness: float) -> str:
+    if not lateness:
+        return "on time"
+    return f"{amount(abs(lateness))} {'late ' if lateness > 0 else 'early'}"
