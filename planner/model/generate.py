@@ -1,10 +1,11 @@
-"""Seeded random shops of the families in Sotskova 2001."""
+"""Seeded random shops of the families in Sotskova 2001, and flexible ones."""
 
 from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
 
+from planner.model.jobs import Operation, Option
 from planner.model.objective import Objective
 from planner.model.shop import Shop, ShopError
 from planner.model.uncertainty import widen
@@ -27,6 +28,25 @@ def classical_shop(
         for job in range(jobs)
     }
     return widen(Shop.from_routes(routes, objective=objective), uncertainty)
+
+
+def flexible_shop(jobs: int, machines: int, choices: int = 2, seed: int = 0) -> Shop:
+    """A classical shop in which each step may also go to other machines, `choices` in all.
+
+    Those are drawn at random, and each has a real time of its own in [10, 100].
+    """
+    if not 1 <= choices <= machines:
+        raise ShopError(f"a step cannot choose among {choices} of {machines} machines")
+    rng = stream(seed, f"flexible {jobs}x{machines} {choices}")
+    operations = []
+    for job in range(1, jobs + 1):
+        for position, first in enumerate(rng.permutation(machines), 1):
+            others = (first + 1 + rng.choice(machines - 1, choices - 1, replace=False)) % machines
+            names = [f"M{m + 1}" for m in sorted([first, *others])]
+            times = zip(names, rng.uniform(10, 100, choices).tolist(), strict=True)
+            options = [Option(name, t, t, t, name if choices > 1 else "") for name, t in times]
+            operations.append(Operation.among(f"J{job}", position, options))
+    return Shop(tuple(operations))
 
 
 def loaded_shop(
@@ -63,5 +83,6 @@ def routed_shop(routes: Sequence[Sequence[str]], seed: int = 0) -> Shop:
 
 def retimed(shop: Shop, shortest: float, longest: float, seed: int = 0) -> Shop:
     """The same graph with new exact times, drawn uniformly from a range."""
-    times = stream(seed, f"times {shortest:g} to {longest:g}").uniform(shortest, longest, len(shop))
+    rng = stream(seed, f"times {shortest:g} to {longest:g}")
+    times = rng.uniform(shortest, longest, len(shop.times))
     return shop.with_times(times, times, times)

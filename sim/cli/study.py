@@ -17,11 +17,13 @@ class Overrides:
     """Flags that stand in for the study file's keys. A list has commas between its values."""
 
     uncertainty: Annotated[str | None, option("Design", "LIST", "Such as 10%,30%,A.")] = None
-    objective: Annotated[str | None, option("Design", "LIST", "makespan, total_completion.")] = None
+    objective: Annotated[str | None, option("Design", "LIST", "What to minimise.")] = None
     distribution: Annotated[str | None, option("Design", "LIST", "How times are drawn.")] = None
     belief: Annotated[str | None, option("Design", "LIST", "What controllers assume.")] = None
     method: Annotated[str | None, option("Design", "LIST", "How plans are made.")] = None
     tolerance: Annotated[str | None, option("Design", "LIST", "Such as 0%,1%.")] = None
+    absolute_tolerance: Annotated[str | None, option("Design", "LIST", "Such as 0,5.")] = None
+    due_factor: Annotated[str | None, option("Design", "LIST", "Such as 1.3,1.6.")] = None
     runs: Annotated[str | None, option("Design", "N", "Runs per cell; 0 for plans only.")] = None
     seed: Annotated[str | None, option("Design", "N", "Seed of all random draws.")] = None
 

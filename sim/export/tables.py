@@ -28,7 +28,8 @@ def summary(experiment: Experiment) -> Table:
         "p95_regret_at_most_pct worst_regret_at_most_pct optimal_share_at_least "
         "mean_regret mean_regret_low mean_regret_high p95_regret worst_regret plan_regret "
         "control_regret mean_regret_at_most mean_regret_at_most_high p95_regret_at_most "
-        "worst_regret_at_most"
+        "worst_regret_at_most unavoidable_regret unavoidable_regret_pct avoidable_regret "
+        "avoidable_regret_pct"
     )
     runs = experiment.runs
     proved_share = sum(run.optimum_proved for run in runs) / len(runs)

@@ -148,6 +148,15 @@ class Experiment:
         return self._score(None)
 
     @cached_property
+    def unavoidable(self) -> Score | None:
+        """The score of `optimal`, if it ran and the runs are what it was solved for."""
+        scenario, shop = self.scenario, self.scenario.shop
+        foreseen = not shop.can_break and len(shop) == len(self.plan.shop)
+        ran = self.best_online is not None and "optimal" in self.controllers
+        believed = scenario.distribution == scenario.belief
+        return self._score("optimal") if ran and believed and foreseen else None
+
+    @cached_property
     def summary(self) -> dict[str, Summary]:
         """Each controller's figures, least mean regret first. Ties keep the order asked for."""
         summaries = {name: self._summarise(name) for name in self.controllers}
@@ -264,6 +273,7 @@ class Experiment:
         return Summary(
             **vars(score),
             **_parts(score, self.hindsight, "plan_regret", "control_regret"),
+            **_parts(score, self.unavoidable, "unavoidable_regret", "avoidable_regret"),
             certified_share=len(passed) / len(outcomes) if provable else None,
             certified_after_share=float(np.median(passed)) if passed else None,
             mean_switches=float(np.mean([len(outcome.switches) for outcome in outcomes])),

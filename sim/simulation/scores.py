@@ -55,8 +55,10 @@ class Summary(Score):
     """A controller over all the runs.
 
     Its mean regret is `plan_regret`, that of the plan's best member in hindsight, plus
-    `control_regret`, the rest (negative if it beat the plan). `certified_share` counts the runs
-    certified before their last completion, and is None for a plan that proves nothing.
+    `control_regret`, the rest (negative if it beat the plan). Where the best policy ran, it is
+    also `unavoidable_regret`, that policy's on the same runs, plus `avoidable_regret`, which luck
+    can make negative. `certified_share` counts the runs certified before their last completion, and
+    is None for a plan that proves nothing.
     `certified_after_share` is the median part of such a run that had passed by then.
     """
 
@@ -68,6 +70,10 @@ class Summary(Score):
     median_decision_ms: float
     plan_regret: float
     control_regret: float
+    unavoidable_regret: float | None
+    unavoidable_regret_pct: float | None
+    avoidable_regret: float | None
+    avoidable_regret_pct: float | None
 
 
 class Lateness(NamedTuple):

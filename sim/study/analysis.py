@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from planner.numeric import EPS, Floats
+from planner.numeric import Floats
 from sim.simulation.statistics import Margin, paired_margin
 from sim.study.model import AXES
 from sim.study.runner import Findings
@@ -21,7 +21,9 @@ SETTING = tuple(axis for axis in AXES if axis != "uncertainty")
 
 @dataclass(frozen=True)
 class Pair:
-    """By how many points of regret `first` lies below `second`, in one setting.
+    """By how much the regret of `first` lies below that of `second`, in one setting.
+
+    `margin` is in points of percent if `relative`, and else `absolute`, in the objective's units.
 
     `wins` and `losses` count runs, out of `runs`. The test in `margin` is over `units` independent
     instances or runs, whichever the study has more of.
@@ -36,6 +38,8 @@ class Pair:
     unit: Literal["instance", "run"]
     units: int
     margin: Margin
+    absolute: Margin
+    relative: bool
 
 
 @dataclass(frozen=True)
@@ -65,39 +69,40 @@ def cell_rows(findings: Findings) -> list[Row]:
 
 def pairs(findings: Findings) -> list[Pair]:
     """Every two controllers in every setting, with Bonferroni's correction for all of these."""
-    cells = [labels | {"regrets": r.regrets} for labels, r in findings.cells if r.regrets]
+    cells = [labels | vars(result) for labels, result in findings.cells if result.controllers]
     contests = []
     for levels, group in grouped(cells, SETTING).items():
-        names = dict.fromkeys(name for cell in group for name in cell["regrets"])
+        names = dict.fromkeys(name for cell in group for name in cell["controllers"])
         for first, second in combinations(names, 2):
-            if shared := [cell for cell in group if {first, second} <= cell["regrets"].keys()]:
+            if shared := [cell for cell in group if {first, second} <= cell["controllers"].keys()]:
                 contests.append((dict(zip(SETTING, levels, strict=True)), first, second, shared))
     return [_pair(*contest, len(contests)) for contest in contests]
 
 
 def _pair(setting: Row, first: str, second: str, cells: list[Row], comparisons: int) -> Pair:
-    gaps = [
-        [_gaps(c, first, second) for c in same] for same in grouped(cells, ["instance"]).values()
-    ]
-    by_cell = [cell for instance in gaps for cell in instance]
+    relative, instances = all(c["regrets"] for c in cells), grouped(cells, ["instance"]).values()
     # Cells share their random numbers run by run, so neither a cell nor one run of it is an
     # independent observation. An instance is, and so is a run's mean over all the cells.
-    fewest = min(map(len, by_cell))
-    unit: Literal["instance", "run"] = "instance" if len(gaps) >= fewest else "run"
-    if unit == "instance":
-        sample = np.array([fmean(cell.mean() for cell in instance) for instance in gaps])
-    else:
-        sample = np.mean([cell[:fewest] for cell in by_cell], axis=0)
-    runs = np.concatenate(by_cell)
-    wins, losses = int((runs > 0).sum()), int((runs < 0).sum())
-    margin = paired_margin(sample, comparisons)
-    return Pair(setting, first, second, len(runs), wins, losses, unit, len(sample), margin)
+    fewest = min(len(cell["absolute_regrets"][first]) for cell in cells)
+    unit: Literal["instance", "run"] = "instance" if len(instances) >= fewest else "run"
+
+    def sample(in_pct: bool) -> Floats:
+        gaps = [[_gaps(cell, first, second, in_pct) for cell in same] for same in instances]
+        if unit == "instance":
+            return np.array([fmean(cell.mean() for cell in instance) for instance in gaps])
+        return np.mean([cell[:fewest] for instance in gaps for cell in instance], axis=0)
+
+    runs = np.concatenate([_gaps(cell, first, second, False) for cell in cells])
+    counts = len(runs), int((runs > 0).sum()), int((runs < 0).sum())
+    margin, absolute = (paired_margin(sample(in_pct), comparisons) for in_pct in (relative, False))
+    units = len(instances) if unit == "instance" else fewest
+    return Pair(setting, first, second, *counts, unit, units, margin, absolute, relative)
 
 
-def _gaps(cell: Row, first: str, second: str) -> Floats:
-    ours = np.array(cell["regrets"][first])
-    gaps = np.array(cell["regrets"][second]) - ours
-    return np.where(np.abs(gaps) <= EPS * (100 + ours), 0.0, gaps)
+def _gaps(cell: Row, first: str, second: str, in_pct: bool) -> Floats:
+    amounts, shown = cell["absolute_regrets"], cell["regrets" if in_pct else "absolute_regrets"]
+    differ = np.abs(np.subtract(amounts[second], amounts[first])) > cell["rounding"]
+    return np.where(differ, np.subtract(shown[second], shown[first]), 0.0)
 
 
 def replications(findings: Findings) -> Iterator[Replication]:
@@ -131,10 +136,12 @@ def findings_to_json(findings: Findings) -> dict[str, Any]:
 
 def _pair_to_json(pair: Pair) -> dict[str, Any]:
     fields = dict(vars(pair))
-    margin = fields.pop("margin")
+    margin, absolute, relative = map(fields.pop, ("margin", "absolute", "relative"))
     return fields | {
-        "margin_pct": margin.mean,
-        "margin_95_pct": margin.interval,
+        "margin_pct": margin.mean if relative else None,
+        "margin_95_pct": margin.interval if relative else None,
+        "margin": absolute.mean,
+        "margin_95": absolute.interval,
         "too_few_runs": margin.too_few,
         "p_value": margin.p_value,
         "significant": margin.significant,

@@ -12,9 +12,16 @@ from typing import Any, NamedTuple, cast
 from pydantic import ValidationError
 
 from controller.registry import check_name
-from planner.model.generate import Loading, classical_shop, loaded_shop, retimed, routed_shop
+from planner.model.generate import (
+    Loading,
+    classical_shop,
+    flexible_shop,
+    loaded_shop,
+    retimed,
+    routed_shop,
+)
 from planner.model.shop import Shop, ShopError
-from planner.model.uncertainty import widen
+from planner.model.uncertainty import widen, with_due_dates
 from sim.errors import InputError
 from sim.files import StrPath
 from sim.readers import load
@@ -86,7 +93,7 @@ def _overrides(flags: dict[str, Any]) -> dict[str, Any]:
         design = Design.model_validate({k: v for k, v in flags.items() if v is not None})
     except ValidationError as errors:
         fault = errors.errors()[0]
-        flag = f"--{fault['loc'][0]}: " if fault["loc"] else ""
+        flag = f"--{fault['loc'][0]}: ".replace("_", "-") if fault["loc"] else ""
         raise InputError(f"{flag}{fault['ctx']['error']}") from None
     return design.model_dump(exclude_unset=True)
 
@@ -145,6 +152,7 @@ def _generated(entry: Entry, file: StudyFile) -> Iterator[_Instance]:
         series = str(entry.generate)
         series += f" {size[0]}x{size[1]}" if size else ""
         series += f" q{entry.operations}" if "operations" in entry.model_fields_set else ""
+        series += f" c{entry.choices}" if "choices" in entry.model_fields_set else ""
         series += f" {times[0]:g}-{times[1]:g}" if times else ""
         _shop(entry, size, None, 0)  # so that an impossible size is a fault of the file
         for number in range(entry.count):
@@ -160,6 +168,8 @@ def _shop(
         shop = routed_shop(entry.routes, seed)
     elif entry.generate == "classical":
         shop = classical_shop(*size, seed=seed)
+    elif entry.generate == "flexible":
+        shop = flexible_shop(*size, entry.choices, seed)
     else:
         shop = loaded_shop(cast(Loading, entry.generate), *size, entry.operations, seed)
     return retimed(shop, *times, seed) if times else shop
@@ -169,10 +179,16 @@ def _generated_scenario(build: Callable[[int], Shop], own_seed: int, **options: 
     given = read_flags(options)
     if given.distribution == "recorded":
         raise InputError("the distribution is 'recorded', but a generated shop has no record")
+    shop = widen(replace(build(own_seed), objective=given.objective), given.uncertainty or 0.0)
+    if given.due_factor is not None:
+        shop = with_due_dates(shop, given.due_factor)
+    elif shop.aim.dated:
+        raise InputError(f"{shop.objective} needs due dates: give `due_factor`, or --due-factor")
     return Scenario(
-        widen(replace(build(own_seed), objective=given.objective), given.uncertainty or 0.0),
+        shop,
         method=given.method,
         tolerance=given.tolerance,
+        absolute_tolerance=given.absolute_tolerance,
         runs=given.runs,
         seed=own_seed,
         distribution=given.distribution,
@@ -198,6 +214,7 @@ def _cell(
         "belief": scenario.belief,
         "method": scenario.method,
         "tolerance": percent(scenario.tolerance),
+        "absolute_tolerance": scenario.absolute_tolerance,
         "seed": scenario.seed,
         "jobs": len(shop.jobs),
         "machines": len(shop.machines),

@@ -8,6 +8,7 @@ from typing import Any
 
 from planner.model.plan import Plan
 from planner.model.shop import Shop, ShopError
+from planner.numeric import EPS
 from planner.plans.planning import make_plan
 from sim.errors import InputError
 from sim.scenario import Scenario
@@ -43,11 +44,12 @@ class Measurement:
             scenario.shop,
             scenario.method,
             tolerance=scenario.tolerance,
+            absolute_tolerance=scenario.absolute_tolerance,
             belief=scenario.belief,
             seed=scenario.seed,
             time_limit=self.time_limit,
         )
-        figures = _plan_figures(plan) | (self._optima(scenario.shop) if self.radius else {})
+        figures = _plan_figures(plan) | (self._optima(plan.shop) if self.radius else {})
         if not scenario.runs:
             return Result(figures)
         chosen = {name: self.loaded.get(name, name) for name in scenario.controllers or ()}
@@ -55,10 +57,14 @@ class Measurement:
         runs = experiment.runs
         figures["runs"] = len(runs)
         figures["proved_share"] = fmean(run.optimum_proved for run in runs)
+        names = experiment.controllers
+        largest = max(float(abs(experiment.values(name)).max()) for name in names)
         return Result(
             figures,
-            {name: experiment.summary[name].flat() for name in experiment.controllers},
-            {name: experiment.regrets(name).tolist() for name in experiment.controllers},
+            {name: experiment.summary[name].flat() for name in names},
+            {name: experiment.regrets(name).tolist() for name in names if experiment.relative},
+            absolute_regrets={n: experiment.regrets(n, absolute=True).tolist() for n in names},
+            rounding=EPS * (largest + scenario.shop.cancelled),
         )
 
     def _optima(self, shop: Shop) -> Row:
@@ -79,9 +85,9 @@ class Measurement:
             "greatest_radius": max(radii),
         }
         # As in §4.2 of the dissertation, infinite radii are left out of the averages.
-        if (finite := [r for r in radii if math.isfinite(r)]) and shop.nominal.any():
-            figures["radius_pct_of_longest"] = 100 * fmean(finite) / float(shop.nominal.max())
-            figures["radius_pct_of_mean"] = 100 * fmean(finite) / float(shop.nominal.mean())
+        if (finite := [r for r in radii if math.isfinite(r)]) and shop.times.nominal.any():
+            figures["radius_pct_of_longest"] = 100 * fmean(finite) / float(shop.times.nominal.max())
+            figures["radius_pct_of_mean"] = 100 * fmean(finite) / float(shop.times.nominal.mean())
         return figures
 
 

@@ -18,7 +18,10 @@ from sim.readers.values import Fault, parse_choice, parse_name, parse_number, pa
 from sim.scenario import Distribution
 from sim.study.table import MEASURES
 
-AXES = ("uncertainty", "objective", "distribution", "belief", "method", "tolerance")
+AXES = (
+    *("uncertainty", "objective", "distribution", "belief", "method", "tolerance"),
+    *("absolute_tolerance", "due_factor"),
+)
 """The settings that a study can cross, each under the name of its flag."""
 
 MAX_CELLS = 100_000
@@ -41,6 +44,11 @@ def _levels(parse: Callable[[Any], Any], value: object) -> tuple[Any, ...]:
     return tuple(levels)
 
 
+def _amounts(value: object) -> tuple[Any, ...]:
+    """Here a comma always parts values, as in 0,5,10."""
+    return _levels(values.parse_amount, value.split(",") if isinstance(value, str) else value)
+
+
 def _each(parse: Callable[[Any], Any]) -> BeforeValidator:
     return BeforeValidator(partial(_levels, parse))
 
@@ -58,13 +66,15 @@ def percent(share: float | str) -> str:
     return share if isinstance(share, str) else f"{share * 100:.12g}%"
 
 
-_PARSERS: dict[str, Callable[[Any], str]] = {
+_PARSERS: dict[str, Callable[[Any], str | float]] = {
     "uncertainty": lambda value: percent(values.parse_uncertainty(value)),
     "objective": _choice(Objective),
     "distribution": _choice(*get_args(Distribution)),
     "belief": _choice(Law),
     "method": _choice(Method),
     "tolerance": lambda value: percent(values.parse_share(value)),
+    "absolute_tolerance": values.parse_amount,
+    "due_factor": values.parse_amount,
 }
 
 
@@ -90,7 +100,8 @@ def _ranges(value: object) -> tuple[Any, ...]:
 
 
 def _generator(value: object) -> str:
-    name = parse_choice(value, ["classical", "routes", *map(str.lower, get_args(Loading))])
+    loadings = map(str.lower, get_args(Loading))
+    name = parse_choice(value, ["classical", "flexible", "routes", *loadings])
     return name.upper() if len(name) == 2 else name
 
 
@@ -142,6 +153,7 @@ class Entry(_Keys):
     generate: Annotated[str | None, BeforeValidator(_generator)] = None
     size: Annotated[tuple[tuple[int, int], ...], _each(_size)] = ()
     operations: Annotated[int, _whole(1, limits.OPERATIONS)] = 12
+    choices: Annotated[int, _whole(1, limits.OPERATIONS)] = 2
     routes: list[list[Name]] = []  # noqa: RUF012
     times: Annotated[tuple[tuple[float, float], ...], BeforeValidator(_ranges)] = ()
     count: Annotated[int, _whole(1, MAX_CELLS)] = 10
@@ -153,10 +165,14 @@ class Entry(_Keys):
         elif self.generate == "routes":
             self._expect("generate: routes", "routes", ["generate", "times", "count"])
         else:
-            more = [] if self.generate == "classical" else ["operations"]
+            more = {"classical": [], "flexible": ["choices"]}.get(self.generate, ["operations"])
             kind = f"generate: {self.generate}"
             self._expect(kind, "size", ["generate", "times", "count", *more])
-        if any(jobs * machines > limits.OPERATIONS for jobs, machines in self.size):
+        ways = self.choices if self.generate == "flexible" else 1
+        if any(
+            jobs * machines * min(ways, machines) > limits.OPERATIONS
+            for jobs, machines in self.size
+        ):
             raise Fault(f"that is above the limit, {limits.OPERATIONS:,} operations", "size")
         return self
 
@@ -177,6 +193,8 @@ class Design(_Keys):
     belief: Annotated[tuple[str, ...], _each(_PARSERS["belief"])] = ()
     method: Annotated[tuple[str, ...], _each(_PARSERS["method"])] = ()
     tolerance: Annotated[tuple[str, ...], _each(_PARSERS["tolerance"])] = ()
+    absolute_tolerance: Annotated[tuple[float, ...], BeforeValidator(_amounts)] = ()
+    due_factor: Annotated[tuple[float, ...], BeforeValidator(_amounts)] = ()
     runs: Annotated[int | None, _whole(0, limits.RUNS)] = None
     seed: Annotated[int | None, _whole(0, 2**63)] = None
 

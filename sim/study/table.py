@@ -17,7 +17,10 @@ COLUMNS = tuple(
     plan_regret_pct control_regret_pct mean_switches median_decision_ms planning_seconds
     coverage_at_least coverage_at_most too_few_runs mean_regret_at_most_pct
     mean_regret_at_most_high_pct p95_regret_at_most_pct worst_regret_at_most_pct
-    optimal_share_at_least
+    optimal_share_at_least absolute_tolerance due_factor
+    mean_regret mean_regret_low mean_regret_high p95_regret worst_regret plan_regret control_regret
+    mean_regret_at_most mean_regret_at_most_high p95_regret_at_most worst_regret_at_most
+    unavoidable_regret unavoidable_regret_pct avoidable_regret avoidable_regret_pct
     """.split()  # noqa: SIM905
 )
 
@@ -33,18 +36,25 @@ MEASURES = {
     "radius_pct_of_mean": "Radius/mean, %",
     "mean": "Mean objective",
     "mean_regret_pct": "Regret, %",
+    "mean_regret": "Regret",
 }
 """The columns whose means can be set beside published ones, with their headings."""
 
 
 @dataclass(frozen=True)
 class Result:
-    """What a cell gave: its own figures, each controller's, and each one's regret run by run."""
+    """What a cell gave: its own figures, each controller's, and each one's regret run by run.
+
+    `regrets` are in percent, if there are percentages. The `absolute_regrets` may be off by the
+    `rounding` of the values.
+    """
 
     figures: Row = field(default_factory=dict)
     controllers: dict[str, Row] = field(default_factory=dict)
     regrets: dict[str, list[float]] = field(default_factory=dict)
     error: str | None = None
+    absolute_regrets: dict[str, list[float]] = field(default_factory=dict)
+    rounding: float = 0.0
 
 
 def rows_of(labels: Row, result: Result) -> list[Row]:

@@ -12,7 +12,7 @@ from sim.study.model import AXES
 from sim.study.runner import Findings
 from sim.study.table import MEASURES, Row
 from sim.views.style import ACCENT, CAUTION, GOOD, Column, Page, View, faint, span, tabulate
-from sim.views.text import between, count, number, printable, share, shorten
+from sim.views.text import amount, between, count, number, points, printable, share, shorten
 
 _BAR = 12
 _FAILURES_SHOWN = 10
@@ -46,11 +46,15 @@ def _varying(rows: Sequence[Row], keys: Sequence[str]) -> list[str]:
     return [k for k in keys if len({r.get(k) for r in rows}) > 1 and (k != "belief" or wrong)]
 
 
+def _level(level: str | float | None) -> str:
+    return f"{level:.12g}" if isinstance(level, float) else level or "-"
+
+
 def _labels(page: Page, rows: Sequence[Row], keys: Sequence[str]) -> list[Column]:
     return [
         Column(
-            "Error" if key == "uncertainty" else key.capitalize(),
-            [shorten(row.get(key) or "-", page.width // 3) for row in rows],
+            "Error" if key == "uncertainty" else key.capitalize().replace("_", " "),
+            [shorten(_level(row.get(key)), page.width // 3) for row in rows],
             "left",
         )
         for key in keys
@@ -146,35 +150,42 @@ def _optima(page: Page, cells: list[Row]) -> Iterator[Text]:
 
 def _setting(rows: Sequence[Row], row: Row) -> str:
     words = {"belief": "believed {}", "tolerance": "within {}"}
+    words |= {"absolute_tolerance": "within {}", "due_factor": "due factor {}"}
     keys = dict.fromkeys(["objective", *_varying(rows, SETTING)])
-    return ", ".join(words.get(key, "{}").format(row[key]) for key in keys).replace("_", " ")
+    return ", ".join(words.get(key, "{}").format(_level(row[key])) for key in keys).replace(
+        "_", " "
+    )
 
 
 def _regrets(page: Page, rows: list[Row]) -> Iterator[Text]:
     for place, group in enumerate(grouped(rows, SETTING).values()):
         if place:
             yield Text()
-        yield page.heading("Mean regret, %", _setting(rows, group[0]))
-        yield from _regret_table(page, group)
+        relative = all(row["mean_regret_pct"] is not None for row in group)
+        yield page.heading("Mean regret" + ", %" * relative, _setting(rows, group[0]))
+        yield from _regret_table(page, group, "_pct" * relative)
     if rows:
         legend = "Regret is how far a run ended above its optimum, had all times been known."
-        yield faint(f"{legend} Each column is an uncertainty, and every instance counts alike.")
+        yield faint(f"{legend} Each column is an uncertainty, and the mean is over the instances.")
     if any(row["proved_share"] < 1 for row in rows):
         yield faint("A range spans the best values found and the proved lower bounds.")
 
 
-def _regret_table(page: Page, rows: list[Row]) -> Iterator[Text]:
-    def regret(rows: list[Row]) -> float:
-        return fmean(row["mean_regret_pct"] for row in rows)
+def _regret_table(page: Page, rows: list[Row], unit: str) -> Iterator[Text]:
+    def regret(rows: list[Row], name: str = "mean_regret") -> float:
+        return fmean(row[name + unit] for row in rows)
 
     by_name = grouped(rows, ["controller"])
-    names = [name for (name,) in sorted(by_name, key=lambda name: round(regret(by_name[name]), 9))]
     groups = grouped(rows, ["uncertainty", "controller"])
     levels = list(dict.fromkeys(row["uncertainty"] for row in rows))
     worst = max(map(regret, groups.values())) or 1.0
+    ranked = sorted(by_name, key=lambda name: round(regret(by_name[name]) / worst, 9))
+    names = [name for (name,) in ranked]
     label = _labels(page, [{"controller": name} for name in names], ["controller"])
     figures = {
-        key: between(regret(group), fmean(row["mean_regret_at_most_pct"] for row in group))
+        key: between(
+            regret(group), regret(group, "mean_regret_at_most"), points if unit else amount
+        )
         for key, group in groups.items()
     }
     width = max(5, *map(len, figures.values()))

@@ -76,7 +76,11 @@ def _regret_defined(experiment: Experiment) -> Text:
     unproved = sum(not run.optimum_proved for run in runs)
     line = Text(f"Regret is how far a run ended above its {'proved ' * (not unproved)}optimum")
     line.append(f", had the {listing(unknown)} been known." if unknown else ".")
-    if unknown and any(summary.mean_regret for summary in experiment.summary.values()):
+    if experiment.unavoidable:
+        least = regret_range(experiment, experiment.unavoidable, "mean_regret")
+        least += "%" * experiment.relative
+        line.append(f" About {least} is unavoidable: the best policy, optimal, lost that much.")
+    elif unknown and any(summary.mean_regret for summary in experiment.summary.values()):
         line.append(" So some of it may be unavoidable.")
     if not unproved:
         return line
@@ -158,6 +162,10 @@ def _regret(experiment: Experiment, rows: Rows, details: bool) -> list[Column]:
     def cells(name: str, style: str = "") -> list[Text]:
         return [Text(regret_range(experiment, score, name), style) for score in rows.values()]
 
+    def avoidable(score: Score) -> str:
+        show = regret_style(experiment)
+        return show(score.figure("avoidable_regret")) if isinstance(score, Summary) else ""
+
     if not experiment.varies:
         return [Column("Regret" + ", %" * experiment.relative, cells("mean_regret", "bold"))]
     return [
@@ -165,6 +173,11 @@ def _regret(experiment: Experiment, rows: Rows, details: bool) -> list[Column]:
         Column("95%", [faint(_interval(experiment, score)) for score in rows.values()]),
         *([Column("p95", cells("p95_regret"))] if details else []),
         Column("worst", cells("worst_regret")),
+        *(
+            [Column("avoidable", [*map(avoidable, rows.values())])]
+            if experiment.unavoidable
+            else []
+        ),
     ]
 
 

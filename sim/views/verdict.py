@@ -39,6 +39,9 @@ def answer_lines(experiment: Experiment) -> Iterator[Text]:
     else:
         yield Text.assemble((advice, "bold"), f" the {value}.")
     yield _proof(experiment)
+    if experiment.unavoidable and experiment.best_online is not None:
+        least = f" no controller can expect less than {number(experiment.best_online)}."
+        yield Text.assemble(("Proved:", f"bold {GOOD}"), least)
 
 
 def finding_lines(experiment: Experiment) -> Iterator[Text]:

@@ -61,7 +61,7 @@ def layout_at(trace: Trace, step: int, first: Schedule) -> Layout:
             )
     times = np.where(ended, seen.times, shop.times.stated[::2, slots]).T
     ahead = np.flatnonzero(seen.waiting & ~np.isnan(table.changeovers[:, 0]))
-    changeovers = [(int(table.machines[i]), *table.changeovers[i].tolist()) for i in ahead]
+    changeovers: list[Spell] = [(int(table.machines[i]), *table.changeovers[i]) for i in ahead]
     changeovers += [(m, seen.now, end) for m, end in seen.changing.items()]
     changeovers += [(int(table.machines[i]), seen.now, seen.starts[i]) for i in seen.running]
     changeovers += [

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -6,6 +7,7 @@ from planner.plans.planning import make_plan
 from sim.cli import main
 from sim.readers import load
 from sim.simulation.experiment import run_experiment
+from tests.oracle import value
 from tests.sim.support import SCENARIOS
 
 FAMILIES = {"flow-shop": "flow", "open-shop": "open", "general-shop": "general"}
@@ -42,3 +44,19 @@ def test_in_the_workshop_the_plan_is_exact_and_control_matters():
     experiment = run_experiment(scenario, plan, ["static", "expected"], workers=1)
     assert experiment.leader == "expected"
     assert experiment.margins["static"].significant
+
+
+def test_the_plan_for_makespan_misses_due_dates_that_can_be_met():
+    shop = load(SCENARIOS / "due-dates.yaml").shop
+    fastest, punctual = make_plan(replace(shop, objective="makespan")), make_plan(shop)
+    assert fastest.guarantee == punctual.guarantee == "exact"
+    assert all(value(shop, schedule, shop.lower) > 0 for schedule in fastest.schedules)
+    assert value(shop, punctual.schedules[0], shop.upper) == 0
+
+
+def test_choosing_machines_late_pays():
+    scenario = load(SCENARIOS / "flexible.yaml")
+    plan = make_plan(scenario.shop)
+    assert plan.guarantee == "exact" and len({s.modes for s in plan.schedules}) > 1
+    experiment = run_experiment(scenario, plan, ["static", "expected"], workers=1)
+    assert experiment.leader == "expected" and experiment.margins["static"].significant

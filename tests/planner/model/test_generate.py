@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from planner.model.generate import classical_shop, loaded_shop, retimed, routed_shop
+from planner.model.generate import classical_shop, flexible_shop, loaded_shop, retimed, routed_shop
 from planner.model.shop import ShopError
 
 
@@ -33,3 +33,13 @@ def test_new_times_keep_the_routes():
     shop = retimed(routed_shop([["saw", "drill"], ["drill"]]), 1, 2)
     assert [op.machine for op in shop.operations] == ["saw", "drill", "drill"]
     assert all(1 <= op.lower == op.upper <= 2 for op in shop.operations)
+
+
+@pytest.mark.parametrize("choices", [1, 2, 4])
+def test_a_flexible_shop_has_a_time_for_each_choice(choices):
+    shop = flexible_shop(3, 4, choices, seed=1)
+    assert {len(on) for on in shop.modes.on} == {choices}
+    assert len(set(retimed(shop, 1, 2).times.nominal)) == len(shop.times) == 12 * choices
+    assert shop == flexible_shop(3, 4, choices, seed=1) != flexible_shop(3, 4, choices, seed=2)
+    with pytest.raises(ShopError, match="among 5 of 4 machines"):
+        flexible_shop(3, 4, 5)

@@ -6,6 +6,7 @@ from rich.cells import cell_len
 from rich.console import Console
 from scipy.stats import sem
 
+from sim.cli import main
 from sim.simulation.statistics import paired_margin
 from sim.study.analysis import pairs, replications
 from sim.study.design import Cell, Study, read_study
@@ -26,7 +27,7 @@ def invented(instances, published=()):
         cells.append(Cell(labels, None))
         series = dict(zip("abc", regrets[i, level].tolist(), strict=True))
         figures = {name: {"mean_regret_pct": np.mean(runs)} for name, runs in series.items()}
-        results.append(Result({"plan_size": i + level}, figures, series))
+        results.append(Result({"plan_size": i + level}, figures, series, None, series))
     return regrets, Findings(Study("", tuple(cells), published=published), tuple(results))
 
 
@@ -83,3 +84,31 @@ published: [{uncertainty: 50%, plan_size: 7.5}]
         assert words in page
     regret = [r["mean_regret_pct"] for r in findings.rows if r["controller"] == "mwkr"]
     assert points((regret[4] + regret[10]) / 2) in page
+
+
+def test_due_dates_and_choices_are_compared_in_units_of_the_objective(write, study, capsys):
+    path = write("""
+instances: [b.txt, {generate: flexible, size: 3x2, count: 1}]
+objective: [weighted_completion, weighted_tardiness]
+absolute_tolerance: 2
+uncertainty: 20%
+distribution: lognormal
+controllers: [static, edd]
+runs: 6
+""")
+    found, status, _ = study(path, "--due-factor", "1,1.5")
+    assert (status, found["cells"]) == (0, 8)
+    assert {(row["absolute_tolerance"], row["guarantee"]) for row in found["rows"]} == {
+        (2, "within")
+    }
+    for pair in found["pairs"]:
+        rows = [row for row in found["rows"] if pair["setting"].items() <= row.items()]
+        ours, theirs = (np.mean([row["mean"] for row in rows[k::2]]) for k in (0, 1))
+        assert pair["margin"] == pytest.approx(theirs - ours)
+        dated = pair["setting"]["objective"] == "weighted_tardiness"
+        assert (pair["margin_pct"] is None) == (rows[0]["mean_regret_pct"] is None) == dated
+    assert len(found["pairs"]) == 4 and any(pair["margin"] for pair in found["pairs"])
+    assert main(["study", str(path), "--due-factor", "1,1.5"]) == 0
+    assert "Mean regret  weighted tardiness, due factor 1.5" in capsys.readouterr().out
+    _, status, error = study(path)
+    assert status == 1 and "give `due_factor`" in error

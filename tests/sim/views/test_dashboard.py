@@ -21,7 +21,7 @@ from sim.views.dashboard import dashboard, plan_page
 from sim.views.differences import difference
 from sim.views.text import Encodable
 from tests.oracle import FEATURES, rich_shops, shops
-from tests.sim.support import CROSSING, EXAMPLE, FLOOR, SCENARIOS, enumerated_plan
+from tests.sim.support import CROSSING, EXAMPLE, FLOOR, SCENARIOS, First, enumerated_plan
 
 
 def render(view, width=120, encoding="utf-8"):
@@ -228,3 +228,19 @@ def test_any_rich_shop_is_shown_within_the_page(shop, details):
         chart = text.rpartition("at the nominal times" if "Run " not in text else "\nRun ")[2]
         rows = [line.split()[0] for line in chart.splitlines()[1 : 1 + len(shop.machines)]]
         assert sorted(rows) == sorted(shop.machines)
+
+
+def test_regret_is_split_only_where_the_best_policy_met_its_belief():
+    scenario = Scenario(CROSSING, runs=40, distribution="extremes", belief="extremes")
+    names = {"optimal": "expected", "worse": First}
+    ran = run_experiment(scenario, enumerated_plan(CROSSING), names, workers=1)
+    solved = replace(ran, best_online=11.5)
+    summary, gaps = solved.summary["worse"], ran.values("worse") - ran.values("optimal")
+    assert summary.avoidable_regret == pytest.approx(gaps.mean()) != 0
+    assert summary.unavoidable_regret_pct == pytest.approx(ran.regrets("optimal").mean())
+    text = words(dashboard(solved))
+    assert f"About {summary.unavoidable_regret_pct:.3g}% is unavoidable" in text
+    assert "no controller can expect less than 11.5" in text
+    for other in ran, replace(solved, scenario=replace(scenario, distribution="uniform")):
+        assert other.summary["worse"].avoidable_regret is None
+        assert "may be unavoidable" in words(dashboard(other))
