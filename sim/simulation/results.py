@@ -150,11 +150,9 @@ class Experiment:
     @cached_property
     def unavoidable(self) -> Score | None:
         """The score of `optimal`, if it ran and the runs are what it was solved for."""
-        scenario, shop = self.scenario, self.scenario.shop
-        foreseen = not shop.can_break and len(shop) == len(self.plan.shop)
         ran = self.best_online is not None and "optimal" in self.controllers
-        believed = scenario.distribution == scenario.belief
-        return self._score("optimal") if ran and believed and foreseen else None
+        believed = self.scenario.distribution == self.scenario.belief
+        return self._score("optimal") if ran and believed else None
 
     @cached_property
     def summary(self) -> dict[str, Summary]:
