@@ -4,6 +4,7 @@ Schedules are sequences of modes here (see `planner.model.graph.Graph`).
 """
 
 import operator
+from bisect import bisect_left
 from typing import Any
 
 import numpy as np
@@ -111,6 +112,24 @@ class Course:
             named,
             tuple(prepare),
         )
+
+    def agrees(self, seen: Observation, sequence: Ints) -> bool:
+        """Whether following `sequence` would do the same now. If so, a switch to it can wait."""
+        ours, theirs = (each.keep(seen, 0) for each in (self, Course(self._shop, "", sequence)))
+        same = set(ours.start) == set(theirs.start) and set(ours.prepare) == set(theirs.prepare)
+        return same and ours.machines == theirs.machines
+
+    def blend(self, seen: Observation, sequence: Ints) -> Ints:
+        """Just enough of this course to do the same now, and then the rest as `sequence` has it."""
+        ahead, operation = self.ahead(seen), self._shop.modes.operation
+
+        def blended(count: int) -> Ints:
+            left = np.ones(len(self._shop), bool)
+            left[operation[ahead[:count]]] = False
+            return np.concatenate((ahead[:count], sequence[left[operation[sequence]]]))
+
+        counts = range(len(ahead))
+        return blended(bisect_left(counts, True, key=lambda k: self.agrees(seen, blended(k))))
 
     def change(
         self, seen: Observation, name: str, sequence: Ints, remaining: int, reason: str

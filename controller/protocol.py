@@ -23,17 +23,22 @@ class Setup:
     """All that a controller may know before the shop starts. It is the same for every run.
 
     `belief` is the law that it should assume. `effort` scales the work of those that search.
+    An expected gain of up to `least_gain` is not worth a switch; None leaves that to the shop's
+    times.
     """
 
     plan: Plan
     belief: Law = "uniform"
     seed: int = 0
     effort: float = 1.0
+    least_gain: float | None = None
     _done: dict[Any, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if not 0 < self.effort < math.inf:
             raise ShopError(f"the effort must be a positive number, not {self.effort:g}")
+        if not 0 <= (self.least_gain or 0) < math.inf:
+            raise ShopError(f"the least gain must be 0 or more, not {self.least_gain:g}")
 
     @property
     def shop(self) -> Shop:

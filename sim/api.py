@@ -213,6 +213,7 @@ def run(
     *,
     controllers: plugins.Choices | plugins.Choice | None = None,
     effort: float = 1.0,
+    least_gain: float | None = None,
     decisions: bool = False,
     workers: int | None = None,
     cluster: str | None = None,
@@ -220,7 +221,8 @@ def run(
     """Simulate the scenario's runs under each controller, planning first if no plan is given.
 
     `controllers` holds names, classes or objects, or maps names of your choice to them.
-    `decisions` keeps every decision, and not only the switches.
+    `decisions` keeps every decision, and not only the switches. An expected gain of up to
+    `least_gain` causes none.
     """
     _expect(scenario, Scenario, "load")
     if plan is not None:
@@ -229,6 +231,8 @@ def run(
         _warn(_news(fitting, scenario))
         scenario = fitting
     _check_positive("effort", effort, Real)
+    if not (least_gain is None or (isinstance(least_gain, Real) and 0 <= least_gain < math.inf)):
+        raise InputError(f"least_gain must be a number from 0 up, not {least_gain!r}")
     _check_positive("workers", workers, Integral)
     with _as_input_error():
         listed = controllers if isinstance(controllers, Iterable | None) else [controllers]
@@ -238,6 +242,7 @@ def run(
             plan or make_plan(scenario, workers=workers),
             chosen,
             effort=effort,
+            least_gain=least_gain,
             keep_steps=decisions,
             workers=workers,
             cluster=cluster,

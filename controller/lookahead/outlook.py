@@ -92,13 +92,19 @@ class Outlook:
         self.estimate(sequence)
         return self._ticks.search.values.ravel() * self._ticks.unit
 
-    def best_of(self, sequences: Ints) -> tuple[int, float]:
-        """The row with the least estimate, and that estimate."""
+    def shortlist(self, sequences: Ints) -> tuple[Ints, Floats]:
+        """The few rows with the least estimates, best first, and those estimates."""
         rows = np.arange(len(sequences))
         if len(sequences) > _SHORTLIST:
             rows = np.sort(self.estimates(sequences, 1).argsort(kind="stable")[:_SHORTLIST])
         estimates = self.estimates(sequences[rows])
-        return int(rows[estimates.argmin()]), float(estimates.min())
+        ranking = estimates.argsort(kind="stable")
+        return rows[ranking], estimates[ranking]
+
+    def best_of(self, sequences: Ints) -> tuple[int, float]:
+        """The row with the least estimate, and that estimate."""
+        rows, estimates = self.shortlist(sequences)
+        return int(rows[0]), float(estimates[0])
 
     def anneal(
         self, sequence: Ints, moves: int, heat: tuple[float, float], blocks: int, reach: int

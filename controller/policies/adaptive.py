@@ -2,14 +2,18 @@
 
 from functools import partial
 
+import numpy as np
+
 from controller.course import Course, amount, still_waiting
 from controller.lookahead.belief import prior
+from controller.lookahead.calm import least_gain, sure_gain
 from controller.lookahead.outlook import Outlook, move_work
 from controller.lookahead.pool import improved, robust_orders
 from controller.lookahead.ticks import BLOCKS
 from controller.lookahead.window import Window, is_stream
 from controller.orders import is_contested
 from controller.protocol import Controller, Decision, Observation, Setup
+from controller.revision import carried
 from planner.numeric import Ints
 
 _POOL = 40  # the best offline orders, which are looked at again at each decision
@@ -27,15 +31,21 @@ def adaptive(setup: Setup) -> Controller:
 
 
 class Adaptive:
+    """Improves a draft of its own. The floor's order changes only when the draft would do something
+    else now, and that is worth a switch.
+    """
+
     def __init__(self, setup: Setup, haste: float = 0.0) -> None:
         pool, self._haste = setup.once(robust_orders), haste
         self._names, self._orders = pool.names[:_POOL], pool.orders[:_POOL]
         self._course = Course(setup.shop, pool.names[0], pool.orders[0])
+        self._name, self._draft = pool.names[0], pool.orders[0]
         self._set_up(setup)
 
     def _set_up(self, setup: Setup) -> None:
         belief, self._shop = setup.once(prior), setup.shop
         self._outlook = Outlook(setup, "adaptive", self._haste)
+        self._least_gain = setup.once(least_gain)
         self._uncertain = belief.deviation > 0 or self._haste > 0
         self._effort, self._share = setup.effort, min(1.0, max(0.15, belief.variation / _WIDE))
         self._work = min(_DECISION_WORK, _RUN_WORK / len(setup.shop))
@@ -44,35 +54,45 @@ class Adaptive:
     def announce(self, setup: Setup) -> None:
         """The offline orders know nothing of the new jobs, so only the one in hand goes on."""
         self._course.carry(setup.shop)
-        self._orders = self._orders[:0]
+        self._draft, self._orders = carried(self._draft, self._shop, setup.shop), self._orders[:0]
         self._set_up(setup)
 
     def decide(self, seen: Observation) -> Decision:
         course, outlook, count = self._course, self._outlook, max(1, len(self._orders))
         if len(added := course.take_added()):
-            order = outlook.insert(seen, course.ahead(seen), added)
-            return course.change(seen, improved(course.name), order, count, "takes in new work")
+            self._draft = outlook.insert(seen, still_waiting(seen, self._draft), added)
+            self._name = improved(self._name)
+            return course.change(seen, self._name, self._draft, count, "takes in new work")
         if seen.opening:
             return course.keep(seen, count, "best fixed order on average")
         if not is_contested(seen) or not (self._uncertain or seen.disturbed or seen.overruns):
             return course.keep(seen, count)
-        ahead = course.ahead(seen)
-        outlook.look(seen, ahead)
-        current = outlook.estimate(ahead)
-        name, order, least = course.name, ahead, current
+        self._redraft(seen)
+        if course.agrees(seen, self._draft):
+            return course.keep(seen, count)
+        # What a later switch could still gain is no reason for one now.
+        rivals = np.array([course.blend(seen, self._draft), course.ahead(seen)])
+        kept = rivals[outlook.best_of(rivals)[0]]
+        if gain := sure_gain(outlook, seen, kept, self._draft, self._least_gain):
+            reason = f"expected to gain {amount(gain)}"
+            return course.change(seen, self._name, self._draft, count, reason)
+        self._name, self._draft = improved(self._name), kept
+        return course.keep(seen, count)
+
+    def _redraft(self, seen: Observation) -> None:
+        """Take the best of the draft and the offline orders, and improve it."""
+        outlook, order = self._outlook, still_waiting(seen, self._draft)
+        outlook.look(seen, order)
+        least = outlook.estimate(order)
         if len(self._orders):
             orders = still_waiting(seen, self._orders)
             best, estimate = outlook.best_of(orders)
             if estimate < least - outlook.resolution:
-                name, order, least = self._names[best], orders[best], estimate
+                self._name, order, least = self._names[best], orders[best], estimate
         better = self._improve(order)
-        if (estimate := outlook.estimate(better)) < least - outlook.resolution:
-            name, order, least = improved(name), better, estimate
-        if order is ahead:
-            return course.keep(seen, count)
-        return course.change(
-            seen, name, order, count, f"expected to gain {amount(current - least)}"
-        )
+        if outlook.estimate(better) < least - outlook.resolution:
+            self._name, order = improved(self._name), better
+        self._draft = order
 
     def _improve(self, order: Ints) -> Ints:
         """Roam on half of the draws, then settle on all of them."""

@@ -1,6 +1,7 @@
 """Follow the candidate with the best mean over draws from the remaining box."""
 
 from controller.course import Course, amount, still_waiting
+from controller.lookahead.calm import least_gain, sure_gain
 from controller.lookahead.candidates import candidates
 from controller.lookahead.outlook import Outlook
 from controller.lookahead.pool import improved
@@ -12,6 +13,7 @@ class Expected:
         self._candidates = plan = setup.once(candidates)
         self._outlook = Outlook(setup, "expected")
         self._course = Course(setup.shop, plan.names[0], plan.orders[0])
+        self._least_gain = setup.once(least_gain)
 
     def announce(self, setup: Setup) -> None:
         self._candidates, self._outlook = setup.once(candidates), Outlook(setup, "expected")
@@ -23,12 +25,26 @@ class Expected:
             order = outlook.insert(seen, course.ahead(seen), added)
             return course.change(seen, improved(course.name), order, len(plan), "takes in new work")
         if (seen.opening and len(plan) > 1) or plan.disagree(seen):
-            ahead = course.ahead(seen)
-            outlook.look(seen, ahead)
-            best, estimate = outlook.best_of(still_waiting(seen, plan.orders))
-            gain = outlook.estimate(ahead) - estimate
-            if gain > outlook.resolution:
+            best, gain = self._best(seen)
+            if gain:
                 name = plan.names[best]
                 reason = f"{name} is expected to beat {course.name} by {amount(gain)}"
                 return course.change(seen, name, plan.orders[best], len(plan), reason)
         return course.keep(seen, len(plan), "best on average" if seen.opening else "")
+
+    def _best(self, seen: Observation) -> tuple[int, float]:
+        """The best candidate, and what is gained by switching to it now; 0 if not enough."""
+        course, outlook = self._course, self._outlook
+        ahead, orders = course.ahead(seen), still_waiting(seen, self._candidates.orders)
+        outlook.look(seen, ahead)
+        (rows, estimates), current = outlook.shortlist(orders), outlook.estimate(ahead)
+        best, better = int(rows[0]), orders[rows[estimates < current - outlook.resolution]]
+        if not len(better):
+            return best, 0.0
+        if seen.opening:
+            return best, current - float(estimates[0])
+        if course.agrees(seen, better[0]):
+            return best, 0.0
+        # What a later switch could still gain is no reason for one now.
+        kept = next((order for order in better[1:] if course.agrees(seen, order)), ahead)
+        return best, sure_gain(outlook, seen, kept, better[0], self._least_gain)

@@ -30,7 +30,7 @@ class Radius:
         self._candidates = plan = setup.once(candidates)
         self._radii = [candidate.radius for candidate in setup.plan.candidates]
         self._course = Course(setup.shop, plan.names[0], plan.orders[0])
-        self._followed, self._inside = 0, 1
+        self._followed, self._inside, self._least_gain = 0, 1, setup.least_gain or 0.0
 
     def announce(self, setup: Setup) -> None:
         self._candidates = setup.once(candidates)
@@ -44,7 +44,7 @@ class Radius:
             rest, times = Remainder(seen), _nearest_to_nominal(seen)[np.newaxis]
             values = rest.values(rest.continued(plan.orders[: self._inside]), times)[:, 0]
             best = int(values.argmin())
-            if seen.shop.better(values[best], values[self._followed]):
+            if seen.shop.better(values[best] + self._least_gain, values[self._followed]):
                 name, gain = plan.names[best], amount(values[self._followed] - values[best])
                 error = amount(largest_error(seen))
                 reason = f"with an error of {error}, {name} beats {course.name} by {gain}"

@@ -40,7 +40,7 @@ class Resolve:
             seen.shop, rest.graph, times, current, len(rest.started), work, setup.seed
         )
         before, after = rest.values(np.array([current, solved]), times[np.newaxis])[:, 0]
-        if not seen.shop.better(after, before):
+        if not seen.shop.better(after + (setup.least_gain or 0.0), before):
             return course.keep(seen, 1)
         reason = f"gains {amount(before - after)} at the expected times"
         return course.change(seen, _NAME, solved, 1, reason)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from sim.cli.options import Effort, Planning, Source, Workers, flag, option
+from sim.cli.options import Effort, LeastGain, Planning, Source, Workers, flag, option
 from sim.cli.terminal import note, warn
 from sim.errors import InputError
 from sim.export.targets import check_target
@@ -38,6 +38,7 @@ def command(
         ),
     ] = None,
     effort: Effort = 1.0,
+    least_gain: LeastGain = None,
     workers: Workers = None,
     journal_path: Annotated[
         Path | None,
@@ -74,7 +75,12 @@ def command(
     from sim.simulation import plugins
 
     shop = scenario.shop
-    settings = {"controller": name, "effort": effort, "confirm": confirm} | {
+    settings = {
+        "controller": name,
+        "effort": effort,
+        "least_gain": least_gain,
+        "confirm": confirm,
+    } | {
         key: getattr(scenario, key)
         for key in ("belief", "seed", "method", "tolerance", "absolute_tolerance")
     }
@@ -85,7 +91,7 @@ def command(
             is_new = plan is None
             plan = _plan(plan, planning, scenario, progress, workers)
             progress(f"preparing the controller {name}", None)
-            setup = Setup(plan, scenario.belief, scenario.seed, effort)
+            setup = Setup(plan, scenario.belief, scenario.seed, effort, least_gain)
             live = LiveShop(scenario, plugins.prepare(name, choice, setup, shop), name, confirm)
             if journal and is_new:
                 journal.begin(shop, plan, settings)

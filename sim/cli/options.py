@@ -37,6 +37,12 @@ def positive(value: float | None) -> float | None:
     return value
 
 
+def not_negative(value: float | None) -> float | None:
+    if value is not None and not 0 <= value < float("inf"):
+        raise typer.BadParameter(f"{value:g} is not a number from 0 up")
+    return value
+
+
 Json = Annotated[bool, flag("--json", "Print one JSON object and nothing else.")]
 TimeLimit = Annotated[
     float | None,
@@ -56,6 +62,16 @@ Effort = Annotated[
         "How much work `adaptive` does, as a multiple of its default, 1.",
         "--effort",
         callback=positive,
+    ),
+]
+LeastGain = Annotated[
+    float | None,
+    option(
+        "Control",
+        "AMOUNT",
+        "The expected gain, in units of the objective, below which a controller keeps its order.",
+        "--least-gain",
+        callback=not_negative,
     ),
 ]
 Workers = Annotated[

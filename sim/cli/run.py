@@ -7,6 +7,7 @@ from sim.cli.options import (
     Controllers,
     Effort,
     Json,
+    LeastGain,
     Planning,
     Scale,
     Simulation,
@@ -26,6 +27,7 @@ def command(
     scale: Scale,
     controllers: Controllers = None,
     effort: Effort = 1.0,
+    least_gain: LeastGain = None,
     out: Annotated[
         Path | None, option(None, "DIR", "Also write the results as CSV, JSON, HTML and SVG.")
     ] = None,
@@ -58,6 +60,7 @@ def command(
             planning.obtain(scenario, progress, scale.workers),
             chosen,
             effort=effort,
+            least_gain=least_gain,
             keep_steps=decisions,
             workers=scale.workers,
             cluster=scale.cluster,

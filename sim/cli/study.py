@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from sim.cli.options import Controllers, Effort, Json, Scale, TimeLimit, option
+from sim.cli.options import Controllers, Effort, Json, LeastGain, Scale, TimeLimit, option
 from sim.cli.terminal import complain, note, print_json, show, warn
 from sim.errors import InputError
 
@@ -44,6 +44,7 @@ def command(
     ] = None,
     controllers: Controllers = None,
     effort: Effort = 1.0,
+    least_gain: LeastGain = None,
     time_limit: TimeLimit = None,
     as_json: Json = False,
 ) -> None:
@@ -67,6 +68,7 @@ def command(
             design,
             folder,
             effort=effort,
+            least_gain=least_gain,
             time_limit=time_limit,
             workers=scale.workers,
             cluster=scale.cluster,

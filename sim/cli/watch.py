@@ -6,7 +6,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from sim.cli.options import Controllers, Effort, Planning, Simulation, Source, Workers, flag, option
+from sim.cli.options import (
+    Controllers,
+    Effort,
+    LeastGain,
+    Planning,
+    Simulation,
+    Source,
+    Workers,
+    flag,
+    option,
+)
 from sim.errors import InputError
 
 if TYPE_CHECKING:
@@ -22,6 +32,7 @@ def command(
     simulation: Simulation,
     controllers: Controllers = None,
     effort: Effort = 1.0,
+    least_gain: LeastGain = None,
     run: Annotated[
         str, option("Simulation", "N", "The run to open (default 1), or `worst`.", "--run")
     ] = "1",
@@ -43,7 +54,9 @@ def command(
         names = tuple(dict.fromkeys((*names, *reversed(_DEFAULT))))[:2]
     with working() as progress:
         choices = resolve(scenario.controllers or _DEFAULT)
-        replay = Replay(scenario, planning.obtain(scenario, progress, workers), choices, effort)
+        replay = Replay(
+            scenario, planning.obtain(scenario, progress, workers), choices, effort, least_gain
+        )
         if index is None:
             index = _worst_run(replay, names, progress)
         progress(f"playing run {index + 1}", None)

@@ -44,6 +44,7 @@ def experiment_to_json(experiment: Experiment) -> dict[str, Any]:
             "distribution": scenario.distribution,
             "belief": scenario.belief,
             "effort": experiment.effort,
+            "least_gain": experiment.least_gain,
             "proved_runs": sum(run.optimum_proved for run in experiment.runs),
             "overrun_runs": sum(bool(run.overruns) for run in experiment.runs),
             "simulation_seconds": experiment.simulation_seconds,

@@ -36,6 +36,7 @@ def run_experiment(
     controllers: plugins.Choices | None = None,
     *,
     effort: float = 1.0,
+    least_gain: float | None = None,
     keep_steps: bool = False,
     workers: int | None = None,
     cluster: str | None = None,
@@ -48,7 +49,9 @@ def run_experiment(
     """
     began = time.perf_counter()
     report = progress or (lambda doing, share: None)
-    comparison = Comparison.prepare(scenario, plan, controllers, effort=effort, progress=report)
+    comparison = Comparison.prepare(
+        scenario, plan, controllers, effort=effort, least_gain=least_gain, progress=report
+    )
     if comparison.repeating:
         comparison = _with_repeats(comparison, keep_steps, workers, cluster, report)
     if len(comparison.repeated) == len(comparison.factories):
@@ -56,7 +59,7 @@ def run_experiment(
     else:
         runs = _play_all(comparison, keep_steps, workers, cluster, report)
     seconds = time.perf_counter() - began
-    return Experiment(scenario, plan, runs, effort, seconds, comparison.best_online)
+    return Experiment(scenario, plan, runs, effort, seconds, comparison.best_online, least_gain)
 
 
 def _with_repeats(
@@ -131,9 +134,10 @@ class Comparison:
         controllers: plugins.Choices | None = None,
         *,
         effort: float = 1.0,
+        least_gain: float | None = None,
         progress: Progress | None = None,
     ) -> Comparison:
-        comparison = cls.empty(scenario, plan, effort)
+        comparison = cls.empty(scenario, plan, effort, least_gain)
         if controllers is None:
             controllers = scenario.controllers or default_comparison(plan)
         factories, choices = {}, plugins.resolve(controllers)
@@ -148,14 +152,16 @@ class Comparison:
         return replace(comparison, certain=comparison.reference(0), repeating=built_in)
 
     @classmethod
-    def empty(cls, scenario: Scenario, plan: Plan, effort: float = 1.0) -> Comparison:
+    def empty(
+        cls, scenario: Scenario, plan: Plan, effort: float = 1.0, least_gain: float | None = None
+    ) -> Comparison:
         """One with no controller yet."""
         shop, recorded = scenario.shop, scenario.distribution == "recorded"
         if plan.shop != shop.known_at(0):
             raise InputError("the plan was made for another shop")
         if scenario.runs < 1 or (recorded and not scenario.actuals):
             raise InputError("there are no runs to simulate")
-        setup = Setup(plan, scenario.belief, scenario.seed, effort)
+        setup = Setup(plan, scenario.belief, scenario.seed, effort, least_gain)
         announcements: list[Announcement] = []
         for at in sorted({job.announced for job in shop.job_list} - {0}):
             before = announcements[-1].setup if announcements else setup

@@ -88,6 +88,7 @@ class Experiment:
     effort: float = 1.0
     simulation_seconds: float = 0.0
     best_online: float | None = None
+    least_gain: float | None = None
 
     @property
     def controllers(self) -> tuple[str, ...]:

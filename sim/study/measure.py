@@ -27,6 +27,7 @@ class Measurement:
     effort: float = 1.0
     time_limit: float | None = None
     loaded: dict[str, Choice] = field(default_factory=dict)
+    least_gain: float | None = None
 
     def __call__(self, scenario: Scenario) -> Result:
         """A failure is a result too, so that the other cells go on."""
@@ -53,7 +54,14 @@ class Measurement:
         if not scenario.runs:
             return Result(figures)
         chosen = {name: self.loaded.get(name, name) for name in scenario.controllers or ()}
-        experiment = run_experiment(scenario, plan, chosen or None, effort=self.effort, workers=1)
+        experiment = run_experiment(
+            scenario,
+            plan,
+            chosen or None,
+            effort=self.effort,
+            least_gain=self.least_gain,
+            workers=1,
+        )
         runs = experiment.runs
         figures["runs"] = len(runs)
         figures["proved_share"] = fmean(run.optimum_proved for run in runs)

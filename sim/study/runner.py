@@ -45,6 +45,7 @@ def run_study(
     folder: Path,
     *,
     effort: float = 1.0,
+    least_gain: float | None = None,
     time_limit: float | None = None,
     workers: int | None = None,
     cluster: str | None = None,
@@ -56,7 +57,9 @@ def run_study(
     """
     check_writable(folder, folder=True)
     check_writable(folder / TABLE)
-    measurement = Measurement(study.radius, effort, time_limit, _users_controllers(study))
+    measurement = Measurement(
+        study.radius, effort, time_limit, _users_controllers(study), least_gain
+    )
     store = Store(folder, measurement)
     keys = [store.key(cell.scenario) if cell.scenario else None for cell in study.cells]
     scenarios = {k: c.scenario for k, c in zip(keys, study.cells, strict=True) if k and c.scenario}

@@ -109,11 +109,16 @@ class Replay:
     """The runs of a scenario. A controller does its offline work when it is first shown."""
 
     def __init__(
-        self, scenario: Scenario, plan: Plan, choices: dict[str, plugins.Choice], effort: float = 1
+        self,
+        scenario: Scenario,
+        plan: Plan,
+        choices: dict[str, plugins.Choice],
+        effort: float = 1,
+        least_gain: float | None = None,
     ) -> None:
         self.scenario, self.plan = scenario, plan
         self.choices = choices | {name: name for name in NAMES}
-        self._comparison = Comparison.empty(scenario, plan, effort)
+        self._comparison = Comparison.empty(scenario, plan, effort, least_gain)
         self.runs = self._comparison.runs
         self.played = lru_cache(_TRACES_KEPT)(self._play)
         self._reference = lru_cache(None)(self._comparison.reference)
