@@ -143,6 +143,8 @@ def make_plan(
             scenario.method,
             tolerance=scenario.tolerance,
             absolute_tolerance=scenario.absolute_tolerance,
+            size=scenario.size,
+            smallest=scenario.smallest,
             belief=scenario.belief,
             seed=scenario.seed,
             time_limit=time_limit,

@@ -36,6 +36,8 @@ class Scenario:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     absolute_tolerance: float = 0.0
+    size: int | None = None
+    smallest: bool = False
     earlier: tuple["Scenario", ...] = field(default=(), repr=False, compare=False)
     uncertainty: float | str | None = field(default=None, compare=False)
     due_factor: float | None = field(default=None, compare=False)

@@ -5,12 +5,15 @@ from typing import Literal
 
 from planner.model.objective import Tolerance
 from planner.model.schedule import Schedule
-from planner.model.shop import Shop
+from planner.model.shop import Shop, ShopError
 
 Guarantee = Literal["exact", "within", "sampled"]
 Method = Literal[
     "auto", "exact", "sampled", "scheme-1", "scheme-2", "scheme-3", "scheme-4", "scheme-5", "walk"
 ]
+
+PROVING = ("auto", "exact")
+"""The methods that take a size, or can find a smallest set."""
 
 ROUTINE = {
     "optimum": "The times are exact, and this schedule is proved optimal.",
@@ -20,6 +23,18 @@ ROUTINE = {
     "size": "A plan of this size was asked for.",
 }
 """Reasons that tell a reader nothing new."""
+
+
+def check_request(method: str, tolerance: bool, size: int | None, smallest: bool) -> None:
+    """Refuse settings of a plan that do not go together."""
+    if size is not None and (isinstance(size, bool) or not isinstance(size, int) or size < 1):
+        raise ShopError(f"the size must be a whole number from 1, not {size!r}")
+    if size and (tolerance or smallest):
+        other = "a tolerance" if tolerance else "`smallest`"
+        raise ShopError(f"a size asks for the least regret that it allows: give it or {other}")
+    if (size or smallest) and method not in PROVING:
+        wish = "a size" if size else "`smallest`"
+        raise ShopError(f"the method {method} cannot keep to {wish}: use auto or exact")
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ for all times in the box.
 
 import numpy as np
 
-from planner.budget import Budget
-from planner.compare.box import Box
+from planner.budget import Budget, LimitReached
+from planner.compare.box import Box, OutOfReach
 from planner.compare.cover import Cover
 from planner.compare.minimal import Witnesses, drop_covered
 from planner.kernels.anneal import anneal
@@ -16,19 +16,22 @@ from planner.model.schedule import Schedule
 from planner.model.shop import Shop
 from planner.numeric import Floats, stream
 from planner.plans.proof import complete
+from planner.plans.smallest import Shrinker
 from planner.search.bounds import lower_bound
 from planner.search.evaluate import evaluate
 from planner.search.solve import improve, solve
 
 _CORNERS = 128  # the most random corners that are covered before the proof begins
 _GLANCE = 200_000  # work after which it is plain if nearly every corner needs a schedule
+_SHRINKING = 0.8  # of what is left: the rest finds witnesses for the smaller set
 _FEW_EDGES = 40  # with no more, the proof finds members sooner than local search does
 
 
 class ExactPlanner:
     """After `run`, or after a limit has stopped it, `members` is the best set so far.
 
-    `covers` and `minimal` say what has been proved about it.
+    `covers` and `minimal` say what has been proved about it. No set with the same guarantee has
+    fewer members than `at_least`.
     """
 
     def __init__(
@@ -36,6 +39,7 @@ class ExactPlanner:
     ) -> None:
         self.members: Witnesses = {first: np.array(shop.times.nominal)}
         self.covers = self.minimal = False
+        self.at_least = 1
         self._shop, self._tolerance, self._budget, self._threads = shop, tolerance, budget, threads
         self._first, self._box = first, Box.of(shop)
         self._rng = stream(0, "exact plan")
@@ -73,8 +77,10 @@ class ExactPlanner:
                     self.members[self._polish(best.schedule, times, self._budget)] = times
         return sum(needed[-32:]) / 32
 
-    def run(self) -> None:
-        """Raises `LimitReached` or `OutOfReach` if it cannot finish."""
+    def run(self, shrinking: float = 0.0) -> None:
+        """Raises `LimitReached` or `OutOfReach` if it cannot finish. Up to `shrinking` work goes
+        into making the minimal set a smallest one.
+        """
         shop, budget, tolerance = self._shop, self._budget, self._tolerance
         least = solve(shop, shop.times.lower, hints=[self._first], work=100_000, budget=budget)
         cover = Cover(self._box, least.lower_bound)
@@ -82,13 +88,28 @@ class ExactPlanner:
             self.members = self._without_spares(cover, [])
         rivals = complete(cover, self.members, tolerance, self._best_at, budget, self._threads)
         self.covers = True
-        if tolerance:
-            self._shrink(cover, rivals)
+        self._minimise(cover, rivals)
+        if shrinking:
+            shrinker, stop = Shrinker(cover, self.members, tolerance), None
+            try:
+                shrinker.run(budget.part(min(shrinking, _SHRINKING * budget.left), _SHRINKING))
+            except (LimitReached, OutOfReach) as cause:
+                stop = cause
+            self.at_least = shrinker.at_least
+            if shrinker.members is not self.members:
+                self.members, self.minimal = shrinker.members, False
+                self._minimise(cover, rivals)
+            if stop:
+                raise stop
+
+    def _minimise(self, cover: Cover, rivals: list[Schedule]) -> None:
+        if self._tolerance:
+            self._drop_on_trial(cover, rivals)
         else:
-            drop_covered(cover, self.members, budget)
+            drop_covered(cover, self.members, self._budget)
         self.minimal = True
 
-    def _shrink(self, cover: Cover, rivals: list[Schedule]) -> None:
+    def _drop_on_trial(self, cover: Cover, rivals: list[Schedule]) -> None:
         """With a tolerance, a member is needed if some rival escapes the others. Where no known
         rival does, the member is dropped on trial, and the smaller set has to be proved again.
         """

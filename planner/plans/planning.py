@@ -16,12 +16,13 @@ from planner.model.edges import is_searchable
 from planner.model.graph import graph_of
 from planner.model.laws import Law
 from planner.model.objective import NONE, Tolerance
-from planner.model.plan import ROUTINE, Method, Plan
+from planner.model.plan import ROUTINE, Method, Plan, check_request
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop, ShopError
 from planner.plans.bounds import with_bounds
 from planner.plans.exact import ExactPlanner
 from planner.plans.sampled import Sampler, coverage_of
+from planner.plans.sizing import SizeSearch
 from planner.search.solve import Solution, reference_work, solve
 from planner.stability.nesting import nest
 
@@ -30,12 +31,16 @@ AUTO_WORK = 7e6
 as much, as there a proof is the point of the request."""
 EXACT_WORK = 600e6
 """What the other methods may spend when no time limit is given."""
+SIZE_WORK = 24e6
+"""What the search for a set of a given size, or for a smallest one, may spend likewise."""
 
 _NOMINAL_WORK = (
     4e6  # the most that `auto` spends on the nominal times, if they are not all there is
 )
 _STREAM = 5000  # operations: in a larger shop a long search gains little on a brief one
 _BOUNDING_WORK = 0.6e6  # on the worst case; three times as much for a method that was asked for
+_SEEDING = 0.3e6  # for each member asked for: work on an exact plan, to choose them against
+_CLOSED = "closed time puts a proof out of reach: a slight delay can cost a whole break"
 _HOPELESS = 0.6  # when this share of corners still need new members, the set runs into thousands
 _SAMPLED_FORMS = 3000  # more than this, and the radii of a sampled plan are only bounded
 _LIMITS = {"work": "budget of work", "time": "time limit"}
@@ -52,6 +57,8 @@ def make_plan(
     *,
     tolerance: float = 0.0,
     absolute_tolerance: float = 0.0,
+    size: int | None = None,
+    smallest: bool = False,
     belief: Law = "uniform",
     seed: int = 0,
     time_limit: float | None = None,
@@ -61,13 +68,16 @@ def make_plan(
     """Compute the candidate schedules for a shop.
 
     `tolerance` is a fraction: 0.01 asks for a member within 1% of the optimum. `absolute_tolerance`
-    is in units of the objective. `belief` and `seed` matter only if the plan is sampled. The result
-    does not depend on `threads`. A limit that cuts in leaves the best plan so far, labelled for
-    what it is. Jobs that are announced later are no part of the plan.
+    is in units of the objective. `smallest` asks for as few members as that allows; `size`, in
+    place of all three, for so many with the least worst-case regret. `belief` and `seed` matter
+    only if the plan is sampled. The result does not depend on `threads`. A limit that cuts in
+    leaves the best plan so far, labelled for what it is. Jobs that are announced later are no part
+    of the plan.
     """
     if method not in get_args(Method):
         raise ShopError(f"unknown method {method!r}: use one of {', '.join(get_args(Method))}")
     allowed = _checked(shop, Tolerance(tolerance, absolute_tolerance))
+    check_request(method, bool(allowed), size, smallest)
     caveat, shop = _caveat(shop), shop.known_at(0)
     if time_limit is not None and not time_limit > 0:
         raise ShopError(f"the time limit must be positive, not {time_limit}")
@@ -78,17 +88,23 @@ def make_plan(
     work = EXACT_WORK if time_limit is None else math.inf
     if method == "auto" and not (certain and time_limit):
         work = _auto_work(shop, allowed)
-    if method == "sampled":
+    sizing = SIZE_WORK if time_limit is None else math.inf
+    if size:
+        plan = request.choose(size, work, sizing)
+    elif method == "sampled":
         plan = request.sample([request.solve_nominal().schedule], ROUTINE["sampled"])
     elif method not in ("auto", "exact"):
         plan = request.classic(work)
     elif certain and not allowed:
         plan = request.prove_optimum(work)
     else:
-        plan = request.prove_cover(work)
-    plan = replace(plan, tolerance=tolerance, absolute_tolerance=absolute_tolerance)
-    effort = 1 if method == "auto" and time_limit is None else 3
-    plan = request.bounded(plan, effort * _BOUNDING_WORK)
+        plan = request.prove_cover(
+            max(work, sizing) if smallest else work, sizing if smallest else 0
+        )
+    if not size:
+        plan = replace(plan, tolerance=tolerance, absolute_tolerance=absolute_tolerance)
+        effort = 1 if method == "auto" and time_limit is None else 3
+        plan = request.bounded(plan, effort * _BOUNDING_WORK)
     return replace(
         plan,
         reason=f"{plan.reason} {caveat}".strip(),
@@ -169,20 +185,47 @@ class _Request:
         coverage = coverage_of(self.shop, np.array([best.value]), [best], NONE, cut_short=True)
         return Plan(self.shop, candidates, "sampled", False, "exact", reason, 0.0, coverage, limit)
 
-    def prove_cover(self, work: float) -> Plan:
+    def choose(self, size: int, solving: float, work: float) -> Plan:
+        """At most `size` schedules. `solving` is the work for exact times."""
+        shop, budget, certain = self.shop, self.budget.part(work, 0.92), self.shop.times.certain
+        nominal = self.solve_nominal(solving, 0.9) if certain else self.solve_nominal(0, 0.1)
+        floor = least_optimum(shop, nominal.schedule, budget.part(_BOUNDING_WORK, 0.05), nominal)
+        seeding = budget.part(min(size * _SEEDING, work / 3), 1 / 3)
+        seeds = ExactPlanner(shop, nominal.schedule, NONE, seeding, self.threads)
+        with suppress(LimitReached, OutOfReach):
+            _attempt(seeds, shop, False, nominal.proved and not certain)
+        search = SizeSearch(shop, seeds.members, seeds.covers, *floor)
+        search.run(size, budget)
+        best, reason = search.best, ROUTINE["size"]
+        if graph_of(shop).closes and not best.exact:
+            reason = f"The bounds are loose, because {_CLOSED}."
+        witnesses, minimal = search.table.witnesses(best.members, best.ceiling)
+        nested = nest(shop, best.members, witnesses, budget=budget, form_limit=_SAMPLED_FORMS)
+        allowed = best.measure.tolerance(best.ceiling)
+        plan = Plan(shop, nested, "within", minimal, "exact", reason, allowed.share)
+        plan = replace(plan, absolute_tolerance=allowed.amount)
+        twin = self.budget.part(2 * _BOUNDING_WORK)
+        return search.finish(with_bounds(plan, *floor, best.trail, twin))
+
+    def prove_cover(self, work: float, shrinking: float) -> Plan:
         insist, nominal = self.method == "exact", self.solve_nominal()
-        budget = self.budget.part(work, 0.85 if insist else 0.5)
+        budget = self.budget.part(work, 0.85 if insist or shrinking else 0.5)
         planner = ExactPlanner(self.shop, nominal.schedule, self.tolerance, budget, self.threads)
         limit: Limit = None
         try:
-            obstacle = _attempt(planner, self.shop, insist, nominal.proved or bool(self.tolerance))
+            promising = nominal.proved or bool(self.tolerance)
+            obstacle = _attempt(planner, self.shop, insist, promising, shrinking)
         except LimitReached as reached:
             limit = reached.limit
             obstacle = f"the proof did not end within the {_LIMITS[limit]}"
         except OutOfReach as cause:
             obstacle = str(cause)
         if planner.covers:
-            return self._proved(planner, limit)
+            plan = self._proved(planner, limit)
+            if not shrinking:
+                return plan
+            smallest = planner.at_least >= len(plan.candidates)
+            return replace(plan, smallest=smallest, size_at_least=planner.at_least)
         advice, members = self._advice(nominal), list(planner.members)
         if insist and limit:
             return self._unproved(members, f"Unfinished, because {obstacle}.{advice}", limit)
@@ -263,17 +306,19 @@ class _Request:
         return Sampler(self.shop, pool, self.belief, self.seed, self.tolerance, self.threads, brief)
 
 
-def _attempt(planner: ExactPlanner, shop: Shop, insist: bool, promising: bool) -> str:
+def _attempt(
+    planner: ExactPlanner, shop: Shop, insist: bool, promising: bool, shrinking: float = 0.0
+) -> str:
     """Run the planner, or say why not."""
     if planner.first_is_enough():
         return ""
     if graph_of(shop).closes:
-        return "closed time puts a proof out of reach: a slight delay can cost a whole break"
+        return _CLOSED
     if not is_searchable(graph_of(shop)):
         return "the shop is too large for a proof"
     if not (insist or promising):
         return "even the nominal optimum is hard to prove"
     if planner.cover_corners(insist) > _HOPELESS and not insist:
         return "most corners of the box need a schedule of their own"
-    planner.run()
+    planner.run(shrinking)
     return ""

@@ -164,6 +164,20 @@ class Planning:
         str | None,
         option("Planning", "AMOUNT", "The same, in units of the objective."),
     ] = None
+    size: Annotated[
+        str | None,
+        option("Planning", "K", "At most K schedules, with the least worst-case regret."),
+    ] = None
+    smallest: Annotated[
+        bool | None,
+        typer.Option(
+            "--smallest",
+            metavar="",
+            help="As few schedules as the guarantee allows.",
+            rich_help_panel="Planning",
+            show_default=False,
+        ),
+    ] = None
     belief: Annotated[
         str | None,
         option("Planning", "LAW", "The distribution that planner and controllers assume."),
@@ -183,7 +197,8 @@ class Planning:
         if self.plan:
             from sim.readers.plan_file import load_plan
 
-            for name in ("method", "tolerance", "absolute_tolerance", "time_limit"):
+            wishes = "method", "tolerance", "absolute_tolerance", "size", "smallest", "time_limit"
+            for name in wishes:
                 if getattr(self, name) is not None:
                     flag = "--" + name.replace("_", "-")
                     raise InputError(f"{flag} has no effect on a saved plan: drop it, or --plan")
@@ -196,6 +211,8 @@ class Planning:
             scenario.method,
             tolerance=scenario.tolerance,
             absolute_tolerance=scenario.absolute_tolerance,
+            size=scenario.size,
+            smallest=scenario.smallest,
             belief=scenario.belief,
             seed=scenario.seed,
             time_limit=self.time_limit,

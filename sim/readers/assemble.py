@@ -123,6 +123,8 @@ def assemble(
         method=settings.method,
         tolerance=settings.tolerance,
         absolute_tolerance=settings.absolute_tolerance,
+        size=settings.size,
+        smallest=settings.smallest,
         runs=len(actuals) or settings.runs,
         seed=settings.seed,
         distribution=settings.distribution,

@@ -13,8 +13,8 @@ from pydantic import BeforeValidator, Field, PrivateAttr, WithJsonSchema, model_
 
 from controller.registry import NAMES
 from planner.model.laws import Law
-from planner.model.plan import Method
-from planner.model.shop import Objective
+from planner.model.plan import PROVING, Method, check_request
+from planner.model.shop import Objective, ShopError
 from sim.readers import limits, values
 from sim.readers.document import Document
 from sim.readers.entries import CalendarEntry, JobEntry, Jobs, Machines
@@ -39,6 +39,7 @@ ROLES: tuple[str, ...] = (
     "route",
 )
 ROLES += ("release", "due", "weight", "lag")
+_MOST_SCHEDULES = 1_000_000
 
 
 def _arc(value: object) -> tuple[str, ...]:
@@ -158,12 +159,26 @@ class PlanSection(_Keys):
     absolute_tolerance: Amount = Field(
         default=0.0, description="In place of `tolerance`: the same in units of the objective."
     )
+    size: (
+        Annotated[
+            int, Field(ge=1), BeforeValidator(partial(parse_whole, least=1, most=_MOST_SCHEDULES))
+        ]
+        | None
+    ) = Field(default=None, description="At most so many schedules, with the least worst case.")
+    smallest: Annotated[bool, BeforeValidator(values.parse_flag)] = Field(
+        default=False, description="As few schedules as the guarantee allows."
+    )
 
     @model_validator(mode="after")
-    def _one_tolerance(self) -> Self:
+    def _go_together(self) -> Self:
         if self.tolerance and self.absolute_tolerance:
             cause = "give --tolerance or --absolute-tolerance, not both"
             raise Fault(cause, "absolute_tolerance")
+        try:
+            tolerance = bool(self.tolerance or self.absolute_tolerance)
+            check_request(self.method, tolerance, self.size, self.smallest)
+        except ShopError as error:
+            raise Fault(str(error), "size" if self.size else "smallest") from None
         return self
 
 
@@ -261,6 +276,15 @@ class Settings(ShopSettings, PlanSection, SimulationSection, ReadSection):
             merged.pop("runs", None)  # That was the number of draws, and none are made.
         if self.tolerance or self.absolute_tolerance:  # Either flag overrides both keys.
             merged |= {"tolerance": self.tolerance, "absolute_tolerance": self.absolute_tolerance}
+        # A flag also overrides the keys that cannot go with it.
+        if self.size:
+            merged |= {"tolerance": 0.0, "absolute_tolerance": 0.0, "smallest": False}
+        if self.tolerance or self.absolute_tolerance or self.smallest:
+            merged.pop("size", None)
+        if self.method not in PROVING:
+            merged |= {"size": None, "smallest": False}
+        elif (self.size or self.smallest) and file.plan.method not in PROVING:
+            del merged["method"]
         settings = Settings.model_construct(**merged | _given(file.read) | _given(self))
         paths = {name: [name] for name in _given(file)}
         paths |= {name: ["plan", name] for name in _given(file.plan)}

@@ -40,7 +40,8 @@ def _lines(scenario: Scenario) -> Iterator[str]:
     tolerance = f"tolerance: {scenario.tolerance * 100:.15g}%"
     if scenario.absolute_tolerance or not shop.aim.relative:
         tolerance = f"absolute_tolerance: {_number(scenario.absolute_tolerance)}"
-    yield f"plan: {{method: {scenario.method}, {tolerance}}}"
+    wanted = f"size: {scenario.size}" if scenario.size else tolerance
+    yield f"plan: {{method: {scenario.method}, {wanted}{', smallest: true' * scenario.smallest}}}"
     # A belief that only follows the distribution should go on following it when that is edited.
     belief = "" if scenario.belief == scenario.distribution else f", belief: {scenario.belief}"
     yield (
