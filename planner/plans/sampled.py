@@ -16,7 +16,7 @@ from planner.model.objective import Tolerance
 from planner.model.plan import Coverage
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop
-from planner.numeric import EPS, Floats, ordinary, stream
+from planner.numeric import EPS, Floats, Ints, ordinary, stream
 from planner.search.evaluate import evaluate
 from planner.search.solve import Solution, reference_work, solve
 from planner.threads import run_together
@@ -32,7 +32,8 @@ _TRIAL, _RECENT = 0.2, 32  # after this share of the training, so many draws sho
 _WORTHWHILE = 0.2  # it does if the pool was already as good on this share of them
 _MOST_TRAINED = 1000  # operations: in a larger shop no two draws share an optimum
 _FEW = 6  # schedules that are kept if it does not pay
-_AVERAGING, _STARTS, _AVERAGED = 0.3, 3, 16  # share of the training, searches, and draws in each
+_AVERAGING, _STARTS, _STAGES = 0.3, 2, 12  # share of the training; searches, and stages in each
+_AVERAGED, _HEAT = 24, 0.1  # draws in a stage; temperature, of an ordinary time and weight
 _RANKED = 500_000  # times, in the draws on which those are ranked
 _THIN = 250  # work for each operation: to match a weaker search is no evidence
 _HUGE = 5000  # operations: beyond this, a brief sampler can afford only a few fresh draws
@@ -136,22 +137,33 @@ class Sampler:
         return run_together(tasks, budget, self._threads, work)
 
     def _average(self, draws: Floats, rng: np.random.Generator, budget: Budget) -> None:
-        """Anneal the schedules with the best means over `draws`, each on a sample of its own."""
-        shop, graph, pool = self._shop, graph_of(self._shop), list(self._pool)
+        """Anneal the schedules with the best means over `draws`. Each stage has a fresh sample, so
+        that they are not fitted to one.
+        """
+        shop, graph, times = self._shop, graph_of(self._shop), draws.mean(axis=0)
+        self._pool[self._solve(times[None], budget.left / 8, budget)[0].schedule] = None
+        pool, step_work = list(self._pool), _AVERAGED * len(shop) / (30 if graph.closes else 250)
         ranking = evaluate(shop, pool, draws).mean(axis=1).argsort(kind="stable")[:_STARTS]
-        step_work = _AVERAGED * len(shop) / (50 if graph.closes else 250)
-        steps, times = int(min(budget.left / len(ranking) / step_work, 100 * len(shop))), draws[0]
-        heat = 0.02 * float(times[ordinary(times)].mean() * np.median(graph.groups["weight"]))
-        heat *= min(1.0, steps / len(shop) ** 2)
+        stages = int(np.clip(budget.left / (_STARTS * step_work * len(shop)), 1, _STAGES))
+        steps = int(min(budget.left / (_STARTS * step_work * stages), 30 * len(shop)))
+        heat = _HEAT * float(times[ordinary(times)].mean() * np.median(graph.groups["weight"]))
+        heat *= min(1.0, stages * steps / len(shop) ** 2)
 
-        def one(k: int, sample: Floats, own: Budget) -> Schedule:
-            order, _ = anneal(graph, sample, times[:0], pool[k].array, steps, heat, int(k))
-            own.charge(steps * step_work)
-            return Schedule.from_sequence(shop, order.tolist())
+        def one(order: Ints, samples: Floats, own: Budget) -> list[Schedule]:
+            reached = []
+            for seed, sample in enumerate(np.split(samples, stages)):
+                order, _ = anneal(graph, sample, times[:0], order, steps, heat, seed)
+                own.charge(steps * step_work)
+                reached.append(Schedule.from_sequence(shop, order.tolist()))
+            return reached
 
-        tasks = [partial(one, k, draw(shop, self._belief, _AVERAGED, rng)) for k in ranking]
+        tasks = [
+            partial(one, pool[k].array, draw(shop, self._belief, stages * _AVERAGED, rng))
+            for k in ranking
+        ]
         if not self._time_is_up(budget):
-            self._pool.update(dict.fromkeys(run_together(tasks, budget, self._threads, np.inf)))
+            for reached in run_together(tasks, budget, self._threads, np.inf):
+                self._pool.update(dict.fromkeys(reached))
 
     def _cover(self, draws: Floats) -> Witnesses:
         """Greedily take the schedule that removes most regret; then drop those not needed."""

@@ -82,7 +82,15 @@ def command(
         "confirm": confirm,
     } | {
         key: getattr(scenario, key)
-        for key in ("belief", "seed", "method", "tolerance", "absolute_tolerance")
+        for key in (
+            "belief",
+            "seed",
+            "method",
+            "tolerance",
+            "absolute_tolerance",
+            "size",
+            "smallest",
+        )
     }
     with open_journal(journal_path) if journal_path else nullcontext() as journal:
         with working() as progress:

@@ -22,7 +22,8 @@ from sim.readers.values import quoted
 FORMAT = 1
 
 _AFRESH = "to start afresh, name another journal"
-_UNSTATED = {"absolute_tolerance": 0.0, "confirm": False}  # by the journals that predate them
+# By the journals that predate them.
+_UNSTATED = {"absolute_tolerance": 0.0, "confirm": False, "smallest": False}
 
 
 class Journal:

@@ -28,10 +28,10 @@ def load(path: StrPath, **options: Any) -> Scenario:
     """Read a scenario file, an instance file or a table.
 
     The options have the names of the flags, and override the file: `objective`, `uncertainty`,
-    `due_factor`, `shop`, `method`, `tolerance`, `absolute_tolerance`, `runs`, `seed`,
-    `distribution`, `belief` and `controllers`; and, for reading, `instance`, `layout`, `sheet`,
-    `columns`, `decimal` and `encoding`. Each is text as typed ("10%", "a,b") or a Python value.
-    `actuals` is a file or a DataFrame.
+    `due_factor`, `shop`, `method`, `tolerance`, `absolute_tolerance`, `size`, `smallest`, `runs`,
+    `seed`, `distribution`, `belief` and `controllers`; and, for reading, `instance`, `layout`,
+    `sheet`, `columns`, `decimal` and `encoding`. Each is text as typed ("10%", "a,b") or a Python
+    value. `actuals` is a file or a DataFrame.
     """
     return file_readings(path, **options).fitting()
 

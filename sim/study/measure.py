@@ -46,6 +46,8 @@ class Measurement:
             scenario.method,
             tolerance=scenario.tolerance,
             absolute_tolerance=scenario.absolute_tolerance,
+            size=scenario.size,
+            smallest=scenario.smallest,
             belief=scenario.belief,
             seed=scenario.seed,
             time_limit=self.time_limit,

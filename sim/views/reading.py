@@ -42,7 +42,8 @@ def reading_to_json(scenario: Scenario) -> dict[str, Any]:
         "finished": map(_operation_to_json, shop.finished),
         "precedences": shop.precedences,
         "plan": {
-            key: getattr(scenario, key) for key in ("method", "tolerance", "absolute_tolerance")
+            key: getattr(scenario, key)
+            for key in ("method", "tolerance", "absolute_tolerance", "size", "smallest")
         },
         "simulation": {
             key: getattr(scenario, key) for key in ("runs", "seed", "distribution", "belief")
@@ -87,6 +88,8 @@ def _facts(scenario: Scenario) -> dict[str, str]:
     tolerance = f"tolerance {scenario.tolerance * 100:g}%"
     if scenario.absolute_tolerance or not shop.aim.relative:
         tolerance = f"absolute tolerance {scenario.absolute_tolerance:g}"
+    tolerance = f"size {scenario.size:,}" if scenario.size else tolerance
+    tolerance += ", smallest" * scenario.smallest
     progress = f"{count(len(shop.finished), 'step')} done, {len(shop.running):,} running"
     facts = {
         "Name": scenario.name,

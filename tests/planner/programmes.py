@@ -129,3 +129,28 @@ def affine_radius(shop, schedule, rival, lower, upper):
             cost = np.append(np.zeros(size + 1), 1)
             best = min(best, linprog(cost, np.vstack([ball, level]), limits, bounds=bounds).fun)
     return best
+
+
+def affine_joint_gap(shop, forms, rival_forms, share=0.0):
+    """`joint_gap`, for each member's rows of `affine_forms`."""
+    stacked, lower, upper = np.vstack(forms), shop.times.lower, shop.times.upper
+    size, picks = len(lower) + 1, len(stacked)
+    big = 2 * (np.abs(stacked) @ np.append(upper, 1)).max() + 1
+    below = np.hstack([-stacked, np.tile([1, 0], (picks, 1)), big * np.eye(picks)])
+    above = np.hstack([rival_forms, np.tile([0, -1, *[0] * picks], (len(rival_forms), 1))])
+    owner = np.repeat(np.eye(len(forms)), [len(f) for f in forms], axis=1)
+    result = milp(
+        np.concatenate([np.zeros(size), [-1, 1 + share], np.zeros(picks)]),
+        constraints=[
+            LinearConstraint(below, ub=big),
+            LinearConstraint(above, ub=0),
+            LinearConstraint(np.hstack([np.zeros((len(forms), size + 2)), owner]), 1, 1),
+        ],
+        integrality=np.arange(size + 2 + picks) >= size + 2,
+        bounds=Bounds(
+            np.concatenate([lower, [1, -np.inf, -np.inf], np.zeros(picks)]),
+            np.concatenate([upper, [1, np.inf, np.inf], np.ones(picks)]),
+        ),
+        options={"mip_rel_gap": 0},
+    )
+    return -result.fun

@@ -4,6 +4,7 @@ import pytest
 from planner.budget import Budget
 from planner.model.generate import classical_shop
 from planner.model.laws import draw
+from planner.model.objective import NONE
 from planner.numeric import stream
 from planner.plans import planning, sampled
 from planner.plans.planning import make_plan
@@ -13,7 +14,9 @@ from planner.search.solve import Solution, solve
 
 def test_each_end_of_the_range_has_its_own_reference():
     found = [Solution(None, 100, 100, True), Solution(None, 100, 80, False)] * 2
-    coverage = sampled.coverage_of(np.array([100.0, 100, 110, 120]), found, 0.0, cut_short=False)
+    coverage = sampled.coverage_of(
+        classical_shop(2, 2), np.array([100.0, 100, 110, 120]), found, NONE, cut_short=False
+    )
     assert (coverage.estimate_at_least, coverage.estimate, coverage.estimate_at_most) == (
         0.25,
         0.5,
@@ -30,7 +33,7 @@ def test_the_range_holds_the_truth_when_the_reference_is_weak(monkeypatch):
     monkeypatch.setattr(sampled, "_TESTING_WORK", 1)
     shop = classical_shop(6, 6, 0.2)
     members = [solve(shop).schedule]
-    coverage = sampled.Sampler(shop, members, "uniform", 0, 0.0, 1).measure(members, Budget())
+    coverage = sampled.Sampler(shop, members, "uniform", 0, NONE, 1).measure(members, Budget())
     draws = draw(shop, "uniform", coverage.draws, stream(0, "fresh draws"))
     optima = [solve(shop, times).value for times in draws]
     regrets = 100 * (evaluate(shop, members, draws)[0] / optima - 1)

@@ -7,7 +7,9 @@ from hypothesis import given
 
 from planner.model.plan import Candidate, Coverage, Plan
 from planner.model.shop import Shop
+from planner.plans.planning import make_plan
 from sim.errors import InputError
+from sim.readers import load
 from sim.readers.plan_file import load_plan, plan_to_json, save_plan
 from tests.oracle import all_schedules, shops, value
 from tests.sim.readers.samples import CELL, FILES
@@ -85,3 +87,15 @@ def test_an_edited_plan_is_refused(tmp_path, old, new, cause):
     (tmp_path / "plan").write_text(FORMAT_1.read_text("utf-8").replace(old, new), "utf-8")
     with pytest.raises(InputError, match=cause):
         load_plan(tmp_path / "plan", CELL)
+
+
+@pytest.mark.parametrize("name", ["open-ended-total", "tie-beside-a-year"])
+def test_an_earlier_proof_that_could_overlook_differences_is_withdrawn(tmp_path, name):
+    shop, saved = load(FILES / f"{name}.yaml").shop, FILES / f"{name}_plan_format_1.json"
+    plan, old = load_plan(saved, shop), json.loads(saved.read_text("utf-8"))
+    assert (old["guarantee"], plan.guarantee, plan.minimal) == ("exact", "sampled", False)
+    assert "withdrawn" in plan.reason and plan.regret_bound is None
+    assert [s.orders(shop) for s in plan.schedules] == [s["orders"] for s in old["schedules"]]
+    for each in plan, make_plan(shop):
+        save_plan(each, tmp_path / "plan")
+        assert load_plan(tmp_path / "plan", shop) == each
