@@ -23,6 +23,8 @@ ROUTINE = {
     "size": "A plan of this size was asked for.",
 }
 """Reasons that tell a reader nothing new."""
+CAVEAT = "What is proved holds only"
+"""How a reason's last sentence begins, if the shop can leave the box. Screens have their own."""
 
 
 def check_request(method: str, tolerance: bool, size: int | None, smallest: bool) -> None:
@@ -144,7 +146,7 @@ class Plan:
     @property
     def remark(self) -> str:
         """What is worth showing of the reason. It may be nothing."""
-        remark = self.reason
+        remark = self.reason.partition(CAVEAT)[0]
         for sentence in ROUTINE.values():
             remark = remark.replace(sentence, "")
         return remark.strip()

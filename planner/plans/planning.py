@@ -16,7 +16,7 @@ from planner.model.edges import is_searchable
 from planner.model.graph import graph_of
 from planner.model.laws import Law
 from planner.model.objective import NONE, Tolerance
-from planner.model.plan import ROUTINE, Method, Plan, check_request
+from planner.model.plan import CAVEAT, ROUTINE, Method, Plan, check_request
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop, ShopError
 from planner.plans.bounds import with_bounds
@@ -124,7 +124,7 @@ def _caveat(shop: Shop) -> str:
     """What lies outside the box altogether."""
     limits = ["while no machine is down"] * shop.can_break
     limits += ["for the jobs known at time 0"] * any(job.announced > 0 for job in shop.job_list)
-    return f"What is proved holds only {', and '.join(limits)}." if limits else ""
+    return f"{CAVEAT} {', and '.join(limits)}." if limits else ""
 
 
 def _checked(shop: Shop, tolerance: Tolerance) -> Tolerance:

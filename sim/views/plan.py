@@ -167,9 +167,8 @@ def _method(plan: Plan, brief: bool) -> Iterator[Text]:
     if plan.stopped_by == "time":
         yield Text("The time limit cut in: this is the best plan found until then.", CAUTION)
     named = "" if plan.method in ("exact", "sampled") else f"Method {plan.method}. "
-    said = brief if plan.guarantee == "sampled" else plan.minimal and not named
-    if not said:
-        yield faint(printable(named + plan.reason))
+    if (words := named + plan.remark) and not (brief and plan.guarantee == "sampled"):
+        yield faint(printable(words))
     counts = [
         words.format(plan.counts[key]) for key, words in _COUNTS.items() if key in plan.counts
     ]

@@ -33,7 +33,7 @@ def _both(amount: float, percent: float | None) -> str:
     """The two may arise at different times."""
     if percent is None or percent == math.inf:
         return number(amount)
-    return f"{points(percent)}% or {number(amount)}"
+    return f"{points(percent)}% (in units, {number(amount)})"
 
 
 def _worst_case(plan: Plan) -> str:
@@ -41,10 +41,10 @@ def _worst_case(plan: Plan) -> str:
         return ""
     bound = _both(plan.regret_bound, plan.regret_bound_pct)
     found = _both(plan.regret_found, plan.regret_found_pct)
-    lead = f"At worst, the best of the plan is proved to miss the optimum by at most {bound}"
-    if plan.shop.times.certain or not plan.regret_bound:
-        return f"{lead}."
-    return f"{lead}, and it can." if found == bound else f"{lead}; the most found is {found}."
+    if found == bound:
+        return f"The plan's worst regret is proved to be {bound}."
+    lead = f"The plan's worst regret is proved to be at most {bound}."
+    return lead if plan.shop.times.certain else f"{lead} The most found is {found}."
 
 
 def _smallest(plan: Plan) -> Text:

@@ -86,7 +86,7 @@ def _gain(experiment: Experiment) -> str:
 def _proof(experiment: Experiment) -> Text:
     plan, shop = experiment.plan, experiment.scenario.shop
     if plan.guarantee == "sampled":
-        return Text.assemble(("No plan is proved. ", f"bold {CAUTION}"), printable(plan.reason))
+        return Text.assemble(("No plan is proved. ", f"bold {CAUTION}"), printable(plan.remark))
     size = len(plan.candidates)
     subject = "the schedule G1" if size == 1 else f"one of {size:,} schedules"
     scope = "" if shop.times.certain else " for all times in the intervals,"

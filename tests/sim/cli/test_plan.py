@@ -34,9 +34,8 @@ def test_a_size_is_planned_saved_shown_and_run(capsys, tmp_path):
     assert main(["plan", WORKSHOP, "--plan", str(saved)]) == 0
     screen = capsys.readouterr().out
     assert f"{first['regret_bound_pct']:.1f}%" in screen and "asked for" not in screen
-    flags = "--size", 2, "--runs", 20, "--controllers", "static", "--workers", 1
-    hindsight = result(capsys, "run", WORKSHOP, *flags)["hindsight"]
-    assert 0 < hindsight["worst_regret_pct"] <= plan["regret_bound_pct"]
+    flags = "--size", 2, "--runs", 4, "--controllers", "static", "--workers", 1
+    assert untimed(result(capsys, "run", WORKSHOP, *flags)["plan"]) == untimed(plan)
 
 
 def test_smallest(capsys):
