@@ -129,7 +129,7 @@ def time_block(lanes: Lanes, sequence: Indices, block: int, values: NDArray[Any]
         i, slot, on_machine, in_job = mode.operation, mode.slot, last[mode.machine], last[mode.job]
         lanes.behind[i, 0], lanes.behind[i, 1] = on_machine, in_job
         last[mode.machine], last[mode.job] = i, mode.clear
-        if not plain:
+        if not plain and _waits_for_more(lanes, number):
             _find_start(lanes, number, on_machine, in_job)
             on_machine = in_job = np.uint32(len(ends) + START)
         for d in range(LANES):
@@ -141,6 +141,14 @@ def time_block(lanes: Lanes, sequence: Indices, block: int, values: NDArray[Any]
             if mode.clear != i:
                 _add(ends[i], tick(mode.lag), latest, ends[mode.clear])
     return _objective(lanes, values[block])
+
+
+@inline
+def _waits_for_more(lanes: Lanes, number: int) -> bool:
+    """Whether anything but its two neighbours can delay a mode."""
+    mode, first = lanes.modes[number], lanes.before_start
+    delayed = mode.release > 0 or mode.leaves > 0 or len(lanes.closed) > 0
+    return delayed or first[mode.operation] < first[mode.operation + 1]
 
 
 @inline

@@ -1,6 +1,7 @@
 """What a controller expects of the times, before a run and as it goes on."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -43,6 +44,18 @@ class Prior:
             return _SHARES * (upper - elapsed)
         # The longer it has overrun, the longer it may go on: so nothing waits for it for ever.
         return _SHARES * (LATE * upper + 2 * (elapsed - upper))
+
+    @cached_property
+    def means(self) -> Floats:
+        return self.quantiles.mean(axis=1)
+
+    def expected(self, seen: Observation) -> Floats:
+        """The mean of each whole time, given what has been seen."""
+        times, finished = self.means.copy(), np.flatnonzero(~np.isnan(seen.times))
+        times[seen.shop.modes.slot[seen.modes[finished]]] = seen.times[finished]
+        for i in seen.running:
+            times[slot_of(seen, i)] = max(0.0, seen.elapsed(i) + self.left(i, seen).mean())
+        return times
 
     def given(self, seen: Observation) -> Floats:
         """The quantiles of each whole time, given what has been seen."""

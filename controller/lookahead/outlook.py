@@ -22,7 +22,6 @@ _FEWEST_TICKS = 64  # and so does one that leaves an ordinary operation fewer na
 _SHORTLIST = 12  # candidates that go on from the first block of draws to all of them
 _SHUFFLES = 4093  # a prime, so that no two blocks deal the same shuffles to the same operations
 _CALL = 50_000  # the most work in one call of the kernel, so that Ctrl-C is prompt
-_PLACES = 10  # that are tried for each operation of a new job, the near ones closer together
 
 
 def move_work(shop: Shop, operations: int) -> float:
@@ -39,11 +38,13 @@ class Outlook:
     """
 
     def __init__(self, setup: Setup, purpose: str, haste: float = 0.0) -> None:
-        self._shop, self._prior, self._haste = setup.shop, setup.once(prior), haste
+        self._shop, self.prior, self._haste = setup.shop, setup.once(prior), haste
         self._graph = graph = graph_of(setup.shop)
         self._ranks, self._rng = _shuffles(setup.seed), stream(setup.seed, purpose)
         self._stretch = _stretch(setup.shop)[:, None]
-        self._quantiles = self._prior.quantiles * self._stretch
+        self._quantiles = self.prior.quantiles * self._stretch
+        self.mean_times = self._quantiles.mean(axis=1)
+        self._blocks = 1 if setup.shop.times.certain else BLOCKS  # or all would be alike
         self._sheet, self._value = new_sheet(graph, 1), np.empty((1, 1))
         self._wide = needs_wide_weights(setup.shop, haste)
         self._rooms = {self._wide: Ticks(setup.shop, self._wide, haste)}
@@ -51,7 +52,7 @@ class Outlook:
         self._timeless = self._ticks.plain and not (setup.shop.aim.dated or setup.shop.finished)
         chain = np.bincount(setup.shop.machine_of).max() + np.bincount(setup.shop.job_of).max()
         stretch = _HEADROOM * _STRETCH * chain if self._ticks.plain else np.inf
-        self._narrow_horizon = min(stretch, NARROW / _FEWEST_TICKS) * self._prior.mean
+        self._narrow_horizon = min(stretch, NARROW / _FEWEST_TICKS) * self.prior.mean
         self._spread = float(np.linalg.norm(graph.groups["weight"]))
 
     def look(self, seen: Observation, sequence: Ints) -> None:
@@ -61,7 +62,7 @@ class Outlook:
             seen.modes[list(seen.running)] if shop.flexible else np.array(seen.running, np.int64)
         )
         for i, slot in zip(seen.running, shop.modes.slot[self._running].tolist(), strict=True):
-            self._quantiles[slot] = self._prior.left(i, seen) * self._stretch[slot]
+            self._quantiles[slot] = self.prior.left(i, seen) * self._stretch[slot]
         graph = None if self._timeless and not seen.down else self._from_now(seen)
         unfinished = np.concatenate((self._running, sequence))
         horizon = _HEADROOM * (self._last_end(graph, unfinished) - (seen.now if graph else 0.0))
@@ -81,7 +82,13 @@ class Outlook:
     def estimates(self, sequences: Ints, blocks: int = BLOCKS) -> Floats:
         """For each row, the mean objective, less a constant."""
         means, ticks = np.empty(len(sequences)), self._ticks
-        score(ticks.lanes, self._after_running(sequences), blocks, ticks.search.values, means)
+        score(
+            ticks.lanes,
+            self._after_running(sequences),
+            min(blocks, self._blocks),
+            ticks.search.values,
+            means,
+        )
         return means * ticks.unit
 
     def estimate(self, sequence: Ints) -> float:
@@ -90,7 +97,7 @@ class Outlook:
     def draws(self, sequence: Ints) -> Floats:
         """The objective on each draw, less the same constant."""
         self.estimate(sequence)
-        return self._ticks.search.values.ravel() * self._ticks.unit
+        return self._ticks.search.values[: self._blocks].ravel() * self._ticks.unit
 
     def shortlist(self, sequences: Ints) -> tuple[Ints, Floats]:
         """The few rows with the least estimates, best first, and those estimates."""
@@ -115,6 +122,7 @@ class Outlook:
         ticks, first = self._ticks, len(self._running)
         rows = self._after_running(np.broadcast_to(sequence, (3, len(sequence))))
         stop = first + min(reach, len(sequence))
+        blocks = min(blocks, self._blocks)
         calls = 1 + int(moves * move_work(self._shop, rows.shape[1]) / _CALL)
         hot, fall = heat[0] / ticks.unit, (heat[0] - heat[1]) / ticks.unit / calls
         for call in range(calls):
@@ -125,39 +133,11 @@ class Outlook:
             annealing.anneal(ticks.lanes, ticks.search, stretch, rows, dice)
         return rows[0, first:].astype(np.int64)
 
-    def insert(self, seen: Observation, sequence: Ints, added: Ints) -> Ints:
-        """Bring forward the jobs whose operations were `added` at the end, and change nothing else.
-
-        Each step in turn takes its best machine and place, with the job's later steps right behind.
-        """
-        shop, operation = self._shop, self._shop.modes.operation
-        self.look(seen, sequence)
-        for job in dict.fromkeys(shop.job_of[added].tolist()):
-            own = shop.job_of[operation[sequence]] == job
-            whole, sequence, steps = sequence, sequence[~own], sequence[own]
-            preceding = {j for i in operation[steps].tolist() for j in shop.predecessors[i]}
-            following = {j for i in operation[steps].tolist() for j in shop.successors[i]}
-            before, after = (
-                np.flatnonzero(np.isin(operation[sequence], list(side)))
-                for side in (preceding, following)
-            )
-            low, last = before.max(initial=-1) + 1, len(sequence) - after.min(initial=len(sequence))
-            if low > len(sequence) - last:  # it is interlocked with another new job
-                sequence = whole
-                continue
-            for k, i in enumerate(operation[steps].tolist()):
-                room = len(sequence) - last - low
-                places = low + np.unique(np.geomspace(1, room + 1, _PLACES).round().astype(int) - 1)
-                tried = [
-                    (place, mode) for place in places.tolist() for mode in shop.modes.on[i].values()
-                ]
-                rows = [
-                    np.concatenate((sequence[:p], [mode], steps[k + 1 :], sequence[p:]))
-                    for p, mode in tried
-                ]
-                place, mode = tried[int(self.estimates(np.array(rows), 1).argmin())]
-                sequence, low = np.insert(sequence, place, mode), place + 1
-        return sequence
+    def mean_ends(self, sequence: Ints) -> Floats:
+        """How long from now each operation of the sequence is expected to end."""
+        self.estimates(sequence[np.newaxis], 1)
+        ends = self._ticks.lanes.ends[self._shop.modes.operation[sequence]]
+        return ends.mean(axis=1) * self._ticks.tick
 
     def _from_now(self, seen: Observation) -> Graph:
         """The present graph for the unfinished operations alone, and the rest of their times."""

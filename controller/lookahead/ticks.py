@@ -107,6 +107,11 @@ class Ticks:
         for name in "needs", "leaves", "initial":
             modes[name] = graph.modes[name]
         modes["release"] = self._count(graph.modes["release"] - now)
+        if not (
+            graph.open or graph.flexible
+        ):  # what the step before must wait for, need not be repeated
+            same = (np.diff(modes["release"]) == 0) & (modes["job"][1:] == modes["job"][:-1])
+            modes["release"][1:][same & seen.waiting[:-1]] = 0
         modes["earliest"] = self._count(graph.modes["earliest"] - now)
         modes["lag"] = self._count(graph.modes["lag"])
         self.lanes = self.lanes._replace(changeovers=self._count(graph.changeovers))

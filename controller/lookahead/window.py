@@ -19,7 +19,7 @@ from planner.model.shop import MAX_TIME, Shop
 from planner.numeric import Ints
 
 _LONG = 600  # operations that are released after time 0: with more, a shop is a stream
-_AHEAD = 40  # operations of jobs to come that are always in view; the window takes twice as many
+_AHEAD = 150  # operations of jobs to come that are always in view; the window takes twice as many
 
 
 def is_stream(shop: Shop) -> bool:

@@ -7,8 +7,9 @@ import numpy as np
 from controller.course import Course, amount, still_waiting
 from controller.lookahead.belief import prior
 from controller.lookahead.calm import least_gain, sure_gain
+from controller.lookahead.insertion import redispatched, take_in
 from controller.lookahead.outlook import Outlook, move_work
-from controller.lookahead.pool import improved, robust_orders
+from controller.lookahead.pool import OWN, improved, robust_orders
 from controller.lookahead.ticks import BLOCKS
 from controller.lookahead.window import Window, is_stream
 from controller.orders import is_contested
@@ -21,7 +22,8 @@ _MOVES = 60  # for each waiting operation, at effort 1
 _DECISION_WORK, _RUN_WORK = 8000, 4e6  # the most for each, at effort 1
 _WIDE = 0.35  # the variation that gets all the moves: steadier times leave less to gain
 _TRIES = 10  # moves for each place; with fewer to spend, only the front of the order is searched
-_HASTE = 0.15  # in a window on a stream, what ending any job sooner is worth for those to come
+_STREAM_WORK = 2000  # for each decision in a window: a stream has very many
+_HASTE = 0.05  # in a window on a stream, what ending any job sooner is worth for those to come
 
 
 def adaptive(setup: Setup) -> Controller:
@@ -48,7 +50,9 @@ class Adaptive:
         self._least_gain = setup.once(least_gain)
         self._uncertain = belief.deviation > 0 or self._haste > 0
         self._effort, self._share = setup.effort, min(1.0, max(0.15, belief.variation / _WIDE))
-        self._work = min(_DECISION_WORK, _RUN_WORK / len(setup.shop))
+        self._work = min(
+            _STREAM_WORK if self._haste else _DECISION_WORK, _RUN_WORK / len(setup.shop)
+        )
         self._heat = (0.35 * belief.deviation + 0.01 * belief.mean) * belief.leverage
 
     def announce(self, setup: Setup) -> None:
@@ -60,8 +64,10 @@ class Adaptive:
     def decide(self, seen: Observation) -> Decision:
         course, outlook, count = self._course, self._outlook, max(1, len(self._orders))
         if len(added := course.take_added()):
-            self._draft = outlook.insert(seen, still_waiting(seen, self._draft), added)
-            self._name = improved(self._name)
+            self._name, self._draft = (
+                improved(course.name),
+                take_in(outlook, seen, course.ahead(seen), added),
+            )
             return course.change(seen, self._name, self._draft, count, "takes in new work")
         if seen.opening:
             return course.keep(seen, count, "best fixed order on average")
@@ -89,6 +95,10 @@ class Adaptive:
             best, estimate = outlook.best_of(orders)
             if estimate < least - outlook.resolution:
                 self._name, order, least = self._names[best], orders[best], estimate
+        if self._haste or seen.disturbed:  # no offline order was made for this
+            (fresh,) = redispatched(outlook.prior, seen, order, [0.0])
+            if (estimate := outlook.estimate(fresh)) < least - outlook.resolution:
+                self._name, order, least = OWN, fresh, estimate
         better = self._improve(order)
         if outlook.estimate(better) < least - outlook.resolution:
             self._name, order = improved(self._name), better

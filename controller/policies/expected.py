@@ -3,6 +3,7 @@
 from controller.course import Course, amount, still_waiting
 from controller.lookahead.calm import least_gain, sure_gain
 from controller.lookahead.candidates import candidates
+from controller.lookahead.insertion import take_in
 from controller.lookahead.outlook import Outlook
 from controller.lookahead.pool import improved
 from controller.protocol import Decision, Observation, Setup
@@ -22,7 +23,7 @@ class Expected:
     def decide(self, seen: Observation) -> Decision:
         plan, course, outlook = self._candidates, self._course, self._outlook
         if len(added := course.take_added()):
-            order = outlook.insert(seen, course.ahead(seen), added)
+            order = take_in(outlook, seen, course.ahead(seen), added)
             return course.change(seen, improved(course.name), order, len(plan), "takes in new work")
         if (seen.opening and len(plan) > 1) or plan.disagree(seen):
             best, gain = self._best(seen)

@@ -1,6 +1,7 @@
 """One fixed order, optimised offline for the mean. A new job is put where it costs least."""
 
 from controller.course import Course
+from controller.lookahead.insertion import take_in
 from controller.lookahead.outlook import Outlook
 from controller.lookahead.pool import improved, robust_orders
 from controller.protocol import Decision, Observation, Setup
@@ -18,6 +19,6 @@ class Proactive:
     def decide(self, seen: Observation) -> Decision:
         course = self._course
         if len(added := course.take_added()):
-            order = Outlook(self._setup, "proactive").insert(seen, course.ahead(seen), added)
+            order = take_in(Outlook(self._setup, "proactive"), seen, course.ahead(seen), added)
             return course.change(seen, improved(course.name), order, 1, "takes in new work")
         return course.keep(seen, 1, "best fixed order on average" if seen.opening else "")

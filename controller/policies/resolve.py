@@ -33,7 +33,7 @@ class Resolve:
             return course.keep(seen, 1, "best found at the expected times")
         if not is_contested(seen):
             return course.keep(seen, 1)
-        rest, times = Remainder(seen), setup.once(prior).given(seen).mean(axis=1)
+        rest, times = Remainder(seen), setup.once(prior).expected(seen)
         current = rest.continued(course.ahead(seen)[np.newaxis])[0]
         work = setup.effort * (1000 + 10 * len(seen.shop))
         solved = solve_rest(
