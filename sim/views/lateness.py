@@ -41,7 +41,8 @@ def lateness_lines(page: Page, experiment: Experiment, rows: int) -> Iterator[Te
     yield from tabulate(columns)
     if rest:
         sometimes = sum(job.late_share > 0 for job in rest)
-        yield faint(f"and {len(rest):,} more, {sometimes or 'none'} of them late in any run")
+        ever = "ever " * experiment.varies
+        yield faint(f"and {len(rest):,} more, {sometimes or 'none'} of them {ever}late")
 
 
 def _ending(lateness: float) -> str:

@@ -88,12 +88,12 @@ def _regret_defined(experiment: Experiment) -> Text:
     if experiment.relative:
         gaps = [100 * (1 - run.lower_bound / run.optimum) for run in runs if run.optimum]
         gap = f"{points(float(np.mean(gaps)))}%"
-    which = "any run" if unproved == len(runs) else f"{unproved:,} of the runs"
+    which = " in any run" if unproved == len(runs) else f" in {unproved:,} of the runs"
     return Text.assemble(
         line,
-        f" The optimum is not proved in {which}, so each range spans the ",
+        f" The optimum is not proved{which * experiment.varies}, so each range spans the ",
         ("best value found", "bold"),
-        f" and a proved bound, {gap} lower on average.",
+        f" and a proved bound, {gap} lower{' on average' * experiment.varies}.",
     )
 
 

@@ -99,6 +99,8 @@ def _found(shop: Shop, optima: Optima) -> Iterator[Text]:
 def _defined(shop: Shop, unbounded: bool) -> Iterator[Text]:
     where = "whatever the intervals" if unbounded else "within the intervals"
     yield faint(f"A schedule stays optimal while no time is off by more than its radius, {where}.")
+    if any(machine.closed or machine.shifts for machine in shop.machine_list):
+        yield Text("Closed time can put a proof out of reach: then there are only bounds.", CAUTION)
     if not unbounded and shop.times.certain:
         yield Text("These times cannot stray: give --uncertainty or --unbounded.", CAUTION)
 

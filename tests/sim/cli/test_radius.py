@@ -57,4 +57,4 @@ def test_radii_know_nothing_of_rush_jobs_and_breakdowns(capsys):
     assert main(["radius", FLOOR]) == 0
     printed = capsys.readouterr()
     assert "left out: Rush" in printed.err and "Rush" not in printed.out
-    assert "leave out breakdowns" in printed.out
+    assert "leave out breakdowns" in printed.out and "Closed time" in printed.out
