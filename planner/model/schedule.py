@@ -10,6 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from planner.model.checks import spell_circuit
 from planner.model.graph import graph_of
 from planner.model.shop import Shop, ShopError
 from planner.numeric import Ints
@@ -180,6 +181,6 @@ def _sort(shop: Shop, chosen: list[tuple[int, int]]) -> tuple[int, ...]:
         import networkx as nx
 
         arcs = [*shop.arcs, *chosen]
-        circuit = shop.spell_circuit([i for i, _ in nx.find_cycle(nx.DiGraph(arcs))])
+        circuit = spell_circuit(shop.ids, [i for i, _ in nx.find_cycle(nx.DiGraph(arcs))])
         raise ShopError(f"the orders form a circuit: {circuit}")
     return tuple(order)

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, Literal, get_args
 
 import numpy as np
 
-from planner.model.errors import MAX_TIME, ShopError, StepsError
+from planner.model.checks import check_structure
+from planner.model.errors import MAX_TIME, ShopError
+from planner.model.fingerprint import digest
 from planner.model.jobs import Job, Operation, Option
 from planner.model.machines import Calendar, Machine
 from planner.model.objective import AIMS, Aim, Criterion, Objective
@@ -52,89 +52,9 @@ class Shop:
             raise ShopError(f"the objective is one of {', '.join(AIMS)}, not {self.objective!r}")
         if not self.operations:
             raise ShopError(f"the shop has no operations{' left to do' if self.finished else ''}")
-        self._check_positions()
-        if self.precedences:
-            self._check_precedences()
-        if self.job_list:
-            self._check_jobs()
-        if self.finished or any(op.elapsed is not None for op in self.operations):
-            self._check_progress()
+        check_structure(self)
         if not self.calendar and any(machine.shifts for machine in self.machine_list):
             raise ShopError("shifts need a calendar, to say when time 0 is")
-
-    def _check_positions(self) -> None:
-        if len(self.index) < len(self.operations):
-            twice = next(op for i, op in enumerate(self.operations) if self.index[op.id] != i)
-            raise ShopError(f"the operation {twice.id} is listed twice")
-        done, seen, job, last = {op.id for op in self.finished}, set[str](), None, 0
-        cancelled = {job.name for job in self.job_list if job.cancelled}
-        for op in self.operations:
-            last = last if op.job == job else 0
-            skipped = (f"{op.job}.{position}" for position in range(last + 1, op.position))
-            whole = op.job in cancelled or done.issuperset(skipped)
-            if op.position <= last or not whole or (not last and op.job in seen):
-                raise ShopError(f"{op.id} must come right after the previous step of its job")
-            job, last = op.job, op.position
-            seen.add(job)
-
-    def _check_jobs(self) -> None:
-        known = {op.job for op in (*self.operations, *self.finished)}
-        for job in self.job_list:
-            if job.name not in known and not job.cancelled:
-                raise ShopError(f"the job {job.name} has no operations")
-        announced = [self.job_named[job].announced for job in self.jobs]
-        if announced != sorted(announced):
-            raise ShopError("jobs must be listed in the order in which they are announced")
-        for before, after in self.arcs:
-            if announced[self.job_of[before]] > announced[self.job_of[after]]:
-                first, second = self.ids[before], self.ids[after]
-                cause = f"{second} cannot wait for {first}, whose job is announced later"
-                raise StepsError(cause, first, second)
-
-    def _check_progress(self) -> None:
-        """What is done or running at time 0 must be a state that the shop can have reached."""
-        begun = {op.id: op for op in self.operations if op.elapsed is not None}
-        holders: dict[str, str] = {}
-        for op in begun.values():
-            for resource in f"on the machine {op.machine}", f"in the job {op.job}":
-                if (other := holders.setdefault(resource, op.id)) != op.id:
-                    raise StepsError(
-                        f"{op.id} and {other} cannot both be running {resource}", op.id
-                    )
-        begun |= {op.id: op for op in self.finished}
-        for op in begun.values():
-            state = "running" if op.ended is None else "done"
-            if self.job_named[op.job].release > 0:
-                raise StepsError(f"{op.id} is {state}, but its job is released after time 0", op.id)
-            before = [first for first, second in self.precedences if second == op.id]
-            before += [f"{op.job}.{op.position - 1}"] if self.kind != "open" else []
-            if late := next(filter(self.index.__contains__, before), None):
-                cause = f"{op.id} is {state}, but {late}, which it waits for, is not done"
-                raise StepsError(cause, op.id)
-
-    def _check_precedences(self) -> None:
-        import networkx as nx
-
-        done = {op.id for op in self.finished}
-        for name in (name for arc in self.precedences for name in arc):
-            if name not in self.index and name not in done:
-                raise ShopError(f"a precedence names {name!r}, which is not an operation")
-        graph = nx.DiGraph(self.arcs)
-        if not nx.is_directed_acyclic_graph(graph):
-            tangle = next(
-                part
-                for part in nx.strongly_connected_components(graph)
-                if graph.subgraph(part).number_of_edges()
-            )
-            circuit = [i for i, _ in nx.find_cycle(graph.subgraph(tangle))]
-            cause = f"the precedences form a circuit: {self.spell_circuit(circuit)}"
-            raise StepsError(cause, *(self.ids[i] for i in circuit))
-
-    def spell_circuit(self, circuit: list[int]) -> str:
-        names = [self.ids[i] for i in circuit + circuit[:1]]
-        if len(names) > 20:
-            names[10:-5] = [f"({len(names) - 15} more)"]
-        return " -> ".join(names)
 
     @classmethod
     def from_routes(
@@ -432,26 +352,6 @@ class Shop:
     @cached_property
     def fingerprint(self) -> str:
         """A digest of the graph, the times and the objective, whatever order jobs are listed in."""
-        operations = sorted(
-            (op.id, op.machine, *(f"{t + 0.0:.12g}" for t in (op.lower, op.nominal, op.upper)))
-            for op in self.operations
-        )
-        content: list[Any] = [self.kind, self.objective, operations, sorted(set(self.precedences))]
-        # What a textbook shop lacks is added only where it is used, so that its digest is kept.
-        parts: list[Any] = [job for job in self.job_list if job != Job(job.name)]
-        parts += [machine for machine in self.machine_list if machine != Machine(machine.name)]
-        parts += [
-            op
-            for op in (*self.operations, *self.finished)
-            if op.lag or op.family or op.options or (op.elapsed, op.ended) != (None, None)
-        ]
-        if parts:
-            week = self.calendar.week if self.calendar else None
-            content.append([sorted(_spelt(astuple(part)) for part in parts), _spelt(week)])
-        return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:32]
-
-
-def _spelt(value: Any) -> str:
-    if isinstance(value, tuple):
-        return f"({','.join(map(_spelt, value))})"
-    return f"{value + 0.0:.12g}" if isinstance(value, int | float) else json.dumps(value)
+        parts = *self.operations, *self.finished, *self.job_list, *self.machine_list
+        week = self.calendar.week if self.calendar else None
+        return digest(self.kind, self.objective, self.operations, self.precedences, parts, week)
