@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from decimal import ROUND_CEILING, Context
 from itertools import pairwise
 
 import numpy as np
@@ -98,9 +99,10 @@ def _uncertainty(shop: Shop) -> str:
 
 
 def tolerance_of(plan: Plan) -> str:
-    return (
-        f"{plan.absolute_tolerance:g}" if plan.absolute_tolerance else f"{100 * plan.tolerance:g}%"
-    )
+    """To four figures, rounded up, so that the claim stays true."""
+    size = plan.absolute_tolerance or 100 * plan.tolerance
+    rounded = Context(4, ROUND_CEILING).create_decimal(f"{size:.12g}")
+    return f"{float(rounded):g}{'' if plan.absolute_tolerance else '%'}"
 
 
 def _guarantee(plan: Plan) -> Text:

@@ -40,8 +40,8 @@ def answer_lines(experiment: Experiment) -> Iterator[Text]:
         yield Text.assemble((advice, "bold"), f" the {value}.")
     yield _proof(experiment)
     if experiment.unavoidable and experiment.best_online is not None:
-        mean = number(experiment.best_online)
-        least = f" in the long run optimal's mean is {mean}, and no controller's is less."
+        exact = number(experiment.best_online)
+        least = f" in the long run optimal's mean is {exact}, and no controller's is less."
         yield Text.assemble(("Proved:", f"bold {GOOD}"), least)
 
 

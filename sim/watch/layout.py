@@ -61,7 +61,8 @@ def layout_at(trace: Trace, step: int, first: Schedule) -> Layout:
             )
     times = np.where(ended, seen.times, shop.times.stated[::2, slots]).T
     ahead = np.flatnonzero(seen.waiting & ~np.isnan(table.changeovers[:, 0]))
-    changeovers: list[Spell] = [(int(table.machines[i]), *table.changeovers[i]) for i in ahead]
+    spans = zip(table.machines[ahead].tolist(), table.changeovers[ahead].tolist(), strict=True)
+    changeovers = [(m, begin, end) for m, (begin, end) in spans]
     changeovers += [(m, seen.now, end) for m, end in seen.changing.items()]
     changeovers += [(int(table.machines[i]), seen.now, seen.starts[i]) for i in seen.running]
     changeovers += [

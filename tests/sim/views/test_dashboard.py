@@ -59,6 +59,8 @@ def test_only_what_is_proved_is_called_so():
     within = words(plan_page(replace(exact, guarantee="within", tolerance=0.02), ""))
     assert "is within 2% of optimal" in within
     assert "stays optimal" not in within
+    odd = replace(exact, guarantee="within", absolute_tolerance=9.15401)
+    assert "is within 9.155 of optimal" in words(plan_page(odd, ""))
     coverage = Coverage(0.97, 0.94599, 500, "best_found", 0.01, 1.5)
     sampled = words(plan_page(replace(exact, guarantee="sampled", coverage=coverage), ""))
     assert "Proved" not in sampled
