@@ -21,7 +21,7 @@ from tests import oracle
 from tests.controller.support import after, exact_setup, run, setup_with
 from tests.sim.support import SCENARIOS
 
-SHOP = classical_shop(4, 3, 0.7)
+SHOP = classical_shop(4, 3, 0.7, seed=2)
 DRAWS = draw(SHOP, "uniform", 25, np.random.default_rng(0))
 
 
