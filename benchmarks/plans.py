@@ -11,6 +11,7 @@ a corner's optimum and an inner point's for each plan. Every witness is evaluate
 import argparse
 import os
 import resource
+import time
 from collections.abc import Iterable
 
 import numpy as np
@@ -95,9 +96,24 @@ def against_scheme() -> None:
         )
 
 
+def sizes(shop: Shop, options: argparse.Namespace) -> None:
+    """The default budget for one schedule, for five and for a smallest set."""
+    for size in 1, 5, None:
+        began = time.process_time()
+        plan = make_plan(shop, size=size, smallest=not size, threads=options.threads)
+        print(
+            f"{len(plan.candidates)} schedules in {time.process_time() - began:.1f} processor s: "
+            f"within {plan.tolerance:.2%}, best {plan.best_of_size}, smallest {plan.smallest}; "
+            f"lower bounds in per cent {[row.regret_at_least_pct for row in plan.sizes]}",
+            flush=True,
+        )
+        if options.draws:
+            check(plan, options.draws)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=["tables", "large", "scheme"])
+    parser.add_argument("part", choices=["tables", "large", "scheme", "sizes"])
     parser.add_argument("ft06", nargs="?")
     parser.add_argument("--threads", type=int, default=os.cpu_count() or 1)
     parser.add_argument("--limit", type=float, default=240, help="seconds for one plan")
@@ -107,6 +123,8 @@ def main() -> None:
         make_plan(classical_shop(4, 4, "A", 99, objective))  # load the kernels
     if options.part == "scheme":
         return against_scheme()
+    if options.part == "sizes":
+        return sizes(load(options.ft06, uncertainty="10%").shop, options)
     print("| series | proved | median | worst | median size | largest |\n" + "|---" * 6 + "|")
     if options.part == "tables":
         for objective in ("makespan", "total_completion"):

@@ -34,7 +34,7 @@ _STALLS = 6  # rounds of breeding in vain, after which local search has done wha
 _DESCENTS, _DESCENT, _SWAPS = 4, 0.93, 30  # better choices sought, each by this factor and so long
 _TEST_WORK = 1.5e6  # if a set's exact worst case takes more, later ones are only hunted for
 _BATCH, _MOST_RIVALS = 32, 128  # known rivals between looks at the regret, and before a proof
-_HUNTS = 3  # points of the table from which a hunt starts, beside a random corner
+_HUNTS = 3  # points of the table from which a hunt starts, beside two corners
 _BRED, _GUARDED, _BREEDING_WORK = 3, 12, 40_000  # members a round; points and work for each
 
 
@@ -67,7 +67,7 @@ class SizeSearch:
         self.table.add_schedules(members, Budget())
         self.table.add_points([(s, x) for s, x in members.items() if x is not None], Budget())
         self._exact = list(members) if exact else []
-        self._provable = provable and is_searchable(self._graph)
+        self._provable = self._bounding = provable and is_searchable(self._graph)
         self._linear = self._proving = self._provable and not self._graph.closes
         self._steps: list[_Step] = []
         self._anchor = math.inf
@@ -128,22 +128,30 @@ class SizeSearch:
             self.best = self._case(self._exact)
             self.best.grant(NONE)
         elif before.ceiling > 0 and not self._shop.times.certain:
-            searching = _part(budget, 1 - _TIGHTENING * self._provable)
-            try:
-                self._improve(size, _part(searching, _IMPROVING if self._provable else 1.0))
-            except LimitReached as reached:
-                self.stopped_by = reached.limit
-            try:
-                for rung in _RUNGS if self._provable else ():
-                    at_least = max(at_least, self._settle(size, rung, searching))
-            except LimitReached as reached:
-                self.stopped_by = reached.limit
+            at_least = self._search(size, _part(budget, 1 - _TIGHTENING * self._provable))
             if self._provable:
                 self.best.tighten(budget)
-            if self._steps and self.best.ceiling > before.ceiling:
+                self.table.add_points(self.best.trail[-1:], budget)
+            worse = self.best.found > self._updated(before).found
+            if self._steps and (worse or self.best.ceiling > before.ceiling):
                 self._extend(before, size)
         self._anchor = self.table.values[UPPER, self.table.numbers(self.best.members)].min()
         self._steps.append(_Step(size, self.best, at_least))
+
+    def _search(self, size: int, budget: Budget) -> float:
+        """Improve the best set, and give a level that no set of the size can get under."""
+        at_least = 0.0
+        try:
+            self._improve(size, _part(budget, _IMPROVING if self._bounding else 1.0))
+        except LimitReached as reached:
+            self.stopped_by = reached.limit
+        try:
+            for rung in _RUNGS if self._bounding else ():
+                at_least = max(at_least, self._settle(size, rung, budget))
+        except LimitReached as reached:
+            # Where neither bound can be moved, local search had better have all the budget.
+            self.stopped_by, self._bounding = reached.limit, bool(at_least) or self.best.exact
+        return at_least
 
     def _extend(self, smaller: WorstCase, size: int) -> None:
         """Add to a smaller set, whose proof then holds for the larger."""
@@ -223,7 +231,8 @@ class SizeSearch:
                 ranking = np.argsort(-self.table.regrets(worst.members), kind="stable")
                 points = self._rng.permutation(ranking[: 3 * _HUNTS])[:_HUNTS]
                 starts = [self.table.evidence(point) for point in points]
-                starts.append((starts[0][0], draw(self._shop, "extremes", 1, self._rng)[0]))
+                rival, corner = starts[0][0], draw(self._shop, "extremes", 1, self._rng)[0]
+                starts += [(rival, worst.stress()), (rival, corner)]
                 for rival, times in starts:
                     if worst.found < enough:
                         worst.wander(rival, times, self._rng, budget)

@@ -134,7 +134,7 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
         schedules=[_member(plan.shop, candidate) for candidate in plan.candidates],
         checksum="",
     )
-    content = _stated(saved.model_dump()) | {"checksum": saved.digest()}
+    content = _stated(saved.model_dump() | {"checksum": saved.digest()})
     content["schedules"] = list(map(_stated, content["schedules"]))
     if plan.coverage:
         content["coverage"] = _stated(content["coverage"])

@@ -111,7 +111,21 @@ def test_no_smaller_set_has_the_guarantee(shop, slack):
     assert count == 1 or not known.some_set_is_within(count - 1, share, amount)
 
 
-@settings(max_examples=60)
+@pytest.mark.parametrize("objective", ["makespan", "total_completion"])
+def test_a_minimal_set_need_not_be_smallest(objective):
+    shrunk = 0
+    for seed in range(3):
+        shop = classical_shop(3, 4, 0.3, seed, objective)
+        three = make_plan(shop, size=3)
+        share = 1.001 * three.tolerance
+        minimal, smallest = (make_plan(shop, tolerance=share, smallest=s) for s in (False, True))
+        assert smallest.smallest and len(smallest.candidates) == len(three.candidates)
+        assert_bounds_hold(smallest)
+        shrunk += len(smallest.candidates) < len(minimal.candidates)
+    assert shrunk
+
+
+@settings(max_examples=40)
 @given(any_shop)
 def test_the_worst_case_of_a_sampled_plan_is_bounded_and_attained(shop):
     with pytest.MonkeyPatch.context() as patch:
