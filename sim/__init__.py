@@ -11,10 +11,12 @@ from sim.shadowing import claim_names
 
 if TYPE_CHECKING:
     from sim.api import (
+        Forecast,
         Results,
         candidates,
         load,
         load_plan,
+        make_forecast,
         make_plan,
         radii,
         run,
@@ -23,11 +25,13 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
+    "Forecast",
     "InputError",
     "Results",
     "candidates",
     "load",
     "load_plan",
+    "make_forecast",
     "make_plan",
     "radii",
     "run",

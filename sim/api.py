@@ -23,6 +23,10 @@ from sim.export import pictures, tables
 from sim.export.folder import write_folder
 from sim.export.report import assessment_to_json, optima_to_json
 from sim.files import StrPath
+from sim.forecast import tables as forecast_tables
+from sim.forecast.folder import write_forecast
+from sim.forecast.prediction import Prediction, predict
+from sim.forecast.screen import forecast_page
 from sim.readers import plan_file
 from sim.readers.editions import fit
 from sim.scenario import Scenario
@@ -98,6 +102,43 @@ class Results:
         return pictures.to_svg(dashboard(self._experiment), self._experiment.scenario.name, 100)
 
 
+class Forecast:
+    """What `make_forecast` found. The tables have the keys of `forecast --json` as columns."""
+
+    def __init__(self, prediction: Prediction) -> None:
+        self._prediction = prediction
+
+    @cached_property
+    def jobs(self) -> pd.DataFrame:
+        """A row per job, indexed by its name."""
+        optional = dict.fromkeys(("due", "on_time_share", "earliest", "latest"), "float64")
+        return _frame(forecast_tables.jobs(self._prediction)).astype(optional).set_index("name")
+
+    @cached_property
+    def operations(self) -> pd.DataFrame:
+        """A row per operation, in each machine's order, indexed by its id."""
+        return _frame(forecast_tables.operations(self._prediction)).set_index("id")
+
+    @property
+    def orders(self) -> dict[str, list[str]]:
+        """The operations of each machine, first to last."""
+        return self._prediction.schedule.orders(self._prediction.shop)
+
+    def save(self, folder: StrPath) -> None:
+        """Write the files of `forecast --out`."""
+        write_forecast(self._prediction, folder)
+
+    def __str__(self) -> str:
+        """The screen, as plain text."""
+        return pictures.to_text(forecast_page(self._prediction), 100)
+
+    def __repr__(self) -> str:
+        return f"<Forecast of {len(self._prediction.jobs)} jobs>"
+
+    def _repr_svg_(self) -> str:
+        return pictures.to_svg(forecast_page(self._prediction), self._prediction.scenario.name, 100)
+
+
 def load(
     source: StrPath | pd.DataFrame | Mapping[str, Any],
     *,
@@ -150,6 +191,17 @@ def make_plan(
             time_limit=time_limit,
             threads=workers or cores(),
         )
+
+
+def make_forecast(
+    scenario: Scenario, *, effort: float = 1.0, workers: int | None = None
+) -> Forecast:
+    """Choose one good order, and find when each job ends under it."""
+    _expect(scenario, Scenario, "load")
+    _check_positive("effort", effort, Real)
+    _check_positive("workers", workers, Integral)
+    with _as_input_error():
+        return Forecast(predict(scenario, effort=effort, threads=workers or cores()))
 
 
 def candidates(plan: Plan) -> pd.DataFrame:

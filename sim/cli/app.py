@@ -15,7 +15,18 @@ from typer.core import TyperCommand, TyperGroup
 
 from sim.errors import InputError
 
-COMMANDS = ("run", "plan", "radius", "check", "watch", "control", "study", "example", "schema")
+COMMANDS = (
+    "run",
+    "forecast",
+    "plan",
+    "radius",
+    "check",
+    "watch",
+    "control",
+    "study",
+    "example",
+    "schema",
+)
 
 _ABOUT = """Plan and control a shop whose processing times are known only as intervals.
 

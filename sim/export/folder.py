@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
@@ -21,34 +21,38 @@ _FILES = (*(f"{name}.csv" for name in _TABLES), "results.json", "dashboard.html"
 _WIDTH = 100
 
 
-def check_folder(folder: StrPath, inputs: Inputs = ()) -> None:
+def check_folder(folder: StrPath, inputs: Inputs = (), names: Sequence[str] = _FILES) -> None:
     """Refuse a folder that cannot be written, or in which a result would replace an input."""
     check_writable(folder, folder=True)
     inputs = list(inputs)
-    for name in _FILES:
+    for name in names:
         check_target(Path(folder, name), inputs)
 
 
 def write_folder(experiment: Experiment, folder: StrPath) -> None:
-    """Write all the files aside, and only then put them in place, so that they belong together."""
     check_folder(folder)
+    write_together(folder, _FILES, lambda aside: _write_files(experiment, aside))
+
+
+def write_together(folder: StrPath, names: Sequence[str], write: Callable[[Path], None]) -> None:
+    """Write all the files aside, and only then put them in place, so that they belong together."""
     try:
         os.makedirs(folder, exist_ok=True)
         with tempfile.TemporaryDirectory(".part", ".", folder) as aside:
-            _write_files(experiment, Path(aside))
-            _swap(Path(aside), Path(folder))
+            write(Path(aside))
+            _swap(Path(aside), Path(folder), names)
     except OSError as error:
         raise refusal(folder, error) from None
 
 
-def _swap(new: Path, folder: Path) -> None:
+def _swap(new: Path, folder: Path, names: Sequence[str]) -> None:
     """Replace all the files or none. Windows will not move one that is open in another program.
 
     The old files get a folder of their own, which outlasts even a failure to put them back.
     """
     old = Path(tempfile.mkdtemp(".old", ".", folder))
-    moves = [(folder / name, old / name) for name in _FILES if os.path.lexists(folder / name)]
-    moves += [(new / name, folder / name) for name in _FILES]
+    moves = [(folder / name, old / name) for name in names if os.path.lexists(folder / name)]
+    moves += [(new / name, folder / name) for name in names]
     begun = []
     try:
         for origin, target in moves:

@@ -69,7 +69,7 @@ def runs(experiment: Experiment) -> Table:
         )
 
     rows = _by_run(experiment, lambda run, outcome: [row(run, outcome)])
-    return _with_dates(shop, columns.split(), rows, "certificate_at")
+    return with_dates(shop, columns.split(), rows, "certificate_at")
 
 
 def traces(experiment: Experiment) -> Table:
@@ -87,7 +87,7 @@ def traces(experiment: Experiment) -> Table:
                 *(actual[slot], *stated[slot], shop.times.ids[slot]),
             )
 
-    return _with_dates(shop, columns.split(), _by_run(experiment, rows), "start", "end")
+    return with_dates(shop, columns.split(), _by_run(experiment, rows), "start", "end")
 
 
 def decisions(experiment: Experiment) -> Table:
@@ -111,13 +111,13 @@ def decisions(experiment: Experiment) -> Table:
                 *(cell(shop.machines, step.down), " | ".join(step.announced)),
             )
 
-    return _with_dates(shop, columns.split(), _by_run(experiment, rows), "at")
+    return with_dates(shop, columns.split(), _by_run(experiment, rows), "at")
 
 
 def lateness(experiment: Experiment) -> Table:
     """A row per controller and job that has a due date."""
     rows = ((name, *job) for name in experiment.summary for job in experiment.lateness(name))
-    return _with_dates(experiment.scenario.shop, ["controller", *Lateness._fields], rows, "due")
+    return with_dates(experiment.scenario.shop, ["controller", *Lateness._fields], rows, "due")
 
 
 def candidates(plan: Plan) -> Table:
@@ -144,7 +144,7 @@ def schedules(plan: Plan) -> Table:
                         *(starts[i], ends[i], *(None if math.isnan(t) else t for t in changes[i])),
                     )
 
-    return _with_dates(shop, columns.split() + more, rows(), "start", "end")
+    return with_dates(shop, columns.split() + more, rows(), "start", "end")
 
 
 def _by_run(experiment: Experiment, rows: Callable[[Run, Outcome], Rows]) -> Rows:
@@ -154,7 +154,7 @@ def _by_run(experiment: Experiment, rows: Callable[[Run, Outcome], Rows]) -> Row
         yield from ((number, *row) for number, _ in repeats for row in own)
 
 
-def _with_dates(shop: Shop, columns: list[str], rows: Rows, *instants: str) -> Table:
+def with_dates(shop: Shop, columns: list[str], rows: Rows, *instants: str) -> Table:
     """With a calendar, each of these columns is given again as a date."""
     if not shop.calendar:
         return columns, rows

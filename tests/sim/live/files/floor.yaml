@@ -6,7 +6,7 @@ machines:
   Oven: {changeovers: 20, family: light, breakdowns: {between: [400, 900], repair: [10, 40]}}
 jobs:
   Axle:
-    - {machine: Saw, time: 12, done: true}
+    - {machine: Saw, time: 12, family: light, done: true}
     - {machine: Mill, time: [30, 60], elapsed: 25}
     - {machine: Lathe, time: [5, 9]}
   Pump:
