@@ -1,10 +1,11 @@
 """Quick lower bounds on the optimum for known times, from one job or one machine at a time.
 
-Each operation takes its shortest option. Changeovers, closed time and precedences are left out.
+Each operation takes its shortest option. Changeovers and precedences are left out.
 """
 
 import numpy as np
 
+from planner.kernels.clock import finish
 from planner.model.graph import Graph
 from planner.numeric import Floats, Ints
 
@@ -28,7 +29,8 @@ def lower_bound(graph: Graph, times: Floats) -> float:
             before = np.append(0.0, np.cumsum(span[steps][:-1]))
             head[steps] = np.maximum(head[steps], head[first] + before)
             tail[steps] += np.append(np.cumsum(span[steps][:0:-1])[::-1], 0.0)
-    np.maximum.at(reached, job, head + time + tail)
+    ends = _open_ends(graph, times, head) if graph.closes else head + time
+    np.maximum.at(reached, job, ends + tail)
     group, worst = graph.jobs["group"], graph.groups["floor"].copy()
     np.maximum.at(worst, group[group >= 0], reached[group >= 0])
     weight = graph.groups["weight"]
@@ -39,16 +41,30 @@ def lower_bound(graph: Graph, times: Floats) -> float:
     for m in np.unique(machine[machine >= 0]):
         users = np.flatnonzero(machine == m)
         if graph.single:
-            best = max(best, _one_machine(head[users], time[users], tail[users]))
+            packed = (
+                finish(graph.hours, m, head[users].min(), time[users].sum()) + tail[users].min()
+            )
+            best = max(best, packed, _one_machine(head[users], time[users], tail[users]))
         else:
             users = users[np.append(np.diff(job[users]) > 0, True)]  # each job's last visit
             theirs = group[job[users]]
-            ends = _weighted_ends(head[users], time[users], weight[theirs])
-            best = max(best, total + ends + float(weight[theirs] @ (tail[users] - worst[theirs])))
+            least = _weighted_ends(head[users], time[users], weight[theirs])
+            best = max(best, total + least + float(weight[theirs] @ (tail[users] - worst[theirs])))
     if graph.single and graph.flexible and (counted := group[job] >= 0).any():
         shared = head[counted].min() + time[counted].sum() / graph.machines + tail[counted].min()
         best = max(best, float(shared))
     return best
+
+
+def _open_ends(graph: Graph, times: Floats, head: Floats) -> Floats:
+    """When each operation would end if its job had the machines, with their closed time, alone."""
+    modes, ends = graph.modes, np.full(graph.size, np.inf)
+    for i, machine, job, slot in modes[["operation", "machine", "job", "slot"]].tolist():
+        start, before = head[i], modes[graph.first[i] - 1]
+        if i and not graph.open and before["job"] == job:
+            start = max(start, ends[i - 1] + before["lag"])
+        ends[i] = min(ends[i], finish(graph.hours, machine, start, times[slot]))
+    return ends
 
 
 def _one_machine(head: Floats, time: Floats, tail: Floats) -> float:

@@ -136,7 +136,7 @@ class Minimiser:
         graph = self._graph
         if self._by_tabu:
             return 0.9 + graph.size / 130 + (len(graph.modes) - graph.size) / 120
-        return 0.15 + graph.size / (50 if graph.closes else 220)
+        return 0.15 + graph.size / (25 if graph.closes else 180)
 
     def _next_seed(self) -> int:
         self._seed = (self._seed * 69069 + 1) % 2**62

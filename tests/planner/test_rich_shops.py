@@ -1,5 +1,7 @@
 """Dates, weights, lags, a choice of machines, changeovers and work done, against enumeration."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -98,3 +100,25 @@ def test_what_has_no_meaning_is_refused():
         make_plan(shop, tolerance=0.01)
     with pytest.raises(ShopError, match="the dissertation's"):
         make_plan(shop, "scheme-3")
+
+
+@settings(max_examples=60)
+@given(rich_shops(max_operations=5), st.integers(0, 2**32))
+def test_open_ended_times_far_dates_and_uneven_weights_void_no_proof(shop, seed):
+    rng, times = np.random.default_rng(seed), shop.times.stated.copy()
+    times[rng.integers(3) :, rng.integers(times.shape[1])] += 10.0 ** rng.choice([3, 9, 12])
+    jobs = tuple(
+        replace(
+            job,
+            weight=job.weight * 10.0 ** rng.choice([0, -4, 4]),
+            due=job.due and rng.choice([job.due, 999999999]),
+        )
+        for job in shop.job_named.values()
+    )
+    shop = replace(shop.with_times(*times), job_list=jobs)
+    plan, box = make_plan(shop, "exact"), shop.times
+    near = np.minimum(box.upper, box.lower + 9 * rng.random((200, len(box))))
+    points = np.vstack([probe_points(shop, 60), near])
+    rounding = 3e-13 * max(1, shop.criterion.groups["weight"].max()) * (points.sum(axis=1) + 10)
+    best = np.min([value(shop, s, points) for s in plan.schedules], axis=0)
+    assert plan.guarantee == "exact" and (best <= optimum(shop, points) + rounding).all()
