@@ -39,9 +39,9 @@ class Cost(NamedTuple):
     megabytes: float
 
 
-def measure(*arguments: str | Path, status: int = 0) -> Cost:
+def measure(*arguments: str | Path, status: int = 0, repeats: int = 3) -> Cost:
     costs = []
-    for _ in range(3):
+    for _ in range(repeats):
         began = time.perf_counter()
         command = [sys.executable, "-S", "-c", GO_BETWEEN, sys.executable, *arguments]
         code, processor, peak = subprocess.check_output(command, text=True).split()

@@ -12,8 +12,10 @@ from sim.shadowing import claim_names
 if TYPE_CHECKING:
     from sim.api import (
         Forecast,
+        History,
         Results,
         candidates,
+        fit,
         load,
         load_plan,
         make_forecast,
@@ -26,9 +28,11 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Forecast",
+    "History",
     "InputError",
     "Results",
     "candidates",
+    "fit",
     "load",
     "load_plan",
     "make_forecast",

@@ -27,13 +27,15 @@ from sim.forecast import tables as forecast_tables
 from sim.forecast.folder import write_forecast
 from sim.forecast.prediction import Prediction, predict
 from sim.forecast.screen import forecast_page
-from sim.readers import plan_file
-from sim.readers.editions import fit
+from sim.history.fitting import Fit, Group
+from sim.readers import editions, plan_file
+from sim.readers.logs import reading as logs
 from sim.scenario import Scenario
 from sim.simulation import plugins
 from sim.simulation.experiment import run_experiment
 from sim.simulation.results import Experiment
 from sim.views.dashboard import dashboard
+from sim.views.fit import fit_page
 from sim.views.stability import known_shop
 
 # Columns that can be wholly empty, and would then have no type. So can every regret.
@@ -137,6 +139,48 @@ class Forecast:
 
     def _repr_svg_(self) -> str:
         return pictures.to_svg(forecast_page(self._prediction), self._prediction.scenario.name, 100)
+class History:
+    """What `fit` found. `load` takes it as `history`."""
+
+    def __init__(self, found: Fit) -> None:
+        self._fit = found
+        self.cover, self.measure, self.unit = found.cover, found.measure, found.unit
+        self.holdout: dict[str, Any] = found.holdout._asdict()
+        self.skipped = {cause: list(rows) for cause, rows in found.skipped.items()}
+
+    @cached_property
+    def groups(self) -> pd.DataFrame:
+        """A row per kind, commonest first, with a column for each heading that makes a kind."""
+        rows = [(*group.by, *group[1:]) for group in self._fit.groups]
+        own = Group._fields[1:]
+        headings = [f"by {heading}" if heading in own else heading for heading in self._fit.by]
+        return pd.DataFrame(rows, columns=[*headings, *own]).astype({"quantity": "float64"})
+
+    def __str__(self) -> str:
+        """The screen of `fit`, as plain text."""
+        return pictures.to_text(fit_page(self._fit), 80)
+
+    def __repr__(self) -> str:
+        return f"<History of {len(self._fit.groups)} kinds from {self._fit.rows} rows>"
+
+
+def fit(
+    log: StrPath | pd.DataFrame,
+    *,
+    by: str | Sequence[str] | None = None,
+    cover: str | float | None = None,
+    columns: str | Mapping[str, str] | None = None,
+    unit: str | None = None,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    dates: str | None = None,
+    encoding: str | None = None,
+) -> History:
+    """Estimate an interval for each kind of operation in a log, and check it on the latest rows."""
+    reading = {"columns": columns, "unit": unit, "sheet": sheet, "decimal": decimal, "dates": dates}
+    found = logs.fit(log, by=by, cover=cover, encoding=encoding, **reading)
+    _warn(found.warnings)
+    return History(found)
 
 
 def load(
@@ -150,6 +194,8 @@ def load(
     The options have the names of the command line's flags, and override the file. With `plan`, a
     saved plan, the source is read as it was when that was made.
     """
+    if isinstance(history := options.get("history"), History):
+        options["history"] = history._fit
     with _as_input_error():
         if isinstance(source, pd.DataFrame):
             readings = readers.frame_readings(source, **options)
@@ -255,7 +301,7 @@ def save_plan(plan: Plan, path: StrPath) -> None:
 def load_plan(path: StrPath, scenario: Scenario) -> Plan:
     """Read a saved plan. One that was made for another shop is refused."""
     _expect(scenario, Scenario, "load")
-    fitting = fit(scenario, path)
+    fitting = editions.fit(scenario, path)
     plan = plan_file.load_plan(path, fitting.shop)
     _warn(_news(fitting, scenario))
     return plan

@@ -6,6 +6,7 @@ from typing import Literal
 from planner.model.laws import Law
 from planner.model.plan import Method
 from planner.model.shop import Shop
+from sim.history.applied import Applied
 
 Distribution = Law | Literal["recorded"]
 
@@ -19,7 +20,7 @@ class Scenario:
     has a row per run, with an entry for each of `shop.times`. `layout` and `notes` say how the
     input was understood; `warnings` say what in it was not used or looks wrong. `earlier`
     holds the other shops that earlier versions read from the same input, for their saved plans.
-    `uncertainty` and `due_factor` are in the shop already, and kept for jobs that join it later.
+    `history`, `uncertainty` and `due_factor` are in the shop already, and kept for later jobs.
     """
 
     shop: Shop
@@ -41,3 +42,4 @@ class Scenario:
     earlier: tuple["Scenario", ...] = field(default=(), repr=False, compare=False)
     uncertainty: float | str | None = field(default=None, compare=False)
     due_factor: float | None = field(default=None, compare=False)
+    history: Applied | None = field(default=None, repr=False, compare=False)

@@ -20,7 +20,7 @@ COMMANDS = (
     "forecast",
     "plan",
     "radius",
-    "check",
+    "check", "fit",
     "watch",
     "control",
     "study",

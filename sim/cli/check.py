@@ -27,7 +27,7 @@ def command(
 
     if out:
         _check_destination(out, source.path, controllers)
-    scenario = source.load(planning, simulation, controllers=controllers)
+    scenario = source.load(planning, simulation, controllers=controllers, quiet=True)
     saved = None
     if planning.plan:
         plan = planning.obtain(scenario)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from sim.cli.terminal import warn
+from sim.cli.terminal import note, warn
 from sim.errors import InputError
 from sim.execution.parallel import cores
 
@@ -88,6 +88,17 @@ Controllers = Annotated[
         "--controllers",
     ),
 ]
+History = Annotated[
+    Path | None, option("History", "LOG", "Widen single times by what this log shows.", "--history")
+]
+By = Annotated[
+    str | None,
+    option("History", "HEADING,…", "The log's columns that make a kind of operation.", "--by"),
+]
+Cover = Annotated[
+    str | None,
+    option("History", "PERCENT", "The share of times that an interval holds (90%).", "--cover"),
+]
 
 
 @dataclass(frozen=True)
@@ -129,13 +140,21 @@ class Source:
     encoding: Annotated[
         str | None, option("Input", "NAME", "The code page of text that is not Unicode.")
     ] = None
+    history: History = None
+    by: By = None
+    cover: Cover = None
 
     def load(
-        self, *groups: "Planning | Simulation", saved: Path | None = None, **more: object
+        self,
+        *groups: "Planning | Simulation",
+        saved: Path | None = None,
+        quiet: bool = False,
+        **more: object,
     ) -> "Scenario":
         """Read the input, with the flags overriding it, and pass on its warnings.
 
-        It is read as it was for the journal or plan `saved`, or else for `--plan`.
+        It is read as it was for the journal or plan `saved`, or else for `--plan`. `quiet` is for
+        a command that shows the notes itself.
         """
         from sim.readers import file_readings
 
@@ -145,6 +164,8 @@ class Source:
         scenario = file_readings(self.path, **given).fitting(saved, flags.get("plan"))
         for warning in scenario.warnings:
             warn(warning)
+        if scenario.history and not quiet:
+            note(scenario.history.summary)
         return scenario
 
 

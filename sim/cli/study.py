@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from sim.cli.options import Controllers, Effort, Json, LeastGain, Scale, TimeLimit, option
+from sim.cli.options import Controllers, Effort, History, Json, LeastGain, Scale, TimeLimit, option
 from sim.cli.terminal import complain, note, print_json, show, warn
 from sim.errors import InputError
 
@@ -26,6 +26,7 @@ class Overrides:
     due_factor: Annotated[str | None, option("Design", "LIST", "Such as 1.3,1.6.")] = None
     runs: Annotated[str | None, option("Design", "N", "Runs per cell; 0 for plans only.")] = None
     seed: Annotated[str | None, option("Design", "N", "Seed of all random draws.")] = None
+    history: History = None
 
 
 def command(

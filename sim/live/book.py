@@ -136,7 +136,7 @@ class Book:
 
     def _read(self, name: str, entry: Any, at: float, warn: Warn) -> Order:
         scenario = self.scenario
-        terms: dict[str, Any] = {k: getattr(scenario, k) for k in ("uncertainty", "due_factor")}
+        terms = {key: getattr(scenario, key) for key in ("history", "uncertainty", "due_factor")}
         try:
             return read_job(name, entry, scenario.shop.known_at(0), at, warn=warn, **terms)
         except InputError as error:

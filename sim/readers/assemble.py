@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from planner.model.laws import check_law
 from planner.model.shop import Shop
@@ -19,11 +19,17 @@ from sim.readers.source import Source
 from sim.readers.values import counted, parse_name
 from sim.scenario import Scenario
 
+Options = TypeVar("Options", bound=BaseModel)
+
 
 def read_flags(options: dict[str, Any]) -> Settings:
     """Settings from values as typed after flags, or as given in Python. None means not given."""
+    return read_options(Settings, options)
+
+
+def read_options(model: type[Options], options: dict[str, Any]) -> Options:
     try:
-        return Settings.model_validate({k: v for k, v in options.items() if v is not None})
+        return model.model_validate({k: v for k, v in options.items() if v is not None})
     except ValidationError as errors:
         fault = errors.errors()[0]
         flag = f"--{fault['loc'][0]}: ".replace("_", "-") if fault["loc"] else ""

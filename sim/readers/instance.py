@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple
 
-from planner.model.machines import Calendar
+from planner.model.machines import Calendar, Unit
 from sim.readers import limits
 from sim.readers.dates import Point
 from sim.readers.source import Place, Source
@@ -34,7 +34,8 @@ class Step(NamedTuple):
     """An operation as read. `time` is a single time or an interval's two ends.
 
     `options` take the place of the machine and its times. Any machine's name may be the common one
-    of identical machines. A step that is simply done has `ended` at -inf.
+    of identical machines. A step that is simply done has `ended` at -inf. A log knows it by its
+    `product`, `name` and `number`; its time is for `quantity` pieces, and includes `setup`.
     """
 
     job: str
@@ -49,6 +50,11 @@ class Step(NamedTuple):
     elapsed: float | None = None
     ended: Point | None = None
     on: str | None = None
+    product: str | None = None
+    name: str | None = None
+    number: str | None = None
+    quantity: float | None = None
+    setup: float = 0.0
 
     @property
     def ways(self) -> tuple[Way, ...]:
@@ -103,6 +109,7 @@ class Instance:
     calendar: Calendar | None = None
     shifts: Fact | None = None
     holidays: Sequence[date] = ()
+    unit: Unit | None = None
 
     def __post_init__(self) -> None:
         if len(self.steps) > limits.OPERATIONS:

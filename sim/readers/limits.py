@@ -16,6 +16,11 @@ IDENTICAL = 10_000
 RUNS = 1_000_000
 NAME_LENGTH = 200
 
+LOG_BYTES = 200 * MEGABYTE
+LOG_ROWS = 2_000_000
+LOG_SHEET_ROWS = 200_000
+"""A workbook is read some twenty times more slowly than text."""
+
 NESTING = 20
 VALUES = 2_000_000
 """The numbers of an instance file, or YAML values with every alias expanded."""

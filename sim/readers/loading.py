@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sim.errors import InputError
 from sim.files import StrPath
@@ -23,6 +23,9 @@ from sim.readers.tables.grid import frame_grid
 from sim.readers.tables.shops import read_table
 from sim.scenario import Scenario
 
+if TYPE_CHECKING:
+    from sim.readers.logs.history import History
+
 
 def load(path: StrPath, **options: Any) -> Scenario:
     """Read a scenario file, an instance file or a table.
@@ -31,7 +34,7 @@ def load(path: StrPath, **options: Any) -> Scenario:
     `due_factor`, `shop`, `method`, `tolerance`, `absolute_tolerance`, `size`, `smallest`, `runs`,
     `seed`, `distribution`, `belief` and `controllers`; and, for reading, `instance`, `layout`,
     `sheet`, `columns`, `decimal` and `encoding`. Each is text as typed ("10%", "a,b") or a Python
-    value. `actuals` is a file or a DataFrame.
+    value. `actuals` and `history` are files or DataFrames; `by` and `cover` go with the latter.
     """
     return file_readings(path, **options).fitting()
 
@@ -41,37 +44,56 @@ def from_frame(frame: Any, **options: Any) -> Scenario:
     return frame_readings(frame, **options).fitting()
 
 
-def file_readings(path: StrPath, *, actuals: Any = None, **options: Any) -> Readings:
-    return Readings(os.fspath(path), partial(_read_file, path, _flags(options, actuals), actuals))
+def file_readings(path: StrPath, **options: Any) -> Readings:
+    return Readings(os.fspath(path), partial(_read_file, path, *_parted(**options)))
 
 
-def frame_readings(frame: Any, *, actuals: Any = None, **options: Any) -> Readings:
-    return Readings("DataFrame", partial(_read_frame, frame, _flags(options, actuals), actuals))
+def frame_readings(frame: Any, **options: Any) -> Readings:
+    return Readings("DataFrame", partial(_read_frame, frame, *_parted(**options)))
 
 
-def dict_readings(content: Mapping[str, Any], *, actuals: Any = None, **options: Any) -> Readings:
-    return Readings("dict", partial(_read_dict, content, _flags(options, actuals), actuals))
+def dict_readings(content: Mapping[str, Any], **options: Any) -> Readings:
+    return Readings("dict", partial(_read_dict, content, *_parted(**options)))
 
 
-def _read_dict(content: Any, settings: Settings, actuals: Any, reading: Reading) -> Scenario:
+def open_history(given: Any) -> "History":
+    """Nothing is read until a shop needs it, and then only once."""
+    from sim.readers.logs.history import History
+
+    return given if isinstance(given, History) else History(given)
+
+
+class _Times(NamedTuple):
+    """The inputs beside the shop: times to replay, and a log of past ones."""
+
+    actuals: Any
+    history: "History | None"
+
+
+def _parted(actuals: Any = None, history: Any = None, **options: Any) -> tuple[Settings, _Times]:
+    log = None if history is None else open_history(history)
+    return _flags(options, actuals), _Times(actuals, log)
+
+
+def _read_dict(content: Any, settings: Settings, times: _Times, reading: Reading) -> Scenario:
     source = Source("dict", reading=reading)
     document = Document(source, {"name": "shop"} | plain(content, source))
-    return _finish(source, *_read_scenario(document, settings), actuals)
+    return _finish(source, *_read_scenario(document, settings, times))
 
 
-def _read_file(path: StrPath, settings: Settings, actuals: Any, reading: Reading) -> Scenario:
+def _read_file(path: StrPath, settings: Settings, times: _Times, reading: Reading) -> Scenario:
     source = reading.open(path, settings.encoding)
     found = recognise(source, settings)
     if isinstance(found, Document):
-        found, settings = _read_scenario(found, settings)
-    return _finish(source, found, settings, actuals)
+        found, settings, times = _read_scenario(found, settings, times)
+    return _finish(source, found, settings, times)
 
 
-def _read_frame(frame: Any, settings: Settings, actuals: Any, reading: Reading) -> Scenario:
+def _read_frame(frame: Any, settings: Settings, times: _Times, reading: Reading) -> Scenario:
     source = Source("DataFrame", reading=reading)
     check_options(source, settings, "columns")
     instance = read_table(frame_grid(source, frame, limits.OPERATIONS), settings)
-    return _finish(source, replace(instance, name="shop"), settings, actuals)
+    return _finish(source, replace(instance, name="shop"), settings, times)
 
 
 def _flags(options: dict[str, Any], actuals: Any) -> Settings:
@@ -83,22 +105,30 @@ def _flags(options: dict[str, Any], actuals: Any) -> Settings:
     return settings.model_copy(update={"distribution": "recorded"})
 
 
-def _read_scenario(document: Document, flags: Settings) -> tuple[Instance, Settings]:
+def _read_scenario(
+    document: Document, flags: Settings, times: _Times
+) -> tuple[Instance, Settings, _Times]:
     file = read_scenario_file(document)
     settings = flags.over(file, document)
     if not file.instance:
         check_options(document.source, settings)
+    if file.history and not times.history:
+        times = times._replace(history=open_history(named_file(document, "history", file.history)))
     linked = _read_linked(document, file.instance, settings) if file.instance else None
-    return read_instance(document, file, linked), settings
+    return read_instance(document, file, linked), settings, times
+
+
+def named_file(document: Document, key: str, name: str) -> Path:
+    """Relative to the document. Documents travel between systems, so `\\` is a `/`."""
+    folder = Path(document.source.file).parent
+    paths = [folder / name.strip(), folder / name.strip().replace("\\", "/")]
+    if (path := next(filter(os.path.isfile, paths), None)) is None:
+        raise document.error(f"no such file: {str(paths[0])!r}", [key])
+    return path
 
 
 def _read_linked(document: Document, name: str, settings: Settings) -> Instance:
-    """The file that a scenario names. Scenarios travel between systems, so `\\` is a `/`."""
-    folder = Path(document.source.file).parent
-    paths = [folder / name.strip(), folder / name.strip().replace("\\", "/")]
-    path = next(filter(os.path.isfile, paths), None)
-    if path is None:
-        raise document.error(f"no such file: {str(paths[0])!r}", ["instance"])
+    path = named_file(document, "instance", name)
     source = document.source.reading.open(path, settings.encoding)
     found = recognise(source, settings)
     if isinstance(found, Document):
@@ -107,7 +137,16 @@ def _read_linked(document: Document, name: str, settings: Settings) -> Instance:
     return replace(found, layout=f"scenario file, with {path.name} as {found.layout}")
 
 
-def _finish(source: Source, instance: Instance, settings: Settings, actuals: Any) -> Scenario:
+def _finish(source: Source, instance: Instance, settings: Settings, times: _Times) -> Scenario:
+    applied = None
+    if times.history:
+        instance, applied = times.history.widen(source, instance, settings)
+    elif settings.by is not None or settings.cover:
+        raise InputError("--by and --cover say how a log is fitted: give it with --history LOG")
+    return replace(_scenario(source, instance, settings, times.actuals), history=applied)
+
+
+def _scenario(source: Source, instance: Instance, settings: Settings, actuals: Any) -> Scenario:
     built = shape_shop(source, instance, settings)
     if actuals is None:
         return assemble(source, instance, built, settings, source)

@@ -5,7 +5,7 @@ The descriptions are shown by editors, through the JSON Schema.
 
 import codecs
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Annotated, Any, Literal, Self, get_args
 
@@ -92,7 +92,7 @@ def _decimal(value: object) -> str:
     return {".": "point", ",": "comma"}.get(str(value)) or parse_choice(value, ["point", "comma"])
 
 
-def _columns(value: object) -> dict[str, str]:
+def parse_columns(value: object, roles: Sequence[str] = ROLES) -> dict[str, str]:
     if isinstance(value, str):
         # A heading may hold a comma, so only a comma before `role=` separates.
         pairs = [part.partition("=")[::2] for part in re.split(r",(?=\s*\w+\s*=)", value)]
@@ -100,10 +100,23 @@ def _columns(value: object) -> dict[str, str]:
         pairs = list(value.items()) if isinstance(value, Mapping) else [("", "")]
     if any(heading in ("", None) for _, heading in pairs):
         raise ValueError("give each role its heading, as in job=Order,machine=Cell,time=Hours")
-    columns = {parse_choice(role, ROLES): parse_name(heading) for role, heading in pairs}
+    columns = {parse_choice(role, roles): parse_name(heading) for role, heading in pairs}
     if len(columns) < len(pairs):
         raise ValueError("a role is given twice")
     return columns
+
+
+def _by(value: object) -> tuple[str, ...]:
+    names = value.split(",") if isinstance(value, str) else value
+    if not isinstance(names, list | tuple):
+        raise ValueError(f"expected headings, as in Product,Operation, found {quoted(value)}")
+    return () if list(names) == ["-"] else tuple(map(parse_name, names))
+
+
+def _cover(value: object) -> float:
+    if not 0 < (share := values.parse_share(value)) < 1:
+        raise ValueError("expected a share above 0% and below 100%, such as 90%")
+    return share
 
 
 _SHARE = [
@@ -119,7 +132,7 @@ Uncertainty = Annotated[
 ]
 Columns = Annotated[
     dict[str, str],
-    BeforeValidator(_columns),
+    BeforeValidator(parse_columns),
     WithJsonSchema(
         {"type": "object", "properties": dict.fromkeys(ROLES, NAME), "additionalProperties": False}
     ),
@@ -213,6 +226,13 @@ class ReadSection(_Keys):
     encoding: Annotated[str, BeforeValidator(_encoding)] | None = None
 
 
+class FitSettings(_Keys):
+    """How a log is fitted. An empty `by` takes it all as one kind."""
+
+    by: Annotated[tuple[str, ...], BeforeValidator(_by)] | None = None
+    cover: Annotated[float, BeforeValidator(_cover)] | None = None
+
+
 class ShopSettings(_Keys):
     objective: Annotated[Objective, one_of(Objective)] = "makespan"
     shop: Annotated[Family, one_of(Family)] | None = Field(
@@ -241,6 +261,9 @@ class ScenarioFile(ShopSettings):
         default=None, description="A file to read for the jobs' steps, relative to this one."
     )
     read: ReadSection = ReadSection()
+    history: str | None = Field(
+        default=None, description="A log, or a saved fit, that widens single times."
+    )
     precedences: list[Arc] = Field(
         default=[], description="Arcs across jobs, as in [[J2.1, J1.2]]."
     )
@@ -251,7 +274,7 @@ class ScenarioFile(ShopSettings):
     )
 
 
-class Settings(ShopSettings, PlanSection, SimulationSection, ReadSection):
+class Settings(ShopSettings, PlanSection, SimulationSection, ReadSection, FitSettings):
     """Every setting under its flag's name, from the flags or else from a scenario file."""
 
     controllers: Annotated[tuple[str, ...], BeforeValidator(_controllers)] | None = None

@@ -7,13 +7,14 @@ from dataclasses import replace
 from planner.model.jobs import Job, Operation
 from planner.model.shop import Shop
 from planner.model.uncertainty import widen, with_due_dates
+from sim.history.applied import Applied
 from sim.readers.building.jobs import build_job, job_terms, mention_early_dues
 from sim.readers.building.machines import pools_of
 from sim.readers.building.operations import build_operations
 from sim.readers.document import Document, plain
 from sim.readers.entries import Jobs
 from sim.readers.fields import Section
-from sim.readers.instance import Instance
+from sim.readers.instance import Fact, Instance
 from sim.readers.scenario_file import read_steps, read_terms
 from sim.readers.source import Source
 from sim.readers.values import quoted, suggestion
@@ -30,6 +31,7 @@ def read_job(
     at: float = 0.0,
     *,
     warn: Callable[[str], object] = warnings.warn,
+    history: Applied | None = None,
     uncertainty: float | str | None = None,
     due_factor: float | None = None,
 ) -> tuple[Job, tuple[Operation, ...]]:
@@ -46,6 +48,11 @@ def read_job(
     steps, facts = read_steps(document, entries, "job"), read_terms(document, entries, "job")
     instance = Instance(source, steps, "", jobs=facts, calendar=shop.calendar)
     _check_new(instance, shop)
+    if history:
+        from sim.readers.logs.widening import widen_later
+
+        pooled = [Fact(m.name, "pool", m.pool) for m in shop.machine_list if m.pool]
+        instance = widen_later(replace(instance, machines=pooled), history)
     terms = job_terms(instance)
     job = build_job(instance, name, terms.get(name, {}))
     if job.announced > at:

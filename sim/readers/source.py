@@ -153,10 +153,7 @@ class Source:
     @cached_property
     def text(self) -> str:
         """The decoded text, with `\\n` for every kind of line end."""
-        for start, what in _OTHER_FORMATS.items():
-            if self.data.startswith(start):
-                raise self.error(f"the file is {what}")
-        text = self._decode().lstrip("\ufeff").rstrip("\x1a")
+        text = self.decoded().lstrip("\ufeff").rstrip("\x1a")
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
         text = _FENCE.sub("", text) if text.startswith("```") else text
         if control := re.search("[\x00-\x08\x0e-\x1f]", text):
@@ -177,17 +174,27 @@ class Source:
     def ends_mid_line(self) -> bool:
         return not self.text.rstrip(" \t").endswith("\n")
 
-    def _decode(self) -> str:
-        marked = next((name for mark, name in _MARKS if self.data.startswith(mark)), None)
-        encoding = marked or self._unmarked_encoding()
-        if encoding != "utf-8":
+    @cached_property
+    def codec(self) -> str:
+        """The text's encoding, as marked, found or named."""
+        for start, what in _OTHER_FORMATS.items():
+            if self.data.startswith(start):
+                raise self.error(f"the file is {what}")
+        if (encoding := self._marked_encoding() or self._unmarked_encoding()) != "utf-8":
             self.notes.append(f"The text is encoded as {encoding}.")
+        return encoding
+
+    def decoded(self) -> str:
         try:
-            return self.data.decode(encoding)
+            return self.data.decode(self.codec)
         except UnicodeError as error:
             line = self.data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-            advice = "mend the line" + ("" if marked else ", or name a code page with --encoding")
-            raise self.error(f"a byte here is not {encoding} text: {advice}", line) from None
+            flag = "" if self._marked_encoding() else ", or name a code page with --encoding"
+            cause = f"a byte here is not {self.codec} text: mend the line{flag}"
+            raise self.error(cause, line) from None
+
+    def _marked_encoding(self) -> str | None:
+        return next((name for mark, name in _MARKS if self.data.startswith(mark)), None)
 
     def _unmarked_encoding(self) -> str:
         """Valid UTF-8 is UTF-8: a named encoding may be meant for the command's other file."""

@@ -27,6 +27,7 @@ from sim.files import StrPath
 from sim.readers import load
 from sim.readers.assemble import read_flags
 from sim.readers.document import Document, Keys
+from sim.readers.loading import named_file, open_history
 from sim.readers.source import Source
 from sim.scenario import Scenario
 from sim.study.model import AXES, MAX_CELLS, Design, Entry, StudyFile, percent
@@ -62,13 +63,17 @@ class _Instance(NamedTuple):
     scenario: Callable[..., Scenario]  # from the settings, as keywords of `load`
 
 
-def read_study(path: StrPath, *, controllers: str | None = None, **flags: Any) -> Study:
+def read_study(
+    path: StrPath, *, controllers: str | None = None, history: StrPath | None = None, **flags: Any
+) -> Study:
     """Read a study and all its instances. `flags` override the file's keys of the same names."""
     document = Document.read(Source.open(path))
     file = document.validate(StudyFile).model_copy(update=_overrides(flags))
     names = _controllers(document, file, controllers)
     combinations = list(product(*(getattr(file, axis) or [None] for axis in AXES)))
     instances = _instances(document, file, MAX_CELLS // len(combinations))
+    if history := history or (file.history and named_file(document, "history", file.history)):
+        instances = _with_history(document, file, instances, history)
     cells = [
         _cell(instance, dict(zip(AXES, levels, strict=True)), file, names)
         for instance in instances
@@ -120,6 +125,17 @@ def _instances(document: Document, file: StudyFile, most: int) -> list[_Instance
         except ValueError as error:
             raise document.error(str(error), keys) from None
     return list(found.values())
+
+
+def _with_history(
+    document: Document, file: StudyFile, instances: list[_Instance], log: StrPath
+) -> list[_Instance]:
+    for index, entry in enumerate(file.instances):
+        if entry.generate:
+            cause = "no log knows a generated shop's operations: drop it, or the history"
+            raise document.error(cause, ["instances", index])
+    history = open_history(log)
+    return [each._replace(scenario=partial(each.scenario, history=history)) for each in instances]
 
 
 def _files(document: Document, entry: Entry) -> Iterator[_Instance]:

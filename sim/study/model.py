@@ -202,6 +202,7 @@ class Design(_Keys):
 class StudyFile(Design):
     format: Annotated[Literal[1], BeforeValidator(parse_whole)] = 1
     name: Name | None = None
+    history: str | None = None
     instances: Annotated[list[Entry], BeforeValidator(_entries)]
     controllers: Annotated[tuple[str, ...], _each(_controller)] = ()
     radius: Annotated[

@@ -28,6 +28,7 @@ NO_RESULT = "<formula without a result>"
 """Stands in a cell that was never calculated. That is a fault only if the cell is used."""
 
 HEADER_WITHIN = 50
+TOTAL = re.compile(r"(?i)((grand )?totals?|sum):?")
 _CELLS_SAMPLED = 200
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _UNIT = re.compile(r"[(\[]?(?:-*|s|sec|seconds|mins?|minutes|h|hrs?|hours|days)[)\]]?", re.I)
@@ -121,7 +122,7 @@ class Grid:
         body = [record for record in body if record.cells != header.cells]
         if self.delimiter:
             body = [record for record in body if not record.text(0).startswith("# ")]
-        if len(body) > 1 and re.fullmatch(r"(?i)((grand )?totals?|sum):?", _first(body[-1])):
+        if len(body) > 1 and TOTAL.fullmatch(_first(body[-1])):
             self.source.warn("the row of totals is not used", self.place(body.pop()))
         if len(body) > 1 and all(map(_UNIT.fullmatch, body[0].texts)):
             cause = "the row of units is not used: all times are taken to have the same unit"

@@ -367,3 +367,48 @@ HARMLESS = (
 )
 """With one of these words it would not."""
 CHANGEOVER_SHEETS = "changeover, setup, from to, rüst, rüstmatrix, umrüst, von nach"
+
+PLANNED = f"{_PLANNED}, standard, std, estimated, target, vorgabe, geplante"
+"""In a log, what marks a column as the plan and not the record."""
+_RECORDED = "actual, real, recorded, confirmed, ist, tatsächliche, tatsächlicher, tatsächliches"
+LOG_ROLES = {
+    "product": ROLES["product"],
+    "operation": Role((*ROLES["operation"].tiers, "concept, kind, type, event"), "type"),
+    "machine": ROLES["machine"],
+    "planned": Role(
+        (f"{ROLES['nominal'].tiers[1]}, nominal, target, routing, budget, norm",),
+        f"{_TIME}, operation, total, work",
+        True,
+    ),
+    "actual": Role(
+        (f"{_RECORDED}, taken, elapsed, worked, spent, measured, observed, logged",),
+        f"{_TIME}, operation, total, work",
+        True,
+    ),
+    "time": Role((*ROLES["time"].tiers, "span, activity, working, arbeit"), _TIME, True),
+    "setup": Role(ROLES["setup"].tiers[:1], f"{_TIME}, {_RECORDED}, {PLANNED}", True),
+    "quantity": Role(
+        (f"{ROLES['made'].tiers[0]}, yield", *ROLES["quantity"].tiers[:2], "units, parts, anzahl"),
+        f"{ROLES['quantity'].beside}, {ROLES['made'].beside}, {_RECORDED}",
+    ),
+    "start": Role(
+        (ROLES["started"].tiers[0], "start, begin, began, beginn, anfang, clock in", "from, von"),
+        f"{_DATE}, {_RECORDED}, ts, utc, uhr, operation",
+        True,
+    ),
+    "end": Role(
+        (
+            ROLES["ended"].tiers[0],
+            "end, finish, finished, stop, complete, completed, completion, ende, clock out",
+            "to, bis",
+        ),
+        f"{_DATE}, {_RECORDED}, ts, utc, uhr, operation",
+        True,
+    ),
+    "date": Role(
+        ("date, datum, day, tag, timestamp, datetime, time, when", "posting, buchung, created"),
+        f"{_DATE}, work, shift, production, {_RECORDED}",
+    ),
+    "unit": ROLES["unit"],
+}
+"""The columns of a log of past times."""

@@ -1,0 +1,204 @@
+"""A log's cells, column by column. Only its head is a `Grid`: a million rows would not fit one."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+from itertools import chain, islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from planner.numeric import Flags, Ints
+from sim.history.log import Labels
+from sim.readers import limits
+from sim.readers.source import Source
+from sim.readers.tables.grid import TOTAL, Cell, Grid, Knows, Record, frame_grid, text_grid
+from sim.readers.tables.workbook import is_workbook, mention_unused_sheets, only_sheet, sheet_grids
+from sim.readers.values import tidy
+
+_HEAD = 300
+"""Lines from which the header, the delimiter and each column's role are told."""
+_CHUNK = 20_000
+"""Rows that are held as Python objects at one time."""
+_REMEMBERED = 2**17
+"""Cells whose reading is kept: enough for each second of a day, or each hour of ten years."""
+
+
+@dataclass
+class Column:
+    """Cells as they are in the file, not yet tidied."""
+
+    chunks: list[np.ndarray]
+
+    def __iter__(self) -> Iterator[Cell]:
+        return chain.from_iterable(chunk.tolist() for chunk in self.chunks)
+
+    def map(self, read: Callable[[Cell], Any], dtype: Any = float) -> np.ndarray:
+        """What `read` makes of each tidied cell."""
+        remembered = remembering(lambda cell: read(tidy(cell) if isinstance(cell, str) else cell))
+        return np.fromiter(map(remembered, self), dtype)
+
+    def labels(self, kept: Flags) -> Labels:
+        """Names that differ only in case are one, spelt as it first is."""
+        names: dict[str, tuple[int, str]] = {}
+
+        def code(cell: Cell) -> int:
+            name = Record(0, [cell]).text(0)
+            return names.setdefault(name.casefold(), (len(names), name))[0]
+
+        codes = self.map(code, np.int64)[kept]
+        return Labels(codes, [name for _, name in names.values()])
+
+
+def remembering(read: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    return lru_cache(_REMEMBERED)(read)
+
+
+class Body(NamedTuple):
+    """The rows below the header: their numbers, some columns, and those that are no data."""
+
+    lines: Ints
+    columns: dict[int, Column]
+    too_wide: Flags
+    total: Flags
+
+
+class Table(NamedTuple):
+    """`body` reads the columns with these indices."""
+
+    head: Grid
+    header: Record
+    sample: list[Record]
+    body: Callable[[Collection[int]], Body]
+
+
+def file_table(source: Source, knows: Knows, sheet: str | None) -> Table:
+    if is_workbook(source):
+        return _sheet_table(source, knows, sheet)
+    if source.members:
+        raise source.error("this archive is not .xlsx: unpack it, or save it as .xlsx")
+    if sheet:
+        source.warn("--sheet is not used for this kind of file")
+    lines = _lines(source)
+    head = list(islice(lines, _HEAD))
+    while len(head) < 2 * _HEAD and "".join(head).count('"') % 2 and (line := next(lines, "")):
+        head.append(line)  # A quoted cell runs on.
+    start = Source(source.file, "".join(head).encode(), None, source.notes, source.warnings)
+    grid = text_grid(start, knows, len(head))
+    header, sample = _header(grid, knows)
+    return Table(grid, header, sample, partial(_text_body, source, grid, header))
+
+
+def frame_table(source: Source, frame: Any, knows: Knows) -> Table:
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    _check_size(source, len(frame))
+    grid = frame_grid(source, frame.head(_HEAD), _HEAD)
+    if len(grid.records) < 2:
+        raise source.error("the log has no rows")
+
+    def body(used: Collection[int]) -> Body:
+        columns = {column: _frame_column(frame.iloc[:, column]) for column in used}
+        return Body(np.arange(1, len(frame) + 1), columns, *np.zeros((2, len(frame)), bool))
+
+    return Table(grid, grid.records[0], grid.records[1:], body)
+
+
+def _frame_column(series: Any) -> Column:
+    def cells(part: Any) -> np.ndarray:
+        exact = part.dtype == np.float64
+        return (part if exact else part.astype(str)).astype(object).where(part.notna(), "").values
+
+    return Column([cells(series.iloc[at : at + _CHUNK]) for at in range(0, len(series), _CHUNK)])
+
+
+def _sheet_table(source: Source, knows: Knows, sheet: str | None) -> Table:
+    grids = sheet_grids(source, limits.LOG_SHEET_ROWS, sheet)
+    known = [grid.find_header(knows)[1] for grid in grids]
+    fitting = [grid for grid, found in zip(grids, known, strict=True) if found >= 2]
+    grid = only_sheet(fitting or [grids[known.index(max(known))]], "what could be a log")
+    mention_unused_sheets(grids, [grid])
+    header, sample = _header(grid, knows)
+
+    def body(used: Collection[int]) -> Body:
+        rows = grid.below(grid.records.index(header))
+        columns = {c: Column([np.array([row.cell(c) for row in rows], object)]) for c in used}
+        return Body(
+            np.array([row.number for row in rows]), columns, *np.zeros((2, len(rows)), bool)
+        )
+
+    return Table(replace(grid, records=[]), header, sample, body)
+
+
+def _header(grid: Grid, knows: Knows) -> tuple[Record, list[Record]]:
+    index, _ = grid.find_header(knows)
+    if not (sample := grid.records[index + 1 : index + _HEAD]):
+        raise grid.error("the log has no rows below a header")
+    return grid.records[index], sample
+
+
+def _lines(source: Source) -> Iterator[str]:
+    """Decoded as they are needed, since the whole text can take four times the file's size."""
+    lines = io.TextIOWrapper(io.BytesIO(source.data), source.codec, newline="")
+    try:
+        yield from lines
+    except UnicodeError:
+        source.decoded()  # Names the line.
+        raise
+
+
+def _text_body(source: Source, head: Grid, header: Record, used: Collection[int]) -> Body:
+    width = len(header.cells)
+    rows = _text_rows(source, str(head.delimiter), header)
+    lines: list[int] = []
+    too_wide: list[bool] = []
+    last: Sequence[str] = ()
+    columns = {column: Column([]) for column in used}
+    while chunk := list(islice(rows, _CHUNK)):
+        lines += [line for line, _ in chunk]
+        _check_size(source, len(lines))
+        too_wide += [len(row) > width and any(map(str.strip, row[width:])) for _, row in chunk]
+        for at, column in columns.items():
+            cells = [row[at] if at < len(row) else "" for _, row in chunk]
+            column.chunks.append(np.array(cells, np.dtypes.StringDType()))
+        last = chunk[-1][1]
+    total = np.zeros(len(lines), bool)
+    total[-1:] = bool(TOTAL.fullmatch(next(filter(None, map(tidy, last)), "")))
+    return Body(np.array(lines, np.int64), columns, np.array(too_wide, bool), total)
+
+
+def _text_rows(
+    source: Source, delimiter: str, header: Record
+) -> Iterator[tuple[int, Sequence[str]]]:
+    """Those below the header that are neither blank, nor a comment, nor the header again."""
+    after_quote = re.compile(rf'"[ \xa0]++(?=[{delimiter}\r\n]|\Z)')
+    lines: Iterable[str] = islice(_doubled_ends(_lines(source)), header.number, None)
+    lines = (after_quote.sub('"', line) if '"' in line else line for line in lines)
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    headings, line = header.texts, header.number
+    try:
+        for row in reader:
+            line = header.number + reader.line_num
+            if not any(row) or row[0].startswith(("# ", "\x1a")):
+                continue
+            if row[0] != headings[0] or list(map(tidy, row)) != headings:
+                yield line, row
+    except csv.Error:
+        raise source.error("a quote is not closed, or text follows it", line + 1) from None
+
+
+def _doubled_ends(lines: Iterator[str]) -> Iterator[str]:
+    """CR CR LF is one line end, as it is in `Source.text`."""
+    last = ""
+    for line in lines:
+        if line != "\r\n" or not last.endswith("\r"):
+            yield line
+        last = line
+
+
+def _check_size(source: Source, rows: int) -> None:
+    if rows > limits.LOG_ROWS:
+        raise source.error(f"the log has more rows than the limit, {limits.LOG_ROWS:,}")

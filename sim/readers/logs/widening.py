@@ -1,0 +1,211 @@
+"""A shop's single times, widened by what a log shows of their kinds."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from statistics import median
+from typing import TypeVar
+
+import numpy as np
+
+from planner.model.machines import Unit
+from sim.history.applied import Applied
+from sim.history.fitting import Fit, Group
+from sim.history.log import Measure
+from sim.readers.instance import Instance, Step, Way
+from sim.readers.logs.matching import Match, Single, matches, sides_of, singles_of
+from sim.readers.logs.measures import OTHER_UNIT, apart
+from sim.readers.source import Source
+from sim.readers.tables.units import SECONDS
+from sim.readers.values import counted, listed
+
+Bounds = tuple[float, float, float]
+Timed = TypeVar("Timed", Step, Way)
+
+_OTHER_WORK = 3.0
+"""A routing is seldom wrong by more than this factor. Beyond it, the log is of other work."""
+_OVERNIGHT = 0.01
+"""The share of rows from which closed time in them would move an interval's upper end."""
+
+
+def widen(
+    source: Source, instance: Instance, singles: Sequence[Single], fit: Fit
+) -> tuple[Instance, Applied]:
+    """The instance with intervals for those of its `singles` that the log knows."""
+    sides = sides_of(singles, fit)
+    if fit.by and not any(sides):
+        raise source.error(unrelated(fit.file, singles, (" ".join(g.by) for g in fit.groups)))
+    found = dict(zip(singles, matches(fit, sides, singles), strict=True))
+    kinds = {single.step: "own" for single in singles}
+    for kind in ("pooled", "nothing"):  # An operation with a choice counts as its worst option.
+        kinds |= {single.step: kind for single, match in found.items() if match.kind == kind}
+    tally = Counter(kinds.values())
+    summary = (
+        f"Of {counted(len(kinds), 'operation')} with single times, {Path(fit.file).name} had "
+        f"their own kind for {tally['own']:,}, a pooled kind for {tally['pooled']:,} and nothing "
+        f"for {tally['nothing']:,}."
+    )
+    source.notes += [summary, _account(fit)]
+    _mention_closed_time(source, instance, fit)
+    levels = _levels(source, instance, found, fit)
+    applied = Applied(replace(fit, skipped={}), sides, levels, summary)
+    return _widened(source, instance, found, applied), applied
+
+
+def widen_later(instance: Instance, applied: Applied) -> Instance:
+    """A job that joins the shop, widened as those before it were."""
+    singles = singles_of(instance)
+    found = dict(zip(singles, matches(applied.fit, applied.sides, singles), strict=True))
+    return _widened(instance.source, instance, found, applied)
+
+
+def unrelated(file: str, singles: Sequence[Single], names: Iterable[str]) -> str:
+    ours = listed(dict.fromkeys(single.label for single in singles), 4)
+    return (
+        f"{Path(file).name} has none of the shop's operations ({ours}), but "
+        f"{listed(filter(None, names), 4)}: spell them alike, name the log's column with "
+        "--by HEADING, or take all its rows as one kind with --by -"
+    )
+
+
+def _widened(
+    source: Source, instance: Instance, found: Mapping[Single, Match], applied: Applied
+) -> Instance:
+    steps, factors = list(instance.steps), dict[tuple[int, bool], Bounds]()
+    for single, (groups, exact) in found.items():
+        if groups:
+            if (key := (id(groups[0] if exact else groups), exact)) not in factors:
+                factors[key] = _factors(groups, applied.levels if exact else {}, applied.fit)
+            steps[single.step] = _retimed(steps[single.step], single, factors[key])
+    if unknown := [single.label for single, match in found.items() if not match.groups]:
+        source.warn(
+            f"{Path(applied.fit.file).name} has nothing on {listed(dict.fromkeys(unknown), 6)}: "
+            "those times stay exact, unless --uncertainty widens them"
+        )
+    return replace(instance, steps=steps)
+
+
+def _factors(groups: Sequence[Group], levels: Mapping[Group, float], fit: Fit) -> Bounds:
+    """What a single time is multiplied by. Of several kinds it is the geometric mean, by rows."""
+    bounds = np.array([(group.lower, group.nominal, group.upper) for group in groups])
+    if fit.measure != "ratio":
+        bounds /= [[levels.get(group, group.nominal)] for group in groups]
+    weights = [group.count for group in groups]
+    lower, nominal, upper = np.exp(np.average(np.log(bounds), axis=0, weights=weights)).tolist()
+    return lower, nominal, upper
+
+
+def _levels(
+    source: Source, instance: Instance, found: Mapping[Single, Match], fit: Fit
+) -> dict[Group, float]:
+    """For each kind whose times the log can correct, the shop's usual time in the log's terms.
+
+    The log's times take the place of that one, and the kind's other operations keep their
+    proportion to it. All other kinds keep their times, and get only the log's spread.
+    """
+    if fit.measure == "ratio":
+        return {}
+    stated: dict[Group, list[float]] = {}
+    unlike = 0
+    for single, match in found.items():
+        if not match.exact:
+            continue
+        if (time := _comparable(single, match.groups[0], fit.measure)) is None:
+            unlike += 1
+        else:
+            stated.setdefault(match.groups[0], []).append(time)
+    if unlike:
+        side = "log" if fit.measure == "per_piece" else "shop"
+        source.notes.append(
+            f"Only the {side} has quantities, so the log gives {counted(unlike, 'time')} "
+            "a spread but no new nominal time."
+        )
+    if not stated:
+        return {}
+    unit = instance.calendar.unit if instance.calendar else instance.unit
+    scale = SECONDS[unit] / SECONDS[fit.unit] if unit and fit.unit else 1.0
+    levels = {group: median(times) * scale for group, times in stated.items()}
+    _check_units(source, fit, unit, median(g.nominal / level for g, level in levels.items()))
+    if far := [g for g, level in levels.items() if apart(g.nominal / level) > _OTHER_WORK]:
+        cases = (
+            f"{' '.join(g.by)} ({levels[g] / scale:.3g} against {g.nominal / scale:.3g})"
+            for g in far
+        )
+        source.warn(
+            f"the shop's usual time and the log's are over {_OTHER_WORK:g} times apart for "
+            f"{listed(cases, 4)}: the shop's is kept, with the log's spread around it"
+        )
+    return {group: levels[group] for group in levels.keys() - set(far)}
+
+
+def _comparable(single: Single, group: Group, measure: Measure) -> float | None:
+    """What the log would show if the shop's time were right: per piece, at the log's usual lot."""
+    if not single.quantity:
+        return single.time if measure == "duration" else None
+    if measure == "duration":
+        return None
+    setup = single.setup / group.quantity if group.quantity else 0.0
+    return (single.time - single.setup) / single.quantity + setup or None
+
+
+def _check_units(source: Source, fit: Fit, unit: Unit | None, ratio: float) -> None:
+    """`ratio` is that of the log's times to the shop's."""
+    if unit and fit.unit:
+        if unit != fit.unit:
+            source.notes.append(f"The log's {fit.unit} are converted to the shop's {unit}.")
+        return
+    name = Path(fit.file).name
+    if apart(ratio) <= OTHER_UNIT:
+        lacking = "The shop" if fit.unit else name if unit else "Neither file"
+        verb = "names no" if unit or fit.unit else "names a"
+        shared = f"in {unit or fit.unit}" if unit or fit.unit else "in the same"
+        source.notes.append(
+            f"{lacking} {verb} unit; their sizes agree, so both are taken {shared}."
+        )
+        return
+    asks = []
+    if not unit:
+        asks.append("the shop's in its headings or its `calendar`")
+    if not fit.unit:
+        asks.append("the log's in its heading, as in 'Duration (min)'")
+    size = f"{apart(ratio):.0f} times {'larger' if ratio > 1 else 'smaller'}"
+    own = f", in {fit.unit}," if fit.unit else ""
+    raise source.error(
+        f"the times of {name}{own} are about {size} than the shop's, so their units seem to "
+        f"differ: give {' and '.join(asks)}"
+    )
+
+
+def _retimed(step: Step, single: Single, factors: Bounds) -> Step:
+    def timed(given: Timed) -> Timed:
+        # Six digits are more than a log can tell, and keep a saved scenario readable.
+        lower, nominal, upper = (float(f"{single.time * factor:.6g}") for factor in factors)
+        return given._replace(time=(lower, upper), nominal=nominal)
+
+    if not step.options:
+        return timed(step)
+    ways = (timed(way) if at == single.way else way for at, way in enumerate(step.options))
+    return step._replace(options=tuple(ways))
+
+
+def _account(fit: Fit) -> str:
+    by = f", by {' and '.join(map(repr, fit.by))}" if fit.by else ""
+    measure = {"duration": "durations", "per_piece": "times per piece"}.get(fit.measure)
+    text = f"Its {fit.cover * 100:g}% intervals are estimated from {counted(fit.rows, 'row')} of "
+    text += f"{measure or 'ratios to the planned time'}{by}"
+    if left_out := sum(map(len, fit.skipped.values())):
+        text += f", without {left_out:,} that `fit` names"
+    if fit.holdout.coverage is not None:
+        text += f"; they held {fit.holdout.coverage:.0%} of held-out rows"
+    return f"{text}."
+
+
+def _mention_closed_time(source: Source, instance: Instance, fit: Fit) -> None:
+    closes = instance.shifts or any(fact.key == "shifts" for fact in instance.machines)
+    if closes and fit.overnight > _OVERNIGHT * fit.rows:
+        source.warn(
+            f"{counted(fit.overnight, 'row')} of {Path(fit.file).name} run past midnight: any "
+            "closed time in them counts as work, and the shop's shifts add it again; a column of "
+            "durations would avoid that"
+        )
