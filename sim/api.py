@@ -139,6 +139,8 @@ class Forecast:
 
     def _repr_svg_(self) -> str:
         return pictures.to_svg(forecast_page(self._prediction), self._prediction.scenario.name, 100)
+
+
 class History:
     """What `fit` found. `load` takes it as `history`."""
 

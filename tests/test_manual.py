@@ -183,6 +183,12 @@ def test_every_json_key_is_documented(command, shell):
     assert {key for key in keys if key.islower()} - {"static", "spt"} - documented == set()
 
 
+def test_every_key_of_a_fit_is_documented(shell):
+    content = json.loads(shell("stableshop fit scenarios/log.csv --json"))
+    keys = {*content, *content["groups"][0], *content["holdout"]} - {"format"}
+    assert keys - set(re.findall(r"`(\w+)", prose(ROOT / "docs" / "history.md"))) == set()
+
+
 def test_the_notebook_runs(clone):
     """As Jupyter does: the cells share their names, and each shows its last expression."""
     cells = json.loads(Path("docs/tour.ipynb").read_text("utf-8"))["cells"]

@@ -29,7 +29,7 @@ class Intervals(NamedTuple):
     """
 
     bounds: Floats
-    count: Ints
+    count: Ints  # type: ignore[assignment]  # It hides tuple.count.
     pooled: Flags
     thin: bool
 

@@ -63,7 +63,7 @@ def singles_of(instance: Instance) -> list[Single]:
         for at, way in enumerate(step.ways if step.ended is None else ()):
             if len(way.time) != 1 or not 0 < (time := way.time[0]) <= MAX_TIME:
                 continue
-            names = {
+            names: dict[str, list[str | None]] = {
                 "product": [step.product],
                 "job": [step.job],
                 "operation": [step.name],

@@ -78,7 +78,8 @@ def read_saved(source: Source) -> Fit:
     for index, group in enumerate(saved.groups):
         if group.by.keys() != set(saved.by):
             raise source.error("its headings are not those under 'by'", f"groups.{index}")
-        groups.append(Group(**dict(group) | {"by": tuple(group.by[name] for name in saved.by)}))
+        names = tuple(group.by[heading] for heading in saved.by)
+        groups.append(Group(names, **group.model_dump(exclude={"by"})))
     return Fit(
         source.file,
         saved.by,

@@ -47,6 +47,7 @@ def widen(
         f"for {tally['nothing']:,}."
     )
     source.notes += [summary, _account(fit)]
+    source.notes += [f"{Path(fit.file).name}: {note}" for note in fit.notes]
     _mention_closed_time(source, instance, fit)
     levels = _levels(source, instance, found, fit)
     applied = Applied(replace(fit, skipped={}), sides, levels, summary)
