@@ -23,8 +23,7 @@ from planner.search.solve import solve
 from sim.forecast.rush import taking_in
 
 _SOLVER_WORK = 4000  # for each operation
-_USUAL = 300  # operations: a larger shop gets more annealing than a controller would do, in step
-_LARGEST = 4000  # operations, beyond which the work no longer grows
+_LARGEST = 2500  # operations, beyond which that work no longer grows
 _HASTE = 0.02  # what ending any job sooner is worth: enough to break the objective's ties
 _HASTY_MOVES, _HASTY_WORK = 150, 3e5  # for each operation, and the most work in all, at effort 1
 _DRAWS = 200  # on which the hastened order must be no worse
@@ -36,7 +35,7 @@ def choose_order(
     """Nothing in the order can depend on a job before that is announced."""
     known = shop.known_at(0)
     size, plan = min(len(known), _LARGEST), Plan(known, (), "sampled", False, "forecast", "")
-    setup = Setup(plan, belief, seed, effort * max(1.0, size / _USUAL))
+    setup = Setup(plan, belief, seed, effort)
     progress("solving the mean times", None)
     means, work = setup.once(prior).quantiles.mean(axis=1), effort * _SOLVER_WORK * size
     solution = solve(known, means, work=work, seed=seed, threads=threads)
