@@ -27,7 +27,7 @@ _NOTICE = (
 
 
 @contextmanager
-def _uncollected() -> Iterator[None]:
+def uncollected() -> Iterator[None]:
     """What is read is all kept, and looking for garbage in it would take a third of the time."""
     collecting = gc.isenabled()
     gc.disable()
@@ -42,7 +42,7 @@ class Readings:
     """One input under each edition that could read it differently. Most have only today's."""
 
     def __init__(self, name: str, read: Callable[[Reading], Scenario]) -> None:
-        self._name, self._read, self._today = name, _uncollected()(read), Reading()
+        self._name, self._read, self._today = name, uncollected()(read), Reading()
 
     def fitting(self, *saved: StrPath | None) -> Scenario:
         """Today's reading, unless the first plan or journal among `saved` fits only an earlier."""

@@ -1,8 +1,11 @@
-"""Whole columns of numbers, durations and dates. NaN is an empty cell, inf an unreadable one."""
+"""Whole columns of numbers, durations and dates. NaN is an empty cell, inf an unreadable one.
+
+Where a cell gives two numbers they travel as one complex number, which NumPy takes in much faster.
+"""
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from typing import NamedTuple
 
@@ -23,10 +26,9 @@ DAY = SECONDS["days"]
 EMPTY = frozenset(["", "nat", *BLANKS.split(", ")])
 
 _ONES = str.maketrans("023456789", "1" * 9)
-_WITHIN_HOUR = re.compile(r":([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?")
+_WITHIN_HOUR = re.compile(r"([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?")
 _CLOCK_ALONE = re.compile(r"(?:1899-12-3[01] )?([0-9]{1,2}:.*)")
 _ZERO = datetime(2000, 1, 1)
-_PAIR = np.dtype((float, 2))
 
 
 def is_empty(cell: Cell) -> bool:
@@ -37,19 +39,35 @@ def settle_decimals(
     grid: Grid, lines: Ints, columns: Iterable[Column], mark: str | None
 ) -> Decimals:
     """One cell of each shape tells as much as all of them."""
+    return Decimals(grid, _one_of_each(lines, columns, _shapes), mark)
 
-    def shapes() -> Iterator[tuple[Record, Cell]]:
-        seen = set()
-        for column in columns:
-            for row, cell in enumerate(column):
-                if (
-                    isinstance(cell, str)
-                    and (shape := cell[:1] + cell.translate(_ONES)) not in seen
-                ):
-                    seen.add(shape)
-                    yield Record(int(lines[row]), []), tidy(cell)
 
-    return Decimals(grid, shapes(), mark)
+def _shapes(texts: list[str]) -> list[str]:
+    """A leading 0 is kept, since `0,125` is no thousands."""
+    return [text[:1] + text.translate(_ONES) for text in texts]
+
+
+def _hours(texts: list[str]) -> list[str]:
+    return [text.partition(":")[0] for text in texts]
+
+
+def _one_of_each(
+    lines: Ints, columns: Iterable[Column], keys_of: Callable[[list[str]], list[str]]
+) -> Iterator[tuple[Record, Cell]]:
+    """For each key, the first text that has it, with its row."""
+    seen: set[str] = set()
+    for column in columns:
+        start = 0
+        for chunk in column.chunks:
+            cells = chunk.tolist()
+            texts = [cell for cell in dict.fromkeys(cells) if isinstance(cell, str)]
+            if not seen.issuperset(keys := keys_of(texts)):
+                rows = dict(zip(cells[::-1], range(len(cells))[::-1], strict=True))
+                for text, key in zip(texts, keys, strict=True):
+                    if key not in seen:
+                        seen.add(key)
+                        yield Record(int(lines[start + rows[text]]), []), tidy(text)
+            start += len(cells)
 
 
 def numbers(column: Column, decimals: Decimals) -> Floats:
@@ -75,19 +93,20 @@ def lengths(column: Column, decimals: Decimals, unit: Unit | None) -> Lengths:
     """`unit` is for cells that do not name their own."""
     usual = SECONDS[unit] if unit else 0
 
-    def read(cell: Cell) -> tuple[float, int]:
+    def read(cell: Cell) -> complex:
         try:
-            return decimals.number(cell), usual
+            return complex(decimals.number(cell), usual)
         except ValueError:
             if is_empty(cell):
-                return math.nan, usual
+                return complex(math.nan, usual)
         try:
             (amount,), own, _ = parse_duration(cell, decimals.number, unit)
         except ValueError:  # An interval is no record of a time either.
-            return math.inf, usual
-        return amount, SECONDS[own] if own else usual
+            return complex(math.inf, usual)
+        return complex(amount, SECONDS[own] if own else usual)
 
-    return Lengths(*column.map(read, _PAIR).T)
+    pairs = column.map(read, complex)
+    return Lengths(pairs.real, pairs.imag)
 
 
 class Moments(NamedTuple):
@@ -99,41 +118,45 @@ class Moments(NamedTuple):
 
 def settle_dates(grid: Grid, lines: Ints, columns: Iterable[Column], order: str | None) -> Dates:
     """One cell of each hour tells as much as all of them."""
-
-    def hours() -> Iterator[tuple[Record, Cell]]:
-        seen = set()
-        for column in columns:
-            for row, cell in enumerate(column):
-                if isinstance(cell, str) and (hour := cell.partition(":")[0]) not in seen:
-                    seen.add(hour)
-                    yield Record(int(lines[row]), []), tidy(cell)
-
-    return Dates(grid, hours(), order)
+    return Dates(grid, _one_of_each(lines, columns, _hours), order)
 
 
-def moments(columns: Iterable[Column], dates: Dates) -> Moments:
-    """The sum of the columns, as of one with the day and one with the time of day."""
+def moment_reader(dates: Dates) -> Callable[[Iterable[Column]], Moments]:
+    """It adds columns up, as of one with the day and one with the time of day."""
 
     @remembering
-    def whole_hour(cell: Cell) -> tuple[float, bool]:
+    def whole(cell: Cell) -> complex:
+        cell = _tidied(cell)
         if is_empty(cell):
-            return math.nan, False
-        clock = _CLOCK_ALONE.fullmatch(tidy(cell)) if isinstance(cell, str) else None
+            return math.nan
+        clock = _CLOCK_ALONE.fullmatch(cell) if isinstance(cell, str) else None
         try:
-            date = dates.date(f"{_ZERO.date()} {clock[1]}" if clock else _tidied(cell))
+            date = dates.date(f"{_ZERO.date()} {clock[1]}" if clock else cell)
         except ValueError:
-            return (math.nan if is_empty(_tidied(cell)) else math.inf), False
-        return (date - _ZERO).total_seconds(), not clock
+            return math.inf
+        return complex((date - _ZERO).total_seconds(), not clock)
 
-    def read(cell: Cell) -> tuple[float, bool]:
+    @remembering
+    def within_hour(text: str) -> tuple[float, str]:
+        """The seconds of `24:30 PM`, and what follows the hour without them."""
+        if not (found := _WITHIN_HOUR.match(text)):
+            return 0.0, f":{text}"
+        seconds = 60 * int(found[1]) + float((found[2] or "0").replace(",", "."))
+        return seconds, f":00{text[found.end() :]}"
+
+    def read(cell: Cell) -> complex:
         """Nearly every stamp is new, but its hour is not, and that is the slow part to read."""
-        if not isinstance(cell, str) or not (found := _WITHIN_HOUR.search(cell)):
-            return whole_hour(cell)
-        hour, dated = whole_hour(f"{cell[: found.start()]}:00{cell[found.end() :]}")
-        return hour + 60 * int(found[1]) + float((found[2] or "0").replace(",", ".")), dated
+        if not isinstance(cell, str) or ":" not in cell:
+            return whole(cell)
+        hour, _, rest = cell.partition(":")
+        seconds, rest = within_hour(rest)
+        return whole(hour + rest) + seconds
 
-    seconds, dated = np.sum([np.fromiter(map(read, column), _PAIR) for column in columns], 0).T
-    return Moments(seconds, dated > 0)
+    def moments(columns: Iterable[Column]) -> Moments:
+        pairs = np.sum([np.fromiter(map(read, column), complex) for column in columns], 0)
+        return Moments(pairs.real, pairs.imag > 0)
+
+    return moments
 
 
 def _tidied(cell: Cell) -> Cell:

@@ -7,6 +7,7 @@ from typing import Any
 from sim.history.fitting import Fit, fit_log
 from sim.history.log import Log
 from sim.readers import limits
+from sim.readers.editions import uncollected
 from sim.readers.logs.columns import KINDS, column_named, find_roles, knows_headings
 from sim.readers.logs.measures import measure_log
 from sim.readers.logs.options import LogOptions, read_log_flags
@@ -32,6 +33,7 @@ def open_log(given: Any, encoding: str | None) -> Source:
     return source
 
 
+@uncollected()
 def read_log(source: Source, given: Any, options: LogOptions) -> tuple[Log, Sequence[str] | None]:
     """The log, and the headings of `--by` as it spells them."""
     knows = knows_headings(options)

@@ -21,8 +21,8 @@ from sim.readers.values import tidy
 
 _HEAD = 300
 """Lines from which the header, the delimiter and each column's role are told."""
-_CHUNK = 20_000
-"""Rows that are held as Python objects at one time."""
+_CHUNK = 2_000
+"""Rows that are held as Python objects at one time: few enough for the processor's cache."""
 _REMEMBERED = 2**17
 """Cells whose reading is kept: enough for each second of a day, or each hour of ten years."""
 

@@ -31,10 +31,9 @@ def read_stamps(sheet: Sheet) -> Stamps:
     columns = {role: sheet.columns(role) for role in STAMPS if role in sheet.roles}
     every = [column for each in columns.values() for column in each]
     dates = cells.settle_dates(sheet.table.head, sheet.body.lines, every, sheet.options.dates)
-    unknown = np.full(len(sheet.kept), np.nan)
+    moments, unknown = cells.moment_reader(dates), np.full(len(sheet.kept), np.nan)
     (start, start_dated), (end, end_dated), (date, dated) = (
-        cells.moments(columns[role], dates) if role in columns else (unknown, unknown > 0)
-        for role in STAMPS
+        moments(columns[role]) if role in columns else (unknown, unknown > 0) for role in STAMPS
     )
     dated = dated & np.isfinite(date)
     start = np.where(dated & ~start_dated, start + date // DAY * DAY, start)
