@@ -85,7 +85,9 @@ def fit_log(log: Log, by: Sequence[str], cover: float | None = None) -> Fit:
     """`by` are headings among `log.labels`. With none, the whole log is one kind."""
     cover, (named, skipped) = cover or COVER, _named(log, by)
     if named.sum() < 2:
-        causes = "; ".join(f"{len(lines):,} with {cause}" for cause, lines in skipped.items())
+        causes = "; ".join(
+            f"{len(rows):,} with {cause}, as row {rows[0]}" for cause, rows in skipped.items()
+        )
         have = f"{named.sum()} can be used" + (f" ({causes})" if causes else "")
         raise InputError(f"an interval needs at least 2 rows, and {have}", log.file)
     rows, kind, dated = _in_order(log, np.flatnonzero(named), by)

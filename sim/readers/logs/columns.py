@@ -27,6 +27,7 @@ class Roles:
     """The indices of each role's columns. A start and an end that are `numbered` are no dates."""
 
     header: Record
+    first: Record
     columns: dict[str, tuple[int, ...]]
     numbered: bool
 
@@ -37,7 +38,10 @@ class Roles:
         return " + ".join(map(self.header.text, self.columns[role]))
 
     def unit(self, role: str) -> Unit | None:
-        return heading(self.heading(role)).unit
+        """As the heading says it, or a row of units below."""
+        return heading(self.heading(role)).unit or unit_named(
+            self.first.text(self.columns[role][0])
+        )
 
     def per_piece(self, role: str) -> bool:
         return role in self and heading(self.heading(role)).per_piece
@@ -69,7 +73,7 @@ def find_roles(table: Table, options: LogOptions, by: Collection[int]) -> Roles:
     finder.check()
     columns = {role: finder.columns[role] for role in ROLES if role in finder.columns}
     numbered = all(finder.holds(columns.get(role, (None,))[0]) == "amount" for role in STAMPS[:2])
-    roles = Roles(table.header, columns, numbered)
+    roles = Roles(table.header, table.sample[0], columns, numbered)
     said = ", ".join(f"{role} = {quoted(roles.heading(role))}" for role in columns)
     used = {*by, *(at for found in columns.values() for at in found)}
     unused = [quoted(text) for at, text in enumerate(table.header.texts) if text and at not in used]

@@ -9,6 +9,8 @@ from planner.model.machines import Unit
 from sim.readers.tables import vocabulary
 from sim.readers.tables.units import unit_named
 
+_LENGTH = re.compile(rf"\b({vocabulary.LENGTHS.replace(', ', '|')})\b")
+
 
 class Heading(NamedTuple):
     """`tiers` has the roles that it may stand for. Of several columns, the lowest tier wins."""
@@ -51,6 +53,8 @@ def heading(text: str) -> Heading:
             for phrase in _phrases(synonyms):
                 if phrase <= have <= phrase | beside and (phrase or unit or have - pieces):
                     tiers[name] = tier
+    if not unit and not _LENGTH.search(" ".join(words)):
+        tiers.pop("time", None)  # `Machine` and `Run` hold numbers, but no times.
     marks = [phrase for phrase in vocabulary.PER_PIECE.split(", ") if " " not in phrase]
     per_piece = not whole.isdisjoint([*pieces, *marks])
     return Heading(tiers, unit, per_piece, any(p <= bare for p in _phrases(vocabulary.PLANNED)))

@@ -371,12 +371,19 @@ CHANGEOVER_SHEETS = "changeover, setup, from to, rüst, rüstmatrix, umrüst, vo
 PLANNED = f"{_PLANNED}, standard, std, estimated, target, vorgabe, geplante"
 """In a log, what marks a column as the plan and not the record."""
 _RECORDED = "actual, real, recorded, confirmed, ist, tatsächliche, tatsächlicher, tatsächliches"
+_MADE = ", ".join(
+    f"{made} {word}"
+    for made in ROLES["made"].tiers[0].split(", ")
+    for word in ("quantity", "qty", "piece", "menge")
+)
+LENGTHS = "p, t, pt, time, times, duration, durations, dur, runtime, processing, span, dauer, zeit"
+"""In a log, a heading of durations has one of these words, or a unit."""
 LOG_ROLES = {
     "product": ROLES["product"],
     "operation": Role((*ROLES["operation"].tiers, "concept, kind, type, event"), "type"),
     "machine": ROLES["machine"],
     "planned": Role(
-        (f"{ROLES['nominal'].tiers[1]}, nominal, target, routing, budget, norm",),
+        (f"{ROLES['nominal'].tiers[1]}, nominal, target",),
         f"{_TIME}, operation, total, work",
         True,
     ),
@@ -388,7 +395,7 @@ LOG_ROLES = {
     "time": Role((*ROLES["time"].tiers, "span, activity, working, arbeit"), _TIME, True),
     "setup": Role(ROLES["setup"].tiers[:1], f"{_TIME}, {_RECORDED}, {PLANNED}", True),
     "quantity": Role(
-        (f"{ROLES['made'].tiers[0]}, yield", *ROLES["quantity"].tiers[:2], "units, parts, anzahl"),
+        (f"{_MADE}, produced, good, yield", *ROLES["quantity"].tiers[:2], "units, anzahl"),
         f"{ROLES['quantity'].beside}, {ROLES['made'].beside}, {_RECORDED}",
     ),
     "start": Role(

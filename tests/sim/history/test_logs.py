@@ -106,6 +106,16 @@ def test_recorded_durations_go_before_stamps_which_tell_their_unit(write):
     assert bounds(history) == [600, 1500, 2400] and history.unit == "seconds"
 
 
+def test_numbered_things_are_neither_times_nor_quantities(write):
+    rows = [f"7,10,3,4711,1,{row[4:]}" for row in stamped("{}")]
+    history = sim.fit(write("machine,operation,run,part,completed,start,end", rows))
+    assert bounds(history) == [12, 30, 48] and history.measure == "duration"
+
+
+def test_a_row_of_units_is_used(write):
+    assert sim.fit(write("task,time", [",h", "Saw,2", "Saw,3"])).unit == "hours"
+
+
 def test_planned_stamps_are_not_taken_for_actual_ones(write):
     rows = [f"{row},2026-01-01 06:00,2026-01-01 07:00" for row in stamped("{}")]
     path = write("task,start,end,planned start,planned end", rows)
@@ -154,7 +164,7 @@ def test_workbooks_and_frames_are_read_like_text(tmp_path):
     [
         ("task,colour", "Saw,red", {}, "--columns time=HEADING"),
         ("task,planned", "Saw,5", {}, "--columns time=HEADING"),
-        ("task,time", "Saw,0", {}, "0 can be used (3 with no positive duration)"),
+        ("task,time", "Saw,0", {}, "0 can be used (3 with no positive duration, as row 2)"),
         ("task,time", "Saw,5", {"by": "tsk"}, "did you mean 'task'"),
         ("task,time", "Saw,5", {"cover": "100%"}, "--cover"),
         ("task,time", "Saw,5", {"cover": "90"}, "write 90%"),
