@@ -8,6 +8,7 @@ from sim.readers.tables.decimals import Decimals
 from sim.readers.tables.grid import Grid, Record
 from sim.readers.tables.headings import NO_COLUMN, unit_of
 from sim.readers.tables.names import build_table, step_number
+from sim.readers.tables.units import unit_named
 from sim.readers.values import listed, quoted
 
 TIME_ROLES = ("time", "min", "nominal", "max", "actual")
@@ -75,7 +76,8 @@ class LongTable:
         built = build_table(self.grid.source, self._in_order(steps), "table, a row per operation")
         names = {step.job.casefold(): step.job for step in built.steps}
         jobs = [Fact(names[job], role, *said) for (job, role, _), said in facts.items()]
-        return replace(built, jobs=jobs)
+        units = (unit_named(unit_of(self.header.text(column)) or "") for column in timed.values())
+        return replace(built, jobs=jobs, unit=next(filter(None, units), None))
 
     def _check_units(self, timed: Mapping[str, int]) -> None:
         units = {unit_of(self.header.text(column)) or "" for column in timed.values()} - {""}
@@ -108,7 +110,8 @@ class LongTable:
                     heading = quoted(self.header.text(column))
                     raise self.grid.error(f"column {heading}: {error}", record) from None
         with self.grid.source.at(place):
-            return make_step(Step(job, machine, (), place), times)
+            name = record.text(self.columns.get("step")) or None
+            return make_step(Step(job, machine, (), place, name=name), times)
 
     def _in_order(self, steps: list[Step]) -> list[Step]:
         column = self.columns.get("step")

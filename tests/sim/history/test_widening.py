@@ -8,6 +8,10 @@ import pytest
 import sim
 from sim.cli import main
 from sim.readers import read_job
+from sim.readers.assemble import read_flags
+from sim.readers.instance import Instance, Step
+from sim.readers.loading import open_history
+from sim.readers.source import Source
 from sim.study.design import read_study
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -71,6 +75,30 @@ def test_units_are_converted_or_asked_for():
     with pytest.raises(sim.InputError, match="the log's in its heading"):
         sim.load(shop(("Saw", 0.4), calendar=calendar), history=bare)
     assert "names no unit" in " ".join(sim.load(shop(("Saw", 25)), history=LOG).notes)
+
+
+def test_a_table_gives_its_unit_and_its_operations_names():
+    table = pd.DataFrame({"Job": ["A"], "Operation": "Cut", "Machine": "M1", "Time (h)": 0.4})
+    log = pd.DataFrame({"operation": "cut", "minutes": SAW})
+    assert times(sim.load(table, history=log)) == [0.2, 0.5, 0.8]
+
+
+@pytest.mark.parametrize(
+    ("lots", "quantity", "expected"),
+    [
+        (10, 50, [52, 130, 208]),  # At 10 pieces the shop says 2 + 30 / 10, the log 5 as well.
+        (10, None, [52, 130, 208]),
+        (5, 50, [65, 162.5, 260]),  # At 5 it says 8, the log 10.
+        (None, 50, [52, 130, 208]),
+    ],
+)
+def test_times_per_piece_are_compared_at_the_logs_usual_lot(lots, quantity, expected):
+    log = pd.DataFrame({"part": "Lid", "machine": "Saw", "time": [t * 5 / 3 for t in SAW]})
+    log = log.assign(qty=lots) if lots else log
+    step = Step("501", "Saw", (130,), product="Lid", quantity=quantity, setup=30)
+    instance = Instance(source := Source("shop"), [step], "")
+    (step,) = open_history(log).widen(source, instance, read_flags({}))[0].steps
+    assert [step.time[0], step.nominal, step.time[1]] == pytest.approx(expected)
 
 
 def test_a_new_product_gets_the_spread_of_its_machine():
