@@ -90,10 +90,7 @@ def _search(
     graph = graph_of(shop)
     if graph.single and graph.pairwise:
         return LearningSearch(graph, edges_of(graph), guide.array)
-    point = np.append(times, 1.0)
-    return BranchingSearch(
-        graph, edges_of(graph), np.array(times), (point, point) if every else None
-    )
+    return BranchingSearch(graph, edges_of(graph), np.array(times), every=every)
 
 
 def _demand(search: LearningSearch | BranchingSearch, times: Floats, deadline: float) -> None:

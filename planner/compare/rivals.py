@@ -15,13 +15,16 @@ class Rivals:
     """Yields every schedule that, for each set of forms given, is somewhere below one of them.
 
     It may yield others too, and may yield one again until it is given forms that rule that one
-    out. So the caller checks each schedule, and an end to them is a proof.
+    out. So the caller checks each schedule, and an end to them is a proof. Unless `every` one is
+    wanted, a schedule may stand for others that are nowhere better.
 
     Several searches can share the work, each taking one `part` of `parts`. They must all be given
     the same forms first.
     """
 
-    def __init__(self, box: Box, guide: Schedule, part: int = 0, parts: int = 1) -> None:
+    def __init__(
+        self, box: Box, guide: Schedule, part: int = 0, parts: int = 1, *, every: bool = False
+    ) -> None:
         self._box, self._part, self._parts = box, part, parts
         graph, edges = box.graph, edges_of(box.graph)
         self._search: LearningSearch | BranchingSearch
@@ -29,7 +32,7 @@ class Rivals:
             self._search = LearningSearch(graph, edges, guide.array)
         else:
             bounds = box.lower, box.upper
-            self._search = BranchingSearch(graph, edges, box.lower[:-1], bounds)
+            self._search = BranchingSearch(graph, edges, box.lower[:-1], bounds, every)
 
     @property
     def repeats(self) -> bool:

@@ -170,7 +170,7 @@ def _list_optima(
     optima = {best.schedule: None}
     if not is_searchable(point.graph):
         return list(optima), False, None
-    rivals = Rivals(point, best.schedule)
+    rivals = Rivals(point, best.schedule, every=True)
     ceiling = best.value + (3 * point.eps or 1.0)  # all figures are 0, and so all values
     rivals.must_beat(point.constant(ceiling)[None])
     rivals.exclude(best.schedule)

@@ -12,9 +12,10 @@ from planner.numeric import Floats, Ints, Records
 
 # An operation has the least `time` and `release` of its modes that are alive. Its `mode`, or its
 # `slot`, is -1 while those differ in that. It starts `delay` after the end of `cause`.
+# `latest` is its end at the upper times of a box.
 _OPERATION = np.dtype(
     [(name, "i8") for name in ("mode", "slot", "group", "waiting", "cause")]
-    + [(name, "f8") for name in ("time", "release", "leg", "start", "end", "delay")]
+    + [(name, "f8") for name in ("time", "release", "leg", "start", "end", "latest", "delay")]
 )
 
 
@@ -156,4 +157,4 @@ def sort_by_time(tree: Tree, node: Node) -> None:
 def _timing(tree: Tree, node: Node, i: int) -> tuple[float, float, float]:
     operation = node.operations[i]
     mode = tree.graph.modes[operation.mode]
-    return -np.inf if mode.started else operation.start, operation.end, mode.lag
+    return -np.inf if mode.started else operation.start, operation.latest, mode.lag

@@ -14,7 +14,7 @@ _ONE_SIDED = 0.05  # what a choice that is dear one way only counts, beside one 
 def probe(tree: Tree, node: Node, slack: float, every_edge: bool) -> int:
     """Rule out all that costs `slack` or more; failing that, return the literal to try first.
 
-    Unless `every_edge`, a pair that does not overlap is left open: it delays nothing.
+    Unless `every_edge`, a pair that cannot overlap is left open: it delays nothing.
     """
     graph, edges, operations = tree.graph, tree.edges, node.operations
     flexible = len(graph.modes) > len(operations)
@@ -46,7 +46,11 @@ def probe(tree: Tree, node: Node, slack: float, every_edge: bool) -> int:
             if tentative >= 0:
                 extra = _extra_time(tree, node, tentative)
                 end_i, end_j = end_i + extra, end_j + extra
-        overlap = end_i > operations[j].start and end_j > operations[i].start
+        spread_i, spread_j = (
+            operations[i].latest - operations[i].end,
+            operations[j].latest - operations[j].end,
+        )
+        overlap = end_i + spread_i > operations[j].start and end_j + spread_j > operations[i].start
         if not (every_edge or overlap or held >= 0):
             continue
         forward = _cost(tree, node, j, end_i)

@@ -14,7 +14,7 @@ from planner.kernels.branching.node import (
 from planner.kernels.branching.probing import DEAD, LEAF, probe
 from planner.kernels.branching.screen import Screen, is_dominated
 from planner.kernels.branching.tree import Tree, assume, new_tree, orient, undo
-from planner.kernels.jit import kernel
+from planner.kernels.jit import inline, kernel
 from planner.model.edges import Edges
 from planner.model.graph import Graph
 from planner.numeric import Floats, Ints
@@ -27,16 +27,22 @@ _SLICE = 20_000  # units of work between looks at the budget, and at Ctrl-C
 class BranchingSearch:
     """Yields schedules whose value at `times` may be below `limit`.
 
-    Without a box it skips those that only delay an operation needlessly. With one, whose lower
-    corner is `times`, it yields every schedule that it cannot show to be dominated by a member.
+    With a box, whose lower corner is `times`, it skips those that a member dominates. Unless
+    `every` one is wanted, it also skips those that only delay an operation needlessly: a pair that
+    cannot overlap anywhere in the box keeps the order that it has (Sotskova 2001, Lemma 3.5).
     """
 
     def __init__(
-        self, graph: Graph, edges: Edges, times: Floats, box: tuple[Floats, Floats] | None = None
+        self,
+        graph: Graph,
+        edges: Edges,
+        times: Floats,
+        box: tuple[Floats, Floats] | None = None,
+        every: bool = False,
     ) -> None:
         self.limit = np.inf
         self._tree, self._node = new_tree(graph, edges), new_node(graph, times)
-        self._every_edge = box is not None or graph.has_changeovers or graph.closes
+        self._every_edge = every or graph.has_changeovers or graph.closes
         lower, upper = box or (times, times)
         self._screen = Screen(
             np.zeros((0, len(lower))),
@@ -96,20 +102,8 @@ def _search(
         counts.work += 3 * counts.trail + 6 * len(tree.alive)
         settled = (settled and len(tree.alive) == size) or settle_modes(tree, node)
         choice = DEAD
-        slack = (
-            limit - time_node(tree, node, node.times)
-            if settled and sort_operations(tree, node)
-            else 0.0
-        )
-        if slack > 0 and len(screen.recent):
-            # The screen times the node at the centre of the box, so it is timed again after that.
-            slack = (
-                0.0
-                if is_dominated(tree, node, screen)
-                else limit - time_node(tree, node, node.times)
-            )
-        if slack > 0:
-            choice = probe(tree, node, slack, every_edge)
+        if settled and sort_operations(tree, node):
+            choice = _examine(tree, node, screen, limit, every_edge)
         counts.backing = choice in (DEAD, LEAF)
         if choice == LEAF:
             if not every_edge:
@@ -121,3 +115,21 @@ def _search(
             counts.depth += 1
             assume(tree, choice)
     return _PAUSED
+
+
+@inline
+def _examine(tree: Tree, node: Node, screen: Screen, limit: float, every_edge: bool) -> int:
+    slack = limit - time_node(tree, node, node.times)
+    if slack <= 0:
+        return DEAD
+    boxed = len(screen.upper) > len(node.times)
+    if boxed:
+        tree.counts[0].work += 6 * tree.counts[0].trail
+        if len(screen.recent) and is_dominated(tree, node, screen):
+            return DEAD
+        time_node(tree, node, screen.upper)
+    for operation in node.operations:
+        operation.latest = operation.end
+    if boxed:
+        time_node(tree, node, node.times)
+    return probe(tree, node, slack, every_edge)
