@@ -140,6 +140,37 @@ class Source:
     encoding: Annotated[
         str | None, option("Input", "NAME", "The code page of text that is not Unicode.")
     ] = None
+    orders: Annotated[
+        Path | None, option("Tables", "FILE", "Orders or jobs, for the routings in INPUT.")
+    ] = None
+    machines: Annotated[
+        Path | None, option("Tables", "FILE", "A list of machines, or their changeovers.")
+    ] = None
+    ignore: Annotated[str | None, option("Tables", "A,B", "Columns and sheets to leave out.")] = (
+        None
+    )
+    per: Annotated[
+        str | None, option("Tables", "WHAT", "Beside a quantity, times are per piece or per lot.")
+    ] = None
+    unit: Annotated[
+        str | None, option("Tables", "NAME", "Of plain times: seconds, minutes, hours or days.")
+    ] = None
+    start: Annotated[
+        str | None, option("Tables", "DATE", "The date of time 0, as '2027-01-04 06:00'.")
+    ] = None
+    dates: Annotated[
+        str | None,
+        option("Tables", "FORM", "day-first, month-first, year-first, serial or numbers."),
+    ] = None
+    job_dates: Annotated[
+        str | None, option("Tables", "WHICH", "Where a job's rows differ: widest or narrowest.")
+    ] = None
+    machine_cell: Annotated[
+        str | None, option("Tables", "AS", "`Mill / Lathe` is a list or a name.")
+    ] = None
+    time_cell: Annotated[
+        str | None, option("Tables", "AS", "Beside two machines, `4;6` is a range or a list.")
+    ] = None
     history: History = None
     by: By = None
     cover: Cover = None

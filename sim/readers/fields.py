@@ -73,7 +73,7 @@ class Section(BaseModel):
         return {
             key: value
             for key, value in data.items()
-            if value not in (None, "null", "~")
+            if not (isinstance(value, str | None) and value in (None, "null", "~"))
             or key in cls.never_absent
             or fields[key].is_required()
         }

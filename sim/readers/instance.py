@@ -110,6 +110,7 @@ class Instance:
     shifts: Fact | None = None
     holidays: Sequence[date] = ()
     unit: Unit | None = None
+    whole_names: bool = False  # The reader has itself told lists of machines from names.
 
     def __post_init__(self) -> None:
         if len(self.steps) > limits.OPERATIONS:

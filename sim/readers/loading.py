@@ -20,7 +20,7 @@ from sim.readers.scenario_file import read_instance, read_scenario_file
 from sim.readers.source import Reading, Source
 from sim.readers.tables.actuals import actuals_grid, read_actuals
 from sim.readers.tables.grid import frame_grid
-from sim.readers.tables.shops import read_table
+from sim.readers.tables.shops import OPTIONS, read_table
 from sim.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -33,8 +33,9 @@ def load(path: StrPath, **options: Any) -> Scenario:
     The options have the names of the flags, and override the file: `objective`, `uncertainty`,
     `due_factor`, `shop`, `method`, `tolerance`, `absolute_tolerance`, `size`, `smallest`, `runs`,
     `seed`, `distribution`, `belief` and `controllers`; and, for reading, `instance`, `layout`,
-    `sheet`, `columns`, `decimal` and `encoding`. Each is text as typed ("10%", "a,b") or a Python
-    value. `actuals` and `history` are files or DataFrames; `by` and `cover` go with the latter.
+    `sheet`, `columns` and the other keys of a scenario's `read`. Each is text as typed ("10%",
+    "a,b") or a Python value. `orders`, `machines`, `actuals` and `history` are files or DataFrames;
+    `by` and `cover` go with the last.
     """
     return file_readings(path, **options).fitting()
 
@@ -91,7 +92,7 @@ def _read_file(path: StrPath, settings: Settings, times: _Times, reading: Readin
 
 def _read_frame(frame: Any, settings: Settings, times: _Times, reading: Reading) -> Scenario:
     source = Source("DataFrame", reading=reading)
-    check_options(source, settings, "columns")
+    check_options(source, settings, *OPTIONS)
     instance = read_table(frame_grid(source, frame, limits.OPERATIONS), settings)
     return _finish(source, replace(instance, name="shop"), settings, times)
 
@@ -114,8 +115,14 @@ def _read_scenario(
         check_options(document.source, settings)
     if file.history and not times.history:
         times = times._replace(history=open_history(named_file(document, "history", file.history)))
+    for key in ("orders", "machines"):
+        if isinstance(name := getattr(file.read, key), str) and not flags.given(key):
+            settings = settings.model_copy(update={key: named_file(document, "read", name)})
     linked = _read_linked(document, file.instance, settings) if file.instance else None
-    return read_instance(document, file, linked), settings, times
+    instance = read_instance(document, file, linked)
+    if linked and linked.calendar:  # It is the scenario's own, unless --start overrides that.
+        instance = replace(instance, calendar=linked.calendar)
+    return instance, settings, times
 
 
 def named_file(document: Document, key: str, name: str) -> Path:

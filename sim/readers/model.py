@@ -4,8 +4,10 @@ The descriptions are shown by editors, through the JSON Schema.
 """
 
 import codecs
+import os
 import re
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 from functools import partial
 from typing import Annotated, Any, Literal, Self, get_args
 
@@ -13,13 +15,17 @@ from pydantic import BeforeValidator, Field, PrivateAttr, WithJsonSchema, model_
 
 from controller.registry import NAMES
 from planner.model.laws import Law
+from planner.model.machines import Calendar, Unit
 from planner.model.plan import PROVING, Method, check_request
 from planner.model.shop import Objective, ShopError
 from sim.readers import limits, values
+from sim.readers.dates import parse_date
 from sim.readers.document import Document
 from sim.readers.entries import CalendarEntry, JobEntry, Jobs, Machines
 from sim.readers.fields import NAME, NUMBER, PAIR, Amount, Name, Section, one_of, several
 from sim.readers.source import Place
+from sim.readers.tables import vocabulary
+from sim.readers.tables.units import SECONDS, unit_named
 from sim.readers.values import Fault, parse_choice, parse_name, parse_whole, quoted
 from sim.scenario import Distribution
 
@@ -27,18 +33,12 @@ Family = Literal["job", "flow", "open"]
 Layout = Literal[
     "pairs", "flexible", "times-machines", "machines-times", "job-rows", "machine-rows"
 ]
-ROLES: tuple[str, ...] = (
-    "job",
-    "step",
-    "machine",
-    "time",
-    "min",
-    "nominal",
-    "max",
-    "actual",
-    "route",
-)
-ROLES += ("release", "due", "weight", "lag")
+DateOrder = Literal["day-first", "month-first", "year-first", "serial", "numbers"]
+Per = Literal["piece", "lot"]
+JobDates = Literal["widest", "narrowest"]
+MachineCell = Literal["list", "name"]
+TimeCell = Literal["range", "list"]
+ROLES = tuple(vocabulary.ROLES)
 _MOST_SCHEDULES = 1_000_000
 
 
@@ -106,6 +106,20 @@ def parse_columns(value: object, roles: Sequence[str] = ROLES) -> dict[str, str]
     return columns
 
 
+def _names(value: object) -> tuple[str, ...]:
+    return several(parse_name, value.split(",") if isinstance(value, str) else value)
+
+
+def _unit(value: object) -> str:
+    return unit_named(str(value)) or parse_choice(value, SECONDS)
+
+
+def _table(value: object) -> object:
+    if not isinstance(value, str | os.PathLike) and not hasattr(value, "itertuples"):
+        raise ValueError(f"expected a file, found {quoted(value)}")
+    return value
+
+
 def _by(value: object) -> tuple[str, ...]:
     names = value.split(",") if isinstance(value, str) else value
     if not isinstance(names, list | tuple):
@@ -136,6 +150,14 @@ Columns = Annotated[
     WithJsonSchema(
         {"type": "object", "properties": dict.fromkeys(ROLES, NAME), "additionalProperties": False}
     ),
+]
+_TEXT = {"type": "string"}
+File = Annotated[Any, BeforeValidator(_table), WithJsonSchema(_TEXT)]
+Start = Annotated[datetime, BeforeValidator(lambda v: parse_date(str(v))), WithJsonSchema(_TEXT)]
+Names = Annotated[
+    tuple[str, ...],
+    BeforeValidator(_names),
+    WithJsonSchema({"anyOf": [NAME, {"type": "array", "items": NAME}]}),
 ]
 Arc = Annotated[tuple[str, str], BeforeValidator(_arc), WithJsonSchema(PAIR | {"items": NAME})]
 
@@ -224,6 +246,22 @@ class ReadSection(_Keys):
     )
     decimal: Annotated[Literal["point", "comma"], BeforeValidator(_decimal)] | None = None
     encoding: Annotated[str, BeforeValidator(_encoding)] | None = None
+    ignore: Names = Field(default=(), description="Columns and sheets to leave out.")
+    orders: File = Field(default=None, description="A table of orders or jobs.")
+    machines: File = Field(default=None, description="A table of machines or changeovers.")
+    per: Annotated[Per, one_of(Per)] | None = Field(
+        default=None, description="What the times are for, beside a quantity."
+    )
+    unit: Annotated[Unit, BeforeValidator(_unit)] | None = Field(
+        default=None, description="Of the times that state none."
+    )
+    start: Start | None = Field(default=None, description="The date of time 0.")
+    dates: Annotated[DateOrder, one_of(DateOrder)] | None = None
+    job_dates: Annotated[JobDates, one_of(JobDates)] | None = Field(
+        default=None, description="Which release and due date to take, where a job's rows differ."
+    )
+    machine_cell: Annotated[MachineCell, one_of(MachineCell)] | None = None
+    time_cell: Annotated[TimeCell, one_of(TimeCell)] | None = None
 
 
 class FitSettings(_Keys):
@@ -279,6 +317,12 @@ class Settings(ShopSettings, PlanSection, SimulationSection, ReadSection, FitSet
 
     controllers: Annotated[tuple[str, ...], BeforeValidator(_controllers)] | None = None
     _places: dict[str, Place] = PrivateAttr(default={})
+    _calendar: Calendar | None = PrivateAttr(default=None)
+
+    @property
+    def calendar(self) -> Calendar | None:
+        """That of the scenario file, for the table that it names."""
+        return self._calendar
 
     @classmethod
     def _advice(cls, key: str, value: object) -> str:
@@ -295,6 +339,7 @@ class Settings(ShopSettings, PlanSection, SimulationSection, ReadSection, FitSet
         """These settings, with the scenario file's in place of those not given."""
         merged = _given(file) | _given(file.plan) | _given(file.simulation)
         merged.pop("instance", None)  # There it names a file; under `read`, one of a collection.
+        merged.pop("machines", None)  # And this, under `read`, names a file.
         if self.distribution == "recorded" != file.simulation.distribution:
             merged.pop("runs", None)  # That was the number of draws, and none are made.
         if self.tolerance or self.absolute_tolerance:  # Either flag overrides both keys.
@@ -309,6 +354,8 @@ class Settings(ShopSettings, PlanSection, SimulationSection, ReadSection, FitSet
         elif (self.size or self.smallest) and file.plan.method not in PROVING:
             del merged["method"]
         settings = Settings.model_construct(**merged | _given(file.read) | _given(self))
+        if file.calendar:
+            settings._calendar = Calendar(file.calendar.start, file.calendar.unit)
         paths = {name: [name] for name in _given(file)}
         paths |= {name: ["plan", name] for name in _given(file.plan)}
         settings._places = {

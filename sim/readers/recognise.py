@@ -9,13 +9,15 @@ from sim.readers.instance import Instance, choose
 from sim.readers.layouts import diaz, dwave, orlib, taillard
 from sim.readers.layouts.bare import read_bare
 from sim.readers.layouts.job_shop_lib import read_job_shop_lib
+from sim.readers.layouts.lekin import is_lekin, read_lekin
 from sim.readers.layouts.rows import split_rows
 from sim.readers.layouts.scheduleopt import read_scheduleopt
 from sim.readers.layouts.wheatley import read_wheatley
 from sim.readers.model import Settings
 from sim.readers.source import Source
+from sim.readers.tables.finding.layout import knows_headings
 from sim.readers.tables.grid import text_grid
-from sim.readers.tables.shops import knows_headings, read_table, read_workbook
+from sim.readers.tables.shops import OPTIONS, read_table, read_workbook
 from sim.readers.tables.workbook import is_workbook
 from sim.readers.values import quoted
 
@@ -32,13 +34,16 @@ _YAML_LINE = re.compile(r"""- |-$|---|%YAML|[\w"'. -]+:( |$)""")
 def recognise(source: Source, settings: Settings) -> Instance | Document:
     """The instance in a file or, if the file is a scenario, its document."""
     if is_workbook(source):
-        check_options(source, settings, "sheet", "columns")
+        check_options(source, settings, "sheet", *OPTIONS)
         return read_workbook(source, settings)
     if any(member.endswith(".npy") for member in source.members):
         check_options(source, settings)
         return read_wheatley(source)
     if source.members:
         raise source.error("this archive is neither .xlsx nor .npz: unpack it, or save it as .xlsx")
+    if is_lekin(source):
+        check_options(source, settings, "machines")
+        return read_lekin(source, settings)
     if is_document(source):
         if source.text.count(",") > limits.VALUES:  # JSON is parsed whole, so it is sized first.
             raise source.error(f"the file holds more values than the limit, {limits.VALUES:,}")
@@ -99,7 +104,7 @@ def _read_unlabelled(source: Source, settings: Settings) -> Instance:
             f"or an instance (with the numbers of jobs and machines): it starts {quoted(lines[0])}",
             grid.records[0].number if grid.records else None,
         )
-    check_options(source, settings, "columns")
+    check_options(source, settings, *OPTIONS)
     return read_table(grid, settings)
 
 
@@ -109,6 +114,8 @@ def check_options(source: Source, settings: Settings, *used: str) -> None:
         choose(source, [Path(source.file).stem], settings.instance)
     if settings.distribution == "recorded":
         used += ("sheet",)  # It may be meant for the workbook of actual times.
-    for name in ("layout", "sheet", "columns"):
+    for name in ("layout", "sheet", *OPTIONS):
         if settings.given(name) and name not in used:
-            source.warn(f"--{name} is not used for this kind of file")
+            if name in ("orders", "machines"):
+                raise source.error(f"--{name} goes with a table of steps, and this is none")
+            source.warn(f"--{name.replace('_', '-')} is not used for this kind of file")

@@ -152,8 +152,12 @@ def _files(document: Document, entry: Entry) -> Iterator[_Instance]:
         ]
     if not names:
         raise ValueError(f"no file matches {str(study.parent / pattern)!r}")
-    for name, which in product(names, entry.instance or [None]):
-        read = partial(load, study.parent / name, instance=which, shop=entry.shop)
+    options = {key: getattr(entry.read, key) for key in entry.read.model_fields_set}
+    for key in options.keys() & {"orders", "machines"}:
+        options[key] = named_file(document, "instances", options[key])
+    chosen = options.pop("instance", None)
+    for name, which in product(names, entry.instance or [chosen]):
+        read = partial(load, study.parent / name, instance=which, shop=entry.shop, **options)
         yield _Instance(pattern, f"{name}: {which}" if which else name, read)
 
 

@@ -13,7 +13,7 @@ from planner.model.plan import Method
 from planner.model.shop import MAX_TIME, Objective
 from sim.readers import limits, values
 from sim.readers.fields import Name, Section
-from sim.readers.model import Family
+from sim.readers.model import Family, ReadSection
 from sim.readers.values import Fault, parse_choice, parse_name, parse_number, parse_whole, quoted
 from sim.scenario import Distribution
 from sim.study.table import MEASURES
@@ -150,6 +150,7 @@ class Entry(_Keys):
     file: str | None = None
     instance: Annotated[tuple[str, ...], _each(parse_name)] = ()
     shop: Annotated[Family | None, BeforeValidator(_choice(Family))] = None
+    read: ReadSection = ReadSection()
     generate: Annotated[str | None, BeforeValidator(_generator)] = None
     size: Annotated[tuple[tuple[int, int], ...], _each(_size)] = ()
     operations: Annotated[int, _whole(1, limits.OPERATIONS)] = 12
@@ -161,7 +162,7 @@ class Entry(_Keys):
     @model_validator(mode="after")
     def _keys_go_together(self) -> "Entry":
         if self.generate is None:
-            self._expect("a file", "file", ["instance", "shop"])
+            self._expect("a file", "file", ["instance", "shop", "read"])
         elif self.generate == "routes":
             self._expect("generate: routes", "routes", ["generate", "times", "count"])
         else:

@@ -23,7 +23,7 @@ keep("schema.json", json.loads(output(FILES, "schema")))
 output(FILES, "check cell.yaml --out written.yaml")
 for name, arguments in surface.PLANS.items():
     output(FILES, f"plan {arguments} --workers 1 --out {name}.plan")
-for name in surface.REREAD:
+for name in (*surface.REREAD, *surface.FULLER):
     output(FILES, f"plan {name} --workers 1 --out {name}.plan")
     replies(FILES, f"{name} --controller static --workers 1 --journal {name}.journal")
 output(FILES, f"{surface.RESULTS} --out results")

@@ -43,6 +43,7 @@ DRAWS = "run cell.yaml --plan exact.plan --controllers spt --workers 1 --json --
 
 # Inputs that the release read in another way than later versions do.
 REREAD = ("merged.xlsx", "escaped.xlsx", "formulas.xlsx", "lookup-error.csv")
+FULLER = ("lots.csv", "lists.csv", "named-twice.csv", "hours.csv", "dated.xlsx", "scrap.csv")
 
 
 def call(folder, command, events=()):

@@ -122,6 +122,16 @@ def test_every_command_opens_the_earlier_reading(folder, name, command):
     assert status == 0 and "earlier version's reading" in err and LEFT_OUT[name] in err
 
 
+@pytest.mark.parametrize("name", surface.FULLER)
+@pytest.mark.parametrize(
+    "command",
+    ["check {0} --plan {0}.plan", "control {0} --controller static --journal {0}.journal"],
+)
+def test_a_table_that_is_now_read_more_fully_opens_as_it_was(folder, name, command):
+    status, _, err = call(folder, command.format(name))
+    assert status == 0 and "earlier version's reading" in err and "in the earlier reading" in err
+
+
 def test_only_a_plan_that_fits_brings_back_the_earlier_reading(folder):
     def nominal(flags):
         return json.loads(output(folder, f"check merged.xlsx --json {flags}"))["operations"][-1]

@@ -36,7 +36,8 @@ def build_shop(instance: Instance, kind: Kind = "job", objective: Objective = "m
     if announced := {name: job.announced for name, job in jobs.items() if job.announced}:
         made.sort(key=lambda each: announced.get(each.step.job, 0.0))
     left = [each for each in made if each.operation.ended is None]
-    refuse_lists(source, instance.steps)
+    if not instance.whole_names:
+        refuse_lists(source, instance.steps)
     _check_arcs(instance, made)
     working = {way.machine for op, _, _ in left for way in op.options or (op,)}
     with blaming(instance):

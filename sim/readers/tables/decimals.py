@@ -88,9 +88,6 @@ class Decimals:
             raise ValueError(f"{quoted(cell)} is not a plain number: give all times in one unit")
         return parse_number(cell)
 
-    def time(self, cell: Cell) -> tuple[float, ...]:
-        return tuple(map(self.number, parts if len(parts := ends(cell)) < 3 else [cell]))
-
     @staticmethod
     def _settle(grid: Grid, cells: Iterable[tuple[Record, Cell]]) -> str:
         settled = None

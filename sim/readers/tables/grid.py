@@ -31,7 +31,9 @@ HEADER_WITHIN = 50
 TOTAL = re.compile(r"(?i)((grand )?totals?|sum):?")
 _CELLS_SAMPLED = 200
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
-_UNIT = re.compile(r"[(\[]?(?:-*|s|sec|seconds|mins?|minutes|h|hrs?|hours|days)[)\]]?", re.I)
+_UNIT = re.compile(
+    r"(?i)[(\[]?(?:-*|s|sec|seconds|mins?|minutes|minuten|h|hrs?|hours|std|days|pcs|stk)[)\]]?"
+)
 # Most errors are a word between # and ! or ?, in the language of the spreadsheet program.
 _ERROR = re.compile(
     r"#(?:[¡¿]?[^\W\d_]{2,}(?:/0)?[!?]|N/[ABD]|NV|Н/Д|GETTING_DATA|#{2,})|Err:[0-9]{3}"
@@ -40,9 +42,16 @@ _ERROR = re.compile(
 _ESCAPE = re.compile("_x(00[01][0-9A-Fa-f]|0020)_")
 
 
+class Joined(str):
+    """A DataFrame's cell that was a list."""
+
+
 class Record(NamedTuple):
+    """A row that was put together from several has its `place` in words."""
+
     number: int
     cells: list[Cell]
+    place: str = ""
 
     def cell(self, column: int | None) -> Cell:
         return self.cells[column] if column is not None and column < len(self.cells) else ""
@@ -98,6 +107,8 @@ class Grid:
         return record
 
     def place(self, record: Record | None = None) -> Place:
+        if record and record.place:
+            return record.place
         if self.delimiter:
             return record.number if record else None
         parts = self.sheet and f"sheet {self.sheet!r}", record and f"row {record.number}"
@@ -111,8 +122,21 @@ class Grid:
         known = [_known(record.texts, knows) for record in self.records[:HEADER_WITHIN]]
         return (known.index(max(known)), max(known)) if known else (0, 0)
 
+    def first_as_wide_as_last(self) -> int:
+        """The index of the header, where its headings are not known."""
+        width = [len(record.cells) - record.cells.count("") for record in self.records]
+        return next(i for i, cells in enumerate(width) if cells >= width[-1])
+
     def below(self, index: int) -> list[Record]:
-        """The rows under a header, without comments, repeats of it, units or a closing total."""
+        """The rows under a header, for a reader that has no use for a row of units."""
+        units, body = self.parted(index)
+        if units:
+            cause = "the row of units is not used: all times are taken to have the same unit"
+            self.source.warn(cause, self.place(units))
+        return body
+
+    def parted(self, index: int) -> tuple[Record | None, list[Record]]:
+        """A header's row of units, and its rows without comments, repeats of it or a total."""
         header, *body = self.records[index:]
         if self.delimiter:
             self.source.notes.append(f"Cells are separated by {_DELIMITERS[self.delimiter]}.")
@@ -124,22 +148,21 @@ class Grid:
             body = [record for record in body if not record.text(0).startswith("# ")]
         if len(body) > 1 and TOTAL.fullmatch(_first(body[-1])):
             self.source.warn("the row of totals is not used", self.place(body.pop()))
-        if len(body) > 1 and all(map(_UNIT.fullmatch, body[0].texts)):
-            cause = "the row of units is not used: all times are taken to have the same unit"
-            self.source.warn(cause, self.place(body.pop(0)))
+        has_units = len(body) > 1 and all(map(_UNIT.fullmatch, body[0].texts))
+        units = body.pop(0) if has_units else None
         if not body:
             raise self.error("the table has a header but no rows", header)
         for record in body if self.delimiter else ():
             if any(record.cells[len(header.cells) :]):
                 hint = ": a decimal comma needs quotes" if self.delimiter == "," else ""
                 raise self.error(f"the row has more cells than the header{hint}", record)
-        return self._unmerged(header, body) if self.markup.merged else body
+        return units, self._unmerged(header, body) if self.markup.merged else body
 
     def _unmerged(self, header: Record, body: list[Record]) -> list[Record]:
         """A merged cell's value in each row and headed column that it covers. No row is added."""
         numbers = [record.number for record in body]
         headed = [column for column, cell in enumerate(header.cells) if cell != ""]
-        body = [Record(number, list(cells)) for number, cells in body]
+        body = [Record(number, list(cells)) for number, cells, _ in body]
         before, size = "a merged cell's value reaches only its first row and column", 0
         for rows, columns in self.markup.merged:
             covered = body[_within(numbers, rows)]
@@ -212,7 +235,7 @@ def _cell(value: Any) -> Cell:
         # Through text, so that a single-precision 0.1 stays 0.1.
         return float(value if type(value) in (int, float) else str(value))
     if isinstance(value, list | tuple):
-        value = ", ".join(map(str, value))
+        return Joined(tidy(", ".join(map(str, value))))
     return "" if value is None else tidy(str(value))
 
 
@@ -276,6 +299,10 @@ def frame_grid(source: Source, frame: Any, most: int) -> Grid:
         raise source.error(f"expected a DataFrame, found {type(frame).__name__}")
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
+    elif all(isinstance(label, str) for label in frame.index) and all(
+        kind.kind in "iuf" for kind in frame.dtypes
+    ):  # The labels of a matrix.
+        frame = frame.rename_axis("").reset_index(allow_duplicates=True)
     columns = [
         [None if missing else value for value, missing in zip(c.array, c.isna(), strict=True)]
         for _, c in frame.items()

@@ -1,156 +1,149 @@
-"""What a column is for, from its heading."""
+"""What a heading says: the roles that it may stand for, its unit, and `per piece`."""
 
 import re
 import unicodedata
-from collections.abc import Mapping
-from functools import lru_cache
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from typing import NamedTuple
 
-from sim.readers.tables.grid import Grid, Record
-from sim.readers.values import listed, quoted, suggestion
+from planner.model.machines import Unit
+from sim.readers.tables import vocabulary
+from sim.readers.tables.units import unit_named
 
 NO_COLUMN = "-"
 
-# For each role, tiers of synonyms: a column of an earlier tier wins. Roles are filled in order.
-_SYNONYMS = {
-    "job": (
-        "job, auftrag, trabajo",
-        "order, work order, production order, shop order, job order, wo, routing",
-        "part, product, item, lot, batch, workpiece",
-    ),
-    "machine": (
-        "machine, maschine, maquina",
-        "resource, work center, work centre, workcenter, workcentre, workstation, work station, "
-        "station, equipment",
-        "cell, department, subdivision, area, line",
-    ),
-    "step": (
-        "step, sequence, seq, position, pos, operation sequence, op seq, operation order, schritt",
-        "operation, op, task, stage",
-        "order",
-    ),
-    "max": (
-        "max, maximum, upper, upper bound, ub, hi, high, pessimistic, worst, worst case, longest",
-        "b",
-    ),
-    "min": (
-        "min, minimum, lower, lower bound, lb, lo, low, optimistic, best, best case, shortest",
-        "a",
-    ),
-    "nominal": (
-        "nominal, nom, mode, likely, most likely, typical",
-        "expected, estimate, estimated, planned, standard, std, mean, average, avg",
-    ),
-    "time": ("", "operation, op, task, job, step, machine"),
-    "actual": ("actual, real, recorded",),
-    "release": ("release, release date, release time, ready, ready time", "arrival"),
-    "due": ("due, due date, due time, deadline",),
-    "weight": ("weight", "priority"),
-    "lag": ("lag, lag time",),
-}
-_TIERS = {role: [tier.split(", ") for tier in tiers] for role, tiers in _SYNONYMS.items()}
-_FILLERS = {"id", "no", "nr", "num", "number", "name", "code", "index", "of", "in"}
-_TIME_WORDS = re.compile(
-    "[pt]|pt|times?|durations?|dur|"
-    "processing|process|proc|run|runtime|cycle|machining|dauer|zeit|duracion"
-)
-_UNITS = {
-    "seconds": ("s", "sec", "secs", "seconds"),
-    "minutes": ("mins", "minutes"),
-    "hours": ("h", "hr", "hrs", "hours"),
-    "days": ("d", "days"),
-}
+Words = tuple[str, ...]
+
+_CONTAINERS = vocabulary.CONTAINERS.replace(", ", "|")
+_CONTAINER = re.compile(rf"^(?:{_CONTAINERS}) ?/|\((?:{_CONTAINERS})\)$", re.IGNORECASE)
+_COMPOUND = re.compile(rf"(?<=[a-z]{{3}})({vocabulary.ENDINGS.replace(', ', '|')})\b")
 # Headings such as JOBID or mintime have lost the capitals that parted their words.
 _JOINED = re.compile(
-    r"\b(job|operation|op|machine|task|order|step|routing|resource|processing|min|max|nominal)"
-    r"(id|no|name|number|time|duration)\b"
+    r"\b(job|operation|op|machine|task|order|step|routing|resource|processing|min|max|nominal|"
+    r"setup|release|product|part|item|cycle|start|end)(id|no|name|number|time|duration|date)\b"
 )
 
 
-def _words(heading: str) -> list[str]:
-    text = unicodedata.normalize("NFKD", heading[:100])
+class Heading(NamedTuple):
+    """`roles` has each one's tier. A time is `per` "piece" (or so many `pieces`), "lot" or "total".
+
+    A heading is `timed` if it names a time or a unit of time, whatever else it says.
+    """
+
+    words: Words
+    roles: dict[str, int]
+    unit: Unit | None = None
+    per: str | None = None
+    pieces: int = 1
+    timed: bool = False
+
+
+@lru_cache(maxsize=4096)
+def words_of(text: str) -> Words:
+    """In lower case and the singular, without accents, and with `per` for a slash."""
+    text = unicodedata.normalize("NFKD", _CONTAINER.sub("", text[:100]))
     text = "".join(c for c in text if not unicodedata.combining(c))
-    text = " ".join(re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z][a-z]|ID)", " ", text)))
-    words = [w for w in _JOINED.sub(r"\1 \2", text.casefold()).split() if w not in _FILLERS]
-    # After another word that qualifies the time, `min` can only be the unit.
-    if words[-1:] == ["min"] and not all(map(_TIME_WORDS.fullmatch, words[:-1])):
-        words[-1] = "minutes"
-    return words
+    text = re.sub("(?<=[a-z])(?=[A-Z][a-z]|ID)", " ", text).casefold()
+    text = " ".join(re.findall(r"[^\W_]+", text.replace("/", " per ").replace("%", " percent ")))
+    text = _COMPOUND.sub(r" \1", _JOINED.sub(r"\1 \2", re.sub(r"\b(je|pro)\b", "per", text)))
+    words = re.sub("(?<=[aou])e", "", text).split()
+    return tuple(w if unit_named(w) else re.sub("(?<=[a-z]{3})s$", "", w) for w in words)
 
 
-def unit_of(heading: str) -> str | None:
-    words = _words(heading)
-    return next((unit for unit, names in _UNITS.items() if set(names).intersection(words)), None)
+@cache
+def phrases(text: str) -> frozenset[Words]:
+    return frozenset(map(words_of, text.split(", ")))
 
 
-@lru_cache(maxsize=1024)
-def roles_of(heading: str) -> dict[str, int]:
-    """The roles that a heading may stand for, each with its tier."""
-    words = _words(heading)
-    if words == ["run"]:
-        return {}
-    units = _UNITS.get(unit_of(heading) or "", ())
-    whole = " ".join(words)
-    qualifier = " ".join(w for w in words if not _TIME_WORDS.fullmatch(w) and w not in units)
-    if qualifier == "min" and words[0] != "min":
-        return {"time": 1}  # `Time (min)` is in minutes, unless `_twins` finds `Time (max)`.
-    keys = dict.fromkeys(("job", "machine", "step"), re.sub("(?<=[a-z]{3})s$", "", whole))
-    keys |= dict.fromkeys(("max", "min", "nominal", "actual"), qualifier)
-    keys |= dict.fromkeys(("release", "due", "weight", "lag"), whole)
-    if qualifier != whole:
-        keys["time"] = qualifier
-    return {
-        role: tier
-        for role, key in keys.items()
-        for tier, synonyms in enumerate(_TIERS[role])
-        if key in synonyms
-    }
+@cache
+def _bag(text: str) -> frozenset[str]:
+    return frozenset(word for phrase in phrases(text) for word in phrase)
 
 
-def _twins(headings: list[str]) -> dict[str, int]:
-    """Two headings of times that differ only in a last word, `min` or `max`."""
-    columns = {heading.casefold(): column for column, heading in enumerate(headings)}
-    for column, heading in enumerate(headings):
-        twin = columns.get(re.sub(r"min(?=\W?$)", "max", heading.casefold()), column)
-        if twin != column and {"time", "nominal"} & roles_of(heading).keys():
-            return {"min": column, "max": twin}
-    return {}
+def mentions(text: str, any_of: str) -> bool:
+    """Whether one of these phrases is in the text."""
+    spaced = f" {' '.join(words_of(text))} "
+    return any(f" {' '.join(phrase)} " in spaced for phrase in phrases(any_of))
 
 
-def assign_roles(
-    grid: Grid, header: Record, mapping: Mapping[str, str], settled: Mapping[str, int]
-) -> dict[str, int]:
-    """The column of each role that has one: as settled, as the user maps it, or by synonym."""
-    columns = dict(settled)
-    for role, heading in mapping.items():
-        if heading != NO_COLUMN:
-            columns[role] = _named(grid, header, heading)
-    if not {"min", "max", "time"} & mapping.keys():
-        columns |= _twins(header.texts)
-    # Once the user has named the time, no other column is taken for it.
-    closed = {*mapping, *columns, *(("nominal",) if "time" in columns else ())}
-    candidates = [roles_of(heading) for heading in header.texts]
-    for role in (role for role in _TIERS if role not in closed):
-        tiers = {
-            column: roles[role]
-            for column, roles in enumerate(candidates)
-            if role in roles and column not in columns.values()
-        }
-        first = min(tiers.values(), default=0)
-        best = [column for column, tier in tiers.items() if tier == first]
-        if len(best) > 1:
-            rivals = listed(quoted(header.text(column)) for column in best)
-            advice = f"choose with --columns {role}=HEADING"
-            raise grid.error(f"several columns could be the {role} ({rivals}): {advice}", header)
-        if best:
-            columns[role] = best[0]
-    return columns
+def is_one_of(text: str, any_of: str) -> bool:
+    return words_of(text) in phrases(any_of)
 
 
-def _named(grid: Grid, header: Record, heading: str) -> int:
-    found = [i for i, text in enumerate(header.texts) if text.casefold() == heading.casefold()]
-    if len(found) > 1:
-        raise grid.error(f"several columns are headed {quoted(heading)}: rename one", header)
-    if not found:
-        advice = suggestion(heading, filter(None, header.texts))
-        raise grid.error(f"there is no column {quoted(heading)}: {advice}", header)
-    return found[0]
+def roles_of(text: str) -> dict[str, int]:
+    return heading(text).roles
+
+
+@lru_cache(maxsize=4096)
+def heading(text: str) -> Heading:
+    words = words_of(text)
+    unit, at = _unit(words)
+    rest = [word for index, word in enumerate(words) if index != at]
+    if at and at > 1 and words[at - 1] == "per" and words[at - 2] in _bag(vocabulary.PIECES):
+        return Heading(words, {"rate": 0}, unit, "piece", timed=True)
+    per, pieces, rest = _per(text, rest)
+    whole, measured = _plain(words), _plain(rest)
+    roles = _roles(words, words) if words != whole else {}
+    roles = roles or _roles(tuple(word for word in whole if word != "s"), measured)
+    timed = bool(unit) or mentions(text, vocabulary.TIME_WORDS)
+    if "time" in roles:
+        beside = _bag(vocabulary.ROLES["time"].beside)
+        if words == ("run",) or not (unit or per or beside.intersection(whole)):
+            del roles["time"]
+        elif len(words) == 1 == len(words[0]) and unit:
+            roles["time"] = 2
+        elif at is not None and words[at] == "min":
+            roles["time"] = max(roles["time"], 1)
+    if not unit:
+        roles.pop("rate", None)
+    return Heading(words, roles, unit, per, pieces, timed)
+
+
+def _unit(words: Words) -> tuple[Unit | None, int | None]:
+    """The last word that is a unit, and its place. `min` and `std` have other meanings too."""
+    for at, word in reversed(list(enumerate(words))):
+        before_per = words[at + 1 : at + 2] == ("per",)
+        other = (
+            word == "m"
+            or (word == "min" and at == 0 and not before_per)
+            or (word == "std" and not before_per and not {"zeit", "daur"}.intersection(words[:at]))
+            or (len(words) == 1 and word in vocabulary.NO_UNITS_ALONE.split(", "))
+        )
+        if not other and (unit := unit_named(word)):
+            return unit, at
+    return None, None
+
+
+def _per(text: str, words: list[str]) -> tuple[str | None, int, list[str]]:
+    """What the time is for, how many pieces that is, and the other words."""
+    piece, lot = ("|".join(_bag(names)) for names in (vocabulary.PIECES, vocabulary.LOTS))
+    times, spaced = "|".join(_bag(vocabulary.TIME_WORDS)), " ".join(words)
+    for per, pattern in (
+        ("piece", rf"\bper ([1-9][0-9]{{0,5}})(?: (?:{piece}))?\b"),
+        ("piece", rf"\bper (?:{piece})\b|\b(?:{piece})(?= (?:{times})\b)|\beach\b|(?<=.) per$"),
+        ("lot", rf"\bper (?:{lot})\b|\b(?:lot|batch)(?= (?:{times})\b)"),
+    ):
+        if found := re.search(pattern, spaced):
+            rest = f"{spaced[: found.start()]} {spaced[found.end() :]}".split()
+            return per, int(found[1]) if found.groups() else 1, rest
+    if mentions(text, vocabulary.WHOLE):
+        return "total", 1, words
+    return "piece" if mentions(text, vocabulary.PER_PIECE) else None, 1, words
+
+
+def _plain(words: Sequence[str]) -> Words:
+    return tuple(word for word in words if word not in _bag(vocabulary.FILLERS))
+
+
+def _roles(whole: Words, measured: Words) -> dict[str, int]:
+    """With the same key twice, a phrase must match as it stands."""
+    found = {}
+    for name, role in vocabulary.ROLES.items():
+        keys = {whole}
+        if whole is not measured:
+            key = measured if role.timed else whole
+            keys |= {key, tuple(word for word in key if word not in _bag(role.beside))}
+        for tier, synonyms in enumerate(role.tiers):
+            if name not in found and not keys.isdisjoint(phrases(synonyms)):
+                found[name] = tier
+    return found

@@ -5,8 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from sim.readers import limits
-from sim.readers.instance import Instance, Step
-from sim.readers.source import Source
+from sim.readers.tables.table import Table
 from sim.readers.values import listed, parse_name
 
 _STEP = re.compile(r"(?i)(?:o|op|operation|s|step|t|task)?[ _.#-]*([0-9]{1,15}(?:[.,][0-9]+)?)")
@@ -27,28 +26,18 @@ def natural(name: str) -> tuple[list[tuple[str, int]], str]:
     return [(letters, int(digits or -1)) for letters, digits in parts], name
 
 
-def build_table(source: Source, steps: list[Step], layout: str) -> Instance:
-    """The instance with its jobs sorted by name. Each job's steps come in order."""
-    jobs = _spellings(source, ((step.job, step) for step in steps), "job")
-    machines = _spellings(source, ((step.machine, step) for step in steps), "machine")
-    rank = {job: i for i, job in enumerate(sorted(set(jobs.values()), key=natural))}
-    named = [step._replace(job=jobs[step.job], machine=machines[step.machine]) for step in steps]
-    named.sort(key=lambda step: rank[step.job])
-    return Instance(source, named, layout)
-
-
-def _spellings(source: Source, names: Iterable[tuple[str, Step]], what: str) -> dict[str, str]:
-    """For each name, the commonest of those that differ from it only in letter case."""
-    counts: Counter[str] = Counter()
-    for name, step in names:
+def spellings(table: Table, names: Iterable[tuple[str, int]], what: str) -> dict[str, str]:
+    """For each name, given with its row, the commonest of those that differ only in letter case."""
+    source, counts = table.grid.source, Counter[str]()
+    for name, row in names:
         if name not in counts:
-            with source.at(step.place, f"the {what}"):
+            with source.at(table.place(row), f"the {what}"):
                 parse_name(name)
         counts[name] += 1
     usual: dict[str, str] = {}
     for name in sorted(counts, key=lambda name: (-counts[name], name)):
         usual.setdefault(name.casefold(), name)
-    spellings = {name: usual[name.casefold()] for name in counts}
-    if changed := [f"{name!r} as {to!r}" for name, to in spellings.items() if name != to]:
+    spelt = {name: usual[name.casefold()] for name in counts}
+    if changed := [f"{name!r} as {to!r}" for name, to in spelt.items() if name != to]:
         source.warn(f"names that differ only in case are one {what}: read {listed(changed, 4)}")
-    return spellings
+    return spelt

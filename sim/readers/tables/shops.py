@@ -1,115 +1,150 @@
-"""Which kind of table a shop is in, and on which sheet."""
+"""A shop from a table, a workbook or a DataFrame, and from the files that flags add to it."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
 
+from sim.errors import InputError
 from sim.readers import limits
 from sim.readers.instance import Instance
 from sim.readers.model import Settings
 from sim.readers.source import Source
-from sim.readers.tables.grid import Grid, Knows, Record
-from sim.readers.tables.headings import assign_roles, roles_of
-from sim.readers.tables.long import LongTable, missing_roles
-from sim.readers.tables.routes import read_routes, route_column
-from sim.readers.tables.sheets import read_sheets, sheet_roles
-from sim.readers.tables.workbook import mention_unused_sheets, only_sheet, sheet_grids
+from sim.readers.tables.finding import first_edition
+from sim.readers.tables.finding.layout import Others, find_layout, knows_headings
+from sim.readers.tables.grid import Grid, frame_grid, text_grid
+from sim.readers.tables.headings import NO_COLUMN
+from sim.readers.tables.parts.instance import build_instance
+from sim.readers.tables.shapes import wide
+from sim.readers.tables.shapes.routes import from_routes
+from sim.readers.tables.shapes.sheets import from_sheets
+from sim.readers.tables.table import Layout, Table, is_ignored
+from sim.readers.tables.workbook import is_workbook, sheet_grids
 from sim.readers.values import listed, quoted
 
-
-def knows_headings(mapping: Mapping[str, str]) -> Knows:
-    named = {heading.casefold() for heading in mapping.values()}
-    return lambda text: text.casefold() in named or roles_of(text)
+OPTIONS = (
+    *("columns", "ignore", "orders", "machines", "per", "unit", "start", "dates", "job_dates"),
+    *("machine_cell", "time_cell"),
+)
+_SHAPES = {
+    "long": "table, a row per operation",
+    "route": "table, a route in each cell",
+    "pairs": "table, a machine and a time for each step in a job's row",
+    "matrix": "matrix of times, a row per job and a column per machine",
+    "transposed": "matrix of times, a row per machine and a column per job",
+    "sheets": "sheets of machines and times",
+}
+_KINDS = ("jobs", "links", "machines", "changeovers")
 
 
 def read_workbook(source: Source, settings: Settings) -> Instance:
-    grids = sheet_grids(source, limits.OPERATIONS, settings.sheet)
-    fitting = [grid for grid in grids if _holds_shop(grid, settings)]
-    if not fitting and not settings.columns and (sheets := sheet_roles(grids)):
-        mention_unused_sheets(grids, list(sheets.values()))
-        return read_sheets(sheets, settings.decimal)
-    knows = knows_headings(settings.columns)
-    nearest = max(grids, key=lambda grid: grid.find_header(knows)[1])
-    if not fitting and len(grids) > 1 and nearest.find_header(knows)[1] < 2:
-        raise source.error(
-            "no sheet has columns for job, machine and time: give --sheet and --columns or, "
-            "for two matrices, call their sheets 'Machines' and 'Times'"
-        )
-    grid = only_sheet(fitting or [nearest], "a shop")
-    mention_unused_sheets(grids, [grid])
-    source.notes.append(f"The shop is on the sheet {grid.sheet!r}.")
-    return read_table(grid, settings)
-
-
-def _holds_shop(grid: Grid, settings: Settings) -> bool:
-    index = _header_index(grid, settings)
-    headings = grid.records[index].texts
-    folded = {heading.casefold() for heading in headings}
-    roles = {role for heading in headings for role in roles_of(heading)}
-    roles |= {role for role, name in settings.columns.items() if name.casefold() in folded}
-    return not missing_roles(roles) or {"job", "route"} <= {*roles, *_route_below(grid, index)}
-
-
-def _route_below(grid: Grid, header: int) -> dict[str, int]:
-    """Routes go by too many headings, so they are known by what the first row holds."""
-    column = route_column(grid.records[header + 1]) if header + 1 < len(grid.records) else None
-    return {} if column is None else {"route": column}
+    """With `--sheet`, the other sheets may still hold orders, machines and changeovers."""
+    grids, rest = sheet_grids(source, limits.OPERATIONS, settings.sheet), list[Grid]()
+    if settings.sheet:
+        with suppress(InputError):
+            rest = [g for g in sheet_grids(source, limits.OPERATIONS) if g.sheet != grids[0].sheet]
+    return _read(source, grids, rest, settings)
 
 
 def read_table(grid: Grid, settings: Settings) -> Instance:
-    """The shop in one table, with a row per operation or a route per job."""
-    index = _header_index(grid, settings)
-    header = grid.records[index]
-    roles = {*settings.columns, *(role for text in header.texts for role in roles_of(text))}
-    known_by_content = {} if roles & {"machine", "route"} else _route_below(grid, index)
-    columns = assign_roles(grid, header, settings.columns, known_by_content)
-    if "route" in columns:
-        columns = {role: columns[role] for role in ("job", "route") if role in columns}
-    for role in ("release", "due", "weight", "lag"):
-        if role in columns and not grid.source.since(2, "dates, weights and lags are not used"):
-            del columns[role]
-    _check_complete(grid, header, columns)
-    body = [r for r in grid.below(index) if not r.is_blank_but_for_formulas(columns.values())]
-    if not body:
-        raise grid.error("the table has a header but no rows", header)
-    grid.vet(header, body, columns.values())
-    if "route" in columns:
-        instance = read_routes(grid, body, columns, settings.decimal)
-    else:
-        instance = LongTable(grid, header, body, columns).read(settings.decimal)
-    _explain(grid, header, columns, settings)
-    grid.mention_unused(header, body, columns.values())
+    if not grid.records:
+        raise grid.error("the table is empty")
+    return _read(grid.source, [grid], [], settings)
+
+
+def _read(source: Source, sheets: list[Grid], rest: list[Grid], settings: Settings) -> Instance:
+    added = list(_added(source, settings))
+    grids = [grid for grid in sheets if not is_ignored(grid.sheet or "", settings)] or sheets
+    others = [*((grid, None) for grid in rest), *added]
+    others = [pair for pair in others if not is_ignored(pair[0].sheet or "", settings)]
+    everything = [*grids, *(grid for grid, _ in others)]
+    for grid in everything:
+        if any(len(record.cells) > limits.COLUMNS for record in grid.records):
+            raise grid.error(f"the table has more columns than the limit, {limits.COLUMNS:,}")
+    layout, today = _layout(grids, others, settings)
+    for table in layout.tables:
+        table.open()
+        if today:
+            table.refuse_weighty()
+    used = set(map(id, layout.grids))
+    if unused := [repr(g.sheet) for g in everything if id(g) not in used and g not in rest]:
+        source.warn(f"sheets not used: {listed(unused)}")
+    beside = {kind: layout.of(kind) for kind in _KINDS}
+    beside["changeovers"] = [wide.from_square(t) if t.spread else t for t in beside["changeovers"]]
+    long = layout.shape == "long"
+    instance = build_instance(source, _long(layout, settings), beside, _SHAPES[layout.shape], long)
+    _explain(layout)
+    _mention_idle_flags(source, layout, [*sheets, *rest, *(grid for grid, _ in added)], settings)
+    for other in {id(grid.source): grid.source for grid, _ in added}.values():
+        source.absorb(other)
     return instance
 
 
-def _header_index(grid: Grid, settings: Settings) -> int:
-    if not grid.records:
-        raise grid.error("the table is empty")
-    if any(len(record.cells) > limits.COLUMNS for record in grid.records):
-        raise grid.error(f"the table has more columns than the limit, {limits.COLUMNS:,}")
-    index, known = grid.find_header(knows_headings(settings.columns))
-    if known >= 2:
-        return index
-    # With little to go by, the header is the first row as wide as the last.
-    width = [len(record.cells) - record.cells.count("") for record in grid.records]
-    return next(i for i, cells in enumerate(width) if cells >= width[-1])
+def _added(source: Source, settings: Settings) -> Iterator[tuple[Grid, str | None]]:
+    """The tables of `--orders` and `--machines`. In a workbook of several, each tells its kind."""
+    files: list[tuple[str, str, Any]] = [
+        ("orders", "jobs", settings.orders),
+        ("machines", "machines", settings.machines),
+    ]
+    for name, kind, given in files:
+        if given is None:
+            continue
+        if not isinstance(given, str | os.PathLike):
+            grids = [frame_grid(Source(name, reading=source.reading), given, limits.OPERATIONS)]
+        elif is_workbook(other := source.reading.open(given, settings.encoding)):
+            grids = sheet_grids(other, limits.OPERATIONS)
+        else:
+            grids = [text_grid(other, knows_headings(settings.columns), limits.OPERATIONS)]
+        if not grids[0].records:
+            raise grids[0].error("the table is empty")
+        yield from ((grid, None if grids[1:] else kind) for grid in grids)
 
 
-def _check_complete(grid: Grid, header: Record, columns: Mapping[str, int]) -> None:
-    missing = missing_roles({*columns, "machine", "time"} if "route" in columns else columns)
-    if missing:
-        mapping = ",".join(f"{role}=HEADING" for role in missing)
-        raise grid.error(
-            f"there is no column for the {' or the '.join(missing)} among "
-            f"{listed(quoted(text) for text in header.texts if text)}: "
-            f"give a column mapping, --columns {mapping}",
-            header,
-        )
+def _layout(grids: list[Grid], others: Others, settings: Settings) -> tuple[Layout, bool]:
+    """Today's layout or, for what was saved then, the first edition's; and which it is."""
+    earlier = first_edition.find_layout(grids, settings)
+    before = "only columns for the job, the step, the machine and the times are used, on one sheet"
+    since = grids[0].source.since
+    try:
+        today = find_layout(grids, others, settings)
+    except InputError:
+        if earlier and not since(2, before):
+            return earlier, False
+        raise
+    if earlier and (earlier.outline != today.outline or any(t.weighty() for t in today.tables)):
+        return (today, True) if since(2, before) else (earlier, False)
+    return today, True
 
 
-def _explain(grid: Grid, header: Record, columns: Mapping[str, int], settings: Settings) -> None:
-    roles = sorted(columns, key=columns.__getitem__)
-    mapping = ", ".join(f"{role} = {quoted(header.text(columns[role]))}" for role in roles)
-    grid.source.notes.append(f"Columns: {mapping}.")
-    heading = header.text(columns.get("machine"))
-    if "machine" not in settings.columns and roles_of(heading).get("machine", 0) > 1:
-        advice = "if it is not, give --columns machine=HEADING"
-        grid.source.warn(f"the column {quoted(heading)} is taken as the machine; {advice}")
+def _long(layout: Layout, settings: Settings) -> Table:
+    if not (table := layout.steps):
+        return from_sheets(layout.matrices, settings, layout.of("jobs"))
+    if layout.shape in ("matrix", "transposed"):
+        return wide.from_matrix(table, layout.shape == "transposed")
+    return {"route": from_routes, "pairs": wide.from_pairs}.get(layout.shape, lambda t: t)(table)
+
+
+def _explain(layout: Layout) -> None:
+    if table := layout.steps:
+        if table.grid.sheet:
+            table.note(f"The shop is on the sheet {table.grid.sheet!r}.")
+        table.explain()
+    for kind, table in layout.beside:
+        where = f" on the sheet {table.grid.sheet!r}" if table.grid.sheet else ""
+        table.explain(f"{kind.capitalize()}{where}")
+    for table in layout.tables:
+        table.mention_unused()
+
+
+def _mention_idle_flags(
+    source: Source, layout: Layout, grids: list[Grid], settings: Settings
+) -> None:
+    used = {t.title(column).casefold() for t in layout.tables for column in t.used}
+    for role, name in settings.columns.items():
+        if name != NO_COLUMN and name.casefold() not in used and role not in ("id", "step"):
+            source.warn(f"--columns {role}={name} is not used: that table has no such role")
+    titles = [f"{t.grid.sheet}!{text}" for t in layout.tables for text in t.header.texts]
+    titles += [title.partition("!")[2] for title in titles] + [grid.sheet or "" for grid in grids]
+    there = {part.strip().casefold() for title in titles for part in title.split(",")}
+    if idle := [name for name in settings.ignore if name.casefold() not in there]:
+        source.warn(f"--ignore names no column or sheet: {listed(map(quoted, idle))}")

@@ -25,6 +25,11 @@ WEEKDAYS = (
     "montag, dienstag, mittwoch, donnerstag, freitag, samstag, sonntag"
 )
 
+NO_UNITS_ALONE = "second, minute, hour, day, tag, stunde"
+"""As a whole heading, these say when and not how long."""
+TIME_WORDS = "time, duration, zeit, zeiten, dauer"
+MEANS = "mean, average, avg, mu, μ, mittel, mittelwert"
+
 ENDINGS = "zeit, zeiten, dauer, nummer, nr, datum, termin, menge, einheit, bezeichnung"
 FILLERS = "id, no, nr, num, number, name, code, index, of, in, the, per, nummer, der"
 """Words that may stand in any heading."""
@@ -33,7 +38,7 @@ CONTAINERS = (
     "arbeitsaufträge"
 )
 """Odoo puts a list's name before its fields, with a slash; ERPNext puts it after, in brackets."""
-PIECES = "piece, pc, pce, unit, part, item, each, ea, stück, stk, st, teil, einheit"
+PIECES = "piece, pc, pcs, pce, unit, part, item, each, ea, stück, stk, st, teil, einheit"
 LOTS = "lot, batch, order, job, los, auftrag, charge"
 PER_PIECE = "cycle, takt, zyklus, te, each, duration per, time per, time cycle manual"
 """Beside `per piece` and `piece time`, what marks a time as that of one piece."""
@@ -143,7 +148,7 @@ ROLES = {
         (
             "",
             "operation, op, task, job, step, machine, maschine, maschinen, vorgang, te, vgw02, "
-            "manual, default, manuelle, work, fertigung",
+            "manual, default, manuelle, work, fertigung, arbeit",
             "pj, j, ij, pij",
             "total, gesamt, total operation, total work",
         ),
@@ -176,18 +181,18 @@ ROLES = {
         (
             "quantity, qty, menge, stückzahl, piece, pcs, stück, stk, gamng, mgvrg",
             "lot size, batch size, lotsize, losgrösse, order size, demand, bedarf",
-            "amount, anzahl, count",
+            "amount, anzahl, count, units",
         ),
         "order, ordered, planned, required, total, target, to, produce, manufacture, job, product, "
         "production, operation, lot, batch, for, auftrag, vorgang, gesamt, soll, bestell, gmein, "
-        "meinh",
+        "meinh, piece, pcs, stk, stück",
     ),
     "base": Role(("base quantity, base qty, basis menge, bmsch, bom quantity, bom qty, per",)),
     "fixed": Role(("fixed time, fixed, time basis, basis, per, feste zeit",)),
     "unit": Role(
         ("unit, uom, unit measure, einheit, me, eh, ze, vge01, vge02, vge03, un",),
         f"{_TIME}, setup, rüst, machine, maschinen, lag, move, labor, labour, personal, for, "
-        "standard, value",
+        "standard, value, 1, 2, 3",
     ),
     "release": Role(
         (
@@ -209,7 +214,7 @@ ROLES = {
         (
             "due, duedate, fällig, fälligkeit, liefer termin, termin",
             "deadline, frist, promised, promise, zugesagt",
-            "delivery date, delivery, expected delivery, liefer datum, required date, required by, "
+            "delivery date, expected delivery date, liefer datum, required date, required by, "
             "need date, need by, needed by, requested date, requested delivery, target date, "
             "ship date, ship by, commitment date, latest finish, latest end, finish by, "
             "wunsch termin, bedarf termin, kunden termin, fertigstellung termin, spätestes ende",
@@ -256,7 +261,7 @@ ROLES = {
          "qty per assembly, quantity per assembly, qty per parent, einsatz menge",)
     ),
     "alternative": Role(
-        ("alternative, alternate, alt, backup, ausweichmaschine, ausweicharbeitsplatz, "
+        ("alternative, alternate, alt, backup, machine 2, ausweichmaschine, ausweicharbeitsplatz, "
          "alternativmaschine, alternativarbeitsplatz",),
         "machine, resource, work, center, centre, workcenter, workstation, maschine, arbeitsplatz",
     ),
@@ -349,8 +354,9 @@ PRIORITIES = (
 WEIGHTY = (
     "due, deadline, release, arrival, setup, changeover, quantity, qty, lag, delay, wait, waiting, "
     "queue, remaining, scrap, yield, efficiency, oee, overlap, capacity, count, rank, priority, "
-    "variance, cv, deviation, uncertainty, downtime, mtbf, mttr, availability, rüst, menge, "
-    "anzahl, termin, warte, rest, ausschuss, effizienz, zeitgrad, nutzungsgrad, kapazität"
+    "rate, units, variance, cv, deviation, uncertainty, downtime, mtbf, mttr, availability, "
+    "rüst, menge, anzahl, termin, warte, rest, ausschuss, effizienz, zeitgrad, nutzungsgrad, "
+    "kapazität"
 )
 """A column of numbers or dates with such a word in its heading would change the answer."""
 WEIGHTY_TEXT = "predecessor, successor, depends, alternative, alternate, vorgänger, nachfolger"
@@ -360,13 +366,14 @@ WEIGHTY_SHEETS = (
     "rüst, rüstmatrix, kalender, schicht, schichten, feiertage, wartung"
 )
 HARMLESS = (
-    "cost, price, value, rate, note, comment, remark, description, created, creation, modified, "
-    "updated, exported, printed, labor, labour, lead, flow, completion, slack, tardiness, "
-    "lateness, idle, total, stock, hand, kosten, preis, bemerkung, erstellt, geändert, personal, "
-    "personen, durchlauf, gesamt, bestand"
+    "cost, price, hour rate, hourly, note, comment, remark, description, created, creation, "
+    "modified, updated, exported, printed, labor, labour, lead, flow, completion, slack, tardiness, "
+    "lateness, idle, stock, hand, kosten, preis, bemerkung, erstellt, geändert, personal, "
+    "personen, durchlauf, bestand"
 )
 """With one of these words it would not."""
-CHANGEOVER_SHEETS = "changeover, setup, from to, rüst, rüstmatrix, umrüst, von nach"
+ORDER_SHEETS = "order, demand, auftrag, aufträge, fertigungsaufträge, kundenaufträge"
+CHANGEOVER_SHEETS = "changeover, setup, from, rüst, rüstmatrix, umrüst, von"
 
 PLANNED = f"{_PLANNED}, standard, std, estimated, target, vorgabe, geplante"
 """In a log, what marks a column as the plan and not the record."""

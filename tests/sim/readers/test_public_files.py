@@ -65,3 +65,32 @@ def test_wheatley(size):
     path = DATA / "wheatley" / f"{size}x{size}" / f"{size}x{size}_0.npz"
     scenario = load(path, distribution="recorded")
     assert (len(scenario.actuals[0]), scenario.warnings) == (size * size, ())
+
+
+def test_real_tables():
+    def shop(name):
+        return load(DATA / name).shop
+
+    day = shop("tables/schedule_day_01.csv")
+    assert (len(day.jobs), len(day.machines), len(day), day.nominal.sum()) == (17, 10, 170, 8672)
+    assert ({j.release for j in day.job_list}, sum(j.due for j in day.job_list)) == ({1440}, 65614)
+    flow = shop("tables/20x5_flowshop.xlsx")
+    assert (len(flow.jobs), flow.family, flow.nominal.sum()) == (20, "flow", 5153)
+    tasks = shop("tables/project_tasks.csv")
+    assert (len(tasks), len(tasks.precedences)) == (50, 64)
+    assert (tasks.lower.sum(), tasks.nominal.sum(), tasks.upper.sum()) == (163.5, 265.5, 415)
+    with pytest.raises(InputError, match="time per piece"):
+        shop("tables/jobTasks.csv")
+    setups = shop("tables/lekin_JS_setups.job")
+    assert (len(setups.jobs), len(setups), len(setups.machines)) == (6, 17, 10)
+    first = shop("formats/table_wide_JSP_dataset_due_dates.xlsx").job_list[0]
+    assert (first.name, first.weight, first.due) == ("J1", 10, 919)
+    assert len(shop("dynamic/holthaus.csv").job_list) == 2575
+
+
+@pytest.mark.parametrize(
+    ("objective", "best"), [("makespan", 28), ("max_lateness", 10), ("weighted_tardiness", 24)]
+)
+def test_lekins_optima(objective, best):
+    shop = load(DATA / "tables" / "lekin_jobshop03.job", objective=objective).shop
+    assert solve(shop).value == best

@@ -79,11 +79,11 @@ def test_min_alone_is_a_unit(read):
 
 
 def test_a_mapping_names_the_other_columns(read, refusal):
-    content = "Zlecenie;Gniazdo;Czas, h;Termin\nA;M;2,5;Friday\n"
+    content = "Zlecenie;Gniazdo;Czas, h;Uwagi\nA;M;2,5;Friday\n"
     assert "--columns job=HEADING,machine=HEADING,time=HEADING" in refusal(content).cause
     scenario = read(content, columns="job=zlecenie,time=Czas, h,machine=Gniazdo")
     assert scenario.shop == Shop.from_routes({"A": [("M", 2.5)]})
-    assert scenario.warnings[0].endswith("columns not used: 'Termin'")
+    assert scenario.warnings[0].endswith("columns not used: 'Uwagi'")
 
 
 def test_jobs_sort_by_name_and_case_does_not_part_them(read):
@@ -126,16 +126,16 @@ def test_decimal_marks(read, cells, delimiter, decimal, times):
         (HEADER + "A,M,2,5\n", 2, "more cells than the header"),
         (HEADER + "A,M,1\nA,M,\n", 3, "the time is missing"),
         (HEADER + "A,,1\n", 2, "the machine is missing"),
-        (HEADER + "A,M,1:30\n", 2, "one unit"),
+        (HEADER + "A,M,1:30\nA,N,45\n", 3, "--unit"),
         (HEADER + "A,M,-1\n", 2, "negative"),
-        (HEADER + "A,M1/M2,1\n", 2, "a choice of machines"),
+        (HEADER + "A,M1/M1,1\n", 2, "M1 is listed twice"),
+        (HEADER + "A,M,1\nA,[],1\n", 3, "the choice of machines is empty"),
         (HEADER + 'A,M,1\nA,"M,2\nB,M,3\n', 3, "quote"),
         (HEADER, 1, "no rows"),
         ("job,machine,min,max\nA,M,3,2\n", 2, "reversed"),
         ("job,machine,min,time\nA,M,3,4\n", 1, "no column for the max"),
         ("job,machine,time,duration\nA,M,3,4\n", 1, "--columns time="),
-        ("job,machine,min (h),max (minutes)\nA,M,1,90\n", 1, "different units"),
-        ("job,step,machine,time\nA,1,M,1\nA,1,N,1\n", 3, "a choice of machines"),
+        ("job,step,machine,time\nA,1,M,1\nA,1,M,2\n", 3, "twice with the machine M"),
         ("job,step,machine,time\nA,1,M,1\nA,,N,1\n", 3, "step number"),
         ("job;route\nA;M1[1]\nB;M1[2] -> M2\n", 3, "a machine and a time"),
         ("job;route\nA;M1[1]\na;M1[2]\n", 3, "twice"),
@@ -174,9 +174,11 @@ MACHINES = [["Job", "O1", "O2"], ["A", "Saw", "Mill"], ["B", "Mill", None]]
     ],
 )
 def test_two_sheets_are_matched_by_job_and_heading(read, times):
-    scenario = read(workbook(Durations=times, Machines=MACHINES, Due=[["A", 9]]))
-    assert scenario.shop == Shop.from_routes({"A": [("Saw", 1), ("Mill", 2.5)], "B": [("Mill", 3)]})
-    assert "sheets not used: 'Due'" in scenario.warnings[0]
+    scenario = read(workbook(Durations=times, Machines=MACHINES, Notes=[["A", 9]]))
+    expected = Shop.from_routes({"A": [("Saw", 1), ("Mill", 2.5)], "B": [("Mill", 3)]})
+    assert scenario.shop.operations == expected.operations
+    assert [job.due for job in scenario.shop.job_list] == [40, 50] * ("Due" in times[0])
+    assert "sheets not used: 'Notes'" in scenario.warnings[0]
 
 
 def test_sheets_of_bounds(read):
@@ -192,7 +194,7 @@ def test_sheets_of_bounds(read):
         ([MACHINES[0], ["A", 1], ["B", 3]], "row 2, step O2: the time is missing"),
         ([MACHINES[0], ["A", 1, 2], ["B", 3, 4]], "row 3: the time under 'O2' has no machine"),
         ([[*MACHINES[0], "O3"], ["A", 1, 2, 3], ["B", 3]], "under 'O3' has no machine"),
-        ([MACHINES[0], ["A", 1, datetime.time(1, 30)], ["B", 3]], "one unit"),
+        ([MACHINES[0], ["A", 1, datetime.time(1, 30)], ["B", 3]], "--unit"),
         ([[11, 12], [13, 14]], "expected a header"),
     ],
 )

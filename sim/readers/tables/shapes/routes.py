@@ -1,13 +1,11 @@
 """Tables with a row per job and its route in one cell, as in `Saw[8] -> Lathe[20-25]`."""
 
 import re
-from collections.abc import Mapping
 
 from sim.readers import limits
-from sim.readers.instance import Instance, Step, check_size
-from sim.readers.tables.decimals import Decimals
+from sim.readers.instance import check_size
 from sim.readers.tables.grid import Grid, Record
-from sim.readers.tables.names import build_table
+from sim.readers.tables.table import Table
 from sim.readers.values import quoted
 
 # A separator counts only outside brackets, and a comma between digits is a decimal one.
@@ -22,37 +20,38 @@ def _split(route: str) -> list[str]:
     return [part.strip() for part in _SEPARATOR.split(route, 2 * limits.OPERATIONS) if part.strip()]
 
 
-def route_column(record: Record) -> int | None:
-    """The one column in which this row holds a route, if there is just one."""
+def route_below(grid: Grid, header: int) -> dict[str, int]:
+    """Routes go by too many headings, so their column is known by what the first row holds."""
     found = [
         column
+        for record in grid.records[header + 1 : header + 2]
         for column, text in enumerate(record.texts)
         if any(_VISIT.fullmatch(part) and re.search("[0-9]", part) for part in _split(text)[:1])
         and not re.search("[0-9]:[0-9]{2}(:|$)", text)
     ]
-    return found[0] if len(found) == 1 else None
+    return {"route": found[0]} if len(found) == 1 else {}
 
 
-def read_routes(
-    grid: Grid, body: list[Record], columns: Mapping[str, int], decimal: str | None
-) -> Instance:
-    visits: list[tuple[Record, str, str]] = []
-    jobs = set()
-    for record in body:
-        job, parts = record.text(columns["job"]), _split(record.text(columns["route"]))
+def from_routes(table: Table) -> Table:
+    grid, visits, jobs = table.grid, list[tuple[Record, tuple[str, str]]](), set()
+    for record, job, route in zip(
+        table.body, table.texts("job"), table.texts("route"), strict=True
+    ):
+        parts, key = _split(route), (job.casefold(), record.text(table.columns.get("product")))
         check_size(grid.source, len(visits) + len(parts), grid.place(record))
-        if job.casefold() in jobs:
+        if not job:
+            raise grid.error("the job is missing", record)
+        if key in jobs:
             raise grid.error(f"the job {quoted(job)} is listed twice", record)
         if not parts:
             raise grid.error(f"the job {quoted(job)} has no operations", record)
-        jobs.add(job.casefold())
-        visits += [(record, *_visit(grid, record, part, decimal)) for part in parts]
-    decimals = Decimals(grid, ((record, time) for record, _, time in visits), decimal)
-    steps = []
-    for record, machine, time in visits:
-        with grid.source.at(place := grid.place(record), machine):
-            steps.append(Step(record.text(columns["job"]), machine, decimals.time(time), place))
-    return build_table(grid.source, steps, "table, a route in each cell")
+        jobs.add(key)
+        visits += [(record, _visit(grid, record, part, table.settings.decimal)) for part in parts]
+    table = table.lengthened(
+        {"machine": "machine", "time": table.title(table.columns["route"])}, visits
+    )
+    table.columns.pop("operation", None)
+    return table
 
 
 def _visit(grid: Grid, record: Record, part: str, decimal: str | None) -> tuple[str, str]:

@@ -1,21 +1,23 @@
 """A sheet of machines beside a sheet of times (or of min, nominal and max): a row per job."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 
-from sim.readers.instance import Instance, Step, check_size
-from sim.readers.tables.decimals import Decimals
-from sim.readers.tables.grid import Grid, Record
+from sim.readers.instance import check_size
+from sim.readers.model import Settings
+from sim.readers.tables.grid import Cell, Grid, Record
 from sim.readers.tables.headings import roles_of
-from sim.readers.tables.long import TIME_ROLES, make_step, missing_roles
-from sim.readers.tables.names import build_table, step_number
+from sim.readers.tables.names import step_number
+from sim.readers.tables.table import TIME_ROLES, Table, missing_roles
 from sim.readers.values import quoted
 
 _MACHINES = re.compile("machine|maschine|sequence|rout(e|ing)|resource", re.IGNORECASE)
 
 
-def sheet_roles(grids: list[Grid]) -> dict[str, Grid] | None:
+def sheet_roles(
+    grids: list[Grid], roles_of: Callable[[str], Collection[str]]
+) -> dict[str, Grid] | None:
     """The sheets of machines and times, by their titles, if the workbook has just those."""
     found: dict[str, list[Grid]] = {}
     for grid in grids:
@@ -27,18 +29,28 @@ def sheet_roles(grids: list[Grid]) -> dict[str, Grid] | None:
     return {role: rivals[0] for role, rivals in found.items()}
 
 
-def _header_index(grid: Grid) -> int:
-    """The first row that is nearly as full as any; those above it are titles."""
+def matrix_header(grid: Grid, numbered: bool = False) -> int:
+    """The first row that is nearly as full as any. Unless `numbered`, numbers are no header."""
     rows = [[text for text in record.texts if text] for record in grid.records]
     widest = max(map(len, rows))
     index = next(i for i, row in enumerate(rows) if len(row) >= min(widest, max(2, widest - 1)))
     corner, *headings = rows[index]
-    if re.search("[0-9]", corner) and all(re.fullmatch("[0-9.,]+", text) for text in headings):
+    if (
+        not numbered
+        and re.search("[0-9]", corner)
+        and all(re.fullmatch("[0-9.,]+", text) for text in headings)
+    ):
         first = 1 if corner == "1" else 0
         if rows[index] != [str(first + n) for n in range(len(rows[index]))]:
             cause = "expected a header, such as Job, O1, O2, above a row for each job"
             raise grid.error(cause, grid.records[index])
     return index
+
+
+def label_column(header: Record, body: list[Record]) -> int:
+    first = min(next((i for i, text in enumerate(record.texts) if text), 0) for record in body)
+    named = (i for i, text in enumerate(header.texts) if roles_of(text).keys() & {"job", "product"})
+    return next(named, first)
 
 
 @dataclass
@@ -51,15 +63,18 @@ class _Matrix:
     label: int
     rows: dict[str, Record]
     columns: dict[str, int]
+    terms: list[int]
 
     @classmethod
-    def read(cls, grid: Grid) -> "_Matrix":
-        index = _header_index(grid)
+    def read(cls, grid: Grid, tables: list[Table]) -> "_Matrix":
+        index = matrix_header(grid)
         header, body = grid.records[index], grid.below(index)
-        first = min(next(i for i, text in enumerate(record.texts) if text) for record in body)
-        label = next((i for i, text in enumerate(header.texts) if "job" in roles_of(text)), first)
+        label = label_column(header, body)
+        terms = [c for table in tables if table.grid is grid for c in table.columns.values()]
         headings = [
-            (text.casefold(), i) for i, text in enumerate(header.texts) if text and i != label
+            (text.casefold(), i)
+            for i, text in enumerate(header.texts)
+            if text and i not in (label, *terms)
         ]
         if len(dict(headings)) < len(headings):
             raise grid.error("a heading is repeated", header)
@@ -67,10 +82,10 @@ class _Matrix:
         for record in body:
             if rows.setdefault(record.text(label).casefold(), record) is not record:
                 raise grid.error(f"the job {quoted(record.text(label))} is listed twice", record)
-        return cls(grid, header, body, label, rows, dict(headings))
+        return cls(grid, header, body, label, rows, dict(headings), terms)
 
     def use(self, columns: Iterable[int]) -> None:
-        used = [self.label, *columns]
+        used = [self.label, *self.terms, *columns]
         self.grid.vet(self.header, self.body, used)
         self.grid.mention_unused(self.header, self.body, used)
 
@@ -80,8 +95,9 @@ class _Matrix:
         return sorted(numbers, key=numbers.__getitem__) or list(self.columns)
 
 
-def read_sheets(sheets: dict[str, Grid], decimal: str | None) -> Instance:
-    timed = {role: _Matrix.read(grid) for role, grid in sheets.items()}
+def from_sheets(sheets: dict[str, Grid], settings: Settings, terms: list[Table]) -> Table:
+    """`terms` are the tables of jobs, some of which may be further columns of these sheets."""
+    timed = {role: _Matrix.read(grid, terms) for role, grid in sheets.items()}
     machines = timed.pop("machine")
     source = machines.grid.source
     for matrix in timed.values():
@@ -89,19 +105,16 @@ def read_sheets(sheets: dict[str, Grid], decimal: str | None) -> Instance:
         _check_same_jobs(machines, matrix)
     visits = list(_visits(machines))
     check_size(source, len(visits))
-    times = {
-        role: list(_times(matrix, machines, visits, decimal)) for role, matrix in timed.items()
-    }
+    times = [list(_times(matrix, machines, visits)) for matrix in timed.values()]
     first = next(iter(timed.values()))
-    steps = []
-    for index, (job, heading, machine) in enumerate(visits):
+    records = [Record(0, ["job", "machine", *(each.grid.sheet or "" for each in timed.values())])]
+    for (job, heading, machine), *cells in zip(visits, *times, strict=True):
         place = f"{first.grid.place(first.rows[job.casefold()])}, step {heading.upper()}"
-        found = {role: column[index] for role, column in times.items() if column[index]}
-        with source.at(place):
-            steps.append(make_step(Step(job, machine, (), place), found))
+        records.append(Record(len(records), [job, machine, *cells], place))
     roles = ", ".join(f"{role} = {grid.sheet!r}" for role, grid in sheets.items())
     source.notes.append(f"Sheets: {roles}.")
-    return build_table(source, steps, "sheets of machines and times")
+    columns = {role: column for column, role in enumerate(["job", "machine", *timed])}
+    return Table(Grid(source, first.grid.sheet, records=records), 0, settings, columns)
 
 
 def _check_same_jobs(matrix: _Matrix, other: _Matrix) -> None:
@@ -126,8 +139,8 @@ def _visits(machines: _Matrix) -> Iterator[tuple[str, str, str]]:
 
 
 def _times(
-    matrix: _Matrix, machines: _Matrix, visits: list[tuple[str, str, str]], decimal: str | None
-) -> Iterator[tuple[float, ...]]:
+    matrix: _Matrix, machines: _Matrix, visits: list[tuple[str, str, str]]
+) -> Iterator[Cell]:
     """Each operation's time: under its step's heading, its step's number or its machine."""
     grid, steps = matrix.grid, machines.steps()
     by_machine = False
@@ -144,14 +157,11 @@ def _times(
     timed = {*columns.values(), *(i for h, i in matrix.columns.items() if step_number(h))}
     matrix.use(timed)
     cells = {(r.number, c): (r, r.cell(c)) for r in matrix.body for c in timed}
-    decimals = Decimals(grid, cells.values(), decimal)
     for job, heading, machine in visits:
         record = matrix.rows[job.casefold()]
         column = columns[machine.casefold() if by_machine else heading]
         cells.pop((record.number, column), None)
-        with grid.source.at(grid.place(record), f"column {matrix.header.text(column)!r}"):
-            time = () if record.cell(column) == "" else decimals.time(record.cell(column))
-        yield time
+        yield record.cell(column)
     for (_, column), (record, cell) in cells.items():
         if cell not in ("", "-", "0", 0):
             cause = f"the time under {quoted(matrix.header.text(column))} has no machine"

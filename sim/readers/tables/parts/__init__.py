@@ -1,0 +1,1 @@
+"""What the cells say: times, routes, choices, orders, links, progress and machines."""

@@ -1,0 +1,1 @@
+"""Tables with a row per job, or with a matrix, turned into a row per operation."""
