@@ -38,19 +38,19 @@ def whole_shop(size: int, seed: int, objective: str = "makespan") -> Shop:
     return Shop.from_routes(routes, objective=objective)
 
 
-def solved(shop: Shop, folder: Path | None) -> tuple[Factory | None, float]:
+def solved(shop: Shop, folder: Path | None, effort: float = 1.0) -> tuple[Factory | None, float]:
     """The controller, or None if it refuses, and the processor seconds that it took."""
     path = folder and folder / f"{shop.fingerprint}.pickle"
     if path and path.exists():
         return pickle.loads(path.read_bytes())
-    setup = Setup(make_plan(shop, belief="extremes"), "extremes")
+    setup = Setup(make_plan(shop, belief="extremes"), "extremes", effort=effort)
     began = time.process_time()
     try:
         factory = prepare("optimal", setup)
     except ShopError:
         factory = None
     result = factory, time.process_time() - began
-    if path:
+    if path and factory:
         path.write_bytes(pickle.dumps(result))
     return result
 
@@ -64,6 +64,7 @@ def main() -> None:
     parser.add_argument("--size", type=int, default=5)
     parser.add_argument("--shops", type=int, default=10)
     parser.add_argument("--runs", type=int, default=400)
+    parser.add_argument("--effort", type=float, default=1.0, help="of `optimal` alone")
     parser.add_argument("--objective", default="makespan")
     parser.add_argument("--controllers", nargs="+", default=["adaptive", "expected"])
     parser.add_argument(
@@ -74,7 +75,7 @@ def main() -> None:
     seconds, gaps = [], []
     for seed in range(options.shops):
         shop = whole_shop(options.size, seed, options.objective)
-        best, took = solved(shop, options.keep)
+        best, took = solved(shop, options.keep, options.effort)
         seconds.append(took if best else np.inf)
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
         states = f"{len(best.setup.once(best_strategy).nodes):,} states" if best else "refused"
@@ -82,7 +83,9 @@ def main() -> None:
         if best and options.runs:
             corners = draw(shop, "extremes", options.runs, stream(seed, "corners"))
             optima, least = [solve(shop, x).value for x in corners], values(best, corners)
-            others = (prepare(name, replace(best.setup)) for name in options.controllers)
+            others = (
+                prepare(name, replace(best.setup, effort=1.0)) for name in options.controllers
+            )
             rows = [least - optima, *(values(other, corners) - least for other in others)]
             gaps.append(100 * np.array(rows) / optima)
     print(f"median {np.median(seconds):.2f} s, worst {max(seconds):.2f} s")

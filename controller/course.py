@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from controller.orders import follow
 from controller.protocol import Decision, Observation
 from controller.revision import carried
 from planner.model.shop import Shop
@@ -115,6 +116,8 @@ class Course:
 
     def agrees(self, seen: Observation, sequence: Ints) -> bool:
         """Whether following `sequence` would do the same now. If so, a switch to it can wait."""
+        if not (self._shop.flexible or self._shop.has_changeovers):
+            return set(follow(seen, self._order)) == set(follow(seen, sequence.tolist()))
         ours, theirs = (each.keep(seen, 0) for each in (self, Course(self._shop, "", sequence)))
         same = set(ours.start) == set(theirs.start) and set(ours.prepare) == set(theirs.prepare)
         return same and ours.machines == theirs.machines

@@ -72,7 +72,7 @@ def anneal(lanes: Lanes, search: Search, stretch: Stretch, rows: Indices, dice: 
     _sort_by_end(lanes, best, stretch.first, search.tied)
     for k in range(len(search.tied)):
         search.tied[k] = -1
-    _copy(best, sequence)
+    copy(best, sequence)
     least, aims = total, _find_aims(lanes, search, stretch, sequence, 0)
     for move in range(len(dice)):
         if not _propose(lanes, search, stretch, rows, aims, dice[move], move):
@@ -83,11 +83,11 @@ def anneal(lanes: Lanes, search: Search, stretch: Stretch, rows: Indices, dice: 
         )
         if total < 0:
             continue
-        _copy(trial, sequence)
+        copy(trial, sequence)
         aims = _find_aims(lanes, search, stretch, sequence, move)
         if total < least:
             least = total
-            _copy(sequence, best)
+            copy(sequence, best)
 
 
 @inner
@@ -137,26 +137,26 @@ def _propose(
         sequence[source] = other + (other >= number)
         to_pass = 0 if dice[_DISTANCE] < _IN_PLACE else 1
     side = side & 1
-    _copy(sequence, rows[2])
-    target, resource = source, _resource(lanes, sequence[source], side)
+    copy(sequence, rows[2])
+    target, resource = source, resource_of(lanes, sequence[source], side)
     while to_pass and stretch.first <= target + (1 if forward else -1) < len(sequence):
         target += 1 if forward else -1
-        to_pass -= _resource(lanes, sequence[target], side) == resource
+        to_pass -= resource_of(lanes, sequence[target], side) == resource
     made = not to_pass and (
         target == source
-        or _carry(lanes, search, rows, (source, target, side), dice[_MANNER] < _OVERTAKING, move)
+        or carry(lanes, search, rows, (source, target, side), dice[_MANNER] < _OVERTAKING, move)
     )
     sequence[source] = number
     return made
 
 
 @inline
-def _resource(lanes: Lanes, number: int, side: int) -> int:
+def resource_of(lanes: Lanes, number: int, side: int) -> int:
     return lanes.modes[number].job if side else lanes.modes[number].machine
 
 
 @inline
-def _carry(
+def carry(
     lanes: Lanes,
     search: Search,
     rows: Indices,
@@ -175,7 +175,7 @@ def _carry(
     for k in range(abs(target - source) + 1):
         number = sequence[source + k * step]
         i = lanes.modes[number].operation
-        shared, other = _resource(lanes, number, side), _resource(lanes, number, 1 - side)
+        shared, other = resource_of(lanes, number, side), resource_of(lanes, number, 1 - side)
         if k and tied[shared] != move and tied[other] != move and tied[resources + i] != move:
             trial[place] = number
             place += step
@@ -262,6 +262,6 @@ def _sort_by_end(lanes: Lanes, sequence: Indices, first: int, key: Ints) -> None
 
 
 @inner
-def _copy(source: Indices, target: Indices) -> None:
+def copy(source: Indices, target: Indices) -> None:
     for k in range(len(source)):
         target[k] = source[k]

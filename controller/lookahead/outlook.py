@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from controller.kernels import anneal as annealing
 from controller.kernels.lanes import LANES, Indices, deal, score
+from controller.kernels.swaps import swap_gains
 from controller.lookahead.belief import prior
 from controller.lookahead.present import present, repair_left
 from controller.lookahead.ticks import BLOCKS, NARROW, Ticks, needs_wide_weights
@@ -99,6 +100,21 @@ class Outlook:
         self.estimate(sequence)
         return self._ticks.search.values[: self._blocks].ravel() * self._ticks.unit
 
+    def swaps(self, seen: Observation, sequence: Ints, fixed: int) -> tuple[Floats, Floats, Floats]:
+        """`draws`; and on each, the greatest and the sum of the gains from swapping two neighbours
+        after the first `fixed` places.
+        """
+        ticks, ready = self._ticks, np.zeros(len(self._shop), bool)
+        ready[list(seen.ready)] = True
+        rows = self._after_running(np.broadcast_to(sequence, (3, len(sequence))))
+        stretch = annealing.Stretch(
+            len(self._running) + fixed, rows.shape[1], self._blocks, 0.0, 0.0
+        )
+        gains = np.zeros((2, self._blocks, LANES))
+        swap_gains(ticks.lanes, ticks.search, stretch, rows, ready, gains)
+        greatest, total = gains.reshape(2, -1) * ticks.unit
+        return ticks.search.values[: self._blocks].ravel() * ticks.unit, greatest, total
+
     def shortlist(self, sequences: Ints) -> tuple[Ints, Floats]:
         """The few rows with the least estimates, best first, and those estimates."""
         rows = np.arange(len(sequences))
@@ -114,20 +130,26 @@ class Outlook:
         return int(rows[0]), float(estimates[0])
 
     def anneal(
-        self, sequence: Ints, moves: int, heat: tuple[float, float], blocks: int, reach: int
+        self,
+        sequence: Ints,
+        moves: int,
+        heat: tuple[float, float],
+        blocks: int,
+        reach: int,
+        fixed: int = 0,
     ) -> Ints:
-        """The best sequence met in moves among the first `reach` places, as the heat falls."""
-        if not len(sequence):
+        """The best sequence met in moves from the place `fixed` to `reach`, as the heat falls."""
+        if len(sequence) <= fixed:
             return sequence
         ticks, first = self._ticks, len(self._running)
         rows = self._after_running(np.broadcast_to(sequence, (3, len(sequence))))
-        stop = first + min(reach, len(sequence))
+        stop = first + min(max(reach, fixed + 1), len(sequence))
         blocks = min(blocks, self._blocks)
         calls = 1 + int(moves * move_work(self._shop, rows.shape[1]) / _CALL)
         hot, fall = heat[0] / ticks.unit, (heat[0] - heat[1]) / ticks.unit / calls
         for call in range(calls):
             stretch = annealing.Stretch(
-                first, stop, blocks, hot - call * fall, hot - (call + 1) * fall
+                first + fixed, stop, blocks, hot - call * fall, hot - (call + 1) * fall
             )
             dice = self._rng.random((moves // calls, annealing.DICE))
             annealing.anneal(ticks.lanes, ticks.search, stretch, rows, dice)

@@ -8,6 +8,7 @@ from controller.course import Course, amount, still_waiting
 from controller.lookahead.belief import prior
 from controller.lookahead.calm import least_gain, sure_gain
 from controller.lookahead.insertion import redispatched, take_in
+from controller.lookahead.leeway import rivals, with_leeway
 from controller.lookahead.outlook import Outlook, move_work
 from controller.lookahead.pool import OWN, improved, robust_orders
 from controller.lookahead.ticks import BLOCKS
@@ -22,8 +23,11 @@ _MOVES = 60  # for each waiting operation, at effort 1
 _DECISION_WORK, _RUN_WORK = 8000, 4e6  # the most for each, at effort 1
 _WIDE = 0.35  # the variation that gets all the moves: steadier times leave less to gain
 _TRIES = 10  # moves for each place; with fewer to spend, only the front of the order is searched
+_RIVAL_SHARE = 0.3  # of the moves, for each rival to the draft
+_LEEWAY_SIZE = 120  # waiting operations: with more, all the work goes to the draft
 _STREAM_WORK = 2000  # for each decision in a window: a stream has very many
 _HASTE = 0.05  # in a window on a stream, what ending any job sooner is worth for those to come
+_FIXED = "best fixed order on average"
 
 
 def adaptive(setup: Setup) -> Controller:
@@ -49,6 +53,8 @@ class Adaptive:
         self._outlook = Outlook(setup, "adaptive", self._haste)
         self._least_gain = setup.once(least_gain)
         self._uncertain = belief.deviation > 0 or self._haste > 0
+        choices = setup.shop.flexible or setup.shop.has_changeovers  # which no swap stands for
+        self._looks_on = belief.deviation > 0 and not (choices or self._haste)
         self._effort, self._share = setup.effort, min(1.0, max(0.15, belief.variation / _WIDE))
         self._work = min(
             _STREAM_WORK if self._haste else _DECISION_WORK, _RUN_WORK / len(setup.shop)
@@ -65,25 +71,47 @@ class Adaptive:
         course, outlook, count = self._course, self._outlook, max(1, len(self._orders))
         if len(added := course.take_added()):
             self._name, self._draft = (
-                improved(course.name),
-                take_in(outlook, seen, course.ahead(seen), added),
+                improved(self._name),
+                take_in(outlook, seen, still_waiting(seen, self._draft), added),
             )
             return course.change(seen, self._name, self._draft, count, "takes in new work")
-        if seen.opening:
-            return course.keep(seen, count, "best fixed order on average")
+        if seen.opening and not self._weighs_leeway(seen):
+            return course.keep(seen, count, _FIXED)
+        reason = _FIXED if seen.opening else ""
         if not is_contested(seen) or not (self._uncertain or seen.disturbed or seen.overruns):
-            return course.keep(seen, count)
+            return course.keep(seen, count, reason)
         self._redraft(seen)
-        if course.agrees(seen, self._draft):
-            return course.keep(seen, count)
-        # What a later switch could still gain is no reason for one now.
-        rivals = np.array([course.blend(seen, self._draft), course.ahead(seen)])
-        kept = rivals[outlook.best_of(rivals)[0]]
-        if gain := sure_gain(outlook, seen, kept, self._draft, self._least_gain):
+        if gain := self._settle(seen):
             reason = f"expected to gain {amount(gain)}"
             return course.change(seen, self._name, self._draft, count, reason)
-        self._name, self._draft = improved(self._name), kept
-        return course.keep(seen, count)
+        return course.keep(seen, count, reason)
+
+    def _weighs_leeway(self, seen: Observation) -> bool:
+        return self._looks_on and len(self._shop) - len(seen.started) <= _LEEWAY_SIZE
+
+    def _settle(self, seen: Observation) -> float:
+        """Make the draft the order to act on now. Returns the gain if that is a switch, else 0."""
+        course, outlook, draft = self._course, self._outlook, self._draft
+        orders, judge = [draft], outlook.draws
+        if self._weighs_leeway(seen):
+            orders += rivals(outlook, seen, draft, partial(self._improve, share=_RIVAL_SHARE))
+            judge = partial(with_leeway, outlook, seen)
+        agreeing = [course.agrees(seen, order) for order in orders]
+        if all(agreeing):
+            return 0.0
+        # What a later switch could still gain is no reason for one now.
+        if not agreeing[0]:
+            own = np.array([course.blend(seen, draft), course.ahead(seen)])
+            orders.append(own[outlook.best_of(own)[0]])
+            agreeing.append(True)
+        outlook.look(seen, draft)
+        ranking = np.argsort([judge(order).mean() for order in orders], kind="stable").tolist()
+        best, kept = orders[ranking[0]], next(orders[k] for k in ranking if agreeing[k])
+        least = 0.0 if seen.opening else self._least_gain
+        gain = 0.0 if best is kept else sure_gain(outlook, seen, kept, best, least, judge)
+        self._draft = best if gain else kept
+        self._name = self._name if self._draft is draft else improved(self._name)
+        return gain
 
     def _redraft(self, seen: Observation) -> None:
         """Take the best of the draft and the offline orders, and improve it."""
@@ -104,11 +132,11 @@ class Adaptive:
             self._name, order = improved(self._name), better
         self._draft = order
 
-    def _improve(self, order: Ints) -> Ints:
-        """Roam on half of the draws, then settle on all of them."""
+    def _improve(self, order: Ints, fixed: int = 0, share: float = 1.0) -> Ints:
+        """Roam on half of the draws, then settle on all of them. The first `fixed` places stay."""
         size, hot, warm = len(order), self._heat, self._heat / 4
         wanted = self._share * size * min(_MOVES, 4 * size)
-        moves = int(self._effort * min(wanted, self._work / move_work(self._shop, size)))
-        reach = max(20, moves // _TRIES)
-        order = self._outlook.anneal(order, moves - moves // 5, (hot, warm), BLOCKS // 2, reach)
-        return self._outlook.anneal(order, moves // 5, (warm, 0.0), BLOCKS, reach)
+        moves = int(share * self._effort * min(wanted, self._work / move_work(self._shop, size)))
+        anneal = partial(self._outlook.anneal, reach=max(20, moves // _TRIES), fixed=fixed)
+        order = anneal(order, moves - moves // 5, (hot, warm), BLOCKS // 2)
+        return anneal(order, moves // 5, (warm, 0.0), BLOCKS)
