@@ -19,7 +19,7 @@ from planner.numeric import Floats, Ints
 _OF_GREATEST, _OF_ALL = 0.25, 0.2  # the shares of a draw's greatest gain, and of their sum
 _RIVALS = 3  # the most that are improved at one decision
 _FAR = 3.0  # deviations of one time: no rival that is further behind at first is improved
-_NEAR = 0.3  # and none that is further behind after that can be saved by its leeway
+_NEAR = 0.4  # and none that is further behind after that can be saved by its leeway
 
 
 def with_leeway(outlook: Outlook, seen: Observation, order: Ints) -> Floats:

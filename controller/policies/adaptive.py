@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 
 from controller.course import Course, amount, still_waiting
+from controller.floor import Floor
 from controller.lookahead.belief import prior
 from controller.lookahead.calm import least_gain, sure_gain
 from controller.lookahead.insertion import redispatched, take_in
@@ -27,7 +28,7 @@ _RIVAL_SHARE = 0.3  # of the moves, for each rival to the draft
 _LEEWAY_SIZE = 120  # waiting operations: with more, all the work goes to the draft
 _STREAM_WORK = 2000  # for each decision in a window: a stream has very many
 _HASTE = 0.05  # in a window on a stream, what ending any job sooner is worth for those to come
-_FIXED = "best fixed order on average"
+_FIRST_LOOKS = 16  # sets of draws for the first decision
 
 
 def adaptive(setup: Setup) -> Controller:
@@ -36,17 +37,40 @@ def adaptive(setup: Setup) -> Controller:
     )
 
 
+def first_order(setup: Setup) -> tuple[str, Ints]:
+    """The first decision is the same in every run, so it is made once, and on more draws."""
+    return Adaptive(setup, opened=False).open()
+
+
 class Adaptive:
     """Improves a draft of its own. The floor's order changes only when the draft would do something
     else now, and that is worth a switch.
     """
 
-    def __init__(self, setup: Setup, haste: float = 0.0) -> None:
+    def __init__(self, setup: Setup, haste: float = 0.0, opened: bool = True) -> None:
         pool, self._haste = setup.once(robust_orders), haste
         self._names, self._orders = pool.names[:_POOL], pool.orders[:_POOL]
-        self._course = Course(setup.shop, pool.names[0], pool.orders[0])
         self._name, self._draft = pool.names[0], pool.orders[0]
         self._set_up(setup)
+        if opened and self._looks_on:
+            self._name, self._draft = setup.once(first_order)
+        self._course = Course(setup.shop, self._name, self._draft)
+
+    def open(self) -> tuple[str, Ints]:
+        """The best offline order, or a rival to it that has more leeway; and its name."""
+        seen, outlook = Floor(self._shop).observe(0.0), self._outlook
+        order = still_waiting(seen, self._draft)
+        if not (seen.ready and self._weighs_leeway(seen)):
+            return self._name, self._draft
+        outlook.look(seen, order)
+        orders = [order, *rivals(outlook, seen, order, self._improve)]
+        means = np.zeros(len(orders))
+        for _ in range(_FIRST_LOOKS if len(orders) > 1 else 0):
+            outlook.look(seen, order)
+            means += [with_leeway(outlook, seen, each).mean() / _FIRST_LOOKS for each in orders]
+        if means.min() >= means[0] - outlook.resolution:
+            return self._name, self._draft
+        return improved(self._name), np.append(self._draft[: -len(order)], orders[means.argmin()])
 
     def _set_up(self, setup: Setup) -> None:
         belief, self._shop = setup.once(prior), setup.shop
@@ -75,16 +99,15 @@ class Adaptive:
                 take_in(outlook, seen, still_waiting(seen, self._draft), added),
             )
             return course.change(seen, self._name, self._draft, count, "takes in new work")
-        if seen.opening and not self._weighs_leeway(seen):
-            return course.keep(seen, count, _FIXED)
-        reason = _FIXED if seen.opening else ""
+        if seen.opening:
+            return course.keep(seen, count, "best order on average")
         if not is_contested(seen) or not (self._uncertain or seen.disturbed or seen.overruns):
-            return course.keep(seen, count, reason)
+            return course.keep(seen, count)
         self._redraft(seen)
         if gain := self._settle(seen):
             reason = f"expected to gain {amount(gain)}"
             return course.change(seen, self._name, self._draft, count, reason)
-        return course.keep(seen, count, reason)
+        return course.keep(seen, count)
 
     def _weighs_leeway(self, seen: Observation) -> bool:
         return self._looks_on and len(self._shop) - len(seen.started) <= _LEEWAY_SIZE
@@ -107,8 +130,9 @@ class Adaptive:
         outlook.look(seen, draft)
         ranking = np.argsort([judge(order).mean() for order in orders], kind="stable").tolist()
         best, kept = orders[ranking[0]], next(orders[k] for k in ranking if agreeing[k])
-        least = 0.0 if seen.opening else self._least_gain
-        gain = 0.0 if best is kept else sure_gain(outlook, seen, kept, best, least, judge)
+        gain = (
+            0.0 if best is kept else sure_gain(outlook, seen, kept, best, self._least_gain, judge)
+        )
         self._draft = best if gain else kept
         self._name = self._name if self._draft is draft else improved(self._name)
         return gain
