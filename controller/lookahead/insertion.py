@@ -21,7 +21,7 @@ _PACE = 1.5  # while a step is placed, the job's later ones are taken to need th
 
 
 def take_in(outlook: Outlook, seen: Observation, sequence: Ints, added: Ints) -> Ints:
-    """The sequence, with the operations that were `added` at its end brought to where they belong."""
+    """The sequence, with the operations `added` at its end brought to where they belong."""
     if len(added) <= _FEW:
         return _insert(outlook, seen, sequence, added)
     choices = redispatched(outlook.prior, seen, sequence[: -len(added)], _KEPT)
@@ -66,7 +66,7 @@ def _insert(outlook: Outlook, seen: Observation, sequence: Ints, added: Ints) ->
 def _places(
     shop: Shop, i: int, sequence: Ints, ends: Floats, arrival: float, limits: tuple[int, int]
 ) -> list[tuple[int, int, float]]:
-    """Modes and places to try for an operation, each with about when it would be under way there."""
+    """Modes and places to try for an operation, each with about when it would run there."""
     tried = []
     for machine, mode in shop.modes.on[i].items():
         turns = np.append(np.flatnonzero(shop.modes.machine[sequence] == machine), len(sequence))

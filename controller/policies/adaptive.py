@@ -6,7 +6,7 @@ import numpy as np
 
 from controller.course import Course, amount, still_waiting
 from controller.floor import Floor
-from controller.lookahead.belief import prior
+from controller.lookahead.belief import prior, slot_of
 from controller.lookahead.calm import least_gain, sure_gain
 from controller.lookahead.insertion import redispatched, take_in
 from controller.lookahead.leeway import rivals, with_leeway
@@ -28,6 +28,8 @@ _RIVAL_SHARE = 0.3  # of the moves, for each rival to the draft
 _LEEWAY_SIZE = 120  # waiting operations: with more, all the work goes to the draft
 _STREAM_WORK = 2000  # for each decision in a window: a stream has very many
 _HASTE = 0.05  # in a window on a stream, what ending any job sooner is worth for those to come
+# With this many operations waiting, it rests until times have strayed by this share of a mean one.
+_MANY, _NOTABLE = 40, 0.15
 _FIRST_LOOKS = 16  # sets of draws for the first decision
 
 
@@ -51,6 +53,7 @@ class Adaptive:
         pool, self._haste = setup.once(robust_orders), haste
         self._names, self._orders = pool.names[:_POOL], pool.orders[:_POOL]
         self._name, self._draft = pool.names[0], pool.orders[0]
+        self._surprise = 0.0
         self._set_up(setup)
         if opened and self._looks_on:
             self._name, self._draft = setup.once(first_order)
@@ -95,19 +98,32 @@ class Adaptive:
         course, outlook, count = self._course, self._outlook, max(1, len(self._orders))
         if len(added := course.take_added()):
             self._name, self._draft = (
-                improved(self._name),
-                take_in(outlook, seen, still_waiting(seen, self._draft), added),
+                improved(course.name),
+                take_in(outlook, seen, course.ahead(seen), added),
             )
             return course.change(seen, self._name, self._draft, count, "takes in new work")
         if seen.opening:
             return course.keep(seen, count, "best order on average")
-        if not is_contested(seen) or not (self._uncertain or seen.disturbed or seen.overruns):
+        if self._rests(seen) or not is_contested(seen):
             return course.keep(seen, count)
+        self._surprise = 0.0
         self._redraft(seen)
         if gain := self._settle(seen):
             reason = f"expected to gain {amount(gain)}"
             return course.change(seen, self._name, self._draft, count, reason)
         return course.keep(seen, count)
+
+    def _rests(self, seen: Observation) -> bool:
+        """Whether too little has been learnt since the last search to repay another."""
+        belief = self._outlook.prior
+        for i in seen.completed:
+            self._surprise += (seen.times[i] - belief.means[slot_of(seen, i)]) ** 2
+        if self._haste or seen.disturbed:
+            return False
+        slight = self._surprise < (_NOTABLE * belief.mean) ** 2 and seen.waiting.sum() > _MANY
+        if self._uncertain and not (slight and self._course.agrees(seen, self._draft)):
+            return False
+        return not seen.overruns
 
     def _weighs_leeway(self, seen: Observation) -> bool:
         return self._looks_on and len(self._shop) - len(seen.started) <= _LEEWAY_SIZE
