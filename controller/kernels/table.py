@@ -87,7 +87,7 @@ def rehash(old: Records, new: Records) -> None:
 @inner
 def _code(time: float, fineness: float) -> int:
     """0 for any time that has come."""
-    return np.float64(np.rint(time * fineness) + 1 if time > 0 else 0.0).view(np.int64)
+    return int(np.float64(np.rint(time * fineness) + 1 if time > 0 else 0.0).view(np.int64))
 
 
 @inner

@@ -44,6 +44,8 @@ def first_window(setup: Setup) -> Setup:
 class Window:
     """Stands between the shop and a controller, which must have the method `announce`."""
 
+    _operations: Ints
+
     def __init__(self, setup: Setup, build: Callable[[Setup], Any]) -> None:
         self._part = setup.once(first_window)
         self._controller, self._shop = build(self._part), setup.shop
@@ -82,7 +84,7 @@ class Window:
         self._index()
 
     def _index(self) -> None:
-        self._operations: Ints = np.concatenate([self._arrivals.steps(j) for j in self._jobs])
+        self._operations = np.concatenate([self._arrivals.steps(j) for j in self._jobs])
         self._local = {i: k for k, i in enumerate(self._operations.tolist())}
 
     def _narrowed(self, seen: Snapshot) -> Observation:

@@ -18,14 +18,13 @@ from planner.model.laws import Law
 from planner.model.machines import Calendar, Unit
 from planner.model.plan import PROVING, Method, check_request
 from planner.model.shop import Objective, ShopError
-from sim.readers import limits, values
+from sim.readers import limits, values, vocabulary
 from sim.readers.dates import parse_date
 from sim.readers.document import Document
 from sim.readers.entries import CalendarEntry, JobEntry, Jobs, Machines
 from sim.readers.fields import NAME, NUMBER, PAIR, Amount, Name, Section, one_of, several
 from sim.readers.source import Place
-from sim.readers.tables import vocabulary
-from sim.readers.tables.units import SECONDS, unit_named
+from sim.readers.units import SECONDS, unit_named
 from sim.readers.values import Fault, parse_choice, parse_name, parse_whole, quoted
 from sim.scenario import Distribution
 

@@ -18,9 +18,9 @@ from sim.readers.tables.decimals import Decimals, without_words
 from sim.readers.tables.durations import parse_duration
 from sim.readers.tables.grid import Cell, Grid, Record
 from sim.readers.tables.moments import Dates
-from sim.readers.tables.units import SECONDS
-from sim.readers.tables.vocabulary import BLANKS
+from sim.readers.units import SECONDS
 from sim.readers.values import tidy
+from sim.readers.vocabulary import BLANKS
 
 DAY = SECONDS["days"]
 EMPTY = frozenset(["", "nat", *BLANKS.split(", ")])

@@ -12,7 +12,7 @@ from sim.readers.logs.words import heading
 from sim.readers.tables.grid import Knows, Record
 from sim.readers.tables.headings import NO_COLUMN
 from sim.readers.tables.moments import is_date
-from sim.readers.tables.units import unit_named
+from sim.readers.units import unit_named
 from sim.readers.values import listed, quoted, suggestion
 
 KINDS = ("product", "operation", "machine")

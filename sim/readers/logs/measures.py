@@ -10,7 +10,7 @@ from sim.history.log import Log, Measure
 from sim.readers.logs import cells
 from sim.readers.logs.sheet import Sheet
 from sim.readers.logs.stamps import Stamps, read_stamps
-from sim.readers.tables.units import SECONDS, unit_named
+from sim.readers.units import SECONDS, unit_named
 from sim.readers.values import quoted
 
 OTHER_UNIT = 12.0

@@ -6,8 +6,8 @@ from pydantic import BeforeValidator
 
 from planner.model.machines import Unit
 from sim.readers.assemble import read_options
-from sim.readers.model import FitSettings, ReadSection, parse_columns
-from sim.readers.tables.units import SECONDS, unit_named
+from sim.readers.model import DateOrder, FitSettings, ReadSection, parse_columns
+from sim.readers.units import SECONDS, unit_named
 from sim.readers.values import parse_choice
 
 ROLES = (
@@ -24,7 +24,9 @@ def _unit(value: object) -> str:
 class LogOptions(ReadSection, FitSettings):
     columns: Annotated[dict[str, str], BeforeValidator(lambda v: parse_columns(v, ROLES))] = {}  # noqa: RUF012
     unit: Annotated[Unit, BeforeValidator(_unit)] | None = None
-    dates: Annotated[str, BeforeValidator(lambda value: parse_choice(value, _DATES))] | None = None
+    dates: Annotated[DateOrder, BeforeValidator(lambda text: parse_choice(text, _DATES))] | None = (
+        None
+    )
 
 
 def read_log_flags(flags: dict[str, Any]) -> LogOptions:

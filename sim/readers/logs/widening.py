@@ -17,7 +17,7 @@ from sim.readers.instance import Instance, Step, Way
 from sim.readers.logs.matching import Match, Single, matches, sides_of, singles_of
 from sim.readers.logs.measures import OTHER_UNIT, apart
 from sim.readers.source import Source
-from sim.readers.tables.units import SECONDS
+from sim.readers.units import SECONDS
 from sim.readers.values import counted, listed
 
 Bounds = tuple[float, float, float]

@@ -6,8 +6,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from planner.model.machines import Unit
-from sim.readers.tables import vocabulary
-from sim.readers.tables.units import unit_named
+from sim.readers import vocabulary
+from sim.readers.units import unit_named
 
 _LENGTH = re.compile(rf"\b({vocabulary.LENGTHS.replace(', ', '|')})\b")
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from planner.model.machines import Unit
 from sim.readers.tables.decimals import SPREAD, ends
 from sim.readers.tables.grid import Cell
-from sim.readers.tables.units import SECONDS, convert, rounded, unit_named
+from sim.readers.units import SECONDS, convert, rounded, unit_named
 from sim.readers.values import plain_digits, quoted
 
 Number = Callable[[Cell], float]

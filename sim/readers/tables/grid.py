@@ -14,7 +14,7 @@ import numpy as np
 
 from sim.errors import InputError
 from sim.readers import limits
-from sim.readers.source import Place, Source
+from sim.readers.source import Source
 from sim.readers.tables.markup import Markup
 from sim.readers.values import counted, listed, quoted, tidy
 
@@ -106,7 +106,7 @@ class Grid:
             return Record(record.number, cells)
         return record
 
-    def place(self, record: Record | None = None) -> Place:
+    def place(self, record: Record | None = None) -> int | str | None:
         if record and record.place:
             return record.place
         if self.delimiter:

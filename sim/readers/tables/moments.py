@@ -6,8 +6,8 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 
 from sim.readers.tables.grid import Cell, Grid, Record
-from sim.readers.tables.vocabulary import MONTHS, WEEKDAYS
 from sim.readers.values import plain_digits, quoted
+from sim.readers.vocabulary import MONTHS, WEEKDAYS
 
 _TIME = re.compile(
     r"(?:T|,? |,? (?:at|um) )([0-9]{1,2})(?::([0-9]{2})(?::([0-9]{2}(?:[.,][0-9]+)?))?|(?= ?[ap]m))"

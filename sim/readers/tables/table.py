@@ -7,9 +7,9 @@ from copy import copy
 from dataclasses import dataclass, field, replace
 
 from sim.errors import InputError
+from sim.readers import vocabulary
 from sim.readers.model import Settings
 from sim.readers.source import Place, Spot
-from sim.readers.tables import vocabulary
 from sim.readers.tables.grid import NO_RESULT, Cell, Grid, Record
 from sim.readers.tables.headings import Heading, heading, mentions
 from sim.readers.tables.moments import is_date

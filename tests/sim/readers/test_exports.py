@@ -105,7 +105,8 @@ TABLES = [
     ("Job,Machine,Time (min),Due (h),Priority // A,M,30,2,High", "A d120 w3: M 30"),
     (f"{J},Start,End,Arrival,Ready // A,M,2,7,9,1,5 // A,N,1,9,10,1,5", "A r5: M 2, N 1"),
     (
-        "Job,Machine,Hours,Release,Due date // A,M,2,4.1.2027 06:00,5.1.2027 // B,M,1,4.1.2027 8:00,",
+        "Job,Machine,Hours,Release,Due date // A,M,2,4.1.2027 06:00,5.1.2027 // "
+        "B,M,1,4.1.2027 8:00,",
         "A d18: M 2; B r2: M 1",
     ),
     # Choices
@@ -145,7 +146,8 @@ TABLES = [
     ),
     # Progress
     (
-        f"{J},Status,Elapsed // A,M,5,Done, // A,N,5,In progress,2 // A,M,1,Open, // B,M,1,Cancelled,",
+        f"{J},Status,Elapsed // A,M,5,Done, // A,N,5,In progress,2 // A,M,1,Open, // "
+        "B,M,1,Cancelled,",
         "A: M 5 done, N 5 ran 2, M 1",
     ),
     ("Job,Machine,Qty,Qty done,Cycle time // A,M,10,10,1 // A,N,10,4,2", "A: M 10 done, N 12"),
@@ -193,19 +195,59 @@ QUESTIONS = [
     (f"{J},Qty // A,M,2,10", "--per piece", {"per": "piece"}, "A: M 20"),
     (f"{J},Qty // A,M,2,10", "--per lot", {"per": "lot"}, "A: M 2"),
     (f"{J},Setup (min) // A,M,2,30", "--unit", {"unit": "h"}, "A: M 2.5"),
-    (f"{J},Scrap %,Queue time // A,M,2,5,1", "--ignore 'Scrap %,Queue time'", {"ignore": "Scrap %,Queue time"}, "A: M 2"),
+    (
+        f"{J},Scrap %,Queue time // A,M,2,5,1",
+        "--ignore 'Scrap %,Queue time'",
+        {"ignore": "Scrap %,Queue time"},
+        "A: M 2",
+    ),
     (f"{J},Wait // A,M,2,5", "--columns", {"columns": "lag=Wait"}, "A: M 2 lag 5"),
-    (f"{J},Release // A,M,2,1 // A,N,2,4", "--job-dates widest", {"job_dates": "widest"}, "A r1: M 2, N 2"),
-    (f"{J},Due // A,M,2,5 // A,N,2,9", "--job-dates narrowest", {"job_dates": "narrowest"}, "A d5: M 2, N 2"),
+    (
+        f"{J},Release // A,M,2,1 // A,N,2,4",
+        "--job-dates widest",
+        {"job_dates": "widest"},
+        "A r1: M 2, N 2",
+    ),
+    (
+        f"{J},Due // A,M,2,5 // A,N,2,9",
+        "--job-dates narrowest",
+        {"job_dates": "narrowest"},
+        "A d5: M 2, N 2",
+    ),
     (f"{J},Due // A,M,2,2027-01-05", "--start", {"start": START, "unit": "hours"}, "A d18: M 2"),
-    ("Job,Machine,Days,Release,Due // A,M,2,1/1/27,2/1/27", "--dates month-first", {"dates": "month-first"}, "A d31: M 2"),
-    ("Job,Machine,Days,Release,Due // A,M,2,46391,46393.5", "--dates numbers", {"dates": "numbers"}, "A r46391 d46393.5: M 2"),
-    ("Job,Machine,Duration (h),Release,Due // A,M,2,46391,46393.5", "--dates serial", {"dates": "serial"}, "A d60: M 2"),
+    (
+        "Job,Machine,Days,Release,Due // A,M,2,1/1/27,2/1/27",
+        "--dates month-first",
+        {"dates": "month-first"},
+        "A d31: M 2",
+    ),
+    (
+        "Job,Machine,Days,Release,Due // A,M,2,46391,46393.5",
+        "--dates numbers",
+        {"dates": "numbers"},
+        "A r46391 d46393.5: M 2",
+    ),
+    (
+        "Job,Machine,Duration (h),Release,Due // A,M,2,46391,46393.5",
+        "--dates serial",
+        {"dates": "serial"},
+        "A d60: M 2",
+    ),
     (f'{J} // A,"[M,N]","[4,6]"', "--time-cell list", {"time_cell": "list"}, "A: M 4|N 6"),
-    (f"{J},Status // A,M,1,Done // A,N,2,On hold", "--columns done=Status", {"columns": "done=Status"}, "A: M 1 done, N 2"),
+    (
+        f"{J},Status // A,M,1,Done // A,N,2,On hold",
+        "--columns done=Status",
+        {"columns": "done=Status"},
+        "A: M 1 done, N 2",
+    ),
     (f"{J},Status // A,M,1,Done", "--ignore Status", {"ignore": ["status"]}, "A: M 1"),
-    ("Job,Step,Operation,Machine,Time // A,1,Cut,M,1 // A,1,Wash,N,2", "--ignore Operation", {"ignore": "Operation"}, "A: M 1|N 2"),
-]  # fmt: skip
+    (
+        "Job,Step,Operation,Machine,Time // A,1,Cut,M,1 // A,1,Wash,N,2",
+        "--ignore Operation",
+        {"ignore": "Operation"},
+        "A: M 1|N 2",
+    ),
+]
 
 
 @pytest.mark.parametrize(
@@ -247,7 +289,10 @@ def test_bad_values_have_a_line_and_a_cause(refusal, heading, cells, cause):
     assert (error.place, cause in error.cause) == (3, True), str(error)
 
 
-ROUTINGS = "Product,Step,Machine,Setup,Time per piece // Lid,10,Saw,5,1 // Lid,20,Mill,0,2 // Pot,10,Mill,1,3"
+ROUTINGS = (
+    "Product,Step,Machine,Setup,Time per piece // Lid,10,Saw,5,1 // "
+    "Lid,20,Mill,0,2 // Pot,10,Mill,1,3"
+)
 ORDERS = "Order,Product,Qty,Due // 1,Lid,10,50 // 2,lid,1,9"
 JOINED = "1 d50: Saw 15, Mill 20; 2 d9: Saw 6, Mill 2"
 STEPS = f"{J},Colour // A,M,1,light // B,M,2,dark // B,Oven,3,dark"
@@ -278,21 +323,48 @@ def test_a_fault_in_the_orders_names_their_file(refusal, save):
 
 
 BOOKS = [
-    ({"Ops": f"{J} // A,M,1 // B,M,2", "Jobs": "Job,Release,Due,Weight // a,1,5,2"}, "A r1 d5 w2: M 1; B: M 2"),
-    ({"Ops": f"{J} // A,M,1", "Summary": "Job,Start,End // A,3,4"}, "A: M 1"),
-    ({"R": ROUTINGS, "Demand": "Item,Quantity // Pot,2 // Pot,3", "Stock": "Item,Quantity // Lid,9"}, "Pot: Mill 7; Pot (2): Mill 10"),
-    ({"R": ROUTINGS, "MO": "Reference,Product,Quantity,State // X,Pot,2,Confirmed // Y,Gone,1,Done"}, "X: Mill 7"),
     (
-        {"R": ROUTINGS, "Orders": "Order,Product,Qty // 7,Pot,2", "BOM": "Product,Component,Qty // Pot,Lid,3 // Pot,Steel,1"},
+        {"Ops": f"{J} // A,M,1 // B,M,2", "Jobs": "Job,Release,Due,Weight // a,1,5,2"},
+        "A r1 d5 w2: M 1; B: M 2",
+    ),
+    ({"Ops": f"{J} // A,M,1", "Summary": "Job,Start,End // A,3,4"}, "A: M 1"),
+    (
+        {
+            "R": ROUTINGS,
+            "Demand": "Item,Quantity // Pot,2 // Pot,3",
+            "Stock": "Item,Quantity // Lid,9",
+        },
+        "Pot: Mill 7; Pot (2): Mill 10",
+    ),
+    (
+        {
+            "R": ROUTINGS,
+            "MO": "Reference,Product,Quantity,State // X,Pot,2,Confirmed // Y,Gone,1,Done",
+        },
+        "X: Mill 7",
+    ),
+    (
+        {
+            "R": ROUTINGS,
+            "Orders": "Order,Product,Qty // 7,Pot,2",
+            "BOM": "Product,Component,Qty // Pot,Lid,3 // Pot,Steel,1",
+        },
         "7: Mill 7; 7 Lid: Saw 11, Mill 12; 7 Lid.2<7.1",
     ),
     ({"Ops": f"{J} // A,M,1 // B,M,2", "Links": "Before,After // B,A"}, "A: M 1; B: M 2; B.1<A.1"),
     ({"Ops": f"{J} // A,M,1", "Machines": "Name,Quantity // m,2 // Spare,1"}, "A: M#1 1|M#2 1"),
-    ({"Ops": f"{J} // A,Turning,1", "Park": "Machine,Work center // L1,Turning // L2,Turning"}, "A: L1 1|L2 1"),
-    ({"Times": "Job,Saw,Mill // A,1,2", "Machines": "Machine,Count // Saw,2 // Mill,1"}, "A: Saw#1 1|Saw#2 1, Mill 2"),
+    (
+        {"Ops": f"{J} // A,Turning,1", "Park": "Machine,Work center // L1,Turning // L2,Turning"},
+        "A: L1 1|L2 1",
+    ),
+    (
+        {"Times": "Job,Saw,Mill // A,1,2", "Machines": "Machine,Count // Saw,2 // Mill,1"},
+        "A: Saw#1 1|Saw#2 1, Mill 2",
+    ),
     (
         {
-            "operation": "name,item,type,owner,priority,duration,duration per unit // Make,chair,routing,,1,, // "
+            "operation": "name,item,type,owner,priority,duration,duration per unit // "
+            "Make,chair,routing,,1,, // "
             "Glue,,time_per,Make,2,00:10:00,00:02:00 // Cut,,fixed_time,Make,1,01:00:00,",
             "operation resource": "operation,resource,quantity // Cut,saw,1 // Glue,bench,1",
             "resource": "name,maximum // saw,1 // bench,2",
@@ -300,7 +372,7 @@ BOOKS = [
         },
         "D1: saw 60, bench#1 50|bench#2 50",
     ),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize(("sheets", "shop"), BOOKS, ids=range(len(BOOKS)))
@@ -354,10 +426,14 @@ def test_a_matrix_as_a_dataframe():
     assert told(from_frame(frame).shop) == "P: Saw 2, Mill 3; Q: Saw 4, Mill 1"
 
 
-JOB = "Shop: Job // Job: J1 //   RGB: 1;2;3 //   Release: 2 //   Due: 9 //   Weight: 3 //   Oper: W1;4;B //   Oper: W2;1;A"
+JOB = (
+    "Shop: Job // Job: J1 //   RGB: 1;2;3 //   Release: 2 //   Due: 9 // "
+    "  Weight: 3 //   Oper: W1;4;B //   Oper: W2;1;A"
+)
 MCH = (
     "Flexible: // Workcenter: W1 //   Release: 0 //   Status: A //   Setup: A;B;1 B;A;2 //   "
-    "Machine: W1.1 //     Release: 5 //   Machine: W1.2 //     Status: B // Workcenter: W2 //   Status: A"
+    "Machine: W1.1 //     Release: 5 //   Machine: W1.2 //     Status: B // "
+    "Workcenter: W2 //   Status: A"
 )
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple
 
-from sim.readers.tables import vocabulary
+from sim.readers import vocabulary
 from sim.readers.tables.finding.roles import Roles
 from sim.readers.tables.headings import mentions, roles_of
 from sim.readers.tables.table import Table

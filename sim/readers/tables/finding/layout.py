@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from sim.errors import InputError
+from sim.readers import vocabulary
 from sim.readers.model import Settings
-from sim.readers.tables import vocabulary
 from sim.readers.tables.finding.beside import Names, find_terms, kind_of
 from sim.readers.tables.finding.roles import Roles
 from sim.readers.tables.finding.steps import find_roles

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Iterable
 
-from sim.readers.tables import vocabulary
+from sim.readers import vocabulary
 from sim.readers.tables.headings import NO_COLUMN, heading, is_one_of, mentions, roles_of
 from sim.readers.tables.moments import is_date
 from sim.readers.tables.parts.measures import DURATIONS, POINTS, unit_in

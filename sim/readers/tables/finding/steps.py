@@ -4,15 +4,15 @@ import math
 import re
 from collections.abc import Sequence
 
+from sim.readers import vocabulary
 from sim.readers.model import ROLES
-from sim.readers.tables import vocabulary
 from sim.readers.tables.finding.roles import Roles
 from sim.readers.tables.headings import heading, is_one_of, mentions, roles_of, words_of
 from sim.readers.tables.names import step_number
 from sim.readers.tables.parts.progress import is_flag
 from sim.readers.tables.parts.work import basis_in
 from sim.readers.tables.table import Table, missing_roles
-from sim.readers.tables.units import SECONDS
+from sim.readers.units import SECONDS
 from sim.readers.values import listed, quoted
 
 _SAMPLED = 200

@@ -1,6 +1,7 @@
 """Machine cells that list several machines, and time cells that list a time for each."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
@@ -73,12 +74,12 @@ def _lists(
 ) -> dict[str, tuple[str, ...]]:
     """A cell with separators is a list if its parts are machines elsewhere, or numbered alike."""
     said, texts = table.settings.machine_cell, list(dict.fromkeys(cells))
-    as_names = {text: (text,) for text in texts}
+    as_names: dict[str, tuple[str, ...]] = {text: (text,) for text in texts}
     if said == "name":
         return as_names
     known = {text.casefold() for text in (*texts, *elsewhere)}
     whole = {text.casefold() for text in elsewhere}
-    lists = {text: _parts(text) for text in texts if isinstance(text, Joined)}
+    lists: dict[str, list[str]] = {text: _parts(text) for text in texts if isinstance(text, Joined)}
     lists |= {text: parts for text in texts if (parts := _bracketed(text, known)) is not None}
     known.update(part.casefold() for parts in lists.values() for part in parts)
     open_ = {t: _parts(t) for t in texts if t not in lists and t.casefold() not in whole}
@@ -112,10 +113,7 @@ def _lists(
 
 
 def _repeated(names: Iterable[str]) -> set[str]:
-    seen, twice = set(), set()
-    for name in names:
-        (twice if name in seen else seen).add(name)
-    return twice
+    return {name for name, count in Counter(names).items() if count > 1}
 
 
 def _with_own_times(table: Table, machines: list[tuple[str, ...]]) -> Choices:

@@ -3,10 +3,9 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from sim.readers import limits
+from sim.readers import limits, vocabulary
 from sim.readers.dates import Shifts, parse_shifts
 from sim.readers.instance import Fact, Step
-from sim.readers.tables import vocabulary
 from sim.readers.tables.grid import Cell
 from sim.readers.tables.headings import is_one_of, words_of
 from sim.readers.tables.parts.choices import Choices

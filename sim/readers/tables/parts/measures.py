@@ -14,7 +14,7 @@ from sim.readers.tables.grid import Cell, Record
 from sim.readers.tables.headings import heading, words_of
 from sim.readers.tables.moments import SERIALS, Dates, is_date
 from sim.readers.tables.table import BLANKS, TIME_ROLES, Table
-from sim.readers.tables.units import rounded, unit_named
+from sim.readers.units import rounded, unit_named
 from sim.readers.values import listed, quoted
 
 DURATIONS = (*TIME_ROLES, "deviation", "setup", "teardown", "lag", "move", "elapsed")

@@ -5,8 +5,8 @@ from datetime import datetime
 from typing import NamedTuple
 
 from planner.model.machines import Calendar
+from sim.readers import vocabulary
 from sim.readers.dates import Point, time_of
-from sim.readers.tables import vocabulary
 from sim.readers.tables.grid import Cell
 from sim.readers.tables.headings import is_one_of
 from sim.readers.tables.parts.measures import Measures

@@ -6,9 +6,9 @@ from functools import cache, partial
 from typing import Any
 
 from planner.model.machines import Calendar
+from sim.readers import vocabulary
 from sim.readers.dates import spell_date, time_of
 from sim.readers.instance import Fact
-from sim.readers.tables import vocabulary
 from sim.readers.tables.grid import Cell
 from sim.readers.tables.headings import is_one_of
 from sim.readers.tables.parts.measures import Measures

@@ -3,12 +3,12 @@
 import math
 from typing import NamedTuple
 
-from sim.readers.tables import vocabulary
+from sim.readers import vocabulary
 from sim.readers.tables.headings import is_one_of
 from sim.readers.tables.parts.measures import Measures, unit_in
 from sim.readers.tables.parts.progress import flag_in
 from sim.readers.tables.table import TIME_ROLES
-from sim.readers.tables.units import rounded
+from sim.readers.units import rounded
 
 _DEVIATIONS = math.sqrt(3)
 """Either side of the mean. Uniform draws from that interval have the stated deviation."""

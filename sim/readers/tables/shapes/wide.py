@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator
 
 from sim.errors import InputError
+from sim.readers import vocabulary
 from sim.readers.instance import check_size
 from sim.readers.model import Settings
-from sim.readers.tables import vocabulary
 from sim.readers.tables.grid import Cell, Grid, Record
 from sim.readers.tables.headings import heading, mentions, roles_of, words_of
 from sim.readers.tables.shapes.sheets import matrix_header
 from sim.readers.tables.table import BLANKS, Table, is_numeric
-from sim.readers.tables.units import unit_named
+from sim.readers.units import unit_named
 from sim.readers.values import quoted
 
 _UNIT_AFTER = re.compile(r"(.+?) ?[(\[]([^()\[\]]+)[)\]]")

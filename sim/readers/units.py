@@ -1,7 +1,7 @@
 """Units of time: their names, and conversion. A day has 24 hours."""
 
 from planner.model.machines import Unit
-from sim.readers.tables.vocabulary import UNITS
+from sim.readers.vocabulary import UNITS
 
 SECONDS: dict[Unit, int] = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
 

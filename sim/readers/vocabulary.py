@@ -367,9 +367,9 @@ WEIGHTY_SHEETS = (
 )
 HARMLESS = (
     "cost, price, hour rate, hourly, note, comment, remark, description, created, creation, "
-    "modified, updated, exported, printed, labor, labour, lead, flow, completion, slack, tardiness, "
-    "lateness, idle, stock, hand, kosten, preis, bemerkung, erstellt, geändert, personal, "
-    "personen, durchlauf, bestand"
+    "modified, updated, exported, printed, labor, labour, lead, flow, completion, slack, "
+    "tardiness, lateness, idle, stock, hand, kosten, preis, bemerkung, erstellt, geändert, "
+    "personal, personen, durchlauf, bestand"
 )
 """With one of these words it would not."""
 ORDER_SHEETS = "order, demand, auftrag, aufträge, fertigungsaufträge, kundenaufträge"
