@@ -3,6 +3,7 @@
 A page's blocks are taken in order, in a folder that holds a copy of scenarios/ and docs/:
 
 - a block whose first line is `# NAME.EXT` is saved as that file;
+- so is a block after a line that has "as `NAME.EXT`", since JSON has no comments;
 - each line of an `sh` block is run, and must succeed;
 - a `text` block straight after that quotes lines of its output, with … for what is left out;
 - a `pycon` block is a doctest;
@@ -29,6 +30,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```\n*", re.DOTALL | re.MULTILINE)
 FLAG = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
+SAVED_AS = re.compile(r" as `([\w-]+\.\w+)`")
 LANGUAGES = ("sh", "text", "pycon", "python", "yaml", "csv", "json")
 
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -110,8 +112,10 @@ def missing_from(output, excerpt):
 @every_page
 def test_the_examples_run(page, shell):
     output, output_ends, names = "", None, {"__name__": "__main__"}
-    for block in BLOCK.finditer(page.read_text("utf-8")):
+    text = page.read_text("utf-8")
+    for block in BLOCK.finditer(text):
         language, body = block.groups()
+        before = text[: block.start()].rstrip().rpartition("\n")[2]
         assert language in LANGUAGES, body
         if language == "sh" and re.match(r"# Not tested: \w", body):
             for line in body.splitlines():
@@ -126,7 +130,7 @@ def test_the_examples_run(page, shell):
             outcome = runner.run(test, out=report.append, clear_globs=False)
             assert outcome.attempted and not outcome.failed, "".join(report)
             names = test.globs
-        elif named := re.match(r"# ([\w-]+\.\w+)\n", body):
+        elif named := re.match(r"# ([\w-]+\.\w+)\n", body) or SAVED_AS.search(before):
             Path(named[1]).write_text(body, encoding="utf-8")
 
 

@@ -1,4 +1,4 @@
-"""`example`: the bundled scenarios."""
+"""`example`: the bundled scenarios and tables."""
 
 import sys
 from difflib import get_close_matches
@@ -15,31 +15,32 @@ from sim.errors import InputError
 
 
 def command(
-    name: Annotated[str | None, typer.Argument(help="The scenario to print.")] = None,
+    name: Annotated[str | None, typer.Argument(help="The scenario or table to print.")] = None,
     as_json: Json = False,
 ) -> None:
     """List the bundled scenarios, or print one."""
-    texts = _bundled()
+    scenarios, tables = _bundled(".yaml"), _bundled(".csv")
     if name is None:
-        _list(texts, as_json)
+        _list(scenarios, list(tables), as_json)
         return
-    name = name.removesuffix(".yaml")
+    name, texts = name.removesuffix(".yaml"), scenarios | tables
     if name not in texts:
         near = get_close_matches(name, texts, 1)
         advice = f"did you mean {near[0]!r}?" if near else f"choose from {', '.join(texts)}"
         raise InputError(f"there is no example {name!r}: {advice}")
     if as_json:
-        print_json({"format": 1, "name": name, "about": _about(texts[name]), "text": texts[name]})
+        about = _about(texts[name]) if name in scenarios else None
+        print_json({"format": 1, "name": name, "about": about, "text": texts[name]})
     else:
         sys.stdout.write(texts[name])
 
 
-def _bundled() -> dict[str, str]:
+def _bundled(suffix: str) -> dict[str, str]:
     entries = sorted(files("scenarios").iterdir(), key=lambda entry: entry.name)
     return {
         entry.name.removesuffix(".yaml"): entry.read_text("utf-8")
         for entry in entries
-        if entry.name.endswith(".yaml")
+        if entry.name.endswith(suffix)
     }
 
 
@@ -48,14 +49,14 @@ def _about(text: str) -> str:
     return text.partition("\n")[0].lstrip("# ")
 
 
-def _list(texts: dict[str, str], as_json: bool) -> None:
+def _list(texts: dict[str, str], tables: list[str], as_json: bool) -> None:
     if as_json:
         examples = [{"name": name, "about": _about(text)} for name, text in texts.items()]
-        print_json({"format": 1, "examples": examples})
+        print_json({"format": 1, "examples": examples, "tables": tables})
         return
     table = Table.grid(padding=(0, 2))
     table.add_column(style="bold", no_wrap=True)
     for name, text in texts.items():
         table.add_row(name, _about(text))
-    advice = "\nSave one with: stableshop example workshop > workshop.yaml"
-    show(Group(table, advice))
+    advice = "Save one with: stableshop example workshop > workshop.yaml"
+    show(Group(table, f"\nTables: {', '.join(tables)}", advice))

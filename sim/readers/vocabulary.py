@@ -47,7 +47,7 @@ WHOLE = "total, gesamt, expected duration, duration expected, erwartete dauer"
 
 _TIME = (
     "p, t, pt, time, duration, dur, processing, process, proc, run, runtime, cycle, machining, "
-    "dauer, zeit, zeiten, duracion, bearbeitung, bearbeiten, lauf, takt, zyklus, prozess"
+    "dauer, zeit, zeiten, duracion, bearbeitung, bearbeiten, lauf, takt, zyklus, prozess, vgw02"
 )
 _DATE = "date, time, datetime, timestamp, day, at, on, by, datum, termin, zeit, am, job, order"
 _PLANNED = "planned, plan, scheduled, expected, basic, geplant, geplanter, geplantes, soll"
@@ -147,7 +147,7 @@ ROLES = {
     "time": Role(
         (
             "",
-            "operation, op, task, job, step, machine, maschine, maschinen, vorgang, te, vgw02, "
+            "operation, op, task, job, step, machine, maschine, maschinen, vorgang, te, "
             "manual, default, manuelle, work, fertigung, arbeit",
             "pj, j, ij, pij",
             "total, gesamt, total operation, total work",

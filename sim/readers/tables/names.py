@@ -8,7 +8,9 @@ from sim.readers import limits
 from sim.readers.tables.table import Table
 from sim.readers.values import listed, parse_name
 
-_STEP = re.compile(r"(?i)(?:o|op|operation|s|step|t|task)?[ _.#-]*([0-9]{1,15}(?:[.,][0-9]+)?)")
+_STEP = re.compile(
+    r"(?i)(?:o|op|operation|s|step|t|task)?[ _.#-]*([0-9]{1,15}(?:[.,][0-9]+)?(?:e\+[0-9]{1,2})?)"
+)
 
 
 def step_number(text: str, job: str = "") -> float | None:

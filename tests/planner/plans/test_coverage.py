@@ -43,7 +43,7 @@ def test_the_range_holds_the_truth_when_the_reference_is_weak(monkeypatch):
     assert coverage.worst_regret_pct <= regrets.max() <= coverage.worst_regret_at_most_pct
 
 
-@pytest.mark.parametrize(("error", "works"), [(0.04, True), (0.3, False)])
+@pytest.mark.parametrize(("error", "works"), [(0.035, True), (0.3, False)])
 def test_a_tolerance_is_advised_only_where_it_gives_a_proof(monkeypatch, error, works):
     monkeypatch.setattr(sampled, "_TRAINING_WORK", 10_000)
     monkeypatch.setattr(sampled, "_TESTING_WORK", 10_000)

@@ -21,11 +21,11 @@ def test_json_lists_every_operation(capsys):
 
 
 def test_the_screen_shows_how_a_table_was_understood(tmp_path, capsys):
-    (tmp_path / "t").write_text("Order;Machine;Hours;Due\n[/x];<b>;1,5;Friday\n")
+    (tmp_path / "t").write_text("Order;Machine;Hours;Colour\n[/x];<b>;1,5;Red\n")
     assert main(["check", str(tmp_path / "t")]) == 0
     out, err = capsys.readouterr()
     assert "job = 'Order'" in out and "[/x]  <b> 1.5" in out
-    assert "not used: 'Due'" in err
+    assert "not used: 'Colour'" in err
 
 
 def test_json_of_a_floor(capsys):

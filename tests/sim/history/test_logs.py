@@ -13,7 +13,7 @@ from sim.readers import limits
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
-REAL = Path("/work/shared/data/tables/production_log.csv")
+REAL = Path(__file__).parents[4] / "shared" / "data" / "tables" / "production_log.csv"
 MINUTES = list(range(11, 50))  # The 5%, 50% and 95% points of these 39 are 12, 30 and 48.
 STARTS = [datetime(2026, 3, 1, 23, 40) + timedelta(hours=17 * n) for n in range(39)]
 ENDS = [start + timedelta(minutes=m) for start, m in zip(STARTS, MINUTES, strict=True)]

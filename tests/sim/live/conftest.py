@@ -8,7 +8,7 @@ import pytest
 from sim.cli import main
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def files():
     return Path(__file__).parent / "files"
 

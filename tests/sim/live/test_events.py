@@ -1,7 +1,6 @@
 """Breakdowns, new and cancelled jobs, confirmed starts and the written state, by the command."""
 
 import json
-from functools import partial
 
 import pytest
 
@@ -18,9 +17,19 @@ TO_THE_END = [
 ]
 
 
+@pytest.fixture(scope="module")
+def saved_plan(files, tmp_path_factory):
+    path = tmp_path_factory.mktemp("floor") / "plan.json"
+    assert main(["plan", str(files / "floor.yaml"), "--out", str(path)]) == 0
+    return path
+
+
 @pytest.fixture
-def floor(control, files):
-    return partial(control, shop=files / "floor.yaml")
+def floor(control, files, saved_plan):
+    def run(events, *flags, **options):
+        return control(events, "--plan", saved_plan, *flags, shop=files / "floor.yaml", **options)
+
+    return run
 
 
 def test_decisions_assign_prepare_and_wake(floor):

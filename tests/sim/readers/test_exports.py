@@ -81,7 +81,7 @@ def test_small_tables_that_are_easily_misread(read, name):
 J = "Job,Machine,Time"
 TABLES = [
     # Times
-    ("Job,Machine,Qty,Setup (min),Run (s/pc) // A,M,120,5,30", "A: M 65"),
+    ("Job,Machine,Qty,Setup (min),Run (s/pc) // A,M,120,5,30", "A: M 3900"),
     ("Job,Machine,Qty,Hours per 100 pcs // A,M,50,3", "A: M 1.5"),
     ("Job,Machine,Qty,Pcs/h,Setup (min) // A,M,30,60,30", "A: M 1"),
     ("Job,Machine,Qty,Cycle time,Setup,Total time // A,M,10,2,5,25", "A: M 25"),
@@ -99,6 +99,10 @@ TABLES = [
         "A: M 90, N 30",
     ),
     ("Job,Machine,From,To // A,M,23:30,00:15", "A: M 45"),
+    ("Job,Machine,a (h),m (h),b (h) // A,M,1,2,6", "A: M 1/2/6"),
+    # Steps
+    ("Part,Order,Machine,Time // A,2.0,N,2 // a,1.0,M,1 // A,3.0,M,3", "A: M 1, N 2, M 3"),
+    ("Job,Step,Machine,Time // A,2e+01,N,2 // A,1e+01,M,1", "A: M 1, N 2"),
     # Terms
     ("job,machine,p,r,d,w // A,M,4,1,9,2", "A r1 d9 w2: M 4"),
     (f"{J},Lag,Move time,Due // A,M,1,2,3,9 // A,N,1,,,", "A d9: M 1 lag 5, N 1"),

@@ -129,7 +129,7 @@ def _steps(tables: list[Table], everything: list[Table]) -> Layout:
         only_sheet(sure, "a shop")
     if not sure and (sheets := _sheets([table.grid for table in tables], settings)):
         return Layout("sheets", matrices=sheets)
-    for find in _pairs, ranked(0), lambda t: _joined(t, everything), ranked(1), _matrix, ranked(2):
+    for find in _pairs, ranked(0), lambda t: _joined(t, everything), ranked(1), ranked(2), _matrix:
         found = [
             layout
             for table in tables
@@ -193,7 +193,8 @@ def _matrix(given: Table) -> Layout | None:
     roles.fill("operation")
     find_terms(table)
     table.spread = [c for c in roles.free if table.title(c) and wide.holds_times(table, c)]
-    if "job" not in table.columns or not wide.is_matrix(table):
+    assigned = set(roles.candidates("machine")).difference(table.spread)
+    if "job" not in table.columns or assigned or not wide.is_matrix(table):
         return None
     return Layout("transposed" if wide.is_transposed(table) else "matrix", table)
 

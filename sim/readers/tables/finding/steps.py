@@ -41,7 +41,8 @@ def find_roles(table: Table, timed: bool = True) -> None:
     _amounts(roles)
     roles.terms()
     roles.take("family", filter(table.distinct, _without_numbers(roles, "setup")))
-    own = (table.columns.get(role) for role in ("job", "product", "operation", "id"))
+    naming = "job", "product", "operation", "id", *(["step"] * timed)
+    own = map(table.columns.get, naming)
     roles.links({text.casefold() for column in own for text in table.distinct(column)})
     if table.columns.keys().isdisjoint(["predecessors", "parent"]):
         table.columns.pop("id", None)
@@ -136,11 +137,13 @@ def _counts_steps(roles: Roles, column: int, products: list[str]) -> bool:
     if "step" not in roles_of(table.title(column)) or not roles.lacks("step"):
         return False
     others = [c for c in roles.candidates("step") if c != column and _numbered(table, c)]
-    if others or not all(text.isdecimal() and len(text) < 6 for text in texts):
+    if others:
         return False
-    numbers: dict[str, list[int]] = {}
+    numbers: dict[str, list[float]] = {}
     for product, text in zip(products, texts, strict=True):
-        numbers.setdefault(product, []).append(int(text))
+        if not text[:1].isdecimal() or (number := step_number(text)) is None:
+            return False
+        numbers.setdefault(product.casefold(), []).append(number)
     firsts = {min(own) for own in numbers.values()}
     if len(firsts) > 1 or min(firsts, default=0) > _FIRST_STEP or len(numbers) == len(texts):
         return False
@@ -208,9 +211,7 @@ def _times(roles: Roles) -> None:
 def _bounds(roles: Roles) -> None:
     """Three headings such as a, m, b; or two that differ only in `min` and `max`."""
     titled = {words_of(roles.table.title(column)): column for column in roles.free}
-    bare = {
-        key[0]: c for key, c in titled.items() if len(key) == 1 + bool(key and key[-1] in _UNITS)
-    }
+    bare = {key[0]: c for key, c in titled.items() if key and _UNITS.issuperset(key[1:])}
     for triple in vocabulary.TRIPLES.split(", "):
         if all(word in bare for word in triple.split()):
             for role, word in zip(("min", "nominal", "max"), triple.split(), strict=True):
