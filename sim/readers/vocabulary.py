@@ -42,7 +42,7 @@ PIECES = "piece, pc, pcs, pce, unit, part, item, each, ea, stück, stk, st, teil
 LOTS = "lot, batch, order, job, los, auftrag, charge"
 PER_PIECE = "cycle, takt, zyklus, te, each, duration per, time per, time cycle manual"
 """Beside `per piece` and `piece time`, what marks a time as that of one piece."""
-WHOLE = "total, gesamt, expected duration, duration expected, erwartete dauer"
+WHOLE = "total, gesamt, expected duration, duration expected, erwartete dauer, time required"
 """What marks a time as that of the whole lot, with its setup."""
 
 _TIME = (
@@ -148,7 +148,7 @@ ROLES = {
         (
             "",
             "operation, op, task, job, step, machine, maschine, maschinen, vorgang, te, "
-            "manual, default, manuelle, work, fertigung, arbeit",
+            "manual, default, manuelle, work, fertigung, arbeit, required, needed, fuzzy, interval",
             "pj, j, ij, pij",
             "total, gesamt, total operation, total work",
         ),
@@ -319,6 +319,8 @@ ROLES = {
 
 TRIPLES = "a m b, o m p, to tm tp, l m u, a b c, t1 t2 t3, p1 p2 p3, a1 a2 a3"
 """Headings that, all together, are the least, the likely and the greatest time."""
+SUMS = "total, sum, total time, gesamt, summe"
+"""In a matrix, the headings of a column that adds up the others."""
 MACHINE_COUNTS = "quantity, qty, number, units, machines, menge, maximum"
 """On a list of machines, these too give their number."""
 
@@ -355,6 +357,7 @@ WEIGHTY = (
     "due, deadline, release, arrival, setup, changeover, quantity, qty, lag, delay, wait, waiting, "
     "queue, remaining, scrap, yield, efficiency, oee, overlap, capacity, count, rank, priority, "
     "rate, units, variance, cv, deviation, uncertainty, downtime, mtbf, mttr, availability, "
+    "tolerance, spread, plus, minus, delivery, repetition, repeat, toleranz, wiederholung, "
     "rüst, menge, anzahl, termin, warte, rest, ausschuss, effizienz, zeitgrad, nutzungsgrad, "
     "kapazität"
 )

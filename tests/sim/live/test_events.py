@@ -26,8 +26,8 @@ def saved_plan(files, tmp_path_factory):
 
 @pytest.fixture
 def floor(control, files, saved_plan):
-    def run(events, *flags, **options):
-        return control(events, "--plan", saved_plan, *flags, shop=files / "floor.yaml", **options)
+    def run(events, *flags, shop=files / "floor.yaml", **options):
+        return control(events, "--plan", saved_plan, *flags, shop=shop, **options)
 
     return run
 

@@ -100,6 +100,8 @@ TABLES = [
     ),
     ("Job,Machine,From,To // A,M,23:30,00:15", "A: M 45"),
     ("Job,Machine,a (h),m (h),b (h) // A,M,1,2,6", "A: M 1/2/6"),
+    ("Job,Machine,For Quantity,Time Required (mins) // A,M,10,30", "A: M 30"),
+    ("Job,Machine,Fuzzy time // A,M,1/2/6", "A: M 1/2/6"),
     # Steps
     ("Part,Order,Machine,Time // A,2.0,N,2 // a,1.0,M,1 // A,3.0,M,3", "A: M 1, N 2, M 3"),
     ("Job,Step,Machine,Time // A,2e+01,N,2 // A,1e+01,M,1", "A: M 1, N 2"),
@@ -122,6 +124,7 @@ TABLES = [
     (f"{J},No. of machines // A,M,4,2 // A,N,1,1", "A: M#1 4|M#2 4, N 1"),
     ("Job,Operation,Machine,Time // A,Check,Q,1 // A,Cut,M,2 // A,Check,R,1", "A: Q 1, M 2, R 1"),
     # Shapes
+    ("Job,M,N,Total // P,1,2,3 // Q,4,5,9", "P: M 1, N 2; Q: M 4, N 5"),
     ("Job,A,B,D,Due // P,1,,3,9 // Q,0,2,4,8", "P d9: A 1, D 3; Q d8: B 2, D 4"),
     ("Machine,P,Q // Saw,1,2 // Mill,3,4", "P: Saw 1, Mill 3; Q: Saw 2, Mill 4"),
     ("Job,Op,M1,M2 // P,1,4,6 // P,2,-,3", "P: M1 4|M2 6, M2 3"),
@@ -205,6 +208,13 @@ QUESTIONS = [
         {"ignore": "Scrap %,Queue time"},
         "A: M 2",
     ),
+    (
+        "Job,Machine,Batch,Time per unit // A,M,10,2",
+        "--columns quantity=Batch",
+        {"columns": "quantity=Batch"},
+        "A: M 20",
+    ),
+    (f"{J},Tolerance // A,M,10,2", "--ignore Tolerance", {"ignore": "Tolerance"}, "A: M 10"),
     (f"{J},Wait // A,M,2,5", "--columns", {"columns": "lag=Wait"}, "A: M 2 lag 5"),
     (
         f"{J},Release // A,M,2,1 // A,N,2,4",

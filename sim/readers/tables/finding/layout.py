@@ -192,7 +192,9 @@ def _matrix(given: Table) -> Layout | None:
     roles.fill("step", table.has_numbers)
     roles.fill("operation")
     find_terms(table)
-    table.spread = [c for c in roles.free if table.title(c) and wide.holds_times(table, c)]
+    table.excused.update(sums := roles.headed(vocabulary.SUMS))
+    timed = (c for c in roles.free if table.title(c) and wide.holds_times(table, c))
+    table.spread = [column for column in timed if column not in sums]
     assigned = set(roles.candidates("machine")).difference(table.spread)
     if "job" not in table.columns or assigned or not wide.is_matrix(table):
         return None

@@ -11,7 +11,7 @@ from sim.readers.tables.headings import heading, is_one_of, mentions, roles_of, 
 from sim.readers.tables.names import step_number
 from sim.readers.tables.parts.progress import is_flag
 from sim.readers.tables.parts.work import basis_in
-from sim.readers.tables.table import Table, missing_roles
+from sim.readers.tables.table import Table, ignoring, missing_roles
 from sim.readers.units import SECONDS
 from sim.readers.values import listed, quoted
 
@@ -293,6 +293,13 @@ def _amounts(roles: Roles) -> None:
 
     fits("count", 1, "machine", "job")
     fits("quantity", 2, "job", "machine")
+    if roles.lacks("quantity") and table.heading("time").per == "piece":
+        for column in [*roles.candidates("quantity"), *roles.headed("batch, lot, los")]:
+            if table.has_numbers(column):
+                title = table.title(column)
+                flags = table.giving("quantity", column), ignoring([title], table.settings)
+                cause = f"{quoted(title)} could be the number of pieces"
+                raise table.error(f"{cause}: give {' or '.join(flags)}")
 
 
 def _whole_or_parts(roles: Roles) -> None:
