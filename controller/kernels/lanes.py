@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from planner.kernels.clock import closure
 from planner.kernels.jit import inline, inner, kernel
 from planner.model.hours import Hours
-from planner.numeric import Floats, Ints, Records
+from planner.numeric import Flags, Floats, Ints, Records
 
 LANES = 64
 Indices = NDArray[np.uint32]
@@ -68,6 +68,16 @@ class Lanes(NamedTuple):
     state: Ints
 
 
+class Rest(NamedTuple):
+    """`sequence` begins with so many `running` modes, and has room for those of the operations
+    that are `waiting`, and one more.
+    """
+
+    sequence: Indices
+    running: int
+    waiting: Flags
+
+
 @kernel
 def deal(
     lanes: Lanes, slots: Ints, quantiles: Floats, ranks: NDArray[np.uint8], row: int, tick: float
@@ -104,13 +114,16 @@ def list_closed(hours: Hours, tick: float, latest: int, closed: Ints) -> None:
 
 @kernel
 def score(
-    lanes: Lanes, sequences: Indices, blocks: int, values: NDArray[Any], means: Floats
+    lanes: Lanes, sequences: Ints, rest: Rest, blocks: int, values: NDArray[Any], means: Floats
 ) -> None:
-    """The mean of each row's objective, in ticks times whole weights."""
+    """The mean objective of going on as each row says, in ticks times whole weights."""
     for k in range(sequences.shape[0]):
-        total = 0
+        count, total = rest.running, 0
+        for number in sequences[k]:
+            rest.sequence[count] = number
+            count += rest.waiting[lanes.modes[number].operation]
         for block in range(blocks):
-            total += time_block(lanes, sequences[k], block, values)
+            total += time_block(lanes, rest.sequence[:count], block, values)
         means[k] = total / (blocks * LANES)
 
 

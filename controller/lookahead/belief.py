@@ -12,6 +12,8 @@ from planner.numeric import EPS, Floats, ordinary
 QUANTILES = 256
 
 _SHARES = (np.arange(QUANTILES) + 0.5) / QUANTILES
+_BEYOND = [k + (_SHARES * (QUANTILES - k)).astype(int) for k in range(QUANTILES)]
+"""For each number of quantiles that have passed, the ranks of those that stand for the rest."""
 _SUMMED = 5  # about how many jobs' completions one delay moves
 
 
@@ -38,7 +40,7 @@ class Prior:
         times = self.quantiles[slot]
         passed = times.searchsorted(elapsed + EPS * seen.now, "right")
         if passed < QUANTILES:
-            return times[passed + (_SHARES * (QUANTILES - passed)).astype(int)] - elapsed
+            return times.take(_BEYOND[passed]) - elapsed
         upper = seen.shop.times.stated[2, slot]
         if elapsed < upper:
             return _SHARES * (upper - elapsed)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from controller.kernels import anneal as annealing
-from controller.kernels.lanes import LANES, Indices, deal, score
+from controller.kernels.lanes import LANES, Indices, Rest, deal, score
 from controller.kernels.swaps import swap_gains
 from controller.lookahead.belief import prior
 from controller.lookahead.present import present, repair_left
@@ -62,8 +62,12 @@ class Outlook:
         self._running = (
             seen.modes[list(seen.running)] if shop.flexible else np.array(seen.running, np.int64)
         )
+        self._rest = Rest(np.empty(len(shop) + 1, np.uint32), len(self._running), seen.waiting)
+        self._rest.sequence[: len(self._running)] = self._running
         for i, slot in zip(seen.running, shop.modes.slot[self._running].tolist(), strict=True):
-            self._quantiles[slot] = self.prior.left(i, seen) * self._stretch[slot]
+            self._quantiles[slot] = self.prior.left(i, seen)
+            if shop.can_break:
+                self._quantiles[slot] *= self._stretch[slot]
         graph = None if self._timeless and not seen.down else self._from_now(seen)
         unfinished = np.concatenate((self._running, sequence))
         horizon = _HEADROOM * (self._last_end(graph, unfinished) - (seen.now if graph else 0.0))
@@ -81,15 +85,10 @@ class Outlook:
         return 2 * self._ticks.tick * self._spread
 
     def estimates(self, sequences: Ints, blocks: int = BLOCKS) -> Floats:
-        """For each row, the mean objective, less a constant."""
+        """For each row, the mean objective, less a constant. What has started is passed over."""
         means, ticks = np.empty(len(sequences)), self._ticks
-        score(
-            ticks.lanes,
-            self._after_running(sequences),
-            min(blocks, self._blocks),
-            ticks.search.values,
-            means,
-        )
+        blocks, sequences = min(blocks, self._blocks), np.require(sequences, np.int64, "CW")
+        score(ticks.lanes, sequences, self._rest, blocks, ticks.search.values, means)
         return means * ticks.unit
 
     def estimate(self, sequence: Ints) -> float:

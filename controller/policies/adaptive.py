@@ -28,7 +28,8 @@ _RIVAL_SHARE = 0.3  # of the moves, for each rival to the draft
 _LEEWAY_SIZE = 120  # waiting operations: with more, all the work goes to the draft
 _STREAM_WORK = 2000  # for each decision in a window: a stream has very many
 _HASTE = 0.05  # in a window on a stream, what ending any job sooner is worth for those to come
-# With this many operations waiting, it rests until times have strayed by this share of a mean one.
+# With this many operations waiting, it only chooses among the orders that it has, until times have
+# strayed by this share of a mean one.
 _MANY, _NOTABLE = 40, 0.15
 _FIRST_LOOKS = 16  # sets of draws for the first decision
 
@@ -104,11 +105,11 @@ class Adaptive:
             return course.change(seen, self._name, self._draft, count, "takes in new work")
         if seen.opening:
             return course.keep(seen, count, "best order on average")
-        if self._rests(seen) or not is_contested(seen):
+        searches = not self._rests(seen)
+        if not (searches or (self._uncertain and count > 1)) or not is_contested(seen):
             return course.keep(seen, count)
-        self._surprise = 0.0
-        self._redraft(seen)
-        if gain := self._settle(seen):
+        self._redraft(seen, searches)
+        if gain := self._settle(seen, searches):
             reason = f"expected to gain {amount(gain)}"
             return course.change(seen, self._name, self._draft, count, reason)
         return course.keep(seen, count)
@@ -128,11 +129,11 @@ class Adaptive:
     def _weighs_leeway(self, seen: Observation) -> bool:
         return self._looks_on and len(self._shop) - len(seen.started) <= _LEEWAY_SIZE
 
-    def _settle(self, seen: Observation) -> float:
+    def _settle(self, seen: Observation, searches: bool) -> float:
         """Make the draft the order to act on now. Returns the gain if that is a switch, else 0."""
         course, outlook, draft = self._course, self._outlook, self._draft
         orders, judge = [draft], outlook.draws
-        if self._weighs_leeway(seen):
+        if searches and self._weighs_leeway(seen):
             orders += rivals(outlook, seen, draft, partial(self._improve, share=_RIVAL_SHARE))
             judge = partial(with_leeway, outlook, seen)
         agreeing = [course.agrees(seen, order) for order in orders]
@@ -153,23 +154,24 @@ class Adaptive:
         self._name = self._name if self._draft is draft else improved(self._name)
         return gain
 
-    def _redraft(self, seen: Observation) -> None:
-        """Take the best of the draft and the offline orders, and improve it."""
+    def _redraft(self, seen: Observation, searches: bool) -> None:
+        """Take the best of the draft and the offline orders and, if it `searches`, improve it."""
         outlook, order = self._outlook, still_waiting(seen, self._draft)
         outlook.look(seen, order)
         least = outlook.estimate(order)
         if len(self._orders):
-            orders = still_waiting(seen, self._orders)
-            best, estimate = outlook.best_of(orders)
+            best, estimate = outlook.best_of(self._orders)
             if estimate < least - outlook.resolution:
-                self._name, order, least = self._names[best], orders[best], estimate
+                self._name, least = self._names[best], estimate
+                order = still_waiting(seen, self._orders[best])
         if self._haste or seen.disturbed:  # no offline order was made for this
             (fresh,) = redispatched(outlook.prior, seen, order, [0.0])
             if (estimate := outlook.estimate(fresh)) < least - outlook.resolution:
                 self._name, order, least = OWN, fresh, estimate
-        better = self._improve(order)
-        if outlook.estimate(better) < least - outlook.resolution:
-            self._name, order = improved(self._name), better
+        if searches:
+            self._surprise, better = 0.0, self._improve(order)
+            if outlook.estimate(better) < least - outlook.resolution:
+                self._name, order = improved(self._name), better
         self._draft = order
 
     def _improve(self, order: Ints, fixed: int = 0, share: float = 1.0) -> Ints:

@@ -36,16 +36,17 @@ class Expected:
     def _best(self, seen: Observation) -> tuple[int, float]:
         """The best candidate, and what is gained by switching to it now; 0 if not enough."""
         course, outlook = self._course, self._outlook
-        ahead, orders = course.ahead(seen), still_waiting(seen, self._candidates.orders)
+        ahead, orders = course.ahead(seen), self._candidates.orders
         outlook.look(seen, ahead)
         (rows, estimates), current = outlook.shortlist(orders), outlook.estimate(ahead)
-        best, better = int(rows[0]), orders[rows[estimates < current - outlook.resolution]]
+        best, better = int(rows[0]), rows[estimates < current - outlook.resolution]
         if not len(better):
             return best, 0.0
         if seen.opening:
             return best, current - float(estimates[0])
-        if course.agrees(seen, better[0]):
+        first, *others = still_waiting(seen, orders[better])
+        if course.agrees(seen, first):
             return best, 0.0
         # What a later switch could still gain is no reason for one now.
-        kept = next((order for order in better[1:] if course.agrees(seen, order)), ahead)
-        return best, sure_gain(outlook, seen, kept, better[0], self._least_gain)
+        kept = next((order for order in others if course.agrees(seen, order)), ahead)
+        return best, sure_gain(outlook, seen, kept, first, self._least_gain)
