@@ -130,30 +130,62 @@ def score(
 @inner
 def time_block(lanes: Lanes, sequence: Indices, block: int, values: NDArray[Any]) -> int:
     """Put each lane's objective in `values[block]`, and return their sum."""
-    times, ends, last = lanes.times[block], lanes.ends, lanes.last
-    tick, plain = times.dtype.type, lanes.goal[0].plain
-    latest = tick(lanes.goal[0].latest)
-    for resource in range(len(last)):
-        last[resource] = len(ends) + ZEROS
-    for m in range(0 if plain else len(lanes.state)):
+    for resource in range(len(lanes.last)):
+        lanes.last[resource] = len(lanes.ends) + ZEROS
+    if lanes.goal[0].plain:  # A loop of its own, without the other's tests, is faster.
+        ends, times, latest = lanes.ends.reshape(-1), lanes.times[block].reshape(-1), _latest(lanes)
+        for number in sequence:
+            mode, (on_machine, in_job) = lanes.modes[number], _join(lanes, number)
+            _work(ends, times, (on_machine, in_job, mode.slot, mode.operation), latest)
+    else:
+        _time_with_constants(lanes, sequence, block)
+    return _objective(lanes, values[block])
+
+
+@inner
+def _time_with_constants(lanes: Lanes, sequence: Indices, block: int) -> None:
+    ends, times, latest = lanes.ends, lanes.times[block].reshape(-1), _latest(lanes)
+    flat = ends.reshape(-1)
+    for m in range(len(lanes.state)):
         lanes.state[m, 0] = lanes.state[m, 1] = 0
     for number in sequence:
         mode = lanes.modes[number]
-        i, slot, on_machine, in_job = mode.operation, mode.slot, last[mode.machine], last[mode.job]
-        lanes.behind[i, 0], lanes.behind[i, 1] = on_machine, in_job
-        last[mode.machine], last[mode.job] = i, mode.clear
-        if not plain and _waits_for_more(lanes, number):
+        i, (on_machine, in_job) = mode.operation, _join(lanes, number)
+        if _waits_for_more(lanes, number):
             _find_start(lanes, number, on_machine, in_job)
             on_machine = in_job = np.uint32(len(ends) + START)
-        for d in range(LANES):
-            start = max(ends[on_machine, d], ends[in_job, d])
-            ends[i, d] = min(start, tick(latest - times[slot, d])) + times[slot, d]
-        if not plain:
-            if len(lanes.closed):
-                _pause(lanes, mode.machine, ends[START], ends[i])
-            if mode.clear != i:
-                _add(ends[i], tick(mode.lag), latest, ends[mode.clear])
-    return _objective(lanes, values[block])
+        _work(flat, times, (on_machine, in_job, mode.slot, i), latest)
+        if len(lanes.closed):
+            _pause(lanes, mode.machine, ends[START], ends[i])
+        if mode.clear != i:
+            _add(ends[i], mode.lag, latest, ends[mode.clear])
+
+
+@inline
+def _latest(lanes: Lanes) -> int:
+    """For narrow ticks this is a constant, so that a sum which stops there is one instruction."""
+    tick = lanes.ends.dtype.type
+    return tick(~tick(0)) if tick(~tick(0)) > 0 else tick(lanes.goal[0].latest)
+
+
+@inline
+def _join(lanes: Lanes, number: int) -> tuple[Any, Any]:
+    """Put a mode last on its machine and in its job, and give the rows that it waits for."""
+    mode, last = lanes.modes[number], lanes.last
+    i, machine, job, clear = mode.operation, mode.machine, mode.job, mode.clear
+    on_machine, in_job = last[machine], last[job]
+    lanes.behind[i, 0], lanes.behind[i, 1] = on_machine, in_job
+    last[machine], last[job] = i, clear
+    return on_machine, in_job
+
+
+@inline
+def _work(ends: NDArray[Any], times: NDArray[Any], rows: tuple[Any, ...], latest: int) -> None:
+    """The later of two rows of flat `ends`, plus a row of `times`, goes into a third."""
+    tick, (one, other, slot, end) = ends.dtype.type, rows
+    for d in range(LANES):
+        start, time = max(ends[one * LANES + d], ends[other * LANES + d]), times[slot * LANES + d]
+        ends[end * LANES + d] = min(start, tick(tick(latest) - time)) + time
 
 
 @inline
