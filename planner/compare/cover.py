@@ -15,6 +15,10 @@ from planner.numeric import Floats, Ints
 _STEPS_PER_UNIT = 400
 _MAX_CELLS = 12_000_000  # numbers in the forms: with the searches, about 1 GB
 _SLICE = 20_000
+# A poor first choice can cost a thousandfold. So a search that drags on begins again, with the
+# members that have proved useful in front, and this many times as long to finish.
+_PATIENCE = 1.5
+_MET = 16  # forms of the rival that each form of a member is first held against
 
 
 class Cover:
@@ -71,6 +75,7 @@ class Cover:
             box.lower,
             box.upper,
             (box.lower + box.upper) / 2,
+            met=np.empty((_MET, len(box.lower))),
             blame=np.zeros(len(forms), np.int64),
             level=np.zeros(len(forms), np.int64),
             since=np.zeros(len(forms), np.int64),
@@ -80,8 +85,12 @@ class Cover:
             place=np.array([0, -1, 1]),
         )
         chains, steps, outcome = box.chains(rival), _SLICE * _STEPS_PER_UNIT, PAUSED
+        slices, patience = 0, 1.0
         while outcome == PAUSED:
             budget.check()
+            if (slices := slices + 1) > patience:
+                joint.place[:2], self._parent.height[0] = (0, -1), 0
+                slices, patience = 1, patience * _PATIENCE
             outcome = search_joint(chains, box.game, joint, box.eps, steps)
             budget.charge(box.game.work[0] / _STEPS_PER_UNIT + 60 + len(members) / 3)
         if outcome == BROKEN:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.kernels.chains import Chains, copy, critical_form
-from planner.kernels.game import LAST_BIT, Game, bit, copy_game, dot, play
+from planner.kernels.game import LAST_BIT, Game, best_case, bit, copy_game, dot, play
 from planner.kernels.jit import inner, kernel
 from planner.numeric import Floats, Ints
 
@@ -27,7 +27,7 @@ class Joint(NamedTuple):
     that choice. A form is ruled out by the set of depths `blame[form]`, all below `level[form]`,
     for as long as `visit[level[form]]` equals `since[form]`. `place` holds the depth, the member
     being branched on (or -1), and the last visit's number. `parent` is the programme for the forms
-    chosen so far, from which each trial starts.
+    chosen so far, from which each trial starts. `met` has the rival's form at each depth's point.
     """
 
     parent: Game
@@ -38,6 +38,7 @@ class Joint(NamedTuple):
     lower: Floats
     upper: Floats
     point: Floats
+    met: Floats
     blame: Ints
     level: Ints
     since: Ints
@@ -94,6 +95,11 @@ def _try_form(
     """Choose a form at this depth and return the best margin. One that fails is ruled out."""
     if joint.level[form] <= depth and joint.visit[joint.level[form]] == joint.since[form]:
         return 0.0
+    for met in joint.met[: depth + 1]:  # far cheaper than the programme, and it blames no choice
+        game.work[0] += len(met) // 2
+        if best_case(joint.forms[form], met, joint.lower, joint.upper) <= eps:
+            _rule_out(joint, form, 0, depth)
+            return 0.0
     joint.chosen[depth] = form
     chosen, lower, upper = joint.chosen[: depth + 1], joint.lower, joint.upper
     copy_game(joint.parent, game)
@@ -123,7 +129,7 @@ def _levels_in(blame: int, depth: int) -> int:
 def _member_that_holds(rival: Chains, game: Game, joint: Joint, depth: int, eps: float) -> int:
     """A member that the rival does not beat at the point, with few forms left; or -1."""
     forms, options, members = joint.forms, joint.options, joint.members
-    value = critical_form(rival, joint.point, game.rival_form)
+    value = critical_form(rival, joint.point, joint.met[min(depth, len(joint.met) - 1)])
     best, fewest, holders = -1, len(options) + 1, 0
     for rank in range(len(members)):
         member, holds = members[rank], True
