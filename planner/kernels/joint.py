@@ -12,7 +12,7 @@ import numpy as np
 
 from planner.kernels.chains import Chains, copy, critical_form
 from planner.kernels.game import LAST_BIT, Game, best_case, bit, copy_game, dot, play
-from planner.kernels.jit import inner, kernel
+from planner.kernels.jit import inline, inner, kernel
 from planner.numeric import Floats, Ints
 
 UNCOVERED, COVERED, PAUSED, BROKEN = range(4)
@@ -88,12 +88,12 @@ def search_joint(rival: Chains, game: Game, joint: Joint, eps: float, steps: int
     return PAUSED
 
 
-@inner
+@inline
 def _try_form(
     rival: Chains, game: Game, joint: Joint, depth: int, form: int, eps: float, enough: float
 ) -> float:
     """Choose a form at this depth and return the best margin. One that fails is ruled out."""
-    if joint.level[form] <= depth and joint.visit[joint.level[form]] == joint.since[form]:
+    if _is_out(joint, form, depth):
         return 0.0
     for met in joint.met[: depth + 1]:  # far cheaper than the programme, and it blames no choice
         game.work[0] += len(met) // 2
@@ -107,6 +107,11 @@ def _try_form(
     if margin <= eps:
         _rule_out(joint, form, game.support[0], depth)
     return margin
+
+
+@inline
+def _is_out(joint: Joint, form: int, depth: int) -> bool:
+    return joint.level[form] <= depth and joint.visit[joint.level[form]] == joint.since[form]
 
 
 @inner
@@ -135,6 +140,9 @@ def _member_that_holds(rival: Chains, game: Game, joint: Joint, depth: int, eps:
         member, holds = members[rank], True
         first, stop = joint.start[member], joint.start[member + 1]
         for k in range(first, stop):
+            game.work[0] += 3
+            if _is_out(joint, options[k], depth):
+                continue
             game.work[0] += len(joint.point) // 3
             if dot(forms[options[k]], joint.point) - value > eps:
                 options[first], options[k] = options[k], options[first]

@@ -57,9 +57,14 @@ class BranchingSearch:
 
     def add_member(self, forms: Floats) -> None:
         screen = self._screen
+        table, first, stop = screen.forms, screen.start[-1], screen.start[-1] + len(forms)
+        if stop > len(table):
+            table = np.empty((2 * stop, table.shape[1]))
+            table[:first] = screen.forms[:first]
+        table[first:stop] = forms
         self._screen = screen._replace(
-            forms=np.vstack([screen.forms, forms]),
-            start=np.append(screen.start, screen.start[-1] + len(forms)),
+            forms=table,
+            start=np.append(screen.start, stop),
             recent=np.append(len(screen.recent), screen.recent),
         )
 
