@@ -113,10 +113,12 @@ class _Crew:
                     self.over.set()
 
     def _recruit(self, workers: int | None, eager: bool) -> None:
-        began, hired = time.monotonic(), 0
+        began, before, hired = time.monotonic(), 0, 0
         while not self.over.wait(0 if eager and not hired else START_SECONDS / 3):
             left = len(self.waiting)
-            seconds_left = (time.monotonic() - began) / (self.finished + 1) * left
+            if self.finished and not before:  # The first task also loads the kernels.
+                began, before = time.monotonic(), self.finished
+            seconds_left = (time.monotonic() - began) / (self.finished - before + 1) * left
             wanted = left if eager else min(left, int(seconds_left / (2 * START_SECONDS)))
             if wanted > hired:
                 from joblib import cpu_count  # slow to import, but knows a container's quota
