@@ -30,6 +30,7 @@ _BRIEF_TRAINING, _BRIEF_TESTING = 0.3, 0.1
 _BRIEF_SOLVE = 75  # work on a training draw, for each operation: a short search from the pool
 _TRIAL, _RECENT = 0.2, 32  # after this share of the training, so many draws show if it pays:
 _WORTHWHILE = 0.2  # it does if the pool was already as good on this share of them
+_EXPLORING, _EXPLORED = 2.0, 24  # if it pays: times the training work, spent on so many draws
 _MOST_TRAINED = 1000  # operations: in a larger shop no two draws share an optimum
 _FEW = 6  # schedules that are kept if it does not pay
 _AVERAGING, _STARTS, _STAGES = 0.3, 2, 12  # share of the training; searches, and stages in each
@@ -85,6 +86,8 @@ class Sampler:
             tried = training.spent >= (_TRIAL if len(matched) >= _RECENT else 1) * total
             if on_trial and tried:
                 on_trial, self.futile = False, bool(np.mean(matched[-_RECENT:]) < _WORTHWHILE)
+                if not (self.futile or proved or graph_of(shop).closes):
+                    self._explore(rng, budget.part(_EXPLORING * total))
         if self._brief and (self.futile or not proved):
             fresh = draw(shop, self._belief, min(256, 1 + _RANKED // len(shop.times)), rng)
             self._average(fresh, rng, budget.part(_AVERAGING * total))
@@ -135,6 +138,12 @@ class Sampler:
 
         tasks = [partial(one, k) for k in range(len(draws))]
         return run_together(tasks, budget, self._threads, work)
+
+    def _explore(self, rng: np.random.Generator, budget: Budget) -> None:
+        """Solve a few draws thoroughly: brief searches never leave the pool's neighbourhood."""
+        draws = draw(self._shop, self._belief, _EXPLORED, rng)
+        for solution in self._solve(draws, budget.left / _EXPLORED, budget):
+            self._pool[solution.schedule] = None
 
     def _average(self, draws: Floats, rng: np.random.Generator, budget: Budget) -> None:
         """Anneal the schedules with the best means over `draws`. Each stage has a fresh sample, so
