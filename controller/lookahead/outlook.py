@@ -87,7 +87,7 @@ class Outlook:
     def estimates(self, sequences: Ints, blocks: int = BLOCKS) -> Floats:
         """For each row, the mean objective, less a constant. What has started is passed over."""
         means, ticks = np.empty(len(sequences)), self._ticks
-        blocks, sequences = min(blocks, self._blocks), np.require(sequences, np.int64, "CW")
+        blocks, sequences = min(blocks, self._blocks), np.require(sequences, np.int64, ["C", "W"])
         score(ticks.lanes, sequences, self._rest, blocks, ticks.search.values, means)
         return means * ticks.unit
 

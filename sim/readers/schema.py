@@ -19,9 +19,9 @@ class _ForEditors(GenerateJsonSchema):
         return self.generate_inner(schema["schema"])
 
     def default_schema(self, schema: Any) -> Any:
-        if isinstance(schema.get("default"), str | int | float):
-            return super().default_schema(schema)
-        return self.generate_inner(schema["schema"])
+        # A new dict, since pydantic 2.10 would put the default into one that other fields share.
+        inner, default = self.generate_inner(schema["schema"]), schema.get("default")
+        return {**inner, "default": default} if isinstance(default, str | int | float) else inner
 
 
 def schema_text() -> str:

@@ -51,7 +51,7 @@ def test_work_that_cannot_travel_is_done_here(monkeypatch, caplog):
         return number
 
     assert spread(task, range(9), workers=2) == list(range(9))
-    assert "cannot pickle" in caplog.text
+    assert "cannot pickle" in caplog.text.lower()
 
 
 def test_a_workers_error_reaches_the_caller():
