@@ -18,7 +18,7 @@ PATHS = 3
 """How many draws' critical paths are aimed at."""
 DICE = 8
 """Random numbers for each move, used as named below."""
-_DIRECTION, _AIM, _PLACE, _SIDE, _DISTANCE, _MANNER, _ACCEPTANCE, _MODE = range(DICE)
+_DIRECTION, _AIM, _PLACE, _SIDE, _DISTANCE, _MANNER, ACCEPTANCE, _MODE = range(DICE)
 
 _AIMED = 0.85  # the share of moves at a critical path
 _FURTHER, _FURTHER_TO_BATCH = 0.1, 0.4  # the chance of passing one more neighbour
@@ -66,28 +66,36 @@ class Stretch(NamedTuple):
 @kernel
 def anneal(lanes: Lanes, search: Search, stretch: Stretch, rows: Indices, dice: Floats) -> None:
     """Improve the sequence `rows[0]`, by a move for each row of dice. The other two are room."""
-    best, sequence, trial, total = rows[0], rows[1], rows[2], 0
-    for block in range(stretch.blocks):
-        total += time_block(lanes, best, block, search.values)
-    _sort_by_end(lanes, best, stretch.first, search.tied)
-    for k in range(len(search.tied)):
-        search.tied[k] = -1
-    copy(best, sequence)
-    least, aims = total, _find_aims(lanes, search, stretch, sequence, 0)
+    best, sequence, trial = rows[0], rows[1], rows[2]
+    least = begin(lanes, search, stretch, rows)
+    aims = find_aims(lanes, search, stretch, sequence, 0)
     for move in range(len(dice)):
-        if not _propose(lanes, search, stretch, rows, aims, dice[move], move):
+        if not propose(lanes, search, stretch, rows, aims, dice[move], move):
             continue
         heat = stretch.hot + (stretch.cold - stretch.hot) * move / len(dice)
         total = _try(
-            lanes, search, trial, stretch.blocks, -heat * math.log(1 - dice[move, _ACCEPTANCE])
+            lanes, search, trial, stretch.blocks, -heat * math.log(1 - dice[move, ACCEPTANCE])
         )
         if total < 0:
             continue
         copy(trial, sequence)
-        aims = _find_aims(lanes, search, stretch, sequence, move)
+        aims = find_aims(lanes, search, stretch, sequence, move)
         if total < least:
             least = total
             copy(sequence, best)
+
+
+@inner
+def begin(lanes: Lanes, search: Search, stretch: Stretch, rows: Indices) -> int:
+    """Time `rows[0]`, and make it the sequence in hand. Returns its total."""
+    total = 0
+    for block in range(stretch.blocks):
+        total += time_block(lanes, rows[0], block, search.values)
+    _sort_by_end(lanes, rows[0], stretch.first, search.tied)
+    for k in range(len(search.tied)):
+        search.tied[k] = -1
+    copy(rows[0], rows[1])
+    return total
 
 
 @inner
@@ -110,7 +118,7 @@ def _try(lanes: Lanes, search: Search, trial: Indices, blocks: int, allowance: f
 
 
 @inline
-def _propose(
+def propose(
     lanes: Lanes,
     search: Search,
     stretch: Stretch,
@@ -138,25 +146,25 @@ def _propose(
         to_pass = 0 if dice[_DISTANCE] < _IN_PLACE else 1
     side = side & 1
     copy(sequence, rows[2])
-    target, resource = source, resource_of(lanes, sequence[source], side)
+    target, resource = source, _resource_of(lanes, sequence[source], side)
     while to_pass and stretch.first <= target + (1 if forward else -1) < len(sequence):
         target += 1 if forward else -1
-        to_pass -= resource_of(lanes, sequence[target], side) == resource
+        to_pass -= _resource_of(lanes, sequence[target], side) == resource
     made = not to_pass and (
         target == source
-        or carry(lanes, search, rows, (source, target, side), dice[_MANNER] < _OVERTAKING, move)
+        or _carry(lanes, search, rows, (source, target, side), dice[_MANNER] < _OVERTAKING, move)
     )
     sequence[source] = number
     return made
 
 
 @inline
-def resource_of(lanes: Lanes, number: int, side: int) -> int:
+def _resource_of(lanes: Lanes, number: int, side: int) -> int:
     return lanes.modes[number].job if side else lanes.modes[number].machine
 
 
 @inline
-def carry(
+def _carry(
     lanes: Lanes,
     search: Search,
     rows: Indices,
@@ -175,7 +183,7 @@ def carry(
     for k in range(abs(target - source) + 1):
         number = sequence[source + k * step]
         i = lanes.modes[number].operation
-        shared, other = resource_of(lanes, number, side), resource_of(lanes, number, 1 - side)
+        shared, other = _resource_of(lanes, number, side), _resource_of(lanes, number, 1 - side)
         if k and tied[shared] != move and tied[other] != move and tied[resources + i] != move:
             trial[place] = number
             place += step
@@ -196,7 +204,7 @@ def carry(
 
 
 @inner
-def _find_aims(lanes: Lanes, search: Search, stretch: Stretch, sequence: Indices, salt: int) -> int:
+def find_aims(lanes: Lanes, search: Search, stretch: Stretch, sequence: Indices, salt: int) -> int:
     """List the moves that could shorten a few critical paths of the block timed last."""
     ends, places, size, count = lanes.ends, search.places, len(search.first) - 1, 0
     for place in range(len(sequence)):

@@ -1,8 +1,8 @@
 """Valuing an order by what can still be decided later, and not only as it stands.
 
-An order that is fixed is judged too harshly where a swap could mend it once more is known. So part
-of what swaps would gain in hindsight is credited to it. The shares are those with which decisions
-come closest to the best online policy's: benchmarks/optimal.py measures the gap that is left.
+An order that is fixed is judged too harshly where it could be mended once more is known, and
+hindsight judges it too kindly. Its value is taken between the two, at the share with which
+decisions come closest to the best online policy's: benchmarks/optimal.py measures the gap left.
 
 This is for shops without changeovers or a choice of machines, whose modes are their operations.
 """
@@ -16,17 +16,20 @@ from controller.orders import follow
 from controller.protocol import Observation
 from planner.numeric import Floats, Ints
 
-_OF_GREATEST, _OF_ALL = 0.25, 0.2  # the shares of a draw's greatest gain, and of their sum
+_SHARE = 0.6  # of what hindsight would gain
+_HEAT = 0.7  # deviations of one time: about how much worse a step of the walk may make the mean
 _RIVALS = 3  # the most that are improved at one decision
 _FAR = 3.0  # deviations of one time: no rival that is further behind at first is improved
-_NEAR = 0.4  # and none that is further behind after that can be saved by its leeway
+_NEAR = 0.8  # and none that is further behind after that can be saved by its leeway
 
 
-def with_leeway(outlook: Outlook, seen: Observation, order: Ints) -> Floats:
-    """The objective on each draw, less the credit for swaps after what the order starts now."""
-    start = follow(seen, order.tolist())
-    values, greatest, total = outlook.swaps(seen, _led_by(start, order), len(start))
-    return values - _OF_GREATEST * greatest - _OF_ALL * total
+def with_leeway(outlook: Outlook, seen: Observation, moves: int, order: Ints) -> Floats:
+    """The objective on each draw, less the credit for changes after what the order starts now."""
+    start, held = follow(seen, order.tolist()), np.zeros(len(seen.shop), bool)
+    held[[i for i in seen.ready if i not in start]] = True
+    heat = _HEAT * outlook.prior.deviation * outlook.prior.leverage
+    values, least = outlook.hindsight(_led_by(start, order), len(start), held, moves, heat)
+    return values - _SHARE * (values - least)
 
 
 def rivals(

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from controller.kernels import anneal as annealing
 from controller.kernels.lanes import LANES, Indices, Rest, deal, score
-from controller.kernels.swaps import swap_gains
+from controller.kernels.wander import wander
 from controller.lookahead.belief import prior
 from controller.lookahead.present import present, repair_left
 from controller.lookahead.ticks import BLOCKS, NARROW, Ticks, needs_wide_weights
@@ -15,7 +15,7 @@ from controller.protocol import Observation, Setup
 from planner.kernels.evaluate import evaluate_sequences, new_sheet
 from planner.model.graph import Graph, graph_of
 from planner.model.shop import Shop
-from planner.numeric import Floats, Ints, stream
+from planner.numeric import Flags, Floats, Ints, stream
 
 _HEADROOM = 2  # how much later than the schedule in hand another may end, and still be timed
 _STRETCH = 4  # a horizon this many times what ordinary operations would fill gets wide ticks
@@ -99,20 +99,19 @@ class Outlook:
         self.estimate(sequence)
         return self._ticks.search.values[: self._blocks].ravel() * self._ticks.unit
 
-    def swaps(self, seen: Observation, sequence: Ints, fixed: int) -> tuple[Floats, Floats, Floats]:
-        """`draws`; and on each, the greatest and the sum of the gains from swapping two neighbours
-        after the first `fixed` places.
+    def hindsight(
+        self, sequence: Ints, fixed: int, held: Flags, moves: int, heat: float
+    ) -> tuple[Floats, Floats]:
+        """`draws`; and on each, the least value met on a walk that keeps the first `fixed` places,
+        and starts none of the `held` modes now.
         """
-        ticks, ready = self._ticks, np.zeros(len(self._shop), bool)
-        ready[list(seen.ready)] = True
+        ticks, first = self._ticks, len(self._running) + fixed
         rows = self._after_running(np.broadcast_to(sequence, (3, len(sequence))))
-        stretch = annealing.Stretch(
-            len(self._running) + fixed, rows.shape[1], self._blocks, 0.0, 0.0
-        )
-        gains = np.zeros((2, self._blocks, LANES))
-        swap_gains(ticks.lanes, ticks.search, stretch, rows, ready, gains)
-        greatest, total = gains.reshape(2, -1) * ticks.unit
-        return ticks.search.values[: self._blocks].ravel() * ticks.unit, greatest, total
+        hot, least = heat / ticks.unit, np.empty_like(ticks.search.values[: self._blocks])
+        stretch = annealing.Stretch(first, rows.shape[1], self._blocks, hot, hot)
+        dice = self._rng.random((moves if len(sequence) > fixed else 0, annealing.DICE))
+        wander(ticks.lanes, ticks.search, stretch, rows, dice, held, least)
+        return ticks.search.values[: self._blocks].ravel() * ticks.unit, least.ravel() * ticks.unit
 
     def shortlist(self, sequences: Ints) -> tuple[Ints, Floats]:
         """The few rows with the least estimates, best first, and those estimates."""

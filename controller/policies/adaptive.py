@@ -1,5 +1,6 @@
 """Follow the order with the best mean over draws from the remaining box, and keep improving it."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -17,7 +18,7 @@ from controller.lookahead.window import Window, is_stream
 from controller.orders import is_contested
 from controller.protocol import Controller, Decision, Observation, Setup
 from controller.revision import carried
-from planner.numeric import Ints
+from planner.numeric import Floats, Ints
 
 _POOL = 40  # the best offline orders, which are looked at again at each decision
 _MOVES = 60  # for each waiting operation, at effort 1
@@ -25,7 +26,8 @@ _DECISION_WORK, _RUN_WORK = 8000, 4e6  # the most for each, at effort 1
 _WIDE = 0.35  # the variation that gets all the moves: steadier times leave less to gain
 _TRIES = 10  # moves for each place; with fewer to spend, only the front of the order is searched
 _RIVAL_SHARE = 0.3  # of the moves, for each rival to the draft
-_LEEWAY_SIZE = 120  # waiting operations: with more, all the work goes to the draft
+_WALK_SHARE = 0.4  # and for each walk that measures leeway
+_LEEWAY_SIZE = 40  # waiting operations: with more, weighing leeway gains nothing measurable
 _STREAM_WORK = 2000  # for each decision in a window: a stream has very many
 _HASTE = 0.05  # in a window on a stream, what ending any job sooner is worth for those to come
 # With this many operations waiting, it only chooses among the orders that it has, until times have
@@ -68,10 +70,10 @@ class Adaptive:
             return self._name, self._draft
         outlook.look(seen, order)
         orders = [order, *rivals(outlook, seen, order, self._improve)]
-        means = np.zeros(len(orders))
+        means, judge = np.zeros(len(orders)), self._judge(seen)
         for _ in range(_FIRST_LOOKS if len(orders) > 1 else 0):
             outlook.look(seen, order)
-            means += [with_leeway(outlook, seen, each).mean() / _FIRST_LOOKS for each in orders]
+            means += [judge(each).mean() / _FIRST_LOOKS for each in orders]
         if means.min() >= means[0] - outlook.resolution:
             return self._name, self._draft
         return improved(self._name), np.append(self._draft[: -len(order)], orders[means.argmin()])
@@ -81,7 +83,7 @@ class Adaptive:
         self._outlook = Outlook(setup, "adaptive", self._haste)
         self._least_gain = setup.once(least_gain)
         self._uncertain = belief.deviation > 0 or self._haste > 0
-        choices = setup.shop.flexible or setup.shop.has_changeovers  # which no swap stands for
+        choices = setup.shop.flexible or setup.shop.has_changeovers
         self._looks_on = belief.deviation > 0 and not (choices or self._haste)
         self._effort, self._share = setup.effort, min(1.0, max(0.15, belief.variation / _WIDE))
         self._work = min(
@@ -129,13 +131,17 @@ class Adaptive:
     def _weighs_leeway(self, seen: Observation) -> bool:
         return self._looks_on and len(self._shop) - len(seen.started) <= _LEEWAY_SIZE
 
+    def _judge(self, seen: Observation) -> Callable[[Ints], Floats]:
+        moves = self._moves(len(self._shop) - len(seen.started), _WALK_SHARE)
+        return partial(with_leeway, self._outlook, seen, moves)
+
     def _settle(self, seen: Observation, searches: bool) -> float:
         """Make the draft the order to act on now. Returns the gain if that is a switch, else 0."""
         course, outlook, draft = self._course, self._outlook, self._draft
-        orders, judge = [draft], outlook.draws
+        orders, judge = [draft], None
         if searches and self._weighs_leeway(seen):
             orders += rivals(outlook, seen, draft, partial(self._improve, share=_RIVAL_SHARE))
-            judge = partial(with_leeway, outlook, seen)
+            judge = self._judge(seen)
         agreeing = [course.agrees(seen, order) for order in orders]
         if all(agreeing):
             return 0.0
@@ -145,7 +151,8 @@ class Adaptive:
             orders.append(own[outlook.best_of(own)[0]])
             agreeing.append(True)
         outlook.look(seen, draft)
-        ranking = np.argsort([judge(order).mean() for order in orders], kind="stable").tolist()
+        means = [(judge or outlook.draws)(order).mean() for order in orders]
+        ranking = np.argsort(means, kind="stable").tolist()
         best, kept = orders[ranking[0]], next(orders[k] for k in ranking if agreeing[k])
         gain = (
             0.0 if best is kept else sure_gain(outlook, seen, kept, best, self._least_gain, judge)
@@ -176,9 +183,11 @@ class Adaptive:
 
     def _improve(self, order: Ints, fixed: int = 0, share: float = 1.0) -> Ints:
         """Roam on half of the draws, then settle on all of them. The first `fixed` places stay."""
-        size, hot, warm = len(order), self._heat, self._heat / 4
-        wanted = self._share * size * min(_MOVES, 4 * size)
-        moves = int(share * self._effort * min(wanted, self._work / move_work(self._shop, size)))
+        moves, hot, warm = self._moves(len(order), share), self._heat, self._heat / 4
         anneal = partial(self._outlook.anneal, reach=max(20, moves // _TRIES), fixed=fixed)
         order = anneal(order, moves - moves // 5, (hot, warm), BLOCKS // 2)
         return anneal(order, moves // 5, (warm, 0.0), BLOCKS)
+
+    def _moves(self, size: int, share: float) -> int:
+        wanted = self._share * size * min(_MOVES, 4 * size)
+        return int(share * self._effort * min(wanted, self._work / move_work(self._shop, size)))
