@@ -91,8 +91,9 @@ class Course:
     ) -> Decision:
         """Each free machine starts its next operation or, until that is ready, is set up for it."""
         shop, start, prepare, machines = self._shop, [], [], dict[int, Any]()
-        for m, queue in self._machines.items() if seen.ready or seen.families else ():
-            i = -1 if m in seen.busy else _next(seen, queue)
+        on = shop.modes.on
+        for m in self._machines if seen.families else {m for i in seen.ready for m in on[i]}:
+            i = -1 if m in seen.busy else _next(seen, self._machines.get(m, []))
             if i in seen.ready and (not self._jobs or _next(seen, self._jobs[shop.job_of[i]]) == i):
                 start.append(i)
             elif i >= 0 and seen.changeover(i, m):

@@ -19,16 +19,15 @@ def follow(seen: Observation, order: Iterable[int]) -> tuple[int, ...]:
     if not undecided:
         return ()
     shop, waiting, busy = seen.shop, seen.waiting.tolist(), set(seen.busy)
+    operations, by_speed = shop.operations, shop.by_speed
     machines: set[int] = set()
     jobs: set[str] = set()
     start = []
     for i in order:
         if waiting[i]:
-            job, machine = (
-                shop.operations[i].job,
-                fastest_free(shop, i, busy if i in undecided else ()),
-            )
+            job, machine = operations[i].job, by_speed[i][0]
             if i in undecided:
+                machine = fastest_free(shop, i, busy)
                 if machine not in busy and machine not in machines and job not in jobs:
                     start.append(i)
                     busy.add(machine)

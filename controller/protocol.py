@@ -123,7 +123,7 @@ class Observation:
     def elapsed(self, operation: int) -> float:
         """How long a running operation has been worked on. Below 0 during its changeover."""
         worked = self._worked.get(operation)
-        return self.now - self.starts[operation] if worked is None else worked
+        return self.now - self.starts.item(operation) if worked is None else worked
 
     def changeover(self, operation: int, machine: int) -> float:
         """How long the machine would need, as it is now, to be set up for an operation."""

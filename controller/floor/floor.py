@@ -5,6 +5,7 @@ import math
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, replace
+from typing import Any
 
 from controller.floor.checks import IllegalDecision, read_decision
 from controller.floor.log import Log
@@ -17,6 +18,13 @@ from planner.model.shop import Shop, ShopError
 # Shifts, breakdowns and changeovers can wake a controller for ever. One that lets this many
 # decisions pass, beyond one for each operation, with work ready and none running, has stalled.
 _PATIENCE = 5000
+
+
+def _holding(decision: Decision, held: tuple[int, ...]) -> Decision:
+    """`dataclasses.replace`, which would take a tenth of a simple shop's time."""
+    twin = object.__new__(type(decision))
+    vars(twin).update(vars(decision), held=held)
+    return twin
 
 
 @dataclass
@@ -144,8 +152,7 @@ class Floor:
     def observe(self, now: float) -> Observation:
         """What a controller may see at `now`."""
         self._advance(now)
-        watched, busy = [self._stations[m] for m in self._watched], self._busy()
-        completed, self._completed = tuple(sorted(self._completed)), []
+        busy, completed, self._completed = self._busy(), tuple(sorted(self._completed)), []
         ready = self._ready(busy)
         return self._log.observation(
             shop=self.shop,
@@ -154,23 +161,16 @@ class Floor:
             running=tuple(self._running),
             completed=completed,
             busy=frozenset(busy),
-            changing={
-                s.index: max(now, s.set_up)
-                for s in watched
-                if s.operation < 0 and s.is_changing(now)
-            },
-            down={s.index: s.down for s in watched if s.down is not None},
-            families={s.index: s.family for s in watched if s.machine.changeovers and not s.blank},
             arrivals=tuple([max(self._queue[i], self._job_free[self._job[i]]) for i in ready]),
             disturbed=self.disturbed,
-            _worked={i: self._station_of(i).worked(now) for i in self._running},
+            **self._pauses(),
         )
 
     def checked(self, decision: Decision) -> Decision:
         """The decision in plain indices, with the machine of all that it starts or prepares."""
         shop, (start, prepare, named) = self.shop, read_decision(self.shop, decision)
         busy, jobs, machines = self._busy(), set(self._jobs_in_use), dict(named)
-        prepare = tuple(i for i in prepare if i not in start)
+        prepare = prepare and tuple(i for i in prepare if i not in start)
         for place, i in enumerate(start + prepare):
             starts = place < len(start)
             m = machines[i] = named[i] if i in named else fastest_free(shop, i, busy)
@@ -209,7 +209,7 @@ class Floor:
                 self._jobs_in_use.add(self._job[i])
                 del self._queue[i]
         held = self._ready(self._busy())
-        return decision if held == decision.held else replace(decision, held=held)
+        return decision if held == decision.held else _holding(decision, held)
 
     def machine_for(self, decision: Decision, operation: int) -> int:
         """The machine of an operation that a `checked` decision starts or prepares."""
@@ -229,6 +229,8 @@ class Floor:
     @property
     def wake_at(self) -> float | None:
         """When a release, a lag, a changeover or a shift next changes what can start."""
+        if not (self._expected or self._watched or self.shop.kind == "open"):
+            return None
         now, times = self.now, [time for time, _ in self._expected[:1]]
         if self.shop.kind == "open":
             times += (self._job_free[self._job[i]] for i in self._queue)
@@ -240,6 +242,20 @@ class Floor:
             elif (opens := station.opens(now)) > now and self._is_wanted(station):
                 times.append(opens)
         return min((time for time in times if time > now), default=None)
+
+    def _pauses(self) -> dict[str, Any]:
+        """The fields of an observation that a shop needs only if its machines can pause."""
+        if not (self._watched or self.disturbed):
+            return {"changing": {}, "down": {}, "families": {}, "_worked": {}}
+        now, watched = self.now, [self._stations[m] for m in self._watched]
+        changing = (s for s in watched if s.operation < 0 and s.is_changing(now))
+        set_up = (s for s in watched if s.machine.changeovers and not s.blank)
+        return {
+            "changing": {s.index: max(now, s.set_up) for s in changing},
+            "down": {s.index: s.down for s in watched if s.down is not None},
+            "families": {s.index: s.family for s in set_up},
+            "_worked": {i: self._station_of(i).worked(now) for i in self._running},
+        }
 
     def _is_wanted(self, station: Station) -> bool:
         """Whether an operation could start on the machine, or be prepared for."""
@@ -311,6 +327,8 @@ class Floor:
         return self._stations[self.shop.modes.machine[self._log.modes[operation]]]
 
     def _busy(self) -> set[int]:
+        if not self._watched:
+            return self._in_use.copy()
         return self._in_use | {m for m in self._watched if not self._stations[m].is_free(self.now)}
 
     def _ready(self, busy: set[int]) -> tuple[int, ...]:

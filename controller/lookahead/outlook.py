@@ -76,7 +76,7 @@ class Outlook:
             self._rooms[wide] = Ticks(shop, wide, self._haste)
         self._ticks = self._rooms[wide]
         self._ticks.set(seen, graph, horizon)
-        slots = np.flatnonzero(np.isnan(seen.times)[shop.times.operation])
+        (slots,) = np.isnan(seen.times)[shop.times.operation].nonzero()
         row = int(self._rng.random() * _SHUFFLES)
         deal(self._ticks.lanes, slots, self._quantiles, self._ranks, row, self._ticks.tick)
 
@@ -87,7 +87,7 @@ class Outlook:
     def estimates(self, sequences: Ints, blocks: int = BLOCKS) -> Floats:
         """For each row, the mean objective, less a constant. What has started is passed over."""
         means, ticks = np.empty(len(sequences)), self._ticks
-        blocks, sequences = min(blocks, self._blocks), np.require(sequences, np.int64, ["C", "W"])
+        blocks, sequences = min(blocks, self._blocks), np.array(sequences, np.int64, order="C")
         score(ticks.lanes, sequences, self._rest, blocks, ticks.search.values, means)
         return means * ticks.unit
 

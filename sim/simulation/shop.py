@@ -92,27 +92,29 @@ def simulate(
     machines = Machines(shop, actual, outages, [each.at for each in announcements])
     floor, name = Floor(known or shop), name or type(controller).__name__
     steps, seconds, details, jobs = [], [], [], len(floor.shop.jobs)
+    nothing = Decision()
     while True:
-        seen, decision = floor.observe(machines.now), Decision()
-        if not seen.done:
+        seen, decision = floor.observe(machines.now), nothing
+        if not (done := seen.done):
             decision, took = ask(controller, name, seen, floor)
             seconds.append(took)
         steps.append(step_of(seen, decision, floor, floor.shop.jobs[jobs:]))
         jobs = len(floor.shop.jobs)
         if detail:
             details.append((seen, decision))
-        if seen.done and jobs == len(shop.jobs):
+        if done and jobs == len(shop.jobs):
             break
         for i, m in zip(decision.start, steps[-1].machines, strict=False):
             machines.start(i, m, seen.changeover(i, m))
         for what, which in machines.run(steps[-1].wake_at):
-            if what == "announced":
+            if what == "completed":
+                floor.complete(which, machines.now)
+            elif what == "announced":
                 assert hand_over
                 floor.revise(announcements[which].setup.shop)
                 controller = told(hand_over, controller, name, announcements[which].setup)
             else:
-                report = {"completed": floor.complete, "down": floor.break_down, "up": floor.repair}
-                report[what](which, machines.now)
+                (floor.break_down if what == "down" else floor.repair)(which, machines.now)
     return Trace(
         shop.value(seen.ends),
         seen.starts,
@@ -185,6 +187,6 @@ def step_of(
         decision.prepare,
         tuple([floor.machine_for(decision, i) for i in decision.start + decision.prepare]),
         floor.wake_at,
-        tuple(sorted(seen.down)),
+        tuple(sorted(seen.down)) if seen.down else (),
         announced,
     )
