@@ -468,3 +468,16 @@ def test_the_bundled_routings_and_orders():
     scenario = load(folder / "routings.csv", orders=folder / "open-orders.csv", **options)
     assert (len(scenario.shop.jobs), scenario.warnings) == (8, ())
     assert (scenario.shop.lower < scenario.shop.upper).all()
+
+
+@pytest.mark.parametrize(
+    ("cell", "doubted"),
+    [("Saw+Mill", True), ("saw & mill", True), ("Saw und Mill", True), ("Cut & Weld", False)],
+)
+def test_two_machines_at_once_are_not_read_as_a_third_in_silence(tmp_path, cell, doubted):
+    path = tmp_path / "shop.csv"
+    path.write_text(f"Job,Machine,Time\nA,{cell},3\nA,Saw,4\nB,Mill,5\n")
+    scenario = load(path)
+    assert cell in scenario.shop.machines
+    assert any("two machines at once" in line for line in scenario.warnings) == doubted
+    assert not load(path, machine_cell="name").warnings

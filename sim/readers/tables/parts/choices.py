@@ -13,6 +13,7 @@ from sim.readers.values import listed, quoted
 
 _SEPARATOR = re.compile(r" ?[/|,;] ?| (?:or|oder) ", re.IGNORECASE)
 _SURE = re.compile(r"[|;]| (?:or|oder) ", re.IGNORECASE)
+_BOTH = re.compile(r" ?[+&] ?| (?:and|und) ", re.IGNORECASE)
 _NUMBERED = re.compile(r"(\D*)\d+")
 _PLURAL = re.compile(r"(?i)(machines|maschinen|resources|stations|centers|centres|plätze)\b")
 
@@ -79,6 +80,7 @@ def _lists(
         return as_names
     known = {text.casefold() for text in (*texts, *elsewhere)}
     whole = {text.casefold() for text in elsewhere}
+    _doubt_teams(table, [text for text in texts if text.casefold() not in whole], known)
     lists: dict[str, list[str]] = {text: _parts(text) for text in texts if isinstance(text, Joined)}
     lists |= {text: parts for text in texts if (parts := _bracketed(text, known)) is not None}
     known.update(part.casefold() for parts in lists.values() for part in parts)
@@ -110,6 +112,17 @@ def _lists(
         cause = f"read as the name of one machine: {listed(map(quoted, doubted), 4)}"
         table.warn(f"{cause}; for a choice of machines, give --machine-cell list")
     return as_names | {text: tuple(parts) for text, parts in lists.items()}
+
+
+def _doubt_teams(table: Table, texts: list[str], known: set[str]) -> None:
+    """`M1+M2`, beside M1 and M2, may mean both at once, which the model cannot say."""
+    teams = [t for t in texts if _BOTH.search(t) and known.issuperset(_BOTH.split(t.casefold()))]
+    if teams:
+        table.warn(
+            f"read as one more machine, which keeps no other busy: {listed(map(quoted, teams), 4)}"
+            "; a step cannot take two machines at once, so name the scarcer one, or confirm this "
+            "reading with --machine-cell name"
+        )
 
 
 def _repeated(names: Iterable[str]) -> set[str]:
