@@ -16,11 +16,11 @@ from controller.orders import follow
 from controller.protocol import Observation
 from planner.numeric import Floats, Ints
 
-_SHARE = 0.6  # of what hindsight would gain
-_HEAT = 0.7  # deviations of one time: about how much worse a step of the walk may make the mean
+_SHARE = 0.7  # of what hindsight would gain
+_HEAT = 0.5  # deviations of one time: about how much worse a step of the walk may make the mean
 _RIVALS = 3  # the most that are improved at one decision
 _FAR = 3.0  # deviations of one time: no rival that is further behind at first is improved
-_NEAR = 0.8  # and none that is further behind after that can be saved by its leeway
+_NEAR = 0.6  # and none that is further behind after that can be saved by its leeway
 
 
 def with_leeway(outlook: Outlook, seen: Observation, moves: int, order: Ints) -> Floats:

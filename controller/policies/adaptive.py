@@ -25,7 +25,7 @@ _MOVES = 60  # for each waiting operation, at effort 1
 _DECISION_WORK, _RUN_WORK = 8000, 4e6  # the most for each, at effort 1
 _WIDE = 0.35  # the variation that gets all the moves: steadier times leave less to gain
 _TRIES = 10  # moves for each place; with fewer to spend, only the front of the order is searched
-_RIVAL_SHARE = 0.3  # of the moves, for each rival to the draft
+_RIVAL_SHARE = 0.6  # of the moves, for each rival to the draft
 _WALK_SHARE = 0.4  # and for each walk that measures leeway
 _LEEWAY_SIZE = 40  # waiting operations: with more, weighing leeway gains nothing measurable
 _STREAM_WORK = 2000  # for each decision in a window: a stream has very many
@@ -33,7 +33,7 @@ _HASTE = 0.05  # in a window on a stream, what ending any job sooner is worth fo
 # With this many operations waiting, it only chooses among the orders that it has, until times have
 # strayed by this share of a mean one.
 _MANY, _NOTABLE = 40, 0.15
-_FIRST_LOOKS = 16  # sets of draws for the first decision
+_FIRST_LOOKS, _FIRST_WALK_SHARE = 12, 2.0  # for the first decision: sets of draws, and longer walks
 
 
 def adaptive(setup: Setup) -> Controller:
@@ -70,7 +70,7 @@ class Adaptive:
             return self._name, self._draft
         outlook.look(seen, order)
         orders = [order, *rivals(outlook, seen, order, self._improve)]
-        means, judge = np.zeros(len(orders)), self._judge(seen)
+        means, judge = np.zeros(len(orders)), self._judge(seen, _FIRST_WALK_SHARE)
         for _ in range(_FIRST_LOOKS if len(orders) > 1 else 0):
             outlook.look(seen, order)
             means += [judge(each).mean() / _FIRST_LOOKS for each in orders]
@@ -131,8 +131,8 @@ class Adaptive:
     def _weighs_leeway(self, seen: Observation) -> bool:
         return self._looks_on and len(self._shop) - len(seen.started) <= _LEEWAY_SIZE
 
-    def _judge(self, seen: Observation) -> Callable[[Ints], Floats]:
-        moves = self._moves(len(self._shop) - len(seen.started), _WALK_SHARE)
+    def _judge(self, seen: Observation, share: float) -> Callable[[Ints], Floats]:
+        moves = self._moves(len(self._shop) - len(seen.started), share)
         return partial(with_leeway, self._outlook, seen, moves)
 
     def _settle(self, seen: Observation, searches: bool) -> float:
@@ -141,7 +141,7 @@ class Adaptive:
         orders, judge = [draft], None
         if searches and self._weighs_leeway(seen):
             orders += rivals(outlook, seen, draft, partial(self._improve, share=_RIVAL_SHARE))
-            judge = self._judge(seen)
+            judge = self._judge(seen, _WALK_SHARE)
         agreeing = [course.agrees(seen, order) for order in orders]
         if all(agreeing):
             return 0.0

@@ -31,7 +31,7 @@ def test_hindsight_gains_in_the_draws_in_which_the_second_job_arrives_first():
     gains = np.maximum(0, values - outlook.draws(np.array([0, 2, 3, 1])))
     assert values - least == pytest.approx(gains)
     assert gains.max() == pytest.approx(5, abs=0.01) and 0.15 < (gains > 1).mean() < 0.35
-    assert with_leeway(outlook, seen, 50, order) == pytest.approx(values - 0.6 * gains)
+    assert with_leeway(outlook, seen, 50, order) == pytest.approx(values - 0.7 * gains)
 
 
 def test_starting_a_ready_operation_is_a_rival_and_earns_no_credit():
