@@ -37,7 +37,7 @@ class SolveAgain:
 
     def decide(self, seen: Observation) -> Decision:
         if seen.waiting.any():
-            left = self._prior.expected_times(seen) - np.nan_to_num(seen.now - seen.starts)
+            left = self._prior.expected(seen) - np.nan_to_num(seen.now - seen.starts)
             self._solve(seen, np.maximum(1, np.rint(left * SCALE)).astype(int).tolist())
         return Decision(follow(seen, self._order))
 
