@@ -3,7 +3,7 @@
     python -m benchmarks.controllers JSPLIB [--runs 100] [--plans FOLDER]
 
 Each figure is the mean percentage by which a controller ends later than `adaptive`. A `*` marks a
-difference that is significant at 5% by a paired t-test, with no correction for the many tests.
+difference that is significant at 5% by the paired test, with no correction for the many tests.
 """
 
 import argparse
