@@ -5,7 +5,6 @@ Schedules are sequences of modes here (see `planner.model.graph.Graph`).
 
 import operator
 from bisect import bisect_left
-from typing import Any
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from planner.model.shop import Shop
 from planner.numeric import Ints
 
 _NAMED = 3  # machines or jobs that a reason names
+_NONE = np.empty(0, np.int64)
 
 
 class _Order(tuple[int, ...]):
@@ -57,6 +57,8 @@ def intended(seen: Observation, decision: Decision) -> Ints | None:
         return sequence
     if shop.has_changeovers and not isinstance(order, _Order):
         return None
+    if not (shop.flexible or shop.has_changeovers or decision.prepare):
+        return sequence if len(follow(seen, place)) == len(decision.start) else None
     acts = Course(shop, "", sequence).keep(seen, 0)
     alike = len(acts.start) == len(decision.start) and set(acts.prepare) == set(decision.prepare)
     return sequence if alike else None
@@ -90,7 +92,8 @@ class Course:
         self, seen: Observation, remaining: int, reason: str = "", switched: bool = False
     ) -> Decision:
         """Each free machine starts its next operation or, until that is ready, is set up for it."""
-        shop, start, prepare, machines = self._shop, [], [], dict[int, Any]()
+        shop, start, prepare = self._shop, [], []
+        machines: dict[int, int | str] = {}
         on = shop.modes.on
         for m in self._machines if seen.families else {m for i in seen.ready for m in on[i]}:
             i = -1 if m in seen.busy else _next(seen, self._machines.get(m, []))
@@ -157,6 +160,8 @@ class Course:
 
     def take_added(self) -> Ints:
         """The operations that have joined since this was last asked."""
+        if not self._added:
+            return _NONE
         added, self._added = self._added, set()
         return np.array(
             sorted(self._shop.index[id_] for id_ in added if id_ in self._shop.index), np.int64

@@ -19,10 +19,11 @@ def read_decision(
     if not isinstance(decision, Decision):
         raise IllegalDecision(f"it answered {decision!r}, which is not a Decision")
     start = _indices(shop, decision.start, "start", "started")
-    prepare = _indices(
-        shop, () if decision.prepare is None else decision.prepare, "prepare", "prepared"
-    )
+    ahead = () if decision.prepare is None else decision.prepare
     named = {} if decision.machines is None else decision.machines
+    if type(ahead) is tuple and type(named) is dict and not (ahead or named):
+        return start, (), {}
+    prepare = _indices(shop, ahead, "prepare", "prepared")
     if not isinstance(named, Mapping):
         raise IllegalDecision(f"`machines` must map operations to machines, not be {named!r}")
     operations = _indices(shop, tuple(named), "machines", "gave a machine to") if named else ()

@@ -95,7 +95,7 @@ class Floor:
         station, job = self._station_of(operation), self._job[operation]
         # A difference of clock readings, so that a live shop sees the very same numbers.
         log.finish(operation, max(0.0, station.worked(now)), now)
-        log.starts[operation] = min(log.starts[operation], now)
+        log.starts[operation] = min(log.starts.item(operation), now)
         station.operation, station.banked = -1, 0.0
         self._running.remove(operation)
         self._completed.append(operation)

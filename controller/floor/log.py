@@ -91,7 +91,7 @@ class Snapshot(Observation):
     def is_waiting(self, operation: int) -> bool:
         if "_log" not in vars(self):  # made by `dataclasses.replace`
             return super().is_waiting(operation)
-        return self._log.turns[0, operation] >= self._counts[0]
+        return self._log.turns.item(0, operation) >= self._counts[0]
 
     @property
     def done(self) -> bool:

@@ -106,7 +106,7 @@ class Outlook:
         and starts none of the `held` modes now.
         """
         ticks, first = self._ticks, len(self._running) + fixed
-        rows = self._after_running(np.broadcast_to(sequence, (3, len(sequence))))
+        rows = self._rows(sequence)
         hot, least = heat / ticks.unit, np.empty_like(ticks.search.values[: self._blocks])
         stretch = annealing.Stretch(first, rows.shape[1], self._blocks, hot, hot)
         dice = self._rng.random((moves if len(sequence) > fixed else 0, annealing.DICE))
@@ -140,7 +140,7 @@ class Outlook:
         if len(sequence) <= fixed:
             return sequence
         ticks, first = self._ticks, len(self._running)
-        rows = self._after_running(np.broadcast_to(sequence, (3, len(sequence))))
+        rows = self._rows(sequence)
         stop = first + min(max(reach, fixed + 1), len(sequence))
         blocks = min(blocks, self._blocks)
         calls = 1 + int(moves * move_work(self._shop, rows.shape[1]) / _CALL)
@@ -187,9 +187,10 @@ class Outlook:
         )
         return float(self._sheet.free[:-1].max())
 
-    def _after_running(self, sequences: Ints) -> Indices:
-        rows = np.empty((len(sequences), len(self._running) + sequences.shape[1]), np.uint32)
-        rows[:, : len(self._running)], rows[:, len(self._running) :] = self._running, sequences
+    def _rows(self, sequence: Ints) -> Indices:
+        """What is running and then the sequence, in the first of a search's three rows."""
+        rows = np.empty((3, len(self._running) + len(sequence)), np.uint32)
+        rows[:, : len(self._running)], rows[:, len(self._running) :] = self._running, sequence
         return rows
 
 

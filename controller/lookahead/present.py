@@ -3,7 +3,7 @@
 import numpy as np
 
 from controller.protocol import Observation
-from planner.model.graph import Graph, graph_of
+from planner.model.graph import MODE, Graph, graph_of
 from planner.numeric import Floats, Records
 
 
@@ -14,7 +14,7 @@ def present(seen: Observation) -> Graph:
     down is taken to be back after `repair_left`.
     """
     shop, graph = seen.shop, graph_of(seen.shop)
-    modes = graph.modes.copy()
+    modes = graph.modes.view(np.uint8).copy().view(MODE)  # records are copied field by field
     operation, starts = shop.modes.operation, seen.starts
     if graph.closes or seen.disturbed:
         starts = seen.ends - seen.times

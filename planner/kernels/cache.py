@@ -25,6 +25,7 @@ from planner.kernels.fingerprint import fingerprint
 
 _PYTHON = sys.implementation.cache_tag
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
+_RUNTIME = b"NRT_"  # how the names of the functions in Numba's runtime begin
 
 
 class KernelCache(NullCache):
@@ -40,13 +41,18 @@ class KernelCache(NullCache):
         self._module = file.removesuffix(".py")
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        """None if the kernel is missing or damaged: either way it has to be compiled."""
-        context.refresh()
+        """None if the kernel is missing or damaged: either way it has to be compiled.
+
+        Numba would first load its whole compiler, for half a second. Only code that calls on its
+        runtime needs that, and kernels, which allocate nothing, should not.
+        """
         name = self._file_name(signature, context.codegen())
         for folder in _folders(self._source):
             with suppress(OSError), open(os.path.join(folder, name), "rb") as file:
                 checksum, content = file.read(_CHECKSUM_BYTES), file.read()
                 if checksum == hashlib.sha256(content).digest():
+                    if _RUNTIME in content:
+                        context.refresh()
                     return CompileResult._rebuild(context, *pickle.loads(content))
         return None
 

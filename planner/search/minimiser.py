@@ -144,7 +144,7 @@ class Minimiser:
 
     def _persevere(self) -> None:
         """Get a bound, and a dispatched schedule in case that beats the start. Once."""
-        if not self._persevering:
+        if self._unproved and not self._persevering:
             self._persevering = True
             self._offer(dispatch(self._graph, self._times))
             self.bound = max(self.bound, min(self.value, lower_bound(self._graph, self._times)))

@@ -41,6 +41,7 @@ class Machines:
         self.now, self._env = 0.0, simpy.Environment(0.0)
         self._happened: list[Happening] = []
         self._working: dict[int, simpy.Process] = {}
+        self._breakable = set(outages.machines if outages else ())
         self._repairs: dict[int, simpy.Event] = {}
         for m in outages.machines if outages else ():
             assert outages
@@ -55,9 +56,14 @@ class Machines:
     def start(self, operation: int, machine: int, changeover: float, elapsed: float = 0.0) -> None:
         time = max(0.0, self._times[self._shop.modes.on[operation][machine]] - elapsed)
         phases = (changeover, time) if changeover else (time,) if time or not elapsed else ()
-        self._working[machine] = self._env.process(
-            self._operate(operation, machine, phases, self.now)
-        )
+        if machine in self._breakable:
+            process = self._operate(operation, machine, phases, self.now)
+            self._working[machine] = self._env.process(process)
+            return
+        due = self.now  # Nothing can interrupt it, so one event does for a process's three.
+        for work in phases:
+            due = self._finish(machine, due, work)
+        self._until(due).callbacks.append(lambda _: self._report(("completed", operation), due))
 
     def run(self, wake_at: float | None) -> list[Happening]:
         """Go on to the next instant at which anything happens, or to `wake_at` if sooner."""
@@ -65,7 +71,7 @@ class Machines:
         while not self._happened and env.peek() <= alarm:
             env.step()
         instant = self.now = self.now if self._happened else alarm
-        while env.peek() < math.inf and not less(instant, env.peek()):
+        while (due := env.peek()) < math.inf and not less(instant, due):
             env.step()
         if alarm < math.inf and not less(instant, alarm):
             self.now = max(self.now, alarm)
@@ -74,6 +80,10 @@ class Machines:
 
     def _until(self, time: float) -> simpy.Timeout:
         return self._env.timeout(max(0.0, time - self._env.now))
+
+    def _finish(self, machine: int, begin: float, work: float) -> float:
+        hours = self._hours
+        return finish(hours, machine, begin, work) if len(hours.closed) else begin + work
 
     def _report(self, happening: Happening, time: float) -> None:
         self.now = max(self.now, time)
@@ -88,7 +98,7 @@ class Machines:
             while True:
                 while machine in self._repairs:
                     clock = yield self._repairs[machine]
-                due = finish(hours, machine, clock, work) if len(hours.closed) else clock + work
+                due = self._finish(machine, clock, work)
                 try:
                     yield self._until(due)
                     break
