@@ -39,6 +39,8 @@ _NOMINAL_WORK = (
 )
 _STREAM = 5000  # operations: in a larger shop a long search gains little on a brief one
 _BOUNDING_WORK = 0.6e6  # on the worst case; three times as much for a method that was asked for
+# A proved tolerance is itself a close bound. Tightening it gets this, and a share of the proof's.
+_POLISH_WORK, _POLISH_SHARE = 50_000, 0.1
 _SEEDING = 0.3e6  # for each member asked for: work on an exact plan, to choose them against
 _CLOSED = "closed time puts a proof out of reach: a slight delay can cost a whole break"
 _HOPELESS = 0.6  # when this share of corners still need new members, the set runs into thousands
@@ -103,8 +105,10 @@ def make_plan(
         )
     if not size:
         plan = replace(plan, tolerance=tolerance, absolute_tolerance=absolute_tolerance)
-        effort = 1 if method == "auto" and time_limit is None else 3
-        plan = request.bounded(plan, effort * _BOUNDING_WORK)
+        bounding = _BOUNDING_WORK * (1 if method == "auto" and time_limit is None else 3)
+        if plan.guarantee == "within" and time_limit is None:
+            bounding = min(bounding, _POLISH_WORK + _POLISH_SHARE * budget.spent)
+        plan = request.bounded(plan, bounding)
     return replace(
         plan,
         reason=f"{plan.reason} {caveat}".strip(),
