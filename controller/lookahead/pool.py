@@ -21,6 +21,7 @@ OWN = "own"
 
 _MOST_WORK = 1.6e6  # at effort 1
 _CHOICE = 3  # the most by which a choice of machines multiplies that
+_UNAIDED = 3  # and the like where the plan is of no use, and the search starts from nothing
 _STAGES = 20  # each has fresh draws, so that the order is not fitted to one sample
 _POLISHED = 6  # candidates of the plan that are improved
 _FINAL_LOOKS = 8  # sets of draws on which orders are ranked
@@ -54,9 +55,9 @@ def robust_orders(setup: Setup) -> Pool:
     if len(shop.running) == size:
         return Pool(setup.once(candidates).names[:1], setup.once(candidates).orders[:1])
     search, choice = _OfflineSearch(setup), min(_CHOICE, len(shop.modes) / size)
-    moves = int(
-        setup.effort * choice * min(size**3 / 5 + 1000 * size, _MOST_WORK / move_work(shop, size))
-    )
+    most = _MOST_WORK * max(choice, 1 if plan_is_useful(setup) else _UNAIDED)
+    wanted = choice * (size**3 / 5 + 1000 * size)
+    moves = int(setup.effort * min(wanted, most / move_work(shop, size)))
     names, orders = [], []
     if plan_is_useful(setup):
         plan = search.ranked(

@@ -27,7 +27,10 @@ _WIDE = 0.35  # the variation that gets all the moves: steadier times leave less
 _TRIES = 10  # moves for each place; with fewer to spend, only the front of the order is searched
 _RIVAL_SHARE = 0.6  # of the moves, for each rival to the draft
 _WALK_SHARE = 0.4  # and for each walk that measures leeway
-_LEEWAY_SIZE = 40  # waiting operations: with more, weighing leeway gains nothing measurable
+# Leeway is weighed with up to so many operations waiting, for steady and for wide times. With more,
+# it gains too little for its cost. Beyond the first size, the draft gives up half its moves for it.
+_LEEWAY_SIZE, _WIDE_LEEWAY_SIZE = 40, 120
+_FRONT = 25  # the places in which a rival is improved; a walk gets the moves of as many
 _STREAM_WORK = 2000  # for each decision in a window: a stream has very many
 _HASTE = 0.05  # in a window on a stream, what ending any job sooner is worth for those to come
 # With this many operations waiting, it only chooses among the orders that it has, until times have
@@ -129,10 +132,11 @@ class Adaptive:
         return not seen.overruns
 
     def _weighs_leeway(self, seen: Observation) -> bool:
-        return self._looks_on and len(self._shop) - len(seen.started) <= _LEEWAY_SIZE
+        most = max(_LEEWAY_SIZE, self._share * _WIDE_LEEWAY_SIZE)
+        return self._looks_on and len(self._shop) - len(seen.started) <= most
 
     def _judge(self, seen: Observation, share: float) -> Callable[[Ints], Floats]:
-        moves = self._moves(len(self._shop) - len(seen.started), share)
+        moves = self._moves(min(_FRONT, len(self._shop) - len(seen.started)), share)
         return partial(with_leeway, self._outlook, seen, moves)
 
     def _settle(self, seen: Observation, searches: bool) -> float:
@@ -176,15 +180,18 @@ class Adaptive:
             if (estimate := outlook.estimate(fresh)) < least - outlook.resolution:
                 self._name, order, least = OWN, fresh, estimate
         if searches:
-            self._surprise, better = 0.0, self._improve(order)
+            share = 0.5 if len(order) > _LEEWAY_SIZE and self._weighs_leeway(seen) else 1.0
+            self._surprise, better = 0.0, self._improve(order, share=share)
             if outlook.estimate(better) < least - outlook.resolution:
                 self._name, order = improved(self._name), better
         self._draft = order
 
     def _improve(self, order: Ints, fixed: int = 0, share: float = 1.0) -> Ints:
-        """Roam on half of the draws, then settle on all of them. The first `fixed` places stay."""
-        moves, hot, warm = self._moves(len(order), share), self._heat, self._heat / 4
-        anneal = partial(self._outlook.anneal, reach=max(20, moves // _TRIES), fixed=fixed)
+        """Roam on half of the draws, then settle on all of them. A rival's `fixed` places stay."""
+        size = min(_FRONT, len(order)) if fixed else len(order)
+        moves, hot, warm = self._moves(size, share), self._heat, self._heat / 4
+        reach = size if size < len(order) else max(20, moves // _TRIES)
+        anneal = partial(self._outlook.anneal, reach=reach, fixed=fixed)
         order = anneal(order, moves - moves // 5, (hot, warm), BLOCKS // 2)
         return anneal(order, moves // 5, (warm, 0.0), BLOCKS)
 

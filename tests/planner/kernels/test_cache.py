@@ -57,11 +57,11 @@ class Install:
         for name, text in FILES.items():
             (self.package / name).write_text(text)
 
-    def run(self, **variables):
+    def run(self, program=PROGRAM, **variables):
         """The kernel's value, and the kernels that had to be compiled."""
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("NUMBA_")}
         done = subprocess.run(
-            [sys.executable, "-B", "-c", PROGRAM],
+            [sys.executable, "-B", "-c", program],
             cwd=self.folder,
             env={**inherited, "PYTHONPATH": str(ROOT), **variables},
             capture_output=True,
@@ -117,3 +117,30 @@ def test_a_read_only_install_uses_the_home_or_else_keeps_nothing(install):
     assert not install.kept()
     assert install.run(XDG_CACHE_HOME=str(install.folder / "home"))[0] == 21
     assert install.run(XDG_CACHE_HOME=str(install.folder / "home")) == (21, [])
+
+
+ALLOCATING = """
+import numba
+import numpy as np
+from planner.kernels.cache import KernelCache
+
+@numba.njit
+def total(count):
+    return np.arange(count).sum()
+
+total._cache = KernelCache(total)
+"""
+
+
+@pytest.mark.parametrize(
+    ("call", "loads"), [("calling.apart(5)", False), ("allocating.total(4)", True)]
+)
+def test_kept_code_loads_the_compiler_only_if_it_needs_the_runtime(install, call, loads):
+    (install.package / "allocating.py").write_text(ALLOCATING)
+    program = f"""
+import sys
+from toy import allocating, calling
+print({call}, 0, "numba.np.arraymath" in sys.modules)
+"""
+    assert install.run(program) == (6, ["True"])
+    assert install.run(program) == (6, [str(loads)])
