@@ -116,7 +116,7 @@ def main() -> None:
     parser.add_argument("part", choices=["tables", "large", "scheme", "sizes"])
     parser.add_argument("ft06", nargs="?")
     parser.add_argument("--threads", type=int, default=os.cpu_count() or 1)
-    parser.add_argument("--limit", type=float, default=240, help="seconds for one plan")
+    parser.add_argument("--limit", type=float, help="seconds for one plan")
     parser.add_argument("--draws", type=int, default=1000, help="fresh draws to check; 0 for none")
     options = parser.parse_args()
     for objective in ("makespan", "total_completion"):

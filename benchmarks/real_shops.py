@@ -87,7 +87,8 @@ def smit(options: argparse.Namespace) -> None:
                 [1 - f(theirs) / f(own) for f in (np.mean, lambda v: np.percentile(v, 95))]
             )
             median = 1000 * np.median(np.concatenate([trace.decision_seconds for trace in traces]))
-            line += f"; adaptive {gains[-1][0]:.1%} below in the mean, {median:.1f} ms a decision"
+            line += "; adaptive {:.1%} below in the mean, {:.1%} in the 95th".format(*gains[-1])
+            line += f" percentile, {median:.1f} ms a decision"
         print(line, flush=True)
     print(f"proactive: mean 95th percentile {np.mean(scores):.1f}")
     if gains:
