@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from planner.kernels.clock import finish, worked
+from planner.kernels.clock import quick_finish, worked
 from planner.model.hours import Hours
 from planner.model.machines import Machine
 
@@ -36,7 +36,7 @@ class Station:
 
     def opens(self, time: float) -> float:
         """The first instant from this time on at which the machine is not closed."""
-        return self._finish(time, 0.0)
+        return quick_finish(self.hours, self.index, time, 0.0)
 
     def is_changing(self, now: float) -> bool:
         return self.banked < 0 and (self.down is not None or now < self.set_up)
@@ -56,7 +56,7 @@ class Station:
         """Begin to set the machine up for a family. Returns how much work that is."""
         work = self.changeover(family)
         self.family, self.blank, self.banked, self.since = family, False, -work, now
-        self.set_up = self._finish(now, work) if work else now
+        self.set_up = quick_finish(self.hours, self.index, now, work) if work else now
         return work
 
     def changeover(self, family: str | None) -> float:
@@ -74,9 +74,4 @@ class Station:
     def repair(self, now: float) -> None:
         self.down, self.since = None, now
         if self.banked < 0:
-            self.set_up = self._finish(now, -self.banked)
-
-    def _finish(self, begin: float, work: float) -> float:
-        if not len(self.hours.closed):
-            return begin + work
-        return finish(self.hours, self.index, begin, work)
+            self.set_up = quick_finish(self.hours, self.index, now, -self.banked)

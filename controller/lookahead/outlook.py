@@ -188,7 +188,7 @@ class Outlook:
         return float(self._sheet.free[:-1].max())
 
     def _rows(self, sequence: Ints) -> Indices:
-        """What is running and then the sequence, in the first of a search's three rows."""
+        """What is running and then the sequence, in each of a search's three rows."""
         rows = np.empty((3, len(self._running) + len(sequence)), np.uint32)
         rows[:, : len(self._running)], rows[:, len(self._running) :] = self._running, sequence
         return rows

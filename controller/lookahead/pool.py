@@ -55,11 +55,12 @@ def robust_orders(setup: Setup) -> Pool:
     if len(shop.running) == size:
         return Pool(setup.once(candidates).names[:1], setup.once(candidates).orders[:1])
     search, choice = _OfflineSearch(setup), min(_CHOICE, len(shop.modes) / size)
-    most = _MOST_WORK * max(choice, 1 if plan_is_useful(setup) else _UNAIDED)
+    aided = plan_is_useful(setup)
+    most = _MOST_WORK * max(choice, 1 if aided else _UNAIDED)
     wanted = choice * (size**3 / 5 + 1000 * size)
     moves = int(setup.effort * min(wanted, most / move_work(shop, size)))
     names, orders = [], []
-    if plan_is_useful(setup):
+    if aided:
         plan = search.ranked(
             list(setup.once(candidates).names),
             still_waiting(search.start, setup.once(candidates).orders),

@@ -28,8 +28,9 @@ _TRIES = 10  # moves for each place; with fewer to spend, only the front of the 
 _RIVAL_SHARE = 0.6  # of the moves, for each rival to the draft
 _WALK_SHARE = 0.4  # and for each walk that measures leeway
 # Leeway is weighed with up to so many operations waiting, for steady and for wide times. With more,
-# it gains too little for its cost. Beyond the first size, the draft gives up half its moves for it.
+# it gains too little for its cost.
 _LEEWAY_SIZE, _WIDE_LEEWAY_SIZE = 40, 120
+_DRAFT_SHARE = 0.5  # of its moves, which the draft keeps where leeway is weighed beyond the first
 _FRONT = 25  # the places in which a rival is improved; a walk gets the moves of as many
 _STREAM_WORK = 2000  # for each decision in a window: a stream has very many
 _HASTE = 0.05  # in a window on a stream, what ending any job sooner is worth for those to come
@@ -180,7 +181,7 @@ class Adaptive:
             if (estimate := outlook.estimate(fresh)) < least - outlook.resolution:
                 self._name, order, least = OWN, fresh, estimate
         if searches:
-            share = 0.5 if len(order) > _LEEWAY_SIZE and self._weighs_leeway(seen) else 1.0
+            share = _DRAFT_SHARE if len(order) > _LEEWAY_SIZE and self._weighs_leeway(seen) else 1.0
             self._surprise, better = 0.0, self._improve(order, share=share)
             if outlook.estimate(better) < least - outlook.resolution:
                 self._name, order = improved(self._name), better

@@ -32,6 +32,11 @@ def finish(hours: Hours, machine: int, begin: float, work: float) -> float:
             begin, work = begin + weeks * hours.week, work - weeks * hours.cycle[machine, 1]
 
 
+def quick_finish(hours: Hours, machine: int, begin: float, work: float) -> float:
+    """`finish` for Python's loops, which spares a shop that never closes the call of a kernel."""
+    return finish(hours, machine, begin, work) if len(hours.closed) else begin + work
+
+
 @kernel
 def worked(hours: Hours, machine: int, begin: float, end: float) -> float:
     """How long the machine is open between two times."""

@@ -8,7 +8,7 @@ import numpy as np
 import simpy
 from numpy.typing import ArrayLike
 
-from planner.kernels.clock import finish, worked
+from planner.kernels.clock import quick_finish, worked
 from planner.model.graph import graph_of
 from planner.model.shop import Shop, ShopError
 from planner.numeric import less
@@ -41,9 +41,9 @@ class Machines:
         self.now, self._env = 0.0, simpy.Environment(0.0)
         self._happened: list[Happening] = []
         self._working: dict[int, simpy.Process] = {}
-        self._breakable = set(outages.machines if outages else ())
+        self._breakable = outages.machines if outages else ()
         self._repairs: dict[int, simpy.Event] = {}
-        for m in outages.machines if outages else ():
+        for m in self._breakable:
             assert outages
             if shop.machine_named[shop.machines[m]].down:
                 self._repairs[m] = self._env.event()
@@ -62,7 +62,7 @@ class Machines:
             return
         due = self.now  # Nothing can interrupt it, so one event does for a process's three.
         for work in phases:
-            due = self._finish(machine, due, work)
+            due = quick_finish(self._hours, machine, due, work)
         self._until(due).callbacks.append(lambda _: self._report(("completed", operation), due))
 
     def run(self, wake_at: float | None) -> list[Happening]:
@@ -81,10 +81,6 @@ class Machines:
     def _until(self, time: float) -> simpy.Timeout:
         return self._env.timeout(max(0.0, time - self._env.now))
 
-    def _finish(self, machine: int, begin: float, work: float) -> float:
-        hours = self._hours
-        return finish(hours, machine, begin, work) if len(hours.closed) else begin + work
-
     def _report(self, happening: Happening, time: float) -> None:
         self.now = max(self.now, time)
         self._happened.append(happening)
@@ -98,7 +94,7 @@ class Machines:
             while True:
                 while machine in self._repairs:
                     clock = yield self._repairs[machine]
-                due = self._finish(machine, clock, work)
+                due = quick_finish(hours, machine, clock, work)
                 try:
                     yield self._until(due)
                     break
