@@ -2,8 +2,8 @@
 
     python -m benchmarks.solver DATA_FOLDER SUITE [--seconds 10] [--threads 2] [--peer]
 
-The folder holds the public instances (see docs/benchmarks.md). With --peer, CP-SAT then gets the
-same seconds and threads on each shop.
+The folder holds the public instances (see docs/benchmarks/solver.md). With --peer, CP-SAT then
+gets the same seconds and threads on each shop.
 """
 
 import argparse

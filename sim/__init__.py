@@ -1,30 +1,33 @@
 """Plan and control a shop whose processing times are known only as intervals.
 
-The names in `__all__` are the Python API, described in docs/python.md. The sub-packages (readers,
-the simulated and the live shop, experiments, views and the command line) are internal.
+The names in `__all__` are the Python API, which the package `stableshop` offers too. The
+sub-packages (readers, the simulated and the live shop, experiments, views and the command line)
+are internal.
+
+Each name is imported from its module in `sim.api` when it is first used. The command line thus
+starts without pandas and Numba.
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from sim.errors import InputError
 from sim.shadowing import claim_names
 
 if TYPE_CHECKING:
-    from sim.api import (
-        Forecast,
-        History,
-        Results,
-        candidates,
-        fit,
-        load,
-        load_plan,
-        make_forecast,
-        make_plan,
-        radii,
-        run,
-        save_plan,
-        schedules,
-    )
+    from sim.api.experiments import Results, run
+    from sim.api.forecasting import Forecast, make_forecast
+    from sim.api.history import History, fit
+    from sim.api.loading import load
+    from sim.api.planning import candidates, load_plan, make_plan, radii, save_plan, schedules
+
+_NAMES_BY_MODULE = {
+    "experiments": ("Results", "run"),
+    "forecasting": ("Forecast", "make_forecast"),
+    "history": ("History", "fit"),
+    "loading": ("load",),
+    "planning": ("candidates", "load_plan", "make_plan", "radii", "save_plan", "schedules"),
+}
 
 __all__ = [
     "Forecast",
@@ -47,12 +50,10 @@ claim_names()
 
 
 def __getattr__(name: str) -> Any:
-    """The API is imported on first use, so that the command line starts without it."""
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from sim import api
-
-    return getattr(api, name)
+    for module, names in _NAMES_BY_MODULE.items():
+        if name in names:
+            return getattr(import_module(f"sim.api.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

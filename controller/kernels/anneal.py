@@ -138,7 +138,7 @@ def propose(
     number = sequence[source]
     i = lanes.modes[number].operation
     others = search.first[i + 1] - search.first[i] - 1
-    further = _FURTHER_TO_BATCH if lanes.modes[number].needs else _FURTHER
+    further = _FURTHER_TO_BATCH if lanes.modes[number].enters else _FURTHER
     to_pass = 1 + int(math.log(1 - dice[_DISTANCE]) / math.log(further))
     if side == _REASSIGN and others:
         other = search.first[i] + int(dice[_MODE] * others)

@@ -26,7 +26,7 @@ Indices = NDArray[np.uint32]
 MODE = np.dtype(
     [
         (name, "u4")
-        for name in ("operation", "machine", "job", "slot", "clear", "needs", "leaves", "initial")
+        for name in ("operation", "machine", "job", "slot", "clear", "enters", "leaves", "initial")
     ]
     + [(name, "i8") for name in ("release", "earliest", "lag")]
 )
@@ -202,8 +202,8 @@ def _find_start(lanes: Lanes, number: int, on_machine: int, in_job: int) -> None
     mode, ends = lanes.modes[number], lanes.ends
     tick, start, free = ends.dtype.type, ends[START], ends[on_machine]
     state, setup = lanes.state[mode.machine], 0
-    if mode.needs:
-        setup = lanes.changeovers[(state[0] if state[0] else mode.initial) + mode.needs]
+    if mode.enters:
+        setup = lanes.changeovers[(state[0] if state[0] else mode.initial) + mode.enters]
     state[0], lanes.behind[mode.operation, 2] = mode.leaves, setup
     if setup:
         begin, earliest = ends[FREE], tick(mode.earliest)

@@ -106,13 +106,13 @@ def list_options(game: Game, states: States, s: int, options: Ints) -> float:
         options[m, count], families = 0, 0
         for k in range(machine.first, stop if len(game.changeovers) > 1 else 0):
             mode = game.modes[k]
-            if not mode.needs or head.started >> mode.operation & 1 or families >> mode.needs & 1:
+            if not mode.enters or head.started >> mode.operation & 1 or families >> mode.enters & 1:
                 continue
-            if mode.leaves != station.row or game.changeovers[station.row + mode.needs]:
+            if mode.leaves != station.row or game.changeovers[station.row + mode.enters]:
                 count += 1
                 options[m, count] = -1 - k
                 # One that no other machine can take stands for its whole family.
-                families |= int(game.operations[mode.operation].machine >= 0) << mode.needs
+                families |= int(game.operations[mode.operation].machine >= 0) << mode.enters
         options[m, 0] = count
         moves *= count
     return moves
@@ -129,7 +129,7 @@ def make_move(game: Game, states: States, s: int, options: Ints, number: int, mo
         if not move[m]:
             continue
         mode, station = game.modes[abs(move[m]) - 1], states.stations[0, m]
-        bit, work = 1 << mode.operation, game.changeovers[station.row + mode.needs]
+        bit, work = 1 << mode.operation, game.changeovers[station.row + mode.enters]
         if named & bit or (move[m] > 0 and taken & bit):
             return False
         named |= bit

@@ -29,7 +29,7 @@ def game_of(shop: Shop) -> Game:
     graph, listed = graph_of(shop), listed_modes(shop)
     lower, upper = (bound[shop.modes.slot] for bound in _bounds(shop))
     modes = np.zeros(len(listed), layout.MODE)
-    for field in "operation", "needs", "leaves":
+    for field in "operation", "enters", "leaves":
         modes[field] = graph.modes[field][listed]
     modes["lower"], modes["upper"] = lower[listed], upper[listed]
 

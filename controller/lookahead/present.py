@@ -27,7 +27,7 @@ def present(seen: Observation) -> Graph:
     modes["release"] = np.where(waiting, np.maximum(modes["release"], seen.now), starts[operation])
     changeovers = graph.changeovers
     if graph.has_changeovers:
-        modes["needs"] *= waiting
+        modes["enters"] *= waiting
         modes["earliest"] = seen.now
         changeovers = _set_up(seen, modes, changeovers)
     for m in (*seen.changing, *seen.down):
@@ -70,5 +70,5 @@ def _set_up(seen: Observation, modes: Records, changeovers: Floats) -> Floats:
         machine, here = shop.machine_named[shop.machines[m]], shop.modes.machine == m
         modes["initial"][here] = len(changeovers) + len(rows)
         rows += [0.0, *(machine.changeover(family, after) for after in shop.families[m])]
-    modes["leaves"] = np.where(modes["needs"], modes["leaves"], modes["initial"])
+    modes["leaves"] = np.where(modes["enters"], modes["leaves"], modes["initial"])
     return np.append(changeovers, rows)

@@ -104,7 +104,7 @@ class Ticks:
             self.lanes.goal["plain"] = True
             return
         modes, now = self.lanes.modes, seen.now
-        for name in "needs", "leaves", "initial":
+        for name in "enters", "leaves", "initial":
             modes[name] = graph.modes[name]
         modes["release"] = self._count(graph.modes["release"] - now)
         if not (

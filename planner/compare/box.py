@@ -84,9 +84,9 @@ class Box:
             min(NEAR * min(weights) * (least or shop.grain), _GRAIN_SHARE * self._grain)
         )
         self._rounding, horizon = rounding(len(shop)), float(upper.sum() + self._clock)
-        self._cancelled, most = 0.0, sum(weights) * horizon
+        self._rounding_scale, most = 0.0, sum(weights) * horizon
         if shop.aim.dated or shop.finished:
-            self._cancelled = shop.criterion.cancelled(horizon)
+            self._rounding_scale = shop.criterion.rounding_scale(horizon)
             most += shop.criterion.constant
         self.eps = self.tolerance(most)
         self.noise = max(self.eps / 1000, self._rounding * most / 8)
@@ -98,7 +98,7 @@ class Box:
 
     def tolerance(self, value: float) -> float:
         """How far another value at the same point of the box may be from this one, and equal it."""
-        return max(self._tie, self._rounding * (abs(value) + self._cancelled))
+        return max(self._tie, self._rounding * (abs(value) + self._rounding_scale))
 
     def below(self, value: float, other: float) -> bool:
         """Whether, at one point of the box, a value is strictly better than another."""

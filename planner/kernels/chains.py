@@ -85,7 +85,7 @@ def set_mode(chains: Chains, i: int, number: int) -> None:
     node, mode = chains.nodes[i], chains.graph.modes[number]
     node.mode, node.machine, node.job, node.slot = number, mode.machine, mode.job, mode.slot
     node.lag, node.release, node.gap = mode.lag, mode.release, 0.0
-    if mode.needs:
+    if mode.enters:
         node.gap = changeover(chains, chains.previous[0, i], number)
         node.release = max(mode.release, mode.earliest + node.gap)
 
@@ -95,7 +95,7 @@ def changeover(chains: Chains, before: int, number: int) -> float:
     """From the operation `before` (-1 for none) to a mode."""
     modes = chains.graph.modes
     row = modes[chains.nodes[before].mode].leaves if before >= 0 else modes[number].initial
-    return chains.graph.changeovers[row + modes[number].needs]
+    return chains.graph.changeovers[row + modes[number].enters]
 
 
 @inner

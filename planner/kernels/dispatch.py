@@ -115,9 +115,9 @@ def _span(graph: Graph, times: Floats, queue: Queue, number: int) -> tuple[float
     """When a mode would start and end, if it went next."""
     mode = graph.modes[number]
     free, before = queue.free[mode.machine], queue.latest[mode.machine]
-    if mode.needs:
+    if mode.enters:
         row = graph.modes[before].leaves if before >= 0 else mode.initial
-        free = max(free, mode.earliest) + graph.changeovers[row + mode.needs]
+        free = max(free, mode.earliest) + graph.changeovers[row + mode.enters]
     arrival = max(queue.earliest[mode.operation], queue.free[graph.machines + mode.job])
     start = max(max(free, mode.release), arrival)
     if len(graph.hours.closed):

@@ -53,7 +53,7 @@ def evaluate_sequences(
                 other, wait = sheet.ends[before], graph.modes[graph.first[before]].lag
                 for d in range(draws):
                     job[d] = max(job[d], other[d] + wait)
-            if mode.needs:
+            if mode.enters:
                 _change_over(graph, sheet, number)
             sheet.latest[mode.machine] = number
             if closes:
@@ -76,7 +76,7 @@ def _change_over(graph: Graph, sheet: Sheet, number: int) -> None:
     mode = graph.modes[number]
     before, free = sheet.latest[mode.machine], sheet.free[mode.machine]
     time = graph.changeovers[
-        (graph.modes[before].leaves if before >= 0 else mode.initial) + mode.needs
+        (graph.modes[before].leaves if before >= 0 else mode.initial) + mode.enters
     ]
     for d in range(len(free)):
         free[d] = max(free[d], mode.earliest)

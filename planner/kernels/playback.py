@@ -71,7 +71,7 @@ def _place(graph: Graph, i: int, times: Floats, outages: Floats, played: Playbac
         free, row = ops[on_machine].end, graph.modes[on_machine].leaves
     if in_job >= 0:
         arrival = ops[in_job].cleared
-    change = graph.changeovers[row + mode.needs]
+    change = graph.changeovers[row + mode.enters]
     slack = change > 0 and free < mode.earliest
     if change > 0:
         free = _finish(graph, outages, played, m, max(free, mode.earliest), change)

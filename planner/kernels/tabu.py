@@ -255,7 +255,7 @@ def _ready(chains: Chains, side: int, before: int, end: float, mode: int) -> flo
     """When a mode can start, if its neighbour on this side ends at `end`."""
     if side:
         return end + chains.nodes[before].lag
-    if not chains.graph.modes[mode].needs:
+    if not chains.graph.modes[mode].enters:
         return end
     return max(end, chains.graph.modes[mode].earliest) + changeover(chains, before, mode)
 
@@ -276,8 +276,8 @@ def _try_machines(chains: Chains, walk: Walk, source: int, step: int, record: fl
             if before < 0 or (before != first and nodes[before].end > too_early):
                 start = max(moved.head, _ready(chains, 0, after, nodes[after].end, number))
                 gap = (
-                    graph.changeovers[mode.leaves + graph.modes[nodes[before].mode].needs]
-                    if mode.needs and before >= 0
+                    graph.changeovers[mode.leaves + graph.modes[nodes[before].mode].enters]
+                    if mode.enters and before >= 0
                     else 0.0
                 )
                 rest = max(moved.rest, gap + nodes[before].tail)

@@ -110,12 +110,12 @@ def _machine_pairs(graph: Graph) -> tuple[Ints, Floats, Floats]:
     seconds = firsts + 1 + np.arange(len(firsts)) - np.repeat(np.cumsum(later) - later, later)
     pairs = by_machine[np.column_stack([firsts, seconds])]
     gaps, release = np.zeros(pairs.shape), modes["release"].copy()
-    for m in np.unique(machine[modes["needs"] > 0]):
+    for m in np.unique(machine[modes["enters"] > 0]):
         users = np.flatnonzero(machine == m)
         own = modes[users]
         rows = np.append(own["leaves"], own["initial"][0])
-        least = graph.changeovers[rows[:, None] + own["needs"]]
-        for via in np.flatnonzero(own["needs"]):
+        least = graph.changeovers[rows[:, None] + own["enters"]]
+        for via in np.flatnonzero(own["enters"]):
             np.minimum(least, least[:, via, None] + least[via], out=least)
         here = machine[pairs[:, 0]] == m
         a, b = np.searchsorted(users, pairs[here]).T

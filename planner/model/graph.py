@@ -11,7 +11,10 @@ from planner.model.shop import Shop
 from planner.numeric import Floats, Ints, Records
 
 MODE = np.dtype(
-    [(name, "u4") for name in ("operation", "machine", "job", "slot", "needs", "leaves", "initial")]
+    [
+        (name, "u4")
+        for name in ("operation", "machine", "job", "slot", "enters", "leaves", "initial")
+    ]
     + [("pool", "i4"), ("started", "i8"), ("release", "f8"), ("earliest", "f8"), ("lag", "f8")]
 )
 
@@ -24,7 +27,7 @@ class Graph(NamedTuple):
     waits for it waits `lag` longer. One that has `started` stays first on its machine and in its
     job. Machines with the same `pool` (from 1) can be exchanged.
 
-    The changeover from mode a to mode b is `changeovers[a.leaves + b.needs]`, with `b.initial` in
+    The changeover from mode a to mode b is `changeovers[a.leaves + b.enters]`, with `b.initial` in
     place of `a.leaves` if b is first. It cannot begin before `b.earliest`. A mode that `needs` 0
     never has one.
 
@@ -154,7 +157,7 @@ def _tabulate_changeovers(shop: Shop, modes: Records) -> Floats:
         )
         number = np.array([column[shop.operations[i].family] for i in modes["operation"][users]])
         width = len(families) + 1
-        modes["needs"][users] = (number + 1) * (1 - modes["started"][users])
+        modes["enters"][users] = (number + 1) * (1 - modes["started"][users])
         modes["leaves"][users] = len(table) + number * width
         modes["initial"][users] = len(table) + len(families) * width
         for before in families:

@@ -43,7 +43,7 @@ class Criterion(NamedTuple):
         """The size of the objective if all that is left were done at time 0."""
         return abs(self.value(np.zeros(len(self.jobs))))
 
-    def cancelled(self, horizon: float) -> float:
+    def rounding_scale(self, horizon: float) -> float:
         """How much of the completions, which end by `horizon`, the due dates take out of a value.
 
         A value may be near 0 and still carry the rounding of numbers this large.

@@ -240,13 +240,13 @@ class Shop:
 
     def better(self, value: float, other: float, share: float = EPS) -> bool:
         """Whether one value of the objective is below another by more than rounding can explain."""
-        return bool(value < other - share * (max(abs(value), abs(other)) + self.cancelled))
+        return bool(value < other - share * (max(abs(value), abs(other)) + self.rounding_scale))
 
     @cached_property
-    def cancelled(self) -> float:
+    def rounding_scale(self) -> float:
         """The size of what the due dates take out of a value, whose rounding stays in it."""
         waits = self.releases.max() + self.lags.sum()
-        return self.criterion.cancelled(2 * float(self.upper.sum() + waits))
+        return self.criterion.rounding_scale(2 * float(self.upper.sum() + waits))
 
     @cached_property
     def lags(self) -> Floats:

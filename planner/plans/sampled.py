@@ -250,7 +250,7 @@ def coverage_of(
 def _regret(shop: Shop, values: Floats, best: Floats, relative: bool) -> Floats:
     """How far the values are above the best, beyond rounding. If `relative`, as a share of it."""
     excess = values - best
-    excess = np.where(excess > EPS * (np.abs(best) + shop.cancelled), excess, 0.0)
+    excess = np.where(excess > EPS * (np.abs(best) + shop.rounding_scale), excess, 0.0)
     return (
         np.divide(excess, best, out=np.zeros(excess.shape), where=best > 0) if relative else excess
     )

@@ -72,8 +72,8 @@ def timetable(
     for mode in graph.modes[schedule.array]:
         i, m, job = int(mode["operation"]), int(mode["machine"]), int(mode["job"])
         free, row = on_machine.get(m, (-np.inf if mode["started"] else 0.0, mode["initial"]))
-        free = max(free, mode["earliest"]) if mode["needs"] else free
-        if change := graph.changeovers[row + mode["needs"]]:
+        free = max(free, mode["earliest"]) if mode["enters"] else free
+        if change := graph.changeovers[row + mode["enters"]]:
             changeovers[i] = finish(graph.hours, m, free, 0.0), finish(graph.hours, m, free, change)
             free = changeovers[i, 1]
         waits = (

@@ -48,10 +48,10 @@ class Minimiser:
         self.value = critical_form(self._chains, times, self._form)
         self.bound = float(graph.groups["floor"] @ graph.groups["weight"])
         self._persevering, self._proving_work = False, 0.0
-        self._rounding, self._cancelled = rounding(graph.size), 0.0
+        self._rounding, self._rounding_scale = rounding(graph.size), 0.0
         if graph.jobs["offset"].any():
             horizon = 2 * self._chains.nodes["end"].max()
-            self._cancelled = Criterion(graph.jobs, graph.groups).cancelled(horizon)
+            self._rounding_scale = Criterion(graph.jobs, graph.groups).rounding_scale(horizon)
         self._goal = self.bound  # the bound, apart from what the exact search makes of it
         if graph.size > _SMALL:
             self._persevere()
@@ -125,7 +125,7 @@ class Minimiser:
     @property
     def _limit(self) -> float:
         """What a value must be below to count as better."""
-        return self.value - self._rounding * (abs(self.value) + self._cancelled)
+        return self.value - self._rounding * (abs(self.value) + self._rounding_scale)
 
     @property
     def _unproved(self) -> bool:

@@ -4,7 +4,9 @@ import os
 from pathlib import Path
 from typing import Annotated
 
-from sim.cli.options import Controllers, Json, Planning, Simulation, Source, option
+from sim.cli.input_options import InputOptions, Simulation
+from sim.cli.options import Controllers, Json, option
+from sim.cli.planning_options import Planning
 from sim.cli.terminal import note, print_json, show
 from sim.errors import InputError
 from sim.files import check_writable, write_atomic
@@ -12,7 +14,7 @@ from sim.views.text import count
 
 
 def command(
-    source: Source,
+    source: InputOptions,
     planning: Planning,
     simulation: Simulation,
     controllers: Controllers = None,

@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from sim.cli.options import Effort, LeastGain, Planning, Source, Workers, flag, option
+from sim.cli.input_options import InputOptions
+from sim.cli.options import Effort, LeastGain, Workers, flag, option
+from sim.cli.planning_options import Planning
 from sim.cli.terminal import note, warn
 from sim.errors import InputError
 from sim.export.targets import check_target
@@ -25,7 +27,7 @@ _DEFAULT = "adaptive"
 
 
 def command(
-    source: Source,
+    source: InputOptions,
     planning: Planning,
     controller: Annotated[
         str | None,

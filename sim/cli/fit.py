@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from sim.cli.options import By, Cover, Json, option
+from sim.cli.input_options import By, Cover
+from sim.cli.options import Json, option
 from sim.cli.terminal import print_json, show, warn
 
 

@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import Annotated
 
-from sim.cli.options import Json, Source, Workers, flag, option, positive
+from sim.cli.input_options import InputOptions
+from sim.cli.options import Json, Workers, flag, option, positive
 from sim.cli.terminal import note, print_json, show
 from sim.execution.parallel import cores
 from sim.forecast.folder import FILES, check_out, write_forecast
@@ -12,7 +13,7 @@ _PANEL = "Forecast"
 
 
 def command(
-    source: Source,
+    source: InputOptions,
     distribution: Annotated[
         str | None,
         option(_PANEL, "LAW", "uniform (default), triangular, pert, extremes or lognormal."),

@@ -3,13 +3,15 @@
 from pathlib import Path
 from typing import Annotated
 
-from sim.cli.options import Json, Planning, Source, Workers, flag, option
+from sim.cli.input_options import InputOptions
+from sim.cli.options import Json, Workers, flag, option
+from sim.cli.planning_options import Planning
 from sim.cli.terminal import note, print_json, show
 from sim.export.targets import check_target
 
 
 def command(
-    source: Source,
+    source: InputOptions,
     planning: Planning,
     out: Annotated[Path | None, option(None, "FILE", "Save the plan, for --plan.")] = None,
     graph: Annotated[

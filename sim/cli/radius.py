@@ -3,12 +3,13 @@
 from pathlib import Path
 from typing import Annotated
 
-from sim.cli.options import Json, Source, TimeLimit, flag, option
+from sim.cli.input_options import InputOptions
+from sim.cli.options import Json, TimeLimit, flag, option
 from sim.cli.terminal import print_json, show, warn
 
 
 def command(
-    source: Source,
+    source: InputOptions,
     unbounded: Annotated[
         bool, flag("--unbounded", "Ignore the intervals: times may be anything.")
     ] = False,
@@ -36,7 +37,7 @@ def command(
 
     from planner.stability.analysis import assess, optimal_schedules
     from sim.cli.progress import working
-    from sim.export.report import assessment_to_json, optima_to_json
+    from sim.export.plans import assessment_to_json, optima_to_json
 
     with working() as progress:
         if own:

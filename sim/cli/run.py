@@ -3,28 +3,19 @@
 from pathlib import Path
 from typing import Annotated
 
-from sim.cli.options import (
-    Controllers,
-    Effort,
-    Json,
-    LeastGain,
-    Planning,
-    Scale,
-    Simulation,
-    Source,
-    flag,
-    option,
-)
+from sim.cli.input_options import InputOptions, Simulation
+from sim.cli.options import Controllers, Effort, Json, LeastGain, ScaleOptions, flag, option
+from sim.cli.planning_options import Planning
 from sim.cli.terminal import note, print_json, show, warn
 from sim.errors import InputError
 from sim.export.folder import check_folder, write_folder
 
 
 def command(
-    source: Source,
+    source: InputOptions,
     planning: Planning,
     simulation: Simulation,
-    scale: Scale,
+    scale: ScaleOptions,
     controllers: Controllers = None,
     effort: Effort = 1.0,
     least_gain: LeastGain = None,

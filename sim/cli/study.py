@@ -7,7 +7,8 @@ from typing import Annotated
 
 import typer
 
-from sim.cli.options import Controllers, Effort, History, Json, LeastGain, Scale, TimeLimit, option
+from sim.cli.input_options import HistoryOption
+from sim.cli.options import Controllers, Effort, Json, LeastGain, ScaleOptions, TimeLimit, option
 from sim.cli.terminal import complain, note, print_json, show, warn
 from sim.errors import InputError
 
@@ -26,7 +27,7 @@ class Overrides:
     due_factor: Annotated[str | None, option("Design", "LIST", "Such as 1.3,1.6.")] = None
     runs: Annotated[str | None, option("Design", "N", "Runs per cell; 0 for plans only.")] = None
     seed: Annotated[str | None, option("Design", "N", "Seed of all random draws.")] = None
-    history: History = None
+    history: HistoryOption = None
 
 
 def command(
@@ -38,7 +39,7 @@ def command(
         ),
     ],
     overrides: Overrides,
-    scale: Scale,
+    scale: ScaleOptions,
     out: Annotated[
         Path | None,
         option(None, "DIR", "Where the table and finished cells go (default: STUDY-results)."),

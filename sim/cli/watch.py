@@ -6,17 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from sim.cli.options import (
-    Controllers,
-    Effort,
-    LeastGain,
-    Planning,
-    Simulation,
-    Source,
-    Workers,
-    flag,
-    option,
-)
+from sim.cli.input_options import InputOptions, Simulation
+from sim.cli.options import Controllers, Effort, LeastGain, Workers, flag, option
+from sim.cli.planning_options import Planning
 from sim.errors import InputError
 
 if TYPE_CHECKING:
@@ -27,7 +19,7 @@ _DEFAULT = ("adaptive", "static")
 
 
 def command(
-    source: Source,
+    source: InputOptions,
     planning: Planning,
     simulation: Simulation,
     controllers: Controllers = None,

@@ -1,1 +1,1 @@
-"""Results as files for other programs. docs/output.md describes each."""
+"""Results as files for other programs. docs/output/ describes each."""

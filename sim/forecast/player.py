@@ -46,7 +46,7 @@ class Player:
             on_machine[op.machine] = in_job[op.job] = i
         modes, before = graph.modes, np.array(self.before)
         rows = np.where(before < 0, modes["initial"], modes["leaves"][before])
-        self.changeovers: list[float] = graph.changeovers[rows + modes["needs"]].tolist()
+        self.changeovers: list[float] = graph.changeovers[rows + modes["enters"]].tolist()
 
     def downstream(self, marked: Flags) -> Flags:
         """These operations, and all that a delay of theirs can reach."""

@@ -74,7 +74,7 @@ class Measurement:
             {name: experiment.summary[name].flat() for name in names},
             {name: experiment.regrets(name).tolist() for name in names if experiment.relative},
             absolute_regrets={n: experiment.regrets(n, absolute=True).tolist() for n in names},
-            rounding=EPS * (largest + scenario.shop.cancelled),
+            rounding=EPS * (largest + scenario.shop.rounding_scale),
         )
 
     def _optima(self, shop: Shop) -> Row:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from sim.cli import main
 
-PAGE = Path(__file__).parents[2] / "docs" / "python.md"
+PAGE = Path(__file__).parents[2] / "docs" / "own-controller.md"
 
 SCENARIO = """
 jobs:

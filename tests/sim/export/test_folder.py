@@ -62,7 +62,7 @@ def test_no_cell_is_a_formula(folder):
 
 
 def test_every_column_is_documented(folder):
-    page = (Path(__file__).parents[3] / "docs" / "output.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "output" / "run.md").read_text(encoding="utf-8")
     for path in folder.glob("*.csv"):
         row = page.partition(f"| `{path.name}` |")[2].partition("\n")[0]
         listed = re.findall(r"`(\w+)`", row)
