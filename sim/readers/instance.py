@@ -1,8 +1,12 @@
-"""What every reader returns: a shop as its file tells it, each part with its place there.
+"""The common form into which every reader turns its file.
 
-Nothing here is checked. `building.shop.build_shop` does that, and blames each fault on its place.
+An `Instance` is a shop as its file tells it: steps, and facts about jobs, machines and resources.
+Each part remembers its place in the file. Nothing here is checked. `building.shop.build_shop`
+checks an instance and makes the `Shop`, and it reports each fault at the place of its cause. So a
+new reader needs to know only its own layout.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -14,28 +18,37 @@ from sim.readers.dates import Point
 from sim.readers.source import Place, Source
 from sim.readers.values import listed, quoted, suggestion
 
+UNLIMITED = math.inf
+"""The `count` of a machine at which nothing queues, such as a vendor."""
+
+Details = tuple[tuple[str, str], ...]
+"""Text for screens and lists, as pairs of a heading and a cell: (("Customer", "Acme"),)."""
+
 
 class Way(NamedTuple):
-    """Machines that can do a step, and how long it takes on them.
-
-    Machines with the same `label` share one time, and under "" that has the step's own id. With
-    no label, each machine's time is drawn apart.
-    """
+    """One way to do a step: on any of some machines, with some resources, in a certain time."""
 
     machines: tuple[str, ...]
+    """The machines to choose from. A name may be the common name of identical machines."""
     time: tuple[float, ...]
+    """A single time, or the two ends of an interval."""
     place: Place = None
     nominal: float | None = None
+    """The likely time. None stands for the middle of the interval."""
     actual: tuple[float, ...] = ()
+    """The time that was taken in each recorded run."""
     label: str | None = None
+    """The name of the time. Ways with the same label share one drawn time, and the label "" gives
+    that time the step's own id. With None, each machine's time is drawn separately."""
+    needs: tuple[str, ...] = ()
+    """The resources or skills that this way needs, besides those that the step needs."""
 
 
 class Step(NamedTuple):
-    """An operation as read. `time` is a single time or an interval's two ends.
+    """An operation as it was read.
 
-    `options` take the place of the machine and its times. Any machine's name may be the common one
-    of identical machines. A step that is simply done has `ended` at -inf. A log knows it by its
-    `product`, `name` and `number`; its time is for `quantity` pieces, and includes `setup`.
+    A step has either `options`, or else one way to do it, which is given by `machine`, `time`,
+    `nominal` and `actual`. Those fields mean what they mean in a `Way`.
     """
 
     job: str
@@ -46,46 +59,72 @@ class Step(NamedTuple):
     actual: tuple[float, ...] = ()
     options: tuple[Way, ...] = ()
     lag: float = 0.0
+    """How long whatever follows this step must wait after its end."""
     family: str | None = None
+    """The family that decides changeovers. None stands for the job's family."""
     elapsed: float | None = None
+    """For a step that is running at time 0, how much work has been done on it."""
     ended: Point | None = None
+    """For a finished step, when it ended. It is -inf if the file says only that it is done."""
     on: str | None = None
+    """The machine on which a running or finished step is, or was, being done."""
     product: str | None = None
+    """The part that is made. A log knows a step by its `product`, `name` and `number`."""
     name: str | None = None
+    """What the file calls the step, such as "Cut to length"."""
     number: str | None = None
+    """The file's own number for the step, such as "30"."""
     quantity: float | None = None
+    """How many pieces the time is for."""
     setup: float = 0.0
+    """The part of the time that does not depend on the quantity."""
+    needs: tuple[str, ...] = ()
+    """Names of resources, of counts of them, or of skills. Each entry takes one resource."""
+    release: Point | None = None
+    """The step's own earliest start."""
+    holding: tuple[str, ...] = ()
+    """The resources that a running step holds."""
+    details: Details = ()
 
     @property
     def ways(self) -> tuple[Way, ...]:
+        """The step's options or, if it has none, its one way."""
         return self.options or (
             Way((self.machine,), self.time, self.place, self.nominal, self.actual, ""),
         )
 
     @property
     def machines(self) -> list[str]:
+        """The names of all the machines that can do the step."""
         if not self.options:
             return [self.machine]
         return [name for way in self.options for name in way.machines]
 
 
 class Fact(NamedTuple):
-    """One thing said of a job or a machine. It may be said again, but not contradicted.
+    """One thing that a file says of a job, a machine or a resource, such as a job's due date.
 
-    Of a job: `release`, `due` and `announced` (each a `Point`), `weight`, `family`, `cancelled`.
-    Of a machine: `listed` (True), `count`, `pool`, `shifts` (`Shifts`), `breakdowns`, `family`,
-    `down`, `changeovers` (one time); and any number of `closed` (two points) and `changeover`
-    (from, to, time).
+    A fact may be repeated, but not contradicted. These are the keys, with their values:
+
+    - For a job: `release`, `due` and `announced` (each a `Point`), `weight`, `family`,
+      `cancelled` and `details`.
+    - For a machine or a resource: `listed` (True), `count` (a number or `UNLIMITED`), `pool`,
+      `shifts` (`Shifts`), `breakdowns` and `down`. There may be any number of `closed` and `open`
+      facts, each with two points.
+    - For a machine only: `needs` (a tuple of names), `family` and `changeovers` (one time for any
+      change). There may be any number of `changeover` facts, each with (from, to, time).
+    - For a resource only: `skills` (a tuple of names). The skills of several such facts add up.
     """
 
     owner: str
+    """The name of the job, machine or resource."""
     key: str
     value: Any
     place: Place = None
 
 
 class Arc(NamedTuple):
-    """A precedence, between the ids of two steps."""
+    """A precedence: the step with the id `before` must end before the step `after` starts."""
 
     before: str
     after: str
@@ -94,23 +133,30 @@ class Arc(NamedTuple):
 
 @dataclass(frozen=True)
 class Instance:
-    """Each job's `steps` come together and in order. `shifts` are for machines without their own.
-
-    Places are in `source`, except for a `Spot`, which names its own file.
-    """
+    """A shop as a file tells it, not yet checked."""
 
     source: Source
+    """The file that the places refer to. A place that is a `Spot` names its own file."""
     steps: Sequence[Step]
+    """Each job's steps come together, and in their order."""
     layout: str
+    """What kind of file this was, in words for the user."""
     name: str | None = None
     jobs: Sequence[Fact] = ()
     machines: Sequence[Fact] = ()
     precedences: Sequence[Arc] = ()
     calendar: Calendar | None = None
     shifts: Fact | None = None
+    """The shifts of every machine and resource that has none of its own."""
     holidays: Sequence[date] = ()
     unit: Unit | None = None
-    whole_names: bool = False  # The reader has itself told lists of machines from names.
+    """The unit of the times, if the file states one."""
+    whole_names: bool = False
+    """Whether the reader has itself told lists of machines, as `M1/M2`, from single names."""
+    resources: Sequence[Fact] = ()
+    """Facts about people and tools. A resource exists only if a fact names it."""
+    overtime: Sequence[Fact] = ()
+    """Facts with the key `open` that hold for every machine and resource."""
 
     def __post_init__(self) -> None:
         if len(self.steps) > limits.OPERATIONS:
@@ -118,13 +164,17 @@ class Instance:
 
 
 def check_size(source: Source, operations: int, place: Place = None) -> None:
+    """Refuse a shop with more operations than the limit."""
     if operations > limits.OPERATIONS:
         limit = f"{limits.OPERATIONS:,}"
         raise source.error(f"the shop has more operations than the limit, {limit}", place)
 
 
 def choose(source: Source, names: Sequence[str], wanted: str | None) -> int:
-    """The index in a collection of the instance with this name, or this number from 1."""
+    """Return the index of one instance in a file that holds the instances with these `names`.
+
+    `wanted` is the value of `--instance`: a name, or a number that counts from 1.
+    """
     if wanted is None and len(names) == 1:
         return 0
     if wanted is None:

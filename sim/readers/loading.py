@@ -115,14 +115,21 @@ def _read_scenario(
         check_options(document.source, settings)
     if file.history and not times.history:
         times = times._replace(history=open_history(named_file(document, "history", file.history)))
-    for key in ("orders", "machines"):
-        if isinstance(name := getattr(file.read, key), str) and not flags.given(key):
-            settings = settings.model_copy(update={key: named_file(document, "read", name)})
+    for key in ("orders", "machines", "resources"):
+        if (names := getattr(file.read, key)) is not None and not flags.given(key):
+            settings = settings.model_copy(update={key: _named_tables(document, names)})
     linked = _read_linked(document, file.instance, settings) if file.instance else None
     instance = read_instance(document, file, linked)
     if linked and linked.calendar:  # It is the scenario's own, unless --start overrides that.
         instance = replace(instance, calendar=linked.calendar)
     return instance, settings, times
+
+
+def _named_tables(document: Document, names: Any) -> Any:
+    """The path of each table that a key under `read` names: one table, or a tuple of them."""
+    if isinstance(names, tuple):
+        return tuple(_named_tables(document, name) for name in names)
+    return named_file(document, "read", names) if isinstance(names, str) else names
 
 
 def named_file(document: Document, key: str, name: str) -> Path:
@@ -158,7 +165,7 @@ def _scenario(source: Source, instance: Instance, settings: Settings, actuals: A
     if actuals is None:
         return assemble(source, instance, built, settings, source)
     # No fingerprint covers the actual times, so they are no reason to go back an edition.
-    reading = replace(source.reading, changes=set())
+    reading = replace(source.reading, changes=set(), tables={})
     if isinstance(actuals, str | os.PathLike):
         recorded = reading.open(actuals, settings.encoding)
         grid = actuals_grid(recorded, built.shop, settings)

@@ -7,8 +7,9 @@ import codecs
 import os
 import re
 from collections.abc import Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import partial
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, PrivateAttr, WithJsonSchema, model_validator
@@ -22,7 +23,8 @@ from sim.readers import limits, values, vocabulary
 from sim.readers.dates import parse_date
 from sim.readers.document import Document
 from sim.readers.entries import CalendarEntry, JobEntry, Jobs, Machines
-from sim.readers.fields import NAME, NUMBER, PAIR, Amount, Name, Section, one_of, several
+from sim.readers.fields import NAME, NUMBER, PAIR, Amount, Flag, Name, Section, one_of, several
+from sim.readers.receipt import DETAIL, Holds
 from sim.readers.source import Place
 from sim.readers.units import SECONDS, unit_named
 from sim.readers.values import Fault, parse_choice, parse_name, parse_whole, quoted
@@ -33,7 +35,7 @@ Layout = Literal[
     "pairs", "flexible", "times-machines", "machines-times", "job-rows", "machine-rows"
 ]
 DateOrder = Literal["day-first", "month-first", "year-first", "serial", "numbers"]
-Per = Literal["piece", "lot"]
+Per = Literal["piece", "lot", "load"]
 JobDates = Literal["widest", "narrowest"]
 MachineCell = Literal["list", "name"]
 TimeCell = Literal["range", "list"]
@@ -119,6 +121,51 @@ def _table(value: object) -> object:
     return value
 
 
+def _files(value: object) -> object:
+    """One table, or a tuple of several."""
+    if not isinstance(value, list | tuple):
+        return _table(value)
+    tables = tuple(map(_table, value))
+    return tables[0] if len(tables) == 1 else tables or None
+
+
+def _units(value: object) -> dict[str, str]:
+    """The unit of each of some columns, from a mapping or from text as in `Due=days,Run=hours`."""
+    if isinstance(value, Mapping):
+        return {parse_name(heading): _unit(unit) for heading, unit in value.items()}
+    # A heading may hold a comma, so a pair ends only at the comma after its unit.
+    pair = r"([^=]+)=([^=,]+)(?:,|$)"
+    if not isinstance(value, str) or not re.fullmatch(f"(?:{pair})+", value):
+        raise ValueError("give each heading its unit, as in 'Lead time=days,Run=minutes'")
+    return {parse_name(heading): _unit(unit.strip()) for heading, unit in re.findall(pair, value)}
+
+
+def _time_of_day(value: object) -> timedelta:
+    found = re.fullmatch(r"([0-9]{1,2}):([0-5][0-9])(?::00)?", values.tidy(str(value)))
+    time = timedelta(hours=int(found[1]), minutes=int(found[2])) if found else None
+    if time is None or time > timedelta(days=1):
+        raise ValueError(f"expected a time of day, as in 16:00, found {quoted(value)}")
+    return time
+
+
+def _split_details(data: Any) -> Any:
+    """Move `detail`, the one role that many columns may have, from `columns` to `details`."""
+    columns = data.get("columns") if isinstance(data, dict) else None
+    if isinstance(columns, str):
+        parts = re.split(r",(?=\s*\w+\s*=)", columns)
+        named = [part for part in parts if part.partition("=")[0].strip().casefold() == DETAIL]
+        details = [part.partition("=")[2] for part in named]
+        rest: Any = ",".join(part for part in parts if part not in named) or {}
+    elif isinstance(columns, Mapping) and DETAIL in columns:
+        details = list(several(parse_name, columns[DETAIL]))
+        rest = {role: heading for role, heading in columns.items() if role != DETAIL}
+    else:
+        return data
+    if not details:
+        return data
+    return data | {"columns": rest, "details": [*_names(data.get("details") or []), *details]}
+
+
 def _by(value: object) -> tuple[str, ...]:
     names = value.split(",") if isinstance(value, str) else value
     if not isinstance(names, list | tuple):
@@ -152,6 +199,17 @@ Columns = Annotated[
 ]
 _TEXT = {"type": "string"}
 File = Annotated[Any, BeforeValidator(_table), WithJsonSchema(_TEXT)]
+Files = Annotated[
+    Any,
+    BeforeValidator(_files),
+    WithJsonSchema({"anyOf": [_TEXT, {"type": "array", "items": _TEXT}]}),
+]
+Units = Annotated[
+    dict[str, Unit],
+    BeforeValidator(_units),
+    WithJsonSchema({"type": "object", "additionalProperties": {"enum": list(SECONDS)}}),
+]
+TimeOfDay = Annotated[timedelta, BeforeValidator(_time_of_day), WithJsonSchema(_TEXT)]
 Start = Annotated[datetime, BeforeValidator(lambda v: parse_date(str(v))), WithJsonSchema(_TEXT)]
 Names = Annotated[
     tuple[str, ...],
@@ -232,6 +290,17 @@ class SimulationSection(_Keys):
     )
 
 
+class TableEntry(Section):
+    """The confirmed reading of one table. A column that is new or missing is an error."""
+
+    holds: Annotated[Holds, one_of(Holds)] | None = Field(
+        default=None, description="What the rows of the table are."
+    )
+    columns: dict[Name, Name] = Field(default={}, description="The role of each heading.")
+    units: Units = Field(default={}, description="The unit of each of these columns of times.")
+    ignore: Names = Field(default=(), description="The columns to leave out.")
+
+
 class ReadSection(_Keys):
     """How to read the instance file, where it does not say so itself."""
 
@@ -247,7 +316,23 @@ class ReadSection(_Keys):
     encoding: Annotated[str, BeforeValidator(_encoding)] | None = None
     ignore: Names = Field(default=(), description="Columns and sheets to leave out.")
     orders: File = Field(default=None, description="A table of orders or jobs.")
-    machines: File = Field(default=None, description="A table of machines or changeovers.")
+    machines: Files = Field(
+        default=None, description="One or more tables of machines, downtime or changeovers."
+    )
+    resources: File = Field(default=None, description="A table of operators and tools.")
+    details: Names = Field(
+        default=(), description="Columns of text to carry to screens and dispatch lists."
+    )
+    units: Units = Field(default={}, description="The unit of each of these columns of times.")
+    due_time: TimeOfDay | None = Field(
+        default=None, description="The time of day of a due date that has none, as in 16:00."
+    )
+    strict: Flag = Field(
+        default=False, description="Refuse any sheet or column that is neither used nor ignored."
+    )
+    tables: dict[Name, TableEntry] = Field(
+        default={}, description="How each table is read, under its file's name or FILE!SHEET."
+    )
     per: Annotated[Per, one_of(Per)] | None = Field(
         default=None, description="What the times are for, beside a quantity."
     )
@@ -261,6 +346,55 @@ class ReadSection(_Keys):
     )
     machine_cell: Annotated[MachineCell, one_of(MachineCell)] | None = None
     time_cell: Annotated[TimeCell, one_of(TimeCell)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _details_apart(cls, data: Any) -> Any:
+        return _split_details(data)
+
+    @property
+    def added(self) -> list[tuple[str, Any]]:
+        """The tables beside the steps, each as `orders`, `machines` or `resources`, and a file."""
+        given = {"orders": self.orders, "machines": self.machines, "resources": self.resources}
+        return [
+            (key, table)
+            for key, tables in given.items()
+            if tables is not None
+            for table in (tables if isinstance(tables, tuple) else [tables])
+        ]
+
+    def entry_for(self, file: str, sheet: str | None) -> TableEntry | None:
+        """What `tables` says of the table in this file and on this sheet, if it lists the table."""
+        name = values.tidy(table_name(file, sheet)).casefold()
+        return next((entry for key, entry in self.tables.items() if key.casefold() == name), None)
+
+    def for_table(self, file: str, sheet: str | None) -> Self:
+        """These settings, with one table's entry in `tables` added to `columns` and the like.
+
+        A role that several columns of the table share, as the times of a matrix do, is left for
+        the reader to find again. A flag's choice of a column wins over the entry's.
+        """
+        if (entry := self.entry_for(file, sheet)) is None:
+            return self
+        roles = list(entry.columns.values())
+        columns = {
+            role: heading
+            for heading, role in entry.columns.items()
+            if role in ROLES and role != DETAIL and roles.count(role) == 1
+        }
+        details = [heading for heading, role in entry.columns.items() if role == DETAIL]
+        changes = {
+            "columns": columns | self.columns,
+            "details": (*self.details, *details),
+            "units": entry.units | self.units,
+            "ignore": (*self.ignore, *entry.ignore),
+        }
+        return self.model_copy(update=changes)
+
+
+def table_name(file: str, sheet: str | None) -> str:
+    """The name of a table in `read.tables`: `orders.csv`, or `shop.xlsx!Orders` for a sheet."""
+    return Path(file).name if sheet is None else f"{Path(file).name}!{sheet}"
 
 
 class FitSettings(_Keys):
@@ -338,7 +472,8 @@ class Settings(ShopSettings, PlanSection, SimulationSection, ReadSection, FitSet
         """These settings, with the scenario file's in place of those not given."""
         merged = _given(file) | _given(file.plan) | _given(file.simulation)
         merged.pop("instance", None)  # There it names a file; under `read`, one of a collection.
-        merged.pop("machines", None)  # And this, under `read`, names a file.
+        merged.pop("machines", None)  # And these, under `read`, name files.
+        merged.pop("resources", None)
         if self.distribution == "recorded" != file.simulation.distribution:
             merged.pop("runs", None)  # That was the number of draws, and none are made.
         if self.tolerance or self.absolute_tolerance:  # Either flag overrides both keys.

@@ -116,6 +116,6 @@ def check_options(source: Source, settings: Settings, *used: str) -> None:
         used += ("sheet",)  # It may be meant for the workbook of actual times.
     for name in ("layout", "sheet", *OPTIONS):
         if settings.given(name) and name not in used:
-            if name in ("orders", "machines"):
+            if name in ("orders", "machines", "resources"):
                 raise source.error(f"--{name} goes with a table of steps, and this is none")
             source.warn(f"--{name.replace('_', '-')} is not used for this kind of file")

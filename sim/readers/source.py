@@ -16,6 +16,7 @@ from typing import NamedTuple
 from sim.errors import InputError
 from sim.files import StrPath
 from sim.readers import limits
+from sim.readers.receipt import TableUse
 from sim.readers.values import tidy
 
 
@@ -29,7 +30,7 @@ class Spot(NamedTuple):
 Place = int | str | Spot | None
 """A line's number, words such as a sheet and a row, or a spot."""
 
-EDITION = 2
+EDITION = 3
 """Today's way of reading. It goes up by one with each release that reads a file differently."""
 
 # UTF-32's mark begins like UTF-16's, so it comes first.
@@ -59,6 +60,11 @@ class Reading:
     edition: int = EDITION
     files: dict[str, bytes] = field(default_factory=dict)
     changes: set[int] = field(default_factory=set)
+    tables: dict[tuple[str, str | None], TableUse] = field(default_factory=dict)
+
+    def report(self, table: TableUse) -> None:
+        """Record how a table is read. A later report on the same table replaces an earlier one."""
+        self.tables[table.file, table.sheet] = table
 
     def open(self, path: StrPath, encoding: str | None) -> "Source":
         if (file := os.fspath(path)) not in self.files:

@@ -1,0 +1,45 @@
+"""What became of each table and column that was read.
+
+The readers of tables fill in these records as they go. `check` lists them, every command prints
+a line of receipt from them, and `import` shows them to the user for confirmation.
+"""
+
+from typing import Literal, NamedTuple
+
+from planner.model.machines import Unit
+
+DETAIL = "detail"
+"""The role of text that is only carried to screens and lists, such as a customer's name."""
+IGNORED = "ignored"
+"""The role of a column or a sheet that the user has asked to leave out."""
+
+Holds = Literal["steps", "orders", "machines", "resources", "changeovers", "links"]
+"""What a table can hold. A table of downtime counts as one of machines."""
+
+
+class ColumnUse(NamedTuple):
+    """How one column was read."""
+
+    heading: str
+    role: str | None
+    """A role such as `job`, or `DETAIL`, or `IGNORED`. None means that nothing uses the column."""
+    samples: tuple[str, ...] = ()
+    """The first few different cells that are not empty."""
+    unit: Unit | None = None
+    """The unit in which a column of times was read, if it is known."""
+    doubt: str | None = None
+    """Why the user should look at this column, if there is a reason."""
+
+
+class TableUse(NamedTuple):
+    """How one table was read: a text file, a DataFrame, or one sheet of a workbook."""
+
+    file: str
+    sheet: str | None
+    holds: str | None
+    """One of `Holds`, or `IGNORED`. None means that nothing uses the table."""
+    rows: int
+    """The number of rows below the header."""
+    columns: tuple[ColumnUse, ...]
+    doubt: str | None = None
+    """Why the user should look at this table, if there is a reason."""
