@@ -163,6 +163,9 @@ class Floor:
             busy=frozenset(busy),
             arrivals=tuple([max(self._queue[i], self._job_free[self._job[i]]) for i in ready]),
             disturbed=self.disturbed,
+            busy_resources=frozenset(),
+            absent={},
+            detours={},
             **self._pauses(),
         )
 
