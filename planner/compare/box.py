@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from planner.kernels.chains import Chains, critical_form, new_chains
-from planner.kernels.forms import list_forms
+from planner.kernels.forms import BoxCorners, list_forms
 from planner.kernels.game import Game, largest_gap, new_game
 from planner.model.graph import Graph, graph_of
 from planner.model.schedule import Schedule
@@ -152,11 +152,13 @@ class Box:
         """The form that has this value everywhere."""
         return np.append(np.zeros(len(self.lower) - 1), value)
 
-    def corners(self, forms: Floats) -> Floats:
-        """For each path μ the times x^μ: longest on it, shortest off it. A path scaled by less
-        than 1 goes that share of the way.
+    @property
+    def bounds(self) -> BoxCorners:
+        """The box as the exact searches take it.
+
+        The margin is twice the tolerance, so that what they find clears it in spite of rounding.
         """
-        return (self.lower + forms * (self.upper - self.lower))[:, :-1]
+        return BoxCorners(self.lower, self.upper, 2 * self.eps)
 
     def forms(
         self, schedule: Schedule | Chains, *, least: float = -math.inf, limit: int = _MAX_CELLS
@@ -178,7 +180,7 @@ class Box:
         if graph.single and len(forms) > 1:
             # A path that is not critical at its own corner is critical nowhere.
             sequence = chains.nodes["mode"][chains.order].astype(np.int64)
-            longest = evaluate_sequences(graph, sequence[None], self.corners(forms))[0]
+            longest = evaluate_sequences(graph, sequence[None], self.bounds.corners(forms))[0]
             forms = forms[forms @ self.upper >= longest - self.eps]
         return forms
 

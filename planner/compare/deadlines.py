@@ -6,9 +6,8 @@ from contextlib import suppress
 import numpy as np
 
 from planner.budget import Budget, LimitReached
-from planner.kernels.branching.search import BranchingSearch
-from planner.kernels.learning.solver import LearningSearch
-from planner.model.edges import count_edges, edges_of, is_searchable
+from planner.kernels.exact import search_below
+from planner.model.edges import count_edges, is_searchable
 from planner.model.graph import graph_of
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop
@@ -36,8 +35,8 @@ def least_optimum(
     for left in range(_HALVINGS if is_searchable(graph) else 0, 0, -1):
         if not shop.better(low, high) or budget.left <= 0 or budget.out_of_time:
             break
-        middle, search = (low + high) / 2, _search(shop, times.lower, guide, False)
-        _demand(search, times.lower, middle)
+        middle = (low + high) / 2
+        search = search_below(graph, times.lower, guide.array, middle)
         budget.charge(200 + count_edges(graph) / 4)
         with suppress(LimitReached):
             if search.find(budget.part(budget.left / min(left, 3))) is None:
@@ -60,12 +59,11 @@ def new_patterns(
         gaps = ~known[known[:, first], later]
         if not gaps.any(axis=1).all():
             continue
-        search = _search(shop, times, guide, True)
-        _demand(search, times, deadline)
+        search = search_below(graph, times, guide.array, deadline, every=True)
         budget.charge(300 + count_edges(graph) / 4)
         told = 0
         while gaps.any(axis=1).all():
-            if isinstance(search, LearningSearch):
+            if search.repeats:
                 for gap in gaps[told:]:
                     search.demand(points[later][gap], deadlines[later][gap])
                     budget.charge(60 + 2 * gap.sum())
@@ -79,22 +77,5 @@ def new_patterns(
                 known, gaps = np.vstack([known, pattern]), np.vstack([gaps, ~pattern[later]])
                 budget.charge(100 + known.size / 5000)
                 yield Schedule.from_sequence(shop, sequence.tolist())
-            elif isinstance(search, LearningSearch):
+            else:
                 search.exclude(sequence)
-
-
-def _search(
-    shop: Shop, times: Floats, guide: Schedule, every: bool
-) -> LearningSearch | BranchingSearch:
-    """Unless `every`, it may skip schedules that only delay an operation needlessly."""
-    graph = graph_of(shop)
-    if graph.single and graph.pairwise:
-        return LearningSearch(graph, edges_of(graph), guide.array)
-    return BranchingSearch(graph, edges_of(graph), np.array(times), every=every)
-
-
-def _demand(search: LearningSearch | BranchingSearch, times: Floats, deadline: float) -> None:
-    if isinstance(search, LearningSearch):
-        search.demand(times[None], np.array([deadline]))
-    else:
-        search.limit = float(deadline)

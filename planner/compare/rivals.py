@@ -1,75 +1,60 @@
 """Searching all schedules, without listing them, for one that beats given forms in a box."""
 
-import numpy as np
-
 from planner.budget import Budget
 from planner.compare.box import Box
-from planner.kernels.branching.search import BranchingSearch
-from planner.kernels.learning.solver import LearningSearch
-from planner.model.edges import edges_of
+from planner.kernels.exact import search_in_box
 from planner.model.schedule import Schedule
 from planner.numeric import Floats
 
 
 class Rivals:
-    """Yields every schedule that, for each set of forms given, is somewhere below one of them.
+    """A source of the schedules that beat each of some given schedules somewhere in a box.
 
-    It may yield others too, and may yield one again until it is given forms that rule that one
-    out. So the caller checks each schedule, and an end to them is a proof. Unless `every` one is
-    wanted, a schedule may stand for others that are nowhere better.
+    The schedules to beat are given by their forms, through `must_beat`. `next` may also yield
+    schedules that do not beat them, so the caller checks each one. When `next` has no more, that
+    proves that no rival was missed. Unless `every` rival is wanted, one schedule may stand for
+    others that are nowhere better than it.
 
-    Several searches can share the work, each taking one `part` of `parts`. They must all be given
-    the same forms first.
+    Several of these can share the work, each as number `part` of `parts`. They must all be given
+    the same forms first. `guide` is a good schedule, near which the search begins.
     """
 
     def __init__(
         self, box: Box, guide: Schedule, part: int = 0, parts: int = 1, *, every: bool = False
     ) -> None:
         self._box, self._part, self._parts = box, part, parts
-        graph, edges = box.graph, edges_of(box.graph)
-        self._search: LearningSearch | BranchingSearch
-        if graph.single and graph.pairwise:
-            self._search = LearningSearch(graph, edges, guide.array)
-        else:
-            bounds = box.lower, box.upper
-            self._search = BranchingSearch(graph, edges, box.lower[:-1], bounds, every)
+        self._search = search_in_box(box.graph, box.lower, box.upper, guide.array, every=every)
 
     @property
     def repeats(self) -> bool:
-        """Whether a schedule comes again unless it is ruled out."""
-        return isinstance(self._search, LearningSearch)
+        """Whether a schedule comes again until `must_beat` or `exclude` rules it out."""
+        return self._search.repeats
 
     @property
     def share_done(self) -> float:
+        """A rough estimate of how much of the search is finished."""
         return self._search.share_done
 
     def must_beat(self, forms: Floats) -> None:
-        """Ask for a value below one of the forms. For one group their weights are at most 1."""
-        search, scales = self._search, self._box.scales
-        # Twice the tolerance, so that what is yielded clears it in spite of rounding.
-        lowered = [forms - box.constant(2 * box.eps) for box in scales]
-        if isinstance(search, LearningSearch):
-            corners = np.vstack([box.corners(forms) for box in scales])
-            highest = np.hstack([low @ box.upper for low, box in zip(lowered, scales, strict=True)])
-            ranking = np.argsort(-highest, kind="stable")
-            ranking, self._part, self._parts = ranking[self._part :: self._parts], 0, 1
-            search.demand(corners[ranking], highest[ranking])
-        else:
-            # This search subtracts forms before it weighs them, so the finest tolerance serves.
-            highest = lowered[0] @ self._box.upper
-            search.limit = min(search.limit, float(highest.max(initial=-np.inf)))
-            search.add_member(lowered[0])
+        """Ask that a rival's value be below one of the forms, somewhere in the box.
+
+        If the objective has one group, the forms' weights must be at most 1.
+        """
+        boxes = [scale.bounds for scale in self._box.scales]
+        if self._search.must_beat(forms, boxes, self._part, self._parts):
+            self._part, self._parts = 0, 1  # The work is divided now, so all it finds is ours.
 
     def exclude(self, schedule: Schedule) -> None:
-        if isinstance(self._search, LearningSearch):
-            self._search.exclude(schedule.array)
+        """Do not yield this schedule again."""
+        self._search.exclude(schedule.array)
 
     def next(self, budget: Budget, doing: str = "") -> Schedule | None:
-        # The learning search splits the first forms among the parts. The branching search is quick
-        # beside the checks on what it yields, so each part runs all of it and keeps its share.
-        while (order := self._search.find(budget, doing)) is not None:
-            budget.charge(2 * len(order))
-            schedule = Schedule.from_sequence(self._box.shop, order.tolist())
+        """The next rival, or None if none is left. Raises `LimitReached`."""
+        # A search that cannot divide its work is quick beside the checks on what it yields. So each
+        # part runs all of it, and keeps its share of the schedules.
+        while (sequence := self._search.find(budget, doing)) is not None:
+            budget.charge(2 * len(sequence))
+            schedule = Schedule.from_sequence(self._box.shop, sequence.tolist())
             if (hash(schedule) >> 16) % self._parts == self._part:
                 return schedule
         return None

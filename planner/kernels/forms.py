@@ -29,6 +29,33 @@ _POINT = np.dtype(
 _OPTION = np.dtype([("before", "i8"), ("delay", "f8")])
 
 
+class BoxCorners(NamedTuple):
+    """A box of times, with the lead that counts as a win inside it.
+
+    Attributes:
+        lower: The least of each time, and then a 1 for the constant at the end of a form.
+        upper: The most of each time, and then a 1.
+        margin: How far a value must be below a form to beat it in spite of rounding.
+    """
+
+    lower: Floats
+    upper: Floats
+    margin: float
+
+    def lowered(self, forms: Floats) -> Floats:
+        """The forms with the margin taken off their constants."""
+        lowered = forms.copy()
+        lowered[:, -1] -= self.margin
+        return lowered
+
+    def corners(self, paths: Floats) -> Floats:
+        """For each path, the times that are longest on it and shortest off it (Sotskova's x^μ).
+
+        A path whose weights are scaled to less than 1 goes only that share of the way.
+        """
+        return (self.lower + paths * (self.upper - self.lower))[:, :-1]
+
+
 class Choices(NamedTuple):
     """`backwards` lists the points, last to first. `stack` holds places in that list."""
 

@@ -7,7 +7,6 @@ from numbers import Integral, Real
 import pandas as pd
 
 from planner.model.plan import Plan
-from planner.plans import planning
 from planner.stability.analysis import assess, optimal_schedules
 from sim import readers
 from sim.api.arguments import as_input_error, check_positive, expect_type, new_warnings, warn_of
@@ -16,6 +15,7 @@ from sim.execution.parallel import cores
 from sim.export import tables
 from sim.export.plans import assessment_to_json, optima_to_json
 from sim.files import StrPath
+from sim.planning import plan_scenario
 from sim.readers import editions, plan_file
 from sim.scenario import Scenario
 from sim.views.stability import known_shop
@@ -29,18 +29,7 @@ def make_plan(
     check_positive("time_limit", time_limit, Real)
     check_positive("workers", workers, Integral)
     with as_input_error():
-        return planning.make_plan(
-            scenario.shop,
-            scenario.method,
-            tolerance=scenario.tolerance,
-            absolute_tolerance=scenario.absolute_tolerance,
-            size=scenario.size,
-            smallest=scenario.smallest,
-            belief=scenario.belief,
-            seed=scenario.seed,
-            time_limit=time_limit,
-            threads=workers or cores(),
-        )
+        return plan_scenario(scenario, time_limit=time_limit, threads=workers or cores())
 
 
 def candidates(plan: Plan) -> pd.DataFrame:

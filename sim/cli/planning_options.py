@@ -72,18 +72,9 @@ class Planning:
                     raise InputError(f"{flag} has no effect on a saved plan: drop it, or --plan")
             return load_plan(self.plan, scenario.shop)
 
-        from planner.plans.planning import make_plan
+        from sim.planning import plan_scenario
 
-        return make_plan(
-            scenario.shop,
-            scenario.method,
-            tolerance=scenario.tolerance,
-            absolute_tolerance=scenario.absolute_tolerance,
-            size=scenario.size,
-            smallest=scenario.smallest,
-            belief=scenario.belief,
-            seed=scenario.seed,
-            time_limit=self.time_limit,
-            progress=progress,
-            threads=workers or cores(),
+        threads = workers or cores()
+        return plan_scenario(
+            scenario, time_limit=self.time_limit, progress=progress, threads=threads
         )

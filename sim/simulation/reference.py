@@ -36,6 +36,18 @@ class Reference:
     horizon: float = 0.0
 
 
+class ReferenceSolver:
+    """Solves the runs of one experiment in hindsight. `effort` scales the work on each."""
+
+    def __init__(self, plan: Plan, seed: int = 0, effort: float = 1.0) -> None:
+        self._plan, self._seed, self._effort = plan, seed, effort
+        self._hard = effort > 0 and is_hard(plan)
+
+    def solve(self, actual: Floats, outages: Outages | None = None) -> Reference:
+        """The reference of the run that has these times and outages."""
+        return clairvoyant(self._plan, actual, self._seed, outages, self._hard, self._effort)
+
+
 def is_hard(plan: Plan) -> bool:
     """Whether, in a shop of middling size, a trial shows that proofs would use up the references'
     work in vain. Smaller shops are proved at once, and in larger ones no proof is tried.
@@ -47,7 +59,12 @@ def is_hard(plan: Plan) -> bool:
 
 
 def clairvoyant(
-    plan: Plan, actual: Floats, seed: int, outages: Outages | None = None, hard: bool = False
+    plan: Plan,
+    actual: Floats,
+    seed: int,
+    outages: Outages | None = None,
+    hard: bool = False,
+    effort: float = 1.0,
 ) -> Reference:
     """Solve the shop for known times and outages, starting from the plan's best members."""
     shop, graph, horizon = plan.shop, None, 0.0
@@ -58,8 +75,10 @@ def clairvoyant(
     best = next(
         c for c, v in zip(plan.candidates, values, strict=True) if not shop.better(hindsight, v)
     )
+    if not effort:
+        return Reference(hindsight, -np.inf, hindsight, best.name, horizon)
     hints = [plan.candidates[k].schedule for k in np.argsort(values, kind="stable")[:_HINTS]]
-    work = reference_work(shop) * (_SEARCH_SHARE if hard else 1)
+    work = effort * reference_work(shop) * (_SEARCH_SHARE if hard else 1)
     found = solve(shop, actual, hints=hints, graph=graph, work=work, seed=seed, prove=not hard)
     value, bound = found.value, found.lower_bound
     if outages and graph:

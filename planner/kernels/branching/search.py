@@ -1,5 +1,7 @@
 """The main loop, and the object that resumes it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from planner.budget import Budget
@@ -14,13 +16,15 @@ from planner.kernels.branching.node import (
 from planner.kernels.branching.probing import DEAD, LEAF, probe
 from planner.kernels.branching.screen import Screen, is_dominated
 from planner.kernels.branching.tree import Tree, assume, new_tree, orient, undo
+from planner.kernels.forms import BoxCorners
 from planner.kernels.jit import inline, kernel
-from planner.model.edges import Edges
+from planner.model.edges import Edges, edges_of
 from planner.model.graph import Graph
 from planner.numeric import Floats, Ints
 
 _FOUND, _EXHAUSTED, _PAUSED = range(3)
 _STEPS_PER_UNIT = 700  # the kernels count in steps of a nanosecond or two
+_OPTIMISM = 10  # the early part of a tree is the slowest, by about this factor
 _SLICE = 20_000  # units of work between looks at the budget, and at Ctrl-C
 
 
@@ -32,15 +36,18 @@ class BranchingSearch:
     cannot overlap anywhere in the box keeps the order that it has (Sotskova 2001, Lemma 3.5).
     """
 
+    repeats = False
+
     def __init__(
         self,
         graph: Graph,
-        edges: Edges,
         times: Floats,
         box: tuple[Floats, Floats] | None = None,
         every: bool = False,
     ) -> None:
-        self.limit = np.inf
+        if isinstance(times, Edges):
+            times, box = box, None
+        edges, self.limit, self._spent = edges_of(graph), np.inf, 0.0
         self._tree, self._node = new_tree(graph, edges), new_node(graph, times)
         self._every_edge = every or graph.has_changeovers or graph.closes
         lower, upper = box or (times, times)
@@ -55,7 +62,31 @@ class BranchingSearch:
         )
         self._exhausted = False
 
-    def add_member(self, forms: Floats) -> None:
+    def lower_deadline(self, deadline: float) -> None:
+        """From now on, close every node whose bound is at the deadline or above it."""
+        self.limit = min(self.limit, float(deadline))
+
+    def demand(self, times: Floats, deadlines: Floats) -> None:
+        """Do nothing: this search cannot prune by other times, so its caller has to sift."""
+
+    def exclude(self, sequence: Ints) -> None:
+        """Do nothing: this search visits no leaf twice."""
+
+    def must_beat(
+        self, forms: Floats, boxes: Sequence[BoxCorners], part: int = 0, parts: int = 1
+    ) -> bool:
+        """Close every node that a schedule with these forms dominates. The work is not divided."""
+        # Forms are subtracted before they are weighed, so the smallest box's margin serves for all.
+        lowered = boxes[0].lowered(forms)
+        self.lower_deadline((lowered @ boxes[-1].upper).max(initial=-np.inf))
+        self._add_member(lowered)
+        return False
+
+    def may_finish(self, work: float) -> bool:
+        """Guess from the share of the tree that the work so far has covered."""
+        return self._spent < _OPTIMISM * work * self.share_done
+
+    def _add_member(self, forms: Floats) -> None:
         screen = self._screen
         table, first, stop = screen.forms, screen.start[-1], screen.start[-1] + len(forms)
         if stop > len(table):
@@ -76,7 +107,9 @@ class BranchingSearch:
             counts["work"] = 0
             steps = 1 + int(min(_SLICE, budget.left) * _STEPS_PER_UNIT)
             outcome = _search(tree, node, self._screen, self.limit, self._every_edge, steps)
-            budget.charge(int(counts["work"]) / _STEPS_PER_UNIT + 15)
+            work = int(counts["work"]) / _STEPS_PER_UNIT + 15
+            self._spent += work
+            budget.charge(work)
             if outcome == _FOUND:
                 return node.operations["mode"][node.order]
             self._exhausted = outcome == _EXHAUSTED

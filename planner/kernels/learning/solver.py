@@ -1,5 +1,6 @@
 """The learning search as an object: it owns the arrays, and grows them between kernel calls."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import NDArray
 
 from planner.budget import Budget
 from planner.kernels.chains import new_chains
+from planner.kernels.forms import BoxCorners
 from planner.kernels.learning import search as loop
 from planner.kernels.learning.clauses import purge, require
 from planner.kernels.learning.state import (
@@ -21,12 +23,13 @@ from planner.kernels.learning.state import (
     Logic,
     Paths,
 )
-from planner.model.edges import Edges
+from planner.model.edges import Edges, edges_of
 from planner.model.graph import Graph
 from planner.numeric import Floats, Ints
 
 _PURGE = 2000  # conflicts before the first purge of learnt clauses; later ones wait longer
 _STEPS_PER_UNIT = 350  # the kernels count in steps of a few nanoseconds
+_PROVABLE = 800  # edges: with no more than these, a search usually ends within seconds
 _SLICE = 20_000  # units of work between looks at the budget, and at Ctrl-C
 
 
@@ -45,7 +48,10 @@ class LearningSearch:
     The graph must be `single` and `pairwise`, and have a slot for each operation.
     """
 
-    def __init__(self, graph: Graph, edges: Edges, guide: Ints) -> None:
+    repeats = True
+
+    def __init__(self, graph: Graph, guide: Ints | Edges, old: Ints | None = None) -> None:
+        edges, guide = edges_of(graph), guide if old is None else old
         size, pairs = graph.size, len(edges.ends) // 2
         slots, modes = pairs + 2, graph.modes
         self._floor = graph.groups["floor"][0]
@@ -103,8 +109,31 @@ class LearningSearch:
         self._counts["demands"] += 1
         self._require(len(self._paths.edges.ends) + 2 * cases)
 
+    def must_beat(
+        self, forms: Floats, boxes: Sequence[BoxCorners], part: int = 0, parts: int = 1
+    ) -> bool:
+        """Ask for a value below one of the paths `forms`, somewhere in one of the boxes.
+
+        A schedule beats a path somewhere in a box only if it does so at the path's own corner. So
+        each path and box make one case, and the cases are dealt out among the `parts`.
+        """
+        corners = np.vstack([box.corners(forms) for box in boxes])
+        deadlines = np.hstack([box.lowered(forms) @ box.upper for box in boxes])
+        own = np.argsort(-deadlines, kind="stable")[part::parts]
+        self.demand(corners[own], deadlines[own])
+        return True
+
+    def may_finish(self, work: float) -> bool:
+        """Guess from the shop's size alone, since this search cannot tell how far it has come."""
+        edges = self._paths.edges
+        return len(edges.ends) // 2 - edges.fixed <= _PROVABLE
+
     def tighten(self, deadline: float) -> None:
-        """Bring the first case's deadline forward."""
+        """Call `lower_deadline`."""
+        self.lower_deadline(deadline)
+
+    def lower_deadline(self, deadline: float) -> None:
+        """Bring the first case's deadline forward. All that has been learnt stays true."""
         if deadline == self._paths.deadline[0]:
             return
         self._restart()
@@ -113,10 +142,10 @@ class LearningSearch:
         truth[truth == APPLIED] = TRUE
         self._counts["applied"] = self._counts["events"] = self._counts["live"] = 0
 
-    def exclude(self, order: Ints) -> None:
+    def exclude(self, sequence: Ints) -> None:
         """Never return this schedule (again)."""
         self._restart()
-        self._require(self._literals(order) ^ 1)
+        self._require(self._literals(sequence) ^ 1)
 
     def find(self, budget: Budget, doing: str = "") -> Ints | None:
         """A topological order that meets the demands, or None if there is none."""
