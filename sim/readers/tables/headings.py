@@ -1,46 +1,71 @@
-"""What a heading says: the roles that it may stand for, its unit, and `per piece`."""
+"""What a column's heading says: the roles that it may stand for, its unit, and `per piece`.
+
+A heading is cut into plain words, so that `Rüstzeit [Min./Stk]` becomes `rust zeit min per stk`.
+The unit and the words that say what the time is for are taken out, and the rest is compared with
+the phrases of a vocabulary. Shops and logs have different vocabularies, and share all else.
+"""
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import NamedTuple
 
 from planner.model.machines import Unit
 from sim.readers import vocabulary
 from sim.readers.units import unit_named
+from sim.readers.values import quoted, suggestion
 
 NO_COLUMN = "-"
+"""In `--columns step=-`, this says that no column has the role."""
 
 Words = tuple[str, ...]
 
 _CONTAINERS = vocabulary.CONTAINERS.replace(", ", "|")
 _CONTAINER = re.compile(rf"^(?:{_CONTAINERS}) ?/|\((?:{_CONTAINERS})\)$", re.IGNORECASE)
 _COMPOUND = re.compile(rf"(?<=[a-z]{{3}})({vocabulary.ENDINGS.replace(', ', '|')})\b")
-# Headings such as JOBID or mintime have lost the capitals that parted their words.
+# Headings such as JOBID or mintime have lost the capitals that separated their words.
 _JOINED = re.compile(
     r"\b(job|operation|op|machine|task|order|step|routing|resource|processing|min|max|nominal|"
     r"setup|release|product|part|item|cycle|start|end)(id|no|name|number|time|duration|date)\b"
 )
 
 
-class Heading(NamedTuple):
-    """`roles` has each one's tier. A time is `per` "piece" (or so many `pieces`), "lot" or "total".
+@dataclass(frozen=True, eq=False)
+class Vocabulary:
+    """The roles that the columns of one kind of file can have."""
 
-    A heading is `timed` if it names a time or a unit of time, whatever else it says.
-    """
+    roles: Mapping[str, vocabulary.Role]
+    any_order: bool = False
+    """Whether a phrase's words may come in any order, as in `Time Start Actual`. In a shop's
+    tables they may not, since `Machine number` is not `Number of machines`."""
+
+
+SHOP = Vocabulary(vocabulary.ROLES)
+
+
+class Heading(NamedTuple):
+    """A heading as it is understood."""
 
     words: Words
     roles: dict[str, int]
+    """The roles that the heading may stand for, each with its tier. A lower tier is surer."""
     unit: Unit | None = None
     per: str | None = None
+    """What a time is for: a "piece", a "lot" or a "load". A "total" includes the setup too."""
     pieces: int = 1
+    """How many pieces a time per piece is for: 100 in `Hours per 100 pcs`."""
     timed: bool = False
+    """Whether the heading names a time or a unit of time, whatever else it says."""
 
 
 @lru_cache(maxsize=4096)
 def words_of(text: str) -> Words:
-    """In lower case and the singular, without accents, and with `per` for a slash."""
+    """Cut text into words, in lower case and the singular, and with `per` for a slash.
+
+    Accents are dropped, and so is the `e` with which `ü` is spelt `ue`.
+    """
     text = unicodedata.normalize("NFKD", _CONTAINER.sub("", text[:100]))
     text = "".join(c for c in text if not unicodedata.combining(c))
     text = re.sub("(?<=[a-z])(?=[A-Z][a-z]|ID)", " ", text).casefold()
@@ -51,77 +76,124 @@ def words_of(text: str) -> Words:
 
 
 @cache
-def phrases(text: str) -> frozenset[Words]:
+def _phrases(text: str) -> frozenset[Words]:
     return frozenset(map(words_of, text.split(", ")))
 
 
 @cache
-def _bag(text: str) -> frozenset[str]:
-    return frozenset(word for phrase in phrases(text) for word in phrase)
+def _all_words(text: str) -> frozenset[str]:
+    return frozenset(word for phrase in _phrases(text) for word in phrase)
 
 
 def mentions(text: str, any_of: str) -> bool:
-    """Whether one of these phrases is in the text."""
+    """Tell whether the text contains one of the phrases, which are separated by commas."""
     spaced = f" {' '.join(words_of(text))} "
-    return any(f" {' '.join(phrase)} " in spaced for phrase in phrases(any_of))
+    return any(f" {' '.join(phrase)} " in spaced for phrase in _phrases(any_of))
 
 
 def is_one_of(text: str, any_of: str) -> bool:
-    return words_of(text) in phrases(any_of)
+    """Tell whether the whole text is one of the phrases, which are separated by commas."""
+    return words_of(text) in _phrases(any_of)
+
+
+def is_step_field(text: str) -> bool:
+    """Tell whether an ERP system marks the heading as a step's, as in `Operations/Duration`."""
+    return bool(_CONTAINER.search(text))
 
 
 def roles_of(text: str) -> dict[str, int]:
+    """Return the roles that a heading in a shop's table may stand for, each with its tier."""
     return heading(text).roles
 
 
+def is_recent(role: str, tier: int) -> bool:
+    """Tell whether a role was matched by a phrase that only the third edition knows."""
+    return tier >= len(vocabulary.ROLES[role].tiers)
+
+
+def best_columns(role: str, headings: Mapping[int, Heading]) -> list[int]:
+    """Return those of the columns whose headings stand for the role most surely."""
+    tiers = {column: each.roles[role] for column, each in headings.items() if role in each.roles}
+    return [column for column, tier in tiers.items() if tier == min(tiers.values())]
+
+
+def column_named(titles: Sequence[str], name: str) -> int:
+    """Return the one column that has this heading, in any letter case, or raise ValueError."""
+    found = [column for column, title in enumerate(titles) if title.casefold() == name.casefold()]
+    if len(found) > 1:
+        raise ValueError(f"several columns are headed {quoted(name)}: rename one")
+    if not found:
+        advice = suggestion(name, filter(None, titles))
+        raise ValueError(f"there is no column {quoted(name)}: {advice}")
+    return found[0]
+
+
 @lru_cache(maxsize=4096)
-def heading(text: str) -> Heading:
+def heading(text: str, known: Vocabulary = SHOP) -> Heading:
+    """Work out what a heading says, in the vocabulary of shops or in another."""
     words = words_of(text)
-    unit, at = _unit(words)
-    rest = [word for index, word in enumerate(words) if index != at]
-    if at and at > 1 and words[at - 1] == "per" and words[at - 2] in _bag(vocabulary.PIECES):
+    unit, unit_at = _unit(words)
+    if unit_at is not None and _is_rate(words, unit_at):
         return Heading(words, {"rate": 0}, unit, "piece", timed=True)
-    per, pieces, rest = _per(text, rest)
-    whole, measured = _plain(words), _plain(rest)
-    roles = _roles(words, words) if words != whole else {}
-    roles = roles or _roles(tuple(word for word in whole if word != "s"), measured)
-    timed = bool(unit) or mentions(text, vocabulary.TIME_WORDS)
+    per, pieces, rest = _per(text, [word for at, word in enumerate(words) if at != unit_at])
+    whole, bare = _without_fillers(words), _without_fillers(rest)
+    if known.any_order:
+        roles = _roles_in_any_order(known, whole, bare)
+    else:
+        # Fillers tell `Number of machines` from `Machine number`, so they are tried first.
+        roles = _roles(known, words, None) if words != whole else {}
+        roles = roles or _roles(known, tuple(word for word in whole if word != "s"), bare)
     if "time" in roles:
-        beside = _bag(vocabulary.ROLES["time"].beside)
-        if words == ("run",) or not (unit or per or beside.intersection(whole)):
-            del roles["time"]
+        time_words = _all_words(known.roles["time"].beside)
+        if words == ("run",) or not (unit or per or time_words.intersection(whole)):
+            del roles["time"]  # `Machine` or `Run` alone may head numbers, but not times.
         elif len(words) == 1 == len(words[0]) and unit:
-            roles["time"] = 2
-        elif at is not None and words[at] == "min":
-            roles["time"] = max(roles["time"], 1)
+            roles["time"] = 2  # The letter `d` or `h` may be a unit, or anything else.
+        elif unit_at is not None and words[unit_at] == "min":
+            roles["time"] = max(roles["time"], 1)  # `Time (min)` may be the least time.
     if not unit:
         roles.pop("rate", None)
+    timed = bool(unit) or mentions(text, vocabulary.TIME_WORDS)
     return Heading(words, roles, unit, per, pieces, timed)
 
 
+def _is_rate(words: Words, unit_at: int) -> bool:
+    """Tell whether the unit ends a phrase such as `pcs per hour`."""
+    if unit_at < 2 or words[unit_at - 1] != "per":
+        return False
+    return words[unit_at - 2] in _all_words(vocabulary.PIECES)
+
+
 def _unit(words: Words) -> tuple[Unit | None, int | None]:
-    """The last word that is a unit, and its place. `min` and `std` have other meanings too."""
+    """Return the last word that is a unit of time, and its index.
+
+    `m` may be metres, `min` the minimum, and `std` a standard rather than German hours.
+    """
     for at, word in reversed(list(enumerate(words))):
         before_per = words[at + 1 : at + 2] == ("per",)
-        other = (
+        means_something_else = (
             word == "m"
             or (word == "min" and at == 0 and not before_per)
             or (word == "std" and not before_per and not {"zeit", "daur"}.intersection(words[:at]))
             or (len(words) == 1 and word in vocabulary.NO_UNITS_ALONE.split(", "))
         )
-        if not other and (unit := unit_named(word)):
+        if not means_something_else and (unit := unit_named(word)):
             return unit, at
     return None, None
 
 
 def _per(text: str, words: list[str]) -> tuple[str | None, int, list[str]]:
-    """What the time is for, how many pieces that is, and the other words."""
-    piece, lot = ("|".join(_bag(names)) for names in (vocabulary.PIECES, vocabulary.LOTS))
-    times, spaced = "|".join(_bag(vocabulary.TIME_WORDS)), " ".join(words)
+    """Return what the time is for, how many pieces that is, and the words that are left."""
+    piece, lot, load, time = (
+        "|".join(_all_words(names))
+        for names in (vocabulary.PIECES, vocabulary.LOTS, vocabulary.LOADS, vocabulary.TIME_WORDS)
+    )
+    spaced = " ".join(words)
     for per, pattern in (
         ("piece", rf"\bper ([1-9][0-9]{{0,5}})(?: (?:{piece}))?\b"),
-        ("piece", rf"\bper (?:{piece})\b|\b(?:{piece})(?= (?:{times})\b)|\beach\b|(?<=.) per$"),
-        ("lot", rf"\bper (?:{lot})\b|\b(?:lot|batch)(?= (?:{times})\b)"),
+        ("piece", rf"\bper (?:{piece})\b|\b(?:{piece})(?= (?:{time})\b)|\beach\b|(?<=.) per$"),
+        ("lot", rf"\bper (?:{lot})\b|\b(?:lot|batch)(?= (?:{time})\b)"),
+        ("load", rf"\bper (?:{load})\b"),
     ):
         if found := re.search(pattern, spaced):
             rest = f"{spaced[: found.start()]} {spaced[found.end() :]}".split()
@@ -131,19 +203,40 @@ def _per(text: str, words: list[str]) -> tuple[str | None, int, list[str]]:
     return "piece" if mentions(text, vocabulary.PER_PIECE) else None, 1, words
 
 
-def _plain(words: Sequence[str]) -> Words:
-    return tuple(word for word in words if word not in _bag(vocabulary.FILLERS))
+def _without_fillers(words: Sequence[str]) -> Words:
+    return tuple(word for word in words if word not in _all_words(vocabulary.FILLERS))
 
 
-def _roles(whole: Words, measured: Words) -> dict[str, int]:
-    """With the same key twice, a phrase must match as it stands."""
-    found = {}
-    for name, role in vocabulary.ROLES.items():
-        keys = {whole}
-        if whole is not measured:
-            key = measured if role.timed else whole
-            keys |= {key, tuple(word for word in key if word not in _bag(role.beside))}
-        for tier, synonyms in enumerate(role.tiers):
-            if name not in found and not keys.isdisjoint(phrases(synonyms)):
-                found[name] = tier
+def _tiers(role: vocabulary.Role) -> tuple[str, ...]:
+    return (*role.tiers, role.recent) if role.recent else role.tiers
+
+
+def _roles(known: Vocabulary, whole: Words, bare: Words | None) -> dict[str, int]:
+    """Return the roles that have a phrase equal to the heading, each with its best tier.
+
+    `whole` is the heading's words, and `bare` is the same without the unit and `per piece`. Words
+    that may stand beside a role's phrases are skipped, so `Required machine` is a machine. If
+    `bare` is None, no word is skipped.
+    """
+    found: dict[str, int] = {}
+    for name, role in known.roles.items():
+        spellings = {whole}
+        if bare is not None:
+            words = bare if role.timed else whole
+            spellings |= {words, tuple(w for w in words if w not in _all_words(role.beside))}
+        for tier, synonyms in enumerate(_tiers(role)):
+            if not spellings.isdisjoint(_phrases(synonyms)):
+                found.setdefault(name, tier)
+    return found
+
+
+def _roles_in_any_order(known: Vocabulary, whole: Words, bare: Words) -> dict[str, int]:
+    """Do as `_roles` does, but take a phrase's words in any order."""
+    found: dict[str, int] = {}
+    for name, role in known.roles.items():
+        words, beside = set(bare if role.timed else whole), _all_words(role.beside)
+        for tier, synonyms in enumerate(_tiers(role)):
+            for phrase in map(_without_fillers, _phrases(synonyms)):
+                if (phrase or whole) and words.issuperset(phrase) and words <= beside.union(phrase):
+                    found.setdefault(name, tier)
     return found

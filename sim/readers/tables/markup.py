@@ -23,6 +23,7 @@ class Markup:
     """`uncalculated` has, for a row, the columns whose formulas have no result to go by."""
 
     hidden: bool = False
+    counts_from_1904: bool = False
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: list[range] = field(default_factory=list)
     merged: list[Area] = field(default_factory=list)

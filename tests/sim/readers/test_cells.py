@@ -81,7 +81,7 @@ def test_a_written_date_reads_back_the_same(moment, spelling):
 
 
 def test_day_and_month_are_never_guessed():
-    with pytest.raises(InputError, match=r"line 3: .*--dates day-first or --dates month-first"):
+    with pytest.raises(InputError, match=r"line 3: .*--dates day-first.*--dates month-first"):
         dates("1/1/2027", "4/1/2027")
     assert dates("4/1/2027", order="month-first") == [datetime(2027, 4, 1)]
     assert dates("1/1/2027") == [datetime(2027, 1, 1)]
