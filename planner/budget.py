@@ -1,4 +1,9 @@
-"""Limits on a search, and reports of how far it has come."""
+"""Limits on a search, and reports of how far it has come.
+
+A search is given a `Budget`. It calls `charge` for the work that it has done, and `check` before it
+starts more. Work is counted and not timed, so the same input gives the same result on any computer.
+A limit in seconds can be set as well, at the price of that repeatability.
+"""
 
 import math
 import time
@@ -6,36 +11,37 @@ from collections.abc import Callable
 from typing import Literal
 
 Progress = Callable[[str, float | None], None]
-"""Told what is being done, and the share of it that is finished where that is known."""
+"""A function that is told what is being done, and the share of it that is finished (or None)."""
 
 
-class _Clock:
-    """Seconds that stand still while kernels are compiled, so a time limit buys the same search on
-    a first run as on any other.
+class _SearchClock:
+    """Seconds that stand still while kernels are compiled.
+
+    So a time limit buys the same search on a first run as on any other.
     """
 
     def __init__(self) -> None:
-        self._pauses, self._paused_at, self._lost = 0, 0.0, 0.0
+        self._paused_at: float | None = None
+        self._paused_for = 0.0
 
     def now(self) -> float:
-        return (self._paused_at if self._pauses else time.monotonic()) - self._lost
+        return (time.monotonic() if self._paused_at is None else self._paused_at) - self._paused_for
 
     def pause(self) -> None:
-        if not self._pauses:
+        if self._paused_at is None:
             self._paused_at = time.monotonic()
-        self._pauses += 1
 
     def resume(self) -> None:
-        if self._pauses == 1:
-            self._lost += time.monotonic() - self._paused_at
-        self._pauses -= 1
+        if self._paused_at is not None:
+            self._paused_for += time.monotonic() - self._paused_at
+            self._paused_at = None
 
 
-CLOCK = _Clock()
+CLOCK = _SearchClock()
 
 
 class LimitReached(Exception):
-    """A budget ran out. Callers catch this and return the best that they have."""
+    """A budget ran out of `"work"` or of `"time"`. Callers catch this and return their best."""
 
     def __init__(self, limit: Literal["work", "time"]) -> None:
         super().__init__(limit)
@@ -43,9 +49,10 @@ class LimitReached(Exception):
 
 
 class Budget:
-    """An allowance of work, which repeats exactly, and of seconds, which does not.
+    """An allowance of work and, optionally, of seconds.
 
-    A unit of work is roughly a microsecond of compiled search on a current core.
+    A unit of work is roughly a microsecond of compiled search on a current core. `spent` counts the
+    units that have been charged, and `progress` receives the search's reports.
     """
 
     def __init__(
@@ -61,7 +68,7 @@ class Budget:
         self._parent: Budget | None = None
 
     def part(self, work: float = math.inf, time_share: float = 1.0) -> "Budget":
-        """A smaller allowance, whose spending counts here too."""
+        """A smaller allowance, with a share of the seconds left. What it spends counts here too."""
         part = Budget(work, (self._deadline - CLOCK.now()) * time_share, self._progress)
         part._parent = self
         return part
@@ -72,14 +79,17 @@ class Budget:
 
     @property
     def left(self) -> float:
+        """The work that may still be done, here and in every budget that this is a part of."""
         return min(self.work - self.spent, self._parent.left if self._parent else math.inf)
 
     @property
     def seconds_left(self) -> float:
+        """The time until the deadline, which is infinite if there is none."""
         return self._deadline - CLOCK.now()
 
     @property
     def out_of_time(self) -> bool:
+        """Whether the deadline has passed."""
         return CLOCK.now() >= self._deadline
 
     def charge(self, work: float) -> None:
@@ -96,5 +106,6 @@ class Budget:
             raise LimitReached("time")
 
     def report(self, doing: str, share: float | None = None) -> None:
+        """Say what is being done, and what share of it is finished, if anybody is listening."""
         if self._progress:
             self._progress(doing, share)

@@ -12,7 +12,12 @@ Result = TypeVar("Result")
 def run_together(
     tasks: Sequence[Callable[[Budget], Result]], budget: Budget, threads: int, work: float
 ) -> list[Result]:
-    """Each task gets `work` of its own and the common deadline. Kernels release the GIL."""
+    """Run the tasks on up to `threads` threads, and return their results in the tasks' order.
+
+    Each task is called with a budget of its own, which has `work` units and the common deadline. So
+    no task's result depends on how fast another runs. What they spend is charged to `budget` at the
+    end. Threads gain time here because kernels release Python's global lock.
+    """
     allowances = [budget.separate(work) for _ in tasks]
     try:
         if threads == 1 or len(tasks) == 1:

@@ -1,17 +1,18 @@
 """Compiled kernels on disk, each filed under the fingerprint of what it was made from.
 
-Numba's own cache watches only the file that a kernel stands in, so it runs old code after a change
-to a kernel, a constant or a named tuple elsewhere. It also fails where it can write nowhere.
+Numba's own cache watches only the file that a kernel stands in. It would run old machine code after
+a change to a function, a constant or a named tuple in another file, and it fails where no folder is
+writable. This cache takes its place. It looks in NUMBA_CACHE_DIR if that is set, and otherwise in
+the source's `__pycache__` and then in the user's cache folder.
 """
 
 import hashlib
 import os
 import pickle
 import sys
-import tempfile
 import uuid
 from contextlib import suppress
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numba
@@ -29,9 +30,11 @@ _RUNTIME = b"NRT_"  # how the names of the functions in Numba's runtime begin
 
 
 class KernelCache(NullCache):
-    """One file for each set of argument types, named `module.kernel.python.code.variant.nbc`.
+    """The files of one kernel: one for each set of argument types that it was compiled for.
 
-    There is no index, so processes that compile at the same time cannot confuse each other.
+    A file is named `module.kernel.python.code.variant.nbc`. `code` is the source's fingerprint,
+    which includes whatever is passed as `made_by`. `variant` is that of the argument types and the
+    processor. There is no index, so processes that compile at once cannot confuse each other.
     """
 
     def __init__(self, compiled: Any, *made_by: Any) -> None:
@@ -41,10 +44,10 @@ class KernelCache(NullCache):
         self._module = file.removesuffix(".py")
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        """None if the kernel is missing or damaged: either way it has to be compiled.
+        """The kept machine code for these argument types, or None if it is missing or damaged.
 
-        Numba would first load its whole compiler, for half a second. Only code that calls on its
-        runtime needs that, and kernels, which allocate nothing, should not.
+        Numba's own cache first loads the whole compiler, which takes half a second. Only code that
+        calls Numba's runtime needs that, and kernels do not, since they allocate nothing.
         """
         name = self._file_name(signature, context.codegen())
         for folder in _folders(self._source):
@@ -57,7 +60,10 @@ class KernelCache(NullCache):
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        """A kernel that cannot be kept, as on a full disk, still runs."""
+        """Keep newly compiled code, and delete what it outdates.
+
+        A failure, as on a full disk, is no error: the kernel still runs.
+        """
         folder = writable_folder(self._source)
         if folder is None or result.library.has_dynamic_globals:  # those are addresses in memory
             return
@@ -68,13 +74,16 @@ class KernelCache(NullCache):
             with open(draft, "wb") as file:
                 file.write(hashlib.sha256(content).digest() + content)
             os.replace(draft, path)
-        for name in [draft, *filter(self._is_stale, os.listdir(folder))]:
+        outdated = [draft]
+        with suppress(OSError):
+            outdated += filter(self._is_stale, os.listdir(folder))
+        for name in outdated:
             with suppress(OSError):
                 os.remove(os.path.join(folder, name))
 
     @cached_property
     def _code(self) -> str:
-        """Taken at the first call, when the kernels further down the module exist too."""
+        """The source's fingerprint. It is taken late, once the whole module has been defined."""
         return fingerprint(self._made_from)
 
     def _file_name(self, signature: Any, codegen: Any) -> str:
@@ -95,16 +104,29 @@ class KernelCache(NullCache):
 
 
 def writable_folder(source: str = os.path.dirname(__file__)) -> str | None:
-    """Where the kernels of a source folder can be kept, if anywhere."""
-    for folder in _folders(source):
-        with suppress(OSError):
-            os.makedirs(folder, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-            return folder
-    return None
+    """The folder in which the kernels of a source folder can be kept, or None if there is none."""
+    return next(filter(_is_writable, _folders(source)), None)
+
+
+@cache
+def _is_writable(folder: str) -> bool:
+    """Try once to make a file there.
+
+    `tempfile` will not do. On Windows with Python 3.11 it takes a refusal for a clash of names, and
+    tries other names for minutes (https://github.com/python/cpython/issues/66305).
+    """
+    probe = os.path.join(folder, f"probe-{uuid.uuid4().hex}")
+    try:
+        os.makedirs(folder, exist_ok=True)
+        open(probe, "xb").close()
+        os.remove(probe)
+    except OSError:
+        return False
+    return True
 
 
 def _folders(source: str) -> list[str]:
+    """Where the kernels of a source folder may be, in the order of preference."""
     own = f"stableshop-{fingerprint(source)}"
     if numba.config.CACHE_DIR:
         return [os.path.join(numba.config.CACHE_DIR, own)]

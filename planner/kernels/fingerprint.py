@@ -18,12 +18,15 @@ from numba.extending import is_jitted
 
 
 def fingerprint(*values: Any) -> str:
-    """The same in every process, for the same functions, data and Numba types."""
+    """A short digest of functions, data and Numba types, which is the same in every process."""
     return hashlib.sha256(repr(_describe(values, set())).encode()).hexdigest()[:16]
 
 
 def _describe(value: Any, seen: set[FunctionType]) -> Any:
-    """Nested lists of plain values, whose `repr` holds no address."""
+    """A value as nested lists of plain values, whose `repr` holds no address in memory.
+
+    `seen` has the functions that are described already. Those are given by name alone.
+    """
 
     def each(*parts: Any) -> list[Any]:
         return [_describe(part, seen) for part in parts]
@@ -48,7 +51,7 @@ def _describe(value: Any, seen: set[FunctionType]) -> Any:
             return _name(value)
         seen.add(value)
         tuples = [kind for kind in value.__annotations__.values() if hasattr(kind, "_fields")]
-        return [_name(value), *each(value.__code__, value.__defaults__, *tuples, *_uses(value))]
+        return [_name(value), *each(_bare_code(value), value.__defaults__, *tuples, *_uses(value))]
     if isinstance(value, type) and hasattr(value, "_fields"):
         nested = [kind for kind in value.__annotations__.values() if hasattr(kind, "_fields")]
         return [_name(value), value._fields, *each(vars(value).get("_field_defaults"), *nested)]
@@ -63,8 +66,16 @@ def _describe(value: Any, seen: set[FunctionType]) -> Any:
     return _name(value)
 
 
+def _bare_code(function: FunctionType) -> CodeType:
+    """A function's code without its docstring, so that rewording that compiles nothing again."""
+    code = function.__code__
+    if function.__doc__ is None or code.co_consts[:1] != (function.__doc__,):
+        return code
+    return code.replace(co_consts=(None, *code.co_consts[1:]))
+
+
 def _uses(function: FunctionType) -> Iterator[Any]:
-    """The values of the names that a function takes from around it, and from modules there."""
+    """The values of a function's global and enclosed names, and of names in our modules."""
     names = list(dict.fromkeys(_names(function.__code__)))
     found = [cell.cell_contents for cell in function.__closure__ or ()]
     found += [function.__globals__[name] for name in names if name in function.__globals__]
@@ -92,6 +103,6 @@ def _name(value: Any) -> str:
 
 
 def _is_library(value: Any) -> bool:
-    """What a library's names compile to is settled by the versions of Python and Numba."""
+    """Whether a value belongs to Python, NumPy or Numba, whose versions stand for their code."""
     package = _name(value).partition(".")[0]
     return package in sys.stdlib_module_names or package in ("numba", "numpy", "llvmlite")

@@ -3,6 +3,7 @@
 import os
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from typing import Any
@@ -15,7 +16,7 @@ from rich.table import Table
 from rich.text import Text
 
 from planner.budget import Progress
-from planner.kernels.cache import writable_folder
+from planner.kernels import jit
 from sim.cli.rehearsal import rehearsal
 from sim.cli.terminal import console
 from sim.execution.parallel import cores
@@ -39,16 +40,26 @@ def working(workers: int | None = None) -> Iterator[Progress]:
     with output_diverted(), ExitStack() as stack:
 
         def on_compile() -> None:
-            kept = writable_folder()
-            status.screen.print(COMPILING if kept else COMPILING_AGAIN, style="dim", soft_wrap=True)
-            if kept and (workers or cores()) > 1:
+            notice = _compiling_notice()
+            status.screen.print(notice, style="dim", soft_wrap=True)
+            if notice == COMPILING and (workers or cores()) > 1:
                 stack.enter_context(rehearsal())
 
         status = _Status()
+        if jit.MISSING_PART:  # The notice says the same, without a file name and a line number.
+            warnings.simplefilter("ignore", jit.OrdinaryCompilerWarning)
         stack.enter_context(event.install_listener("numba:compile", _FirstCompile(on_compile)))
         if status.screen.is_interactive:
             stack.enter_context(Live(Encodable(status), console=status.screen, transient=True))
         yield status.update
+
+
+def _compiling_notice() -> str:
+    if jit.MISSING_PART:
+        return jit.ORDINARY_COMPILER
+    from planner.kernels.cache import writable_folder
+
+    return COMPILING if writable_folder() else COMPILING_AGAIN
 
 
 class _FirstCompile(event.Listener):

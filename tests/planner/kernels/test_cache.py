@@ -7,6 +7,9 @@ from pathlib import Path
 
 import pytest
 
+from planner.kernels import cache
+from planner.kernels.jit import inner
+
 ROOT = Path(__file__).parents[3]
 
 FILES = {
@@ -38,6 +41,7 @@ def whole(pair: Pair):
 
 @kernel
 def apart(number):
+    'One more.'
     return number + 1
 """,
 }
@@ -87,6 +91,7 @@ def install(tmp_path):
 def test_an_upgrade_recompiles_what_it_reaches_and_leaves_nothing_behind(install):
     assert install.run() == (21, ["whole", "apart"])
     install.edit("@kernel", "# a remark\n@kernel")
+    install.edit("One more.", "The next number.")
     assert install.run() == (21, [])
     for gone in ("calling.whole-5.py311.nbi", "calling.old.p.c.v.nbc", "old.whole.p.c.v.nbc"):
         (install.package / "__pycache__" / gone).touch()
@@ -117,6 +122,51 @@ def test_a_read_only_install_uses_the_home_or_else_keeps_nothing(install):
     assert not install.kept()
     assert install.run(XDG_CACHE_HOME=str(install.folder / "home"))[0] == 21
     assert install.run(XDG_CACHE_HOME=str(install.folder / "home")) == (21, [])
+
+
+def test_without_a_private_part_kernels_compile_in_the_ordinary_way_and_say_so(install):
+    program = f"""
+import warnings, numba.core.compiler
+del numba.core.compiler.CompileResult._rebuild
+with warnings.catch_warnings(record=True) as caught:
+    warnings.simplefilter("always")
+    exec({PROGRAM!r})
+[warning] = caught
+assert "no numba.core.compiler.CompileResult._rebuild" in str(warning.message)
+"""
+    assert install.run(program) == (21, ["whole", "apart"])
+    assert not install.kept()
+
+
+def test_a_protected_folder_is_tried_once(tmp_path, monkeypatch):
+    attempts = []
+
+    def refuse(path, mode):
+        attempts.append(os.path.dirname(path))
+        raise PermissionError(path)
+
+    monkeypatch.setattr(cache.numba.config, "CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(cache, "open", refuse, raising=False)
+    assert [cache.writable_folder("source") for _ in range(3)] == [None] * 3
+    assert len(attempts) == 1
+
+
+def branching(limit):
+    """Variables that are assigned once: before a loop, inside it, and on one side of a branch."""
+    total, twice = 0, 2 * limit
+    for k in range(limit):
+        square = k * k
+        if k % 3 == 0:
+            kept = square + twice
+        total += kept if k % 2 else square
+    return total
+
+
+@pytest.mark.skipif(cache.numba.config.DISABLE_JIT, reason="nothing is compiled")
+def test_the_compiler_keeps_the_meaning_of_variables_that_are_assigned_once():
+    part = inner(branching)
+    whole = cache.numba.njit(lambda limit: part(limit))
+    assert [whole(limit) for limit in range(9)] == [branching(limit) for limit in range(9)]
 
 
 ALLOCATING = """
