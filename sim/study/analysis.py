@@ -12,7 +12,7 @@ import numpy as np
 from planner.numeric import Floats
 from sim.simulation.statistics import Margin, paired_margin
 from sim.study.model import AXES
-from sim.study.runner import Findings
+from sim.study.runner import StudyFindings
 from sim.study.table import MEASURES, Row
 
 SETTING = tuple(axis for axis in AXES if axis != "uncertainty")
@@ -61,13 +61,13 @@ def grouped(rows: Iterable[Row], keys: Sequence[str]) -> dict[tuple[Any, ...], l
     return groups
 
 
-def cell_rows(findings: Findings) -> list[Row]:
+def cell_rows(findings: StudyFindings) -> list[Row]:
     """One row for each cell that did not fail, for the columns that its controllers share."""
     rows = (row for row in findings.rows if row["status"] == "ok")
     return [first for first, *_ in grouped(rows, ("instance", *AXES)).values()]
 
 
-def pairs(findings: Findings) -> list[Pair]:
+def pairs(findings: StudyFindings) -> list[Pair]:
     """Every two controllers in every setting, with Bonferroni's correction for all of these."""
     cells = [labels | vars(result) for labels, result in findings.cells if result.controllers]
     contests = []
@@ -105,7 +105,7 @@ def _gaps(cell: Row, first: str, second: str, in_pct: bool) -> Floats:
     return np.where(differ, np.subtract(shown[second], shown[first]), 0.0)
 
 
-def replications(findings: Findings) -> Iterator[Replication]:
+def replications(findings: StudyFindings) -> Iterator[Replication]:
     cells = cell_rows(findings)
     for entry in findings.study.published:
         where = {key: value for key, value in entry.items() if key not in MEASURES}
@@ -121,7 +121,7 @@ def replications(findings: Findings) -> Iterator[Replication]:
             yield Replication(where, measure, entry[measure], mean, error, len(sample))
 
 
-def findings_to_json(findings: Findings) -> dict[str, Any]:
+def findings_to_json(findings: StudyFindings) -> dict[str, Any]:
     """The object that `study --json` prints."""
     return {
         "format": 1,

@@ -14,7 +14,7 @@ from sim.errors import InputError
 from sim.scenario import Scenario
 from sim.simulation.experiment import run_experiment
 from sim.simulation.plugins import Choice
-from sim.study.table import Result, Row
+from sim.study.table import CellResult, Row
 
 _MOST_OPTIMA = 1000
 
@@ -29,18 +29,18 @@ class Measurement:
     loaded: dict[str, Choice] = field(default_factory=dict)
     least_gain: float | None = None
 
-    def __call__(self, scenario: Scenario) -> Result:
+    def __call__(self, scenario: Scenario) -> CellResult:
         """A failure is a result too, so that the other cells go on."""
         try:
             # Through JSON, so that a fresh result is just what a saved one will be.
             text = json.dumps(asdict(self._measure(scenario)), default=lambda scalar: scalar.item())
-            return Result(**json.loads(text))
+            return CellResult(**json.loads(text))
         except (InputError, ShopError) as error:
-            return Result(error=str(error))
+            return CellResult(error=str(error))
         except Exception as error:
-            return Result(error=f"{type(error).__name__}: {error}")
+            return CellResult(error=f"{type(error).__name__}: {error}")
 
-    def _measure(self, scenario: Scenario) -> Result:
+    def _measure(self, scenario: Scenario) -> CellResult:
         plan = make_plan(
             scenario.shop,
             scenario.method,
@@ -54,7 +54,7 @@ class Measurement:
         )
         figures = _plan_figures(plan) | (self._optima(plan.shop) if self.radius else {})
         if not scenario.runs:
-            return Result(figures)
+            return CellResult(figures)
         chosen = {name: self.loaded.get(name, name) for name in scenario.controllers or ()}
         experiment = run_experiment(
             scenario,
@@ -69,7 +69,7 @@ class Measurement:
         figures["proved_share"] = fmean(run.optimum_proved for run in runs)
         names = experiment.controllers
         largest = max(float(abs(experiment.values(name)).max()) for name in names)
-        return Result(
+        return CellResult(
             figures,
             {name: experiment.summary[name].flat() for name in names},
             {name: experiment.regrets(name).tolist() for name in names if experiment.relative},

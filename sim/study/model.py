@@ -138,13 +138,13 @@ def _published(value: object) -> dict[str, Any]:
     return parsed
 
 
-class _Keys(Section):
+class _StudySection(Section):
     @classmethod
     def _advice(cls, key: str, value: object) -> str:
         return values.suggestion(key, cls.model_fields)
 
 
-class Entry(_Keys):
+class Entry(_StudySection):
     """An item of `instances`: files, or a family of random shops."""
 
     file: str | None = None
@@ -185,7 +185,7 @@ class Entry(_Keys):
             raise Fault(f"this key does not go with {kind}", stray[0])
 
 
-class Design(_Keys):
+class Design(_StudySection):
     """What a flag can override. What is not given is left to each instance's file."""
 
     uncertainty: Annotated[tuple[str, ...], _each(_PARSERS["uncertainty"])] = ()

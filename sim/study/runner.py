@@ -14,21 +14,21 @@ from sim.simulation import plugins
 from sim.study.design import Study
 from sim.study.measure import Measurement
 from sim.study.store import Store
-from sim.study.table import COLUMNS, Result, Row, rows_of
+from sim.study.table import COLUMNS, CellResult, Row, rows_of
 
 TABLE = "results.csv"
 
 
 @dataclass(frozen=True)
-class Findings:
+class StudyFindings:
     """A study with a result for each of its cells. `reused` of them came from an earlier start."""
 
     study: Study
-    results: tuple[Result, ...]
+    results: tuple[CellResult, ...]
     reused: int = 0
 
     @cached_property
-    def cells(self) -> list[tuple[Row, Result]]:
+    def cells(self) -> list[tuple[Row, CellResult]]:
         return [(c.labels, r) for c, r in zip(self.study.cells, self.results, strict=True)]
 
     @cached_property
@@ -50,7 +50,7 @@ def run_study(
     workers: int | None = None,
     cluster: str | None = None,
     progress: Progress | None = None,
-) -> Findings:
+) -> StudyFindings:
     """Run each cell that `folder` does not hold yet, saving it as it ends, then write the table.
 
     A failed cell is not saved, so the next start tries it again.
@@ -73,7 +73,7 @@ def run_study(
             ended = len(keys) - left.total()
             progress(f"{ended:,} of {len(keys):,} cells", ended / len(keys))
 
-    def done(index: int, result: Result) -> None:
+    def done(index: int, result: CellResult) -> None:
         if result.error is None:
             store.save(waiting[index], result)
         results[waiting[index]] = result
@@ -85,10 +85,10 @@ def run_study(
         tasks = [scenarios[key] for key in waiting]
         spread(measurement, tasks, workers=workers, cluster=cluster, done=done)
     ordered = (
-        results[key] if key else Result(error=cell.error)
+        results[key] if key else CellResult(error=cell.error)
         for key, cell in zip(keys, study.cells, strict=True)
     )
-    findings = Findings(study, tuple(ordered), reused)
+    findings = StudyFindings(study, tuple(ordered), reused)
     table = io.StringIO()
     write_csv(COLUMNS, (row.values() for row in findings.rows), table)
     write_atomic(folder / TABLE, table.getvalue().encode(errors="backslashreplace"))

@@ -11,7 +11,7 @@ from pathlib import Path
 from sim.files import check_writable, write_atomic
 from sim.scenario import Scenario
 from sim.study.measure import Measurement
-from sim.study.table import Result
+from sim.study.table import CellResult
 
 FORMAT = 1
 
@@ -32,16 +32,16 @@ class Store:
         bare = replace(scenario, name="", layout="", notes=(), warnings=())
         return _digest(self._shared, bare)
 
-    def load(self, key: str) -> Result | None:
+    def load(self, key: str) -> CellResult | None:
         """None for a cell that is missing or damaged: either way it has to be run."""
         try:
             saved = json.loads((self._folder / f"{key}.json").read_bytes())
             intact = saved["checksum"] == _digest(key, saved["result"])
-            return Result(**saved["result"]) if intact else None
+            return CellResult(**saved["result"]) if intact else None
         except (OSError, ValueError, KeyError, TypeError):
             return None
 
-    def save(self, key: str, result: Result) -> None:
+    def save(self, key: str, result: CellResult) -> None:
         plain = asdict(result)
         saved = {"format": FORMAT, "checksum": _digest(key, plain), "result": plain}
         write_atomic(self._folder / f"{key}.json", json.dumps(saved))

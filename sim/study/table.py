@@ -42,7 +42,7 @@ MEASURES = {
 
 
 @dataclass(frozen=True)
-class Result:
+class CellResult:
     """What a cell gave: its own figures, each controller's, and each one's regret run by run.
 
     `regrets` are in percent, if there are percentages. The `absolute_regrets` may be off by the
@@ -57,7 +57,7 @@ class Result:
     rounding: float = 0.0
 
 
-def rows_of(labels: Row, result: Result) -> list[Row]:
+def rows_of(labels: Row, result: CellResult) -> list[Row]:
     """A cell that failed, or that has no runs, gives one row without a controller."""
     status = {"status": "ok" if result.error is None else "failed", "error": result.error}
     shared = labels | status | result.figures

@@ -9,7 +9,7 @@ from rich.text import Text
 
 from sim.study.analysis import SETTING, Pair, Replication, cell_rows, grouped, pairs, replications
 from sim.study.model import AXES
-from sim.study.runner import Findings
+from sim.study.runner import StudyFindings
 from sim.study.table import MEASURES, Row
 from sim.views.style import ACCENT, CAUTION, GOOD, Column, Page, View, faint, span, tabulate
 from sim.views.text import amount, between, count, number, points, printable, share, shorten
@@ -18,7 +18,7 @@ _BAR = 12
 _FAILURES_SHOWN = 10
 
 
-def study_page(findings: Findings) -> View:
+def study_page(findings: StudyFindings) -> View:
     def compose(page: Page) -> Iterator[Text]:
         cells = cell_rows(findings)
         instances = len({labels["instance"] for labels, _ in findings.cells})

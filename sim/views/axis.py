@@ -1,95 +1,64 @@
-"""The time axis of a chart. Nights and weekends are folded, so that the shifts get the room."""
+"""A chart's time scale in the terminal: the column of each time, and the axis with its labels."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from rich.text import Text
 
-from planner.model.graph import graph_of
-from planner.model.machines import Span
 from planner.model.shop import Shop
 from planner.numeric import Floats
 from sim.views.clock import ticks, when
+from sim.views.geometry import TimeScale
 from sim.views.style import FAINT
 
 Mark = tuple[float, str, str]
-"""A time, the sign that marks it, and that sign's style."""
+"""A mark on the axis: a time, the sign that marks it, and that sign's style."""
 
-_FOLD = 2  # cells for a span in which no shift is worked
-_FOLDED_WEEKS = 3  # beyond this the folds alone would fill the chart
-_TICK_CELLS = 10
+_TICK_CELLS = 10  # the least distance between ticks
 
 
-@dataclass(frozen=True, eq=False)
-class Scale:
-    """From time 0 to the horizon in `cells` columns, evenly between the `times` at `places`."""
-
-    times: Floats
-    places: Floats
-    cells: int
-    folds: tuple[Span, ...] = ()
-
-    @classmethod
-    def of(cls, shop: Shop, horizon: float, cells: int) -> "Scale":
-        spans = _off_shift(shop, horizon)
-        folds = [(a, b) for a, b in spans if (b - a) / horizon * cells > 2 * _FOLD]
-        times = np.array([0.0, *np.ravel(folds), horizon])
-        widths = np.diff(times)
-        if not folds or not widths[::2].any():
-            return cls(np.array([0.0, horizon]), np.array([0.0, cells]), cells)
-        widths *= (cells - _FOLD * len(folds)) / widths[::2].sum()
-        widths[1::2] = _FOLD
-        return cls(times, np.append(0.0, widths.cumsum()).round(), cells, tuple(folds))
-
-    @property
-    def horizon(self) -> float:
-        return float(self.times[-1])
-
-    @property
-    def edges(self) -> Floats:
-        """The time at which each cell begins, and the horizon."""
-        return np.interp(np.arange(self.cells + 1), self.places, self.times)
-
-    def place(self, times: Floats) -> Floats:
-        """In cells from the left. What lies beyond either end is put there."""
-        return np.interp(times, self.times, self.places)
-
-    def column(self, time: float) -> int:
-        return min(self.cells - 1, round(float(self.place(np.array(time)))))
+def cell_edges(scale: TimeScale) -> Floats:
+    """The time at which each of the scale's cells begins, and the time at which the last ends."""
+    return np.interp(np.arange(round(scale.width) + 1), scale.places, scale.times)
 
 
-def axis_lines(shop: Shop, scale: Scale, marks: Sequence[Mark]) -> tuple[Text, Text]:
-    """The rule with its marks, and the labels. The ends of the folds are labelled first."""
-    cells, horizon, end = scale.cells, scale.horizon, when(shop, scale.horizon)
-    shown = horizon - sum(b - a for a, b in scale.folds)
-    least = shown * max(_TICK_CELLS, 0 if shop.calendar else len(end) + 3) / cells
-    openings = [0.0] * bool(shop.calendar) + [opens for _, opens in scale.folds]
-    regular = (
+def column_of(scale: TimeScale, time: float) -> int:
+    """The column that marks a time. A time beyond either edge is marked on the edge."""
+    return min(round(scale.width) - 1, round(scale.place(time)))
+
+
+def axis_lines(
+    shop: Shop, scale: TimeScale, marks: Sequence[Mark], *, label_end: bool = True
+) -> tuple[Text, Text]:
+    """The two lines of the axis: a rule with ticks and marks, and the ticks' labels.
+
+    The beginning of each shift that follows a fold is labelled first, and round times fill the
+    room that is left. With `label_end`, the right edge has a label too.
+    """
+    cells, end = round(scale.width), when(shop, scale.last)
+    unfolded = scale.last - scale.first - sum(b - a for a, b in scale.folds)
+    apart = unfolded * max(_TICK_CELLS, 0 if shop.calendar else len(end) + 3) / cells
+    openings = [opens for _, opens in scale.folds]
+    if shop.calendar and scale.first == 0:
+        openings.insert(0, 0.0)
+    round_times = (
         tick
-        for tick in ticks(shop, 0.0, horizon, least)
+        for tick in ticks(shop, scale.first, scale.last, apart)
         if not any(begin <= tick[0] <= opens for begin, opens in scale.folds)
     )
+    room = cells - len(end) - 2 if label_end else cells
     rule, labels = [("─", FAINT)] * cells, " " * cells
-    for time, label in [*((time, when(shop, time)) for time in openings), *regular]:
-        left = scale.column(time)
+    for time, label in [*((time, when(shop, time)) for time in openings), *round_times]:
+        left = column_of(scale, time)
         right = left + len(label)
-        if right < cells - len(end) - 1 and labels[max(0, left - 1) : right + 1].isspace():
-            rule[left], labels = ("┬", FAINT), labels[:left] + label + labels[right:]
-    rule[-1] = ("┬", FAINT)
+        if right <= room and labels[max(0, left - 1) : right + 1].isspace():
+            rule[left] = ("┬", FAINT)
+            labels = labels[:left] + label + labels[right:]
+    if label_end:
+        rule[-1] = ("┬", FAINT)
+        below = Text.assemble((labels[: cells - len(end)], FAINT), end)
+    else:
+        below = Text(labels.rstrip(), FAINT)
     for time, sign, style in marks:
-        rule[scale.column(time)] = (sign, style)
-    return Text.assemble(*rule), Text.assemble((labels[: cells - len(end)], FAINT), end)
-
-
-def _off_shift(shop: Shop, horizon: float) -> list[Span]:
-    """When all the machines that work shifts are closed, if those are at least half of all."""
-    shifts = [m for m, machine in enumerate(shop.machine_named.values()) if machine.shifts]
-    hours = graph_of(shop).hours
-    if 2 * len(shifts) < len(shop.machines) or horizon > _FOLDED_WEEKS * hours.week:
-        return []
-    common = [(0.0, horizon)]
-    for m in shifts if len(hours.closed) else ():
-        overlaps = ((max(a, c), min(b, d)) for a, b in common for c, d in hours.closed[m].tolist())
-        common = [(begin, end) for begin, end in overlaps if begin < end]
-    return common
+        rule[column_of(scale, time)] = (sign, style)
+    return Text.assemble(*rule), below

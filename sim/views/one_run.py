@@ -7,11 +7,13 @@ from rich.text import Text
 
 from controller.certificates.status import Certificate
 from planner.model.plan import Plan
+from planner.model.shop import Shop
 from planner.numeric import NEAR
-from sim.simulation.results import Experiment, Run
+from sim.simulation.results import Experiment, Outcome, Run
 from sim.simulation.shop import Step
 from sim.views.clock import when
 from sim.views.gantt import gantt_lines
+from sim.views.geometry import GanttChart, lay_out
 from sim.views.style import CAUTION, GOOD, Page, faint
 from sim.views.text import count, number, printable, regret_span, shorten
 
@@ -36,16 +38,8 @@ def run_lines(page: Page, experiment: Experiment, details: bool) -> Iterator[Tex
     if certificate.at is not None and experiment.plan.guarantee != "sampled":
         words = _certificate(experiment.plan, certificate, _upset(experiment, run, certificate.at))
         known = [(certificate.at, *_SIGNS[certificate.status], words)]
-    yield from gantt_lines(
-        page,
-        shop,
-        outcome.starts,
-        outcome.ends,
-        [event[:3] for event in (*known, *switches)],
-        machines=outcome.machines,
-        changeovers=[(c.machine, c.begin, c.end) for c in outcome.changeovers],
-        outages=run.outages,
-    )
+    chart = outcome_chart(shop, run, outcome)
+    yield from gantt_lines(page, chart, [event[:3] for event in (*known, *switches)])
     listed = switches[: _SWITCHES_LISTED if details else 1]
     later = count(len(switches) - len(listed), "later switch", "later switches")
     for event in sorted(listed + known, key=lambda event: event[0]):
@@ -55,6 +49,19 @@ def run_lines(page: Page, experiment: Experiment, details: bool) -> Iterator[Tex
         if not details:
             line.truncate(page.width - more.cell_len, overflow="ellipsis")
         yield line + more
+
+
+def outcome_chart(shop: Shop, run: Run, outcome: Outcome) -> GanttChart:
+    """The Gantt chart of one run under one controller."""
+    number_of = {name: m for m, name in enumerate(shop.machines)}
+    return lay_out(
+        shop,
+        outcome.starts,
+        outcome.ends,
+        machines=outcome.machines,
+        changeovers=[(number_of[c.machine], c.begin, c.end) for c in outcome.changeovers],
+        outages=run.outages,
+    )
 
 
 def _typical_run(experiment: Experiment) -> int:

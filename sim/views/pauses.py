@@ -1,61 +1,69 @@
-"""The cells of a machine's row in which it does no work: closed, under repair or changing over."""
+"""The cells of a chart's row in which no work is done: closed time, repairs and changeovers."""
 
-from collections.abc import Iterable, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from rich.text import Text
 
-from planner.kernels.clock import worked
-from planner.model.graph import graph_of
-from planner.model.machines import Span
-from planner.model.shop import Shop
-from planner.numeric import Floats
+from planner.numeric import NEAR, Floats
+from sim.views.geometry import GanttChart, GanttRow
 from sim.views.style import CAUTION, FAINT
 
 
-class Pause(NamedTuple):
+class ChartSign(NamedTuple):
+    """A character with a fixed meaning in a terminal chart."""
+
     sign: str
     style: str
     meaning: str
 
     @property
     def entry(self) -> Text:
-        """For a legend."""
+        """The sign and its meaning, for a legend."""
         return Text.assemble((self.sign, self.style), " ", (self.meaning, FAINT))
 
 
-CLOSED = Pause("·", FAINT, "closed")
-REPAIR = Pause("▓", "red", "repair")
-CHANGEOVER = Pause("~", CAUTION, "changeover")
+CLOSED = ChartSign("·", FAINT, "closed")
+REPAIR = ChartSign("▓", "red", "repair")
+CHANGEOVER = ChartSign("~", CAUTION, "changeover")
 PAUSES = CLOSED, REPAIR, CHANGEOVER
 
-_CELLS_PER_REPAIR = 8  # while repairs are this rare, even a short one gets a cell
-_CELLS_PER_WEEK = 28  # with fewer, one cell can hold a shift and still be mostly closed
+_CELLS_PER_REPAIR = 8  # While repairs are this rare, even a short one gets a cell.
+_CELLS_PER_WEEK = 28  # With fewer, one cell can hold a whole shift and still be mostly closed.
 
 
 def pauses(
-    shop: Shop, machine: int, edges: Floats, outages: Sequence[Span], changeovers: Iterable[Span]
-) -> list[Pause | None]:
-    """What takes up each of the cells between the times `edges`, if anything but work does."""
+    chart: GanttChart, row: GanttRow, edges: Floats, *, changeovers: bool = True
+) -> list[ChartSign | None]:
+    """For each cell between the times `edges`, the pause that takes it up, or None.
+
+    Closed time hides a repair, and a repair hides a changeover.
+    """
     middles = (edges[:-1] + edges[1:]) / 2
-    cells: list[Pause | None] = [None] * len(middles)
-
-    def fill(pause: Pause, first: int, last: int) -> None:
-        cells[first:last] = [pause] * (last - first)
-
-    for span in changeovers:
-        fill(CHANGEOVER, *np.searchsorted(middles, span).tolist())
-    in_view = [(begin, end) for begin, end in outages if end > edges[0] and begin < edges[-1]]
+    cells: list[ChartSign | None] = [None] * len(middles)
+    for span in row.changeovers if changeovers else ():
+        first, last = np.searchsorted(middles, span).tolist()
+        cells[first:last] = [CHANGEOVER] * (last - first)
+    in_view = [(begin, end) for begin, end in row.repairs if end > edges[0] and begin < edges[-1]]
     for span in in_view:
         first, last = np.searchsorted(middles, span).tolist()
         if first == last and len(in_view) * _CELLS_PER_REPAIR <= len(cells):
-            first, last = (first, first + 1) if first < len(cells) else (first - 1, first)
-        fill(REPAIR, first, last)
-    hours = graph_of(shop).hours
-    for cell, (begin, end) in enumerate(pairwise(edges.tolist()) if len(hours.closed) else ()):
-        most = (end - begin) / 2 if (end - begin) * _CELLS_PER_WEEK <= hours.week else 0.0
-        if begin < end and worked(hours, machine, begin, end) <= most:
-            cells[cell] = CLOSED
+            first = min(first, len(cells) - 1)
+            last = first + 1
+        cells[first:last] = [REPAIR] * (last - first)
+    for cell in _closed_cells(chart, row, edges):
+        cells[cell] = CLOSED
     return cells
+
+
+def _closed_cells(chart: GanttChart, row: GanttRow, edges: Floats) -> list[int]:
+    """The cells that are at least half closed or, on a coarse scale, wholly closed."""
+    spans = np.array(chart.closed(row, float(edges[0]), float(edges[-1])))
+    if not len(spans):
+        return []
+    closed_so_far = (np.clip(edges[:, None], spans[:, 0], spans[:, 1]) - spans[:, 0]).sum(axis=1)
+    lengths = np.diff(edges)
+    week = chart.shop.calendar.week if chart.shop.calendar else np.inf
+    needed = np.where(lengths * _CELLS_PER_WEEK <= week, lengths / 2, lengths)
+    closed = (lengths > 0) & (np.diff(closed_so_far) >= needed * (1 - NEAR))
+    return [int(cell) for cell in np.flatnonzero(closed)]

@@ -18,10 +18,10 @@ from textual.widgets import Footer
 from sim.errors import InputError
 from sim.views.text import printable, shorten
 from sim.watch import keys
-from sim.watch.chart import Chart
+from sim.watch.chart import GrowingChart
 from sim.watch.dialogs import ChooseController, ChooseRun, Keys
 from sim.watch.pane import View, Viewport
-from sim.watch.replay import Position, Replay, Result, Scene
+from sim.watch.replay import Position, Replay, RunResult, Scene
 from sim.watch.widgets import Half, Legend, Status
 from sim.watch.words import regret
 
@@ -81,7 +81,7 @@ class Watch(App[None]):
 
     def action_keys(self) -> None:
         self.push_screen(
-            Keys(keys.MEANINGS, Chart(self.replay.scenario.shop, self.size.width).jobs())
+            Keys(keys.MEANINGS, GrowingChart(self.replay.scenario.shop, self.size.width).jobs())
         )
 
     def action_play(self) -> None:
@@ -130,7 +130,7 @@ class Watch(App[None]):
         """Any other move ends the search. Esc ends it with the worst run so far."""
         names, runs = self._wanted.names, self.replay.runs
         name = names[side]
-        results: list[Result] = []
+        results: list[RunResult] = []
         self.playing, self._searching = False, True
         try:
             while self._searching and len(results) < runs:
@@ -155,8 +155,8 @@ class Watch(App[None]):
         self._look(zoom=int(np.clip(self.viewport.zoom * factor, 1, max(4, most))))
 
     def action_pan(self, by: int) -> None:
-        window = self.viewport.window(self.scene, 1)
-        self._look(centre=window.first + window.span * (1 / 2 + by / 4))
+        scale = self.viewport.scale(self.scene, 1)
+        self._look(centre=scale.first + (scale.last - scale.first) * (1 / 2 + by / 4))
 
     def action_scroll(self, by: int) -> None:
         most = max(half.pane.most_scroll for half in self._halves)
@@ -175,7 +175,10 @@ class Watch(App[None]):
         times = self.replay.scenario.shop.nominal
         typical = np.median(times[times > 0]) if times.any() else self.scene.horizon
         needed = (
-            cells * self.scene.horizon / typical / Chart(self.replay.scenario.shop, width).cells
+            cells
+            * self.scene.horizon
+            / typical
+            / GrowingChart(self.replay.scenario.shop, width).cells
         )
         return 2 ** min(max(0, math.ceil(math.log2(needed))), 20)
 

@@ -1,175 +1,160 @@
-"""The growing Gantt chart: what has run, and the intervals of what is still to come."""
+"""The painter of a Gantt chart that grows as the run goes on.
+
+A bar has up to three parts. What has already run is bright. What must still run, even at the
+operation's shortest time, is dark. What may run beyond that is shaded.
+"""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from enum import IntEnum
 from functools import cache
 from itertools import groupby
 
-import numpy as np
 from rich.cells import cell_len, set_cell_size
-from rich.color import Color, blend_rgb
+from rich.color import blend_rgb
 from rich.color_triplet import ColorTriplet
 from rich.text import Text
 
 from planner.model.shop import Shop
-from planner.numeric import less
-from sim.views.axis import Mark
-from sim.views.clock import ticks
-from sim.views.gantt import COLOURS, DUE, job_keys, machine_order
-from sim.views.pauses import Pause, pauses
+from planner.numeric import Floats, less
+from sim.views.axis import Mark, axis_lines, cell_edges, column_of
+from sim.views.gantt import DUE
+from sim.views.geometry import Bar, GanttChart, TimeScale
+from sim.views.jobs import job_keys, job_rgb
+from sim.views.pauses import ChartSign, pauses
 from sim.views.style import FAINT
 from sim.views.text import labels, number, printable
-from sim.watch.layout import Layout
 
 _MAYBE = "░"
 _NOW = "│"
+_BACKGROUND = ColorTriplet(18, 18, 18)
 _SHADE = 0.68  # how far the colour of work to come is blended into the background
 
 
-@dataclass(frozen=True)
-class Window:
-    """The stretch of time that `cells` columns show, and the present."""
-
-    now: float
-    first: float
-    span: float
-    cells: int
-
-    def cell(self, time: float) -> int:
-        """The boundary between columns that is nearest to a time, or the window's edge."""
-        return round(min(max((time - self.first) / self.span, 0), 1) * self.cells)
-
-    def column(self, time: float) -> int | None:
-        """The column that marks a time, if it is in view."""
-        inside = -1e-6 <= (time - self.first) / self.span <= 1 + 1e-6
-        return min(self.cell(time), self.cells - 1) if inside else None
+class _BarPart(IntEnum):
+    DONE = 0
+    CERTAIN = 1
+    POSSIBLE = 2
 
 
-class Chart:
-    """The chart of a shop, `width` columns wide, of which `cells` are left for the bars."""
+class GrowingChart:
+    """Paints the charts of a shop `width` columns wide, of which `cells` are left for the bars."""
 
     def __init__(self, shop: Shop, width: int) -> None:
         self._shop = shop
         self._names = [printable(job) for job in shop.jobs]
         self._keys = job_keys(self._names)
-        self._machine_names = labels(shop.machines, max(4, width // 6))
-        self._margin = max(map(cell_len, self._machine_names.values())) + 1
+        self._row_names = labels(shop.machines, max(4, width // 6))
+        self._margin = max(map(cell_len, self._row_names.values())) + 1
         self.cells = max(1, width - self._margin)
 
-    def lines(self, layout: Layout, window: Window, rows: range, thick: bool) -> Iterator[Text]:
-        """A line for each machine of `rows`. A `thick` bar has a second one, for its time."""
-        shop, names = self._shop, self._machine_names
-        edges = np.linspace(window.first, window.first + window.span, window.cells + 1)
-        in_view = (layout.starts < edges[-1]) & (layout.latest > edges[0])
-        for machine in machine_order(shop)[rows.start : rows.stop]:
-            own = np.flatnonzero(in_view & (layout.machines == machine)).tolist()
-            jobs, times = {}, {}
-            for i in own:
-                job, ended = int(shop.job_of[i]), not less(window.now, layout.latest[i])
-                name, time = self._names[job], _time(layout, i)
-                both = [] if thick or ended else [f"{name} {time}"]
-                # Numbered jobs are as clear without their J, and then do not run together.
-                key = self._keys[job]
-                jobs[i] = [*both, f"{name} " if name == f"J{key}" else name, key]
-                times[i] = [time]
-            repairs = [(a, min(b, window.now)) for m, a, b in layout.outages if m == machine]
-            changes = [(begin, end) for m, begin, end in layout.changeovers if m == machine]
-            paused = pauses(shop, machine, edges, repairs, changes)
-            heading = set_cell_size(names[shop.machines[machine]], self._margin)
-            yield Text.assemble(heading, self._row(layout, window, jobs, paused))
+    def lines(
+        self,
+        chart: GanttChart,
+        times: Floats,
+        scale: TimeScale,
+        now: float,
+        rows: range,
+        thick: bool,
+    ) -> Iterator[Text]:
+        """A line for each of the chart's `rows`, as it stands at the time `now`.
+
+        `times` has each operation's shortest and longest time. With `thick`, they get a second
+        line in each row. Otherwise they follow the job's name where there is room.
+        """
+        edges = cell_edges(scale)
+        for row in chart.rows[rows.start : rows.stop]:
+            bars = [bar for bar in row.bars if bar.start < scale.last and bar.end > scale.first]
+            spans = {bar: _time_range(times[bar.operation]) for bar in bars}
+            names = {
+                bar: self._labels(bar.job, "" if thick or not less(now, bar.end) else spans[bar])
+                for bar in bars
+            }
+            paused = pauses(chart, row, edges)
+            heading = set_cell_size(self._row_names[row.name], self._margin)
+            yield Text.assemble(heading, _row(names, paused, scale, now))
             if thick:
-                yield Text.assemble(" " * self._margin, self._row(layout, window, times, paused))
+                below = {bar: [span] for bar, span in spans.items()}
+                yield Text.assemble(" " * self._margin, _row(below, paused, scale, now))
 
-    def due_marks(self, layout: Layout) -> list[Mark]:
-        """In the colours of the jobs that are known."""
-        shop = self._shop
-        known = shop.jobs[: shop.job_of[len(layout.starts) - 1] + 1]
-        dues = (shop.job_named[name].due for name in known)
-        return [(due, DUE, _styles(job)[2]) for job, due in enumerate(dues) if due is not None]
-
-    def axis(self, window: Window, marks: Sequence[Mark]) -> list[Text]:
-        rule, numbers = [("─", FAINT)] * window.cells, ""
-        last = window.first + window.span
-        room = max(10 if self._shop.calendar else 8, len(number(last)) + 2)
-        for time, label in ticks(self._shop, window.first, last, window.span * room / window.cells):
-            column = window.cell(time)
-            if len(numbers) <= column <= window.cells - len(label):
-                rule[column] = ("┬", FAINT)
-                numbers = numbers.ljust(column) + label + " "
-        for time, sign, style in marks:
-            if (place := window.column(time)) is not None:
-                rule[place] = (sign, style)
-        margin = " " * self._margin
-        return [Text.assemble(margin, *rule), Text(margin + numbers.rstrip(), FAINT)]
+    def axis(self, chart: GanttChart, scale: TimeScale, marks: Sequence[Mark]) -> list[Text]:
+        """The two lines of the axis, with the due dates and those `marks` that are in view."""
+        dues = [
+            (date.time, DUE.sign, _styles(date.job)[_BarPart.POSSIBLE]) for date in chart.due_dates
+        ]
+        in_view = [mark for mark in (*dues, *marks) if scale.shows(mark[0])]
+        lines = axis_lines(self._shop, scale, in_view, label_end=False)
+        return [Text.assemble(" " * self._margin, line) for line in lines]
 
     def jobs(self) -> list[Text]:
-        """The short labels that need explaining."""
+        """A legend's entry for each job whose short key needs explaining."""
         return [
-            Text.assemble((key, _styles(job)[0]), " ", name)
+            Text.assemble((key, _styles(job)[_BarPart.DONE]), " ", name)
             for job, (key, name) in enumerate(zip(self._keys, self._names, strict=True))
             if name not in (key, f"J{key}")
         ]
 
-    def _row(
-        self,
-        layout: Layout,
-        window: Window,
-        texts: dict[int, list[str]],
-        paused: list[Pause | None],
-    ) -> Text:
-        """Each operation has run, will surely run, and may run. Its widest solid part gets the
-        first of its `texts` that fits.
-        """
-        cells: list[tuple[int, int] | None] = [None] * window.cells
-        for i in texts:
-            first, last = window.cell(layout.starts[i]), window.cell(layout.latest[i])
-            run, sure = window.cell(window.now), window.cell(layout.earliest[i])
-            cells[first:last] = [
-                (i, 0 if cell < run else 1 if cell < sure else 2) for cell in range(first, last)
-            ]
-        filled = (pause or cell for pause, cell in zip(paused, cells, strict=True))
-        pieces = [(what, len(list(same))) for what, same in groupby(filled)]
-        widest: dict[int, tuple[int, int]] = {}
-        for place, (what, width) in enumerate(pieces):
-            if what and not isinstance(what, Pause) and what[1] < 2:
-                widest[what[0]] = max(widest.get(what[0], (0, 0)), (width, -place))
-        row, now = Text(), window.column(window.now)
-        for place, (what, width) in enumerate(pieces):
-            if what is None:
-                row.append(_idle(row.cell_len, row.cell_len + width, now))
-            elif isinstance(what, Pause):
-                row.append(what.sign * width, what.style)
-            else:
-                i, part = what
-                choices = texts[i] if widest.get(i) == (width, -place) else []
-                bar = _MAYBE * width if part == 2 else _labelled(width, choices)
-                row.append(bar, _styles(int(self._shop.job_of[i]))[part])
-        return row
+    def _labels(self, job: int, time_range: str) -> list[str]:
+        """The labels that a job's bar could have, longest first."""
+        name, key = self._names[job], self._keys[job]
+        with_time = [f"{name} {time_range}"] if time_range else []
+        # Numbered jobs are as clear without their J, so they keep it only with a space to spare.
+        return [*with_time, f"{name} " if name == f"J{key}" else name, key]
 
 
 def bar_legend() -> Text:
-    past, future, maybe = _styles(0)
+    """The legend's entry for the three parts of a bar."""
+    done, certain, possible = _styles(0)
     return Text.assemble(
-        ("  ", past), " done  ", ("  ", future), " at least  ", (_MAYBE * 2, maybe), " at most"
+        ("  ", done), " done  ", ("  ", certain), " at least  ", (_MAYBE * 2, possible), " at most"
     )
 
 
-def _labelled(width: int, choices: list[str]) -> str:
+def _row(
+    texts: dict[Bar, list[str]], paused: list[ChartSign | None], scale: TimeScale, now: float
+) -> Text:
+    """One line of bars. The widest solid piece of each gets the first of its `texts` that fits."""
+    cells: list[tuple[Bar, _BarPart] | None] = [None] * len(paused)
+    present = round(scale.place(now))
+    for bar in texts:
+        first, certain, last = (round(scale.place(t)) for t in (bar.start, bar.early_end, bar.end))
+        for cell in range(first, last):
+            to_come = _BarPart.CERTAIN if cell < certain else _BarPart.POSSIBLE
+            cells[cell] = bar, _BarPart.DONE if cell < present else to_come
+    filled = (pause or cell for pause, cell in zip(paused, cells, strict=True))
+    pieces = [(what, len(list(same))) for what, same in groupby(filled)]
+    widest: dict[Bar, int] = {}  # a place in `pieces`
+    for place, (what, width) in enumerate(pieces):
+        if what is None or isinstance(what, ChartSign) or what[1] == _BarPart.POSSIBLE:
+            continue
+        if what[0] not in widest or width > pieces[widest[what[0]]][1]:
+            widest[what[0]] = place
+    line, now_column = Text(), column_of(scale, now) if scale.shows(now) else None
+    for place, (what, width) in enumerate(pieces):
+        if what is None:
+            columns = range(line.cell_len, line.cell_len + width)
+            line.append("".join(_NOW if each == now_column else " " for each in columns), FAINT)
+        elif isinstance(what, ChartSign):
+            line.append(what.sign * width, what.style)
+        else:
+            bar, part = what
+            choices = texts[bar] if widest.get(bar) == place else []
+            text = _MAYBE * width if part == _BarPart.POSSIBLE else _centred(choices, width)
+            line.append(text, _styles(bar.job)[part])
+    return line
+
+
+def _centred(choices: list[str], width: int) -> str:
     label = next((choice.rstrip() for choice in choices if cell_len(choice) <= width), "")
     return set_cell_size(" " * ((width - cell_len(label)) // 2) + label, width)
 
 
-def _time(layout: Layout, i: int) -> str:
-    return "–".join(dict.fromkeys(number(time, 3) for time in layout.times[i]))
+def _time_range(times: Floats) -> str:
+    return "–".join(dict.fromkeys(number(time, 3) for time in times))
 
 
 @cache
 def _styles(job: int) -> tuple[str, str, str]:
-    """For what has run, what will, and what may."""
-    light = Color.from_ansi(COLOURS[job % len(COLOURS)]).get_truecolor()
-    dark = blend_rgb(light, ColorTriplet(18, 18, 18), _SHADE)
+    """A job's style for each `_BarPart`."""
+    light = job_rgb(job)
+    dark = blend_rgb(light, _BACKGROUND, _SHADE)
     return f"#000000 on {light.hex}", f"{light.hex} on {dark.hex}", light.hex
-
-
-def _idle(first: int, last: int, now: int | None) -> Text:
-    return Text("".join(_NOW if cell == now else " " for cell in range(first, last)), FAINT)

@@ -12,10 +12,11 @@ from planner.model.plan import Plan
 from planner.model.shop import Shop
 from sim.views.axis import Mark
 from sim.views.clock import when
+from sim.views.geometry import TimeScale
 from sim.views.style import ACCENT, CAUTION, FAINT, GOOD, faint
 from sim.views.text import shorten
 from sim.watch import candidates, words
-from sim.watch.chart import Chart, Window
+from sim.watch.chart import GrowingChart
 from sim.watch.replay import Scene, Side
 
 View = Literal["overview", "chart", "candidates", "decisions"]
@@ -39,10 +40,12 @@ class Viewport:
     zoom: int = 1
     centre: float | None = None
 
-    def window(self, scene: Scene, cells: int) -> Window:
+    def scale(self, scene: Scene, cells: int) -> TimeScale:
+        """The stretch of time that is in view, laid over this many cells."""
         span = scene.horizon / self.zoom
         centre = scene.now + span / 8 if self.centre is None else self.centre
-        return Window(scene.now, min(max(centre - span / 2, 0), scene.horizon - span), span, cells)
+        first = min(max(centre - span / 2, 0), scene.horizon - span)
+        return TimeScale.linear(first, first + span, cells)
 
 
 @dataclass(frozen=True)
@@ -104,7 +107,7 @@ class Pane:
 
     def _title(self) -> Text:
         total, shown = len(self.plan.shop.machines), self._machines_shown
-        notes = [] if self.side.layout.stated else ["rest in G1's order"]
+        notes = [] if self.side.projection.stated else ["rest in G1's order"]
         if shown < total and self.viewport.view in ("overview", "chart"):
             notes.append(f"↑↓ {self._scroll + 1}–{self._scroll + shown}/{total}")
         name = Text(f" {shorten(self.side.name, self.width // 2)} ", f"bold reverse {ACCENT}")
@@ -121,15 +124,19 @@ class Pane:
         return faint("○ nothing is certain" + ("" if self.side.result else " yet"))
 
     def _chart(self) -> list[Text]:
-        side, chart = self.side, Chart(self.shop, self.width)
-        window = self.viewport.window(self.scene, chart.cells)
-        marks: list[Mark] = [*chart.due_marks(side.layout), (window.now, "┴", "bold")]
+        side, now, painter = self.side, self.scene.now, GrowingChart(self.shop, self.width)
+        chart = side.projection.chart(self.shop, now)
+        scale = self.viewport.scale(self.scene, painter.cells)
+        marks: list[Mark] = [(now, "┴", "bold")]
         marks += [(step.at, *SWITCH) for step in side.steps if step.switched]
         if side.certificate and side.certificate.at is not None:
             marks.append((side.certificate.at, *SIGNS[side.certificate.status]))
         rows = range(self._scroll, self._scroll + self._machines_shown)
         thick = 2 * len(self.plan.shop.machines) <= self._chart_room
-        return [*chart.lines(side.layout, window, rows, thick), *chart.axis(window, marks)]
+        return [
+            *painter.lines(chart, side.projection.times, scale, now, rows, thick),
+            *painter.axis(chart, scale, marks),
+        ]
 
     def _candidates(self, rows: int) -> list[Text]:
         standings = self.side.standings
@@ -163,7 +170,7 @@ class Pane:
         shop, steps = self.shop, self.side.steps
         step, latest = steps[k], k == len(steps) - 1
         if latest and self.side.result:
-            return Text(words.outcome(shop, self.side.result, self.side.layout.latest), "bold")
+            return Text(words.outcome(shop, self.side.result, self.side.projection.latest), "bold")
         alone = self.viewport.view == "decisions"
         most = len(shop) if alone else self.width // _CELLS_PER_NAME + 2
         action = words.action(shop, steps, k, most)

@@ -19,7 +19,7 @@ from sim.simulation.experiment import MOST_CERTIFIED, Comparison
 from sim.simulation.reference import overruns
 from sim.simulation.regret import Regret
 from sim.simulation.shop import Step, Trace
-from sim.watch.layout import Layout, layout_at
+from sim.watch.projection import Projection, project
 
 _TRACES_KEPT = 4  # a trace in full detail grows with the square of the shop's size
 _HORIZON_PROBES = 16
@@ -34,7 +34,7 @@ class Position(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Result:
+class RunResult:
     """A run's value, against its `optimum`: the best value found, unless that is `proved`."""
 
     value: float
@@ -49,11 +49,11 @@ class Side:
 
     name: str
     steps: tuple[Step, ...]
-    layout: Layout
+    projection: Projection
     standings: tuple[Standing, ...]
     error: float
     certificate: Certificate | None
-    result: Result | None
+    result: RunResult | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +93,7 @@ class Played:
         """One time scale for the whole run, so that bars do not jump about."""
         steps = len(self.trace.steps)
         probes = {*range(0, steps, 1 + steps // _HORIZON_PROBES), steps - 1}
-        return max(float(self.layout(step).latest.max()) for step in probes)
+        return max(float(self.projection(step).latest.max()) for step in probes)
 
     def setup(self, step: int) -> Setup:
         """What the controller had been told by then."""
@@ -101,8 +101,8 @@ class Played:
         setups = self.comparison.setup, *(each.setup for each in self.comparison.announcements)
         return next(setup for setup in setups if len(setup.shop) == known)
 
-    def layout(self, step: int) -> Layout:
-        return layout_at(self.trace, step, self.setup(step).plan.schedules[0])
+    def projection(self, step: int) -> Projection:
+        return project(self.trace, step, self.setup(step).plan.schedules[0])
 
 
 class Replay:
@@ -138,14 +138,14 @@ class Replay:
         horizon = max(p.horizon for p in played) or 1.0
         return Scene(position, len(events), _notable(played, events), now, horizon, (*sides,))
 
-    def result(self, name: str, run: int, beside: Sequence[str] = ()) -> Result:
+    def result(self, name: str, run: int, beside: Sequence[str] = ()) -> RunResult:
         """As on the dashboard, a controller that beats an unproved value replaces it."""
         reference = self._reference(run)
         best = min(self._value(other, run) for other in (name, *beside))
         shop, value, bound = self.scenario.shop, self._value(name, run), reference.lower_bound
         optimum = best if shop.better(best, reference.value) else reference.value
         proved = not shop.better(bound, optimum)
-        return Result(value, optimum, proved, Regret.of(shop, value, optimum, bound))
+        return RunResult(value, optimum, proved, Regret.of(shop, value, optimum, bound))
 
     def _side(self, position: Position, name: str, step: int) -> Side:
         played = self.played(name, position.run)
@@ -156,7 +156,7 @@ class Replay:
         return Side(
             name,
             played.trace.steps[: step + 1],
-            played.layout(step),
+            played.projection(step),
             standings(played.setup(step), *_last_choice(played.trace, step)),
             largest_error(seen),
             certificate if arrived else None,

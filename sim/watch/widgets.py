@@ -8,10 +8,10 @@ from textual.widget import Widget
 
 from sim.views.clock import when
 from sim.views.gantt import DUE
-from sim.views.pauses import CHANGEOVER, CLOSED, REPAIR, Pause
+from sim.views.pauses import CHANGEOVER, CLOSED, REPAIR
 from sim.views.style import ACCENT, CAUTION, FAINT
 from sim.views.text import shorten
-from sim.watch.chart import Chart, bar_legend
+from sim.watch.chart import GrowingChart, bar_legend
 from sim.watch.pane import SIGNS, SWITCH, Pane, Viewport
 from sim.watch.replay import Replay, Scene
 
@@ -114,12 +114,12 @@ class Legend(Lines):
         if remark := self._watch.remarks.get(self._watch.scene.position.run):
             return [Text(remark, CAUTION)]
         shop = self._watch.replay.scenario.shop
-        jobs = Chart(shop, self.size.width).jobs()
+        jobs = GrowingChart(shop, self.size.width).jobs()
         used = {
             CLOSED: any(machine.closed or machine.shifts for machine in shop.machine_list),
             REPAIR: shop.can_break,
             CHANGEOVER: shop.has_changeovers,
-            Pause(DUE, "", "due"): any(job.due is not None for job in shop.job_list),
+            DUE: any(job.due is not None for job in shop.job_list),
         }
         signs = {"switch": SWITCH, "certified": SIGNS["certified"], "lost": SIGNS["lost"]}
         bars = Text("  ").join([bar_legend(), *(sign.entry for sign in used if used[sign])])

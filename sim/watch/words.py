@@ -10,7 +10,7 @@ from sim.simulation.shop import Step
 from sim.views.clock import origin, when
 from sim.views.plan import tolerance_of
 from sim.views.text import count, listing, number, printable, regret_of
-from sim.watch.replay import Replay, Result
+from sim.watch.replay import Replay, RunResult
 
 
 def action(shop: Shop, steps: Sequence[Step], k: int, most: int) -> str:
@@ -62,11 +62,11 @@ def verdict(plan: Plan, certificate: Certificate, steps: Sequence[Step]) -> str:
     return f"certified {goal}" if certificate.early else f"known to be {goal} at the end"
 
 
-def regret(result: Result) -> str:
+def regret(result: RunResult) -> str:
     return f"regret {regret_of(result.regret)}"
 
 
-def outcome(shop: Shop, result: Result, ends: Floats) -> str:
+def outcome(shop: Shop, result: RunResult, ends: Floats) -> str:
     late = [
         f"{printable(name)} by {number(end - job.due, 3)}"
         for name, end in zip(shop.jobs, shop.completions(ends).tolist(), strict=True)

@@ -9,6 +9,7 @@ from planner.model.schedule import Schedule
 from planner.model.shop import Shop
 from sim.views.clock import ticks, when
 from sim.views.gantt import gantt_lines, schedule_lines
+from sim.views.geometry import lay_out
 from sim.views.style import Page
 
 PLAIN = Page(44, False)
@@ -16,7 +17,7 @@ PLAIN = Page(44, False)
 
 def chart(shop, starts, marks=()):
     starts = np.array(starts, float)
-    lines = gantt_lines(PLAIN, shop, starts, starts + shop.nominal, marks)
+    lines = gantt_lines(PLAIN, lay_out(shop, starts, starts + shop.nominal), marks)
     return [line.plain.rstrip() for line in lines]
 
 
@@ -45,8 +46,8 @@ def test_due_dates_closed_time_repairs_and_changeovers_stand_at_their_times():
     machines = {"Jig": {"closed": [[5, 10]]}}
     shop = sim.load({"jobs": jobs, "machines": machines}, objective="max_lateness").shop
     jig, starts, ends = shop.machines.index("Jig"), np.array([0.0, 20]), np.array([15.0, 40])
-    more = {"changeovers": [("Jig", 15, 20)], "outages": {jig: [(25, 33), (45, 50)]}}
-    lines = gantt_lines(PLAIN, shop, starts, ends, machines=np.array([jig, jig]), **more)
+    more = {"changeovers": [(jig, 15, 20)], "outages": {jig: [(25, 33), (45, 50)]}}
+    lines = gantt_lines(PLAIN, lay_out(shop, starts, ends, machines=np.array([jig, jig]), **more))
     assert [line.plain.rstrip() for line in lines] == [
         "Jig [A==]·····[A==]~~~~~[B==]▓▓▓▓▓▓▓▓[B====]",
         "Saw",

@@ -10,9 +10,10 @@ from planner.model.shop import Shop
 from sim.cli import main
 from sim.scenario import Scenario
 from sim.simulation.experiment import run_experiment
+from sim.views.geometry import TimeScale
 from sim.watch import keys
-from sim.watch.chart import Chart, Window
-from sim.watch.layout import Layout
+from sim.watch.chart import GrowingChart
+from sim.watch.projection import Projection
 from sim.watch.replay import Position, Replay
 from tests.oracle import FEATURES, rich_shops, shops
 from tests.sim.support import FLOOR, SCENARIOS, enumerated_plan
@@ -33,13 +34,13 @@ def test_scenes_visit_every_decision_and_their_bars_hold_the_truth(shop):
         trace, sides = replay.played(name, 0).trace, [scene.sides[place] for scene in scenes]
         assert {len(side.steps) for side in sides} == set(range(1, len(trace.steps) + 1))
         for scene, side in zip(scenes, sides, strict=True):
-            layout, started = side.layout, [i for step in side.steps for i in step.started]
+            projection, started = side.projection, [i for step in side.steps for i in step.started]
             assert side.steps[-1].at <= scene.now
             assert (side.result is None) == (len(side.steps) < len(trace.steps))
             assert side.certificate is None or side.certificate.at <= scene.now
-            assert layout.starts[started] == pytest.approx(trace.starts[started])
-            assert (layout.earliest[started] <= trace.ends[started]).all()
-            assert name != "static" or (trace.ends <= layout.latest).all()
+            assert projection.starts[started] == pytest.approx(trace.starts[started])
+            assert (projection.earliest[started] <= trace.ends[started]).all()
+            assert name != "static" or (trace.ends <= projection.latest).all()
 
 
 @settings(max_examples=40)
@@ -51,19 +52,23 @@ def test_scenes_of_a_rich_shop_show_the_past_as_it_was_and_nothing_early(shop):
     for event in range(replay.scene(Position(0, names)).events):
         scene = replay.scene(Position(0, names, event))
         for side in scene.sides:
-            layout, outcome, now = side.layout, run.outcomes[side.name], side.steps[-1].at
+            projection, outcome, now = side.projection, run.outcomes[side.name], side.steps[-1].at
             ended = [i for step in side.steps for i in step.completed]
             started = [i for step in side.steps for i in step.started]
-            assert len(layout.starts) <= len(shop.known_at(now))
-            assert layout.latest[ended] == pytest.approx(outcome.ends[ended])
-            assert layout.starts[ended] == pytest.approx(outcome.starts[ended])
-            assert (layout.machines[started] == outcome.machines[started]).all()
+            assert len(projection.starts) <= len(shop.known_at(now))
+            assert projection.latest[ended] == pytest.approx(outcome.ends[ended])
+            assert projection.starts[ended] == pytest.approx(outcome.starts[ended])
+            assert (projection.machines[started] == outcome.machines[started]).all()
             assert (
-                shop.can_break or (layout.earliest[started] <= outcome.ends[started] + 1e-9).all()
+                shop.can_break
+                or (projection.earliest[started] <= outcome.ends[started] + 1e-9).all()
             )
-            assert all(begin <= now and not now < end < np.inf for _, begin, end in layout.outages)
-            window = Window(scene.now, 0, scene.horizon, Chart(shop, 40).cells)
-            rows = Chart(shop, 40).lines(layout, window, range(len(shop.machines)), True)
+            assert all(
+                begin <= now and not now < end < np.inf for _, begin, end in projection.outages
+            )
+            painter, chart = GrowingChart(shop, 40), projection.chart(shop, scene.now)
+            scale, every = TimeScale.linear(0, scene.horizon, painter.cells), range(len(chart.rows))
+            rows = painter.lines(chart, projection.times, scale, scene.now, every, True)
             assert {row.cell_len for row in rows} == {40}
     for side in scene.sides:
         assert side.result.regret == run.regret(shop, run.outcomes[side.name].value)
@@ -80,8 +85,9 @@ def test_the_transcript_of_a_real_floor(capsys):
 def test_a_bar_shows_what_has_run_must_run_and_may_run():
     shop = Shop.from_routes({"A": [("M", (6, 10))], "B": [("M", (8, 12))]})
     spans = np.array([[0.0, 10], [6, 18], [10, 22]])
-    layout = Layout(shop.machine_of, *spans, np.array([shop.lower, shop.upper]).T, True)
-    rows = Chart(shop, 26).lines(layout, Window(5, 0, 24, 24), range(1), thick=True)
+    projection = Projection(shop.machine_of, *spans, np.array([shop.lower, shop.upper]).T, True)
+    chart, scale = projection.chart(shop, 5), TimeScale.linear(0, 24, 24)
+    rows = GrowingChart(shop, 26).lines(chart, projection.times, scale, 5, range(1), thick=True)
     assert [row.plain for row in rows] == [
         "M   A   ░░░░   B    ░░░░  ",
         "  6–10  ░░░░  8–12  ░░░░  ",
