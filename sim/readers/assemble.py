@@ -1,7 +1,10 @@
-"""Applying the settings to an instance, whatever file each came from."""
+"""Applying the settings to an instance, whatever kind of file each came from.
+
+`shape_shop` builds the shop and applies the settings that change it, such as `--uncertainty`.
+`assemble` then wraps the shop in a `Scenario` with the settings for planning and simulating.
+"""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,10 +16,11 @@ from planner.model.uncertainty import widen, with_due_dates
 from planner.numeric import EPS
 from sim.errors import InputError
 from sim.readers.building.shop import Built, blaming, build_shop
+from sim.readers.extending import file_title
 from sim.readers.instance import Instance
 from sim.readers.model import Settings
 from sim.readers.source import Source
-from sim.readers.values import counted, parse_name
+from sim.readers.values import counted
 from sim.scenario import Scenario
 
 Options = TypeVar("Options", bound=BaseModel)
@@ -28,6 +32,7 @@ def read_flags(options: dict[str, Any]) -> Settings:
 
 
 def read_options(model: type[Options], options: dict[str, Any]) -> Options:
+    """Check flags against a model of settings. An error names the flag that is at fault."""
     try:
         return model.model_validate({k: v for k, v in options.items() if v is not None})
     except ValidationError as errors:
@@ -113,11 +118,11 @@ def _check_flow(source: Source, instance: Instance) -> None:
 def assemble(
     source: Source, instance: Instance, built: Built, settings: Settings, recorded: Source
 ) -> Scenario:
-    """The scenario for a shaped shop, whose actual times came from `recorded`."""
+    """Make the scenario for a shop from `shape_shop`. `recorded` holds its actual times."""
     actuals: tuple[tuple[float, ...], ...] = ()
     belief = settings.distribution
     if belief == "recorded":
-        belief = "triangular" if built.has_modes else "uniform"
+        belief = "triangular" if built.has_nominals else "uniform"
         actuals = _recorded(recorded, built, settings)
     elif built.actuals:
         source.warn("the actual times in the file are not used without --distribution recorded")
@@ -125,7 +130,7 @@ def assemble(
         source.absorb(recorded)
     return Scenario(
         shop=built.shop,
-        name=instance.name or _stem(source),
+        name=instance.name or file_title(source.file),
         method=settings.method,
         tolerance=settings.tolerance,
         absolute_tolerance=settings.absolute_tolerance,
@@ -145,14 +150,8 @@ def assemble(
     )
 
 
-def _stem(source: Source) -> str:
-    try:
-        return parse_name(Path(source.file).stem)
-    except ValueError:
-        return "shop"
-
-
 def _recorded(source: Source, built: Built, settings: Settings) -> tuple[tuple[float, ...], ...]:
+    """The recorded times of as many runs as were asked for, checked against their intervals."""
     actuals, box = built.actuals, built.shop.times
     if not actuals:
         raise source.error("the distribution is 'recorded', but no times are: give --actuals FILE")

@@ -1,6 +1,10 @@
-"""YAML and JSON as plain data, in which a fault can be traced to its line.
+"""YAML and JSON files as plain data, in which a fault can be traced to its line.
 
-YAML scalars stay text, so that `NO` and `010` remain names; the models decide what is a number.
+A value is found by its *keys*: the mapping keys and list indexes that lead to it, such as
+`["jobs", "Pump", 0, "time"]`. Lines are looked up only when there is something to report.
+
+YAML scalars stay text, so that `NO` and `010` remain names. The models that check the data
+decide what is a number.
 """
 
 import json
@@ -20,6 +24,7 @@ from sim.readers.source import Source, Spot
 from sim.readers.values import quoted, tidy
 
 Keys = Sequence[str | int]
+"""The mapping keys and list indexes that lead from the top of a document to a value."""
 Model = TypeVar("Model", bound=BaseModel)
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -30,11 +35,14 @@ _EXPECTED = {"dict": "a mapping", "model": "a mapping", "list": "a list", "tuple
 
 @dataclass
 class Document:
+    """The data of a YAML or JSON file, with the means to report a fault at its line."""
+
     source: Source
     data: Any
 
     @classmethod
     def read(cls, source: Source) -> "Document":
+        """Parse a file as JSON if it looks like JSON, which is much faster, and else as YAML."""
         text = re.sub(r"(?m)^[ \t]*//.*", "", source.text) if "//" in source.text else source.text
         if not re.match(r'\s*[\[{]\s*["\[{]', text):
             return cls(source, _read_yaml(source))
@@ -68,6 +76,10 @@ class Document:
             wanted = f"expected {expected}" if expected else fault["msg"].lower()
             cause = f"{wanted}, found {quoted(fault['input'])}"
         raise self.error(cause, keys)
+
+    def file_of(self, keys: Keys) -> str:
+        """The file in which the value under these keys was written."""
+        return self.source.file
 
     def error(self, cause: str, keys: Keys) -> InputError:
         """An error at the value reached by these keys and indexes."""
@@ -114,7 +126,7 @@ def _path(keys: Keys) -> str:
 
 
 def plain(value: Any, source: Source, depth: int = 0) -> Any:
-    """Python's and NumPy's containers, numbers and dates, as a file would have given them."""
+    """Turn Python's and NumPy's containers, numbers and dates into what a file would hold."""
     if depth > limits.NESTING:
         raise source.error(_TOO_DEEP)
     value = value.tolist() if hasattr(value, "tolist") else value
@@ -135,14 +147,14 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _spaced(text: str) -> str:
-    """Text pasted from a page or a letter is indented with spaces that YAML takes for letters."""
+    """Replace no-break spaces, which pasted text has and which YAML takes for letters."""
     return re.sub("[\u00a0\u2007\u202f\u3000]", " ", text)
 
 
 def _read_yaml(source: Source) -> Any:
     text = _spaced(source.text)
     try:
-        return _Builder(source, yaml.parse(text, _Loader)).document()
+        return _YamlBuilder(source, yaml.parse(text, _Loader)).document()
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(source, error) from None
     except yaml.reader.ReaderError as error:
@@ -151,6 +163,7 @@ def _read_yaml(source: Source) -> Any:
 
 
 def _syntax_error(source: Source, error: Any) -> InputError:
+    """Say a fault of the YAML parser's in the words of someone who edits the file by hand."""
     lines = source.text.rstrip("\n").split("\n")
     line = min(error.problem_mark.line + 1, len(lines))
     context, text = error.context or "", lines[line - 1]
@@ -169,7 +182,7 @@ def _syntax_error(source: Source, error: Any) -> InputError:
     return source.error(f"this is not valid YAML: {error.problem}", line)
 
 
-class _Builder:
+class _YamlBuilder:
     """Builds data from the parser's events, and stops as soon as a limit is passed."""
 
     def __init__(self, source: Source, events: Iterator[Any]) -> None:

@@ -1,24 +1,38 @@
-"""Reading a file as an earlier version did, for the plans and journals that were saved then.
+"""Reading an input as it was read when a plan or a journal was saved for it.
 
-An edition is one released way of reading. Wherever a later one gives another shop, or refuses what
-was accepted, the reader asks `Source.since` and keeps both ways.
+A saved plan or a journal knows its shop by a fingerprint. If the readers have improved since it
+was saved, the same input may now give another shop, to which the saved proofs do not apply. The
+saved file must still open, so there are two ways back to its shop:
+
+- A file that carries its shop (see `sim.readers.carried`) supplies the shop itself.
+- The two releases that saved no shop are *editions* 1 and 2 of the readers. Wherever a later rule
+  gives another shop, or refuses what was accepted, the reader asks `Source.since` and keeps both
+  ways. The input is then read again under each edition that matters, until a fingerprint fits.
+
+The list of editions is closed: a change of reading that comes after edition 3 needs a guard only
+if it affects input that edition 2 accepted.
 """
 
 import gc
-import json
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from typing import Any
 
+from planner.model.shop import Shop
 from sim.errors import InputError
 from sim.files import StrPath
 from sim.readers import limits
+from sim.readers.carried import JOURNAL_MARK, carried_shop, is_same_input, saved_header
 from sim.readers.document import Document
-from sim.readers.source import Reading, Source
+from sim.readers.source import ReadingPass, Source
 from sim.scenario import Scenario
 
-JOURNAL_MARK = b'{"journal": "stableshop", '
+__all__ = ["JOURNAL_MARK", "Readings", "fit", "uncollected"]
+
+Reader = Callable[[ReadingPass, Shop | None], Scenario]
+"""Reads an input in one pass. If it is given a shop, it takes only the settings from the input."""
 
 _NOTICE = (
     "what was saved fits an earlier version's reading of this input, so that reading is used: "
@@ -28,7 +42,7 @@ _NOTICE = (
 
 @contextmanager
 def uncollected() -> Iterator[None]:
-    """What is read is all kept, and looking for garbage in it would take a third of the time."""
+    """Pause the garbage collector. Reading makes no garbage, yet looking for it takes a third."""
     collecting = gc.isenabled()
     gc.disable()
     try:
@@ -39,56 +53,123 @@ def uncollected() -> Iterator[None]:
 
 
 class Readings:
-    """One input under each edition that could read it differently. Most have only today's."""
+    """One input, which can be read as it is today or as it was for a saved file.
 
-    def __init__(self, name: str, read: Callable[[Reading], Scenario]) -> None:
-        self._name, self._read, self._today = name, uncollected()(read), Reading()
+    `name` is the input's file, or a word such as "DataFrame". `flags` spells the flags that shape
+    the shop, and is None if some of the input is not in files.
+    """
+
+    def __init__(self, name: str, read: Reader, flags: str | None = None) -> None:
+        self._name, self._read, self._flags = name, uncollected()(read), flags
+        self.today = ReadingPass()
+        """The pass of today's reading. It has the report on each table even if reading failed."""
 
     def fitting(self, *saved: StrPath | None) -> Scenario:
-        """Today's reading, unless the first plan or journal among `saved` fits only an earlier."""
+        """Return today's reading, unless the first saved plan or journal fits only an earlier one.
+
+        Paths that are None or do not exist are passed over. If nothing fits, today's reading is
+        returned, and the saved file's own reader will then refuse it with the cause.
+        """
         try:
-            today = self._read(self._today)
+            today = self._read(self.today, None)
         except InputError:
-            if earlier := self._earlier_fit(saved, None):
+            if earlier := self._as_saved(saved, None):
                 return earlier
             raise
-        return self._earlier_fit(saved, today) or today
+        return self._as_saved(saved, today) or today
 
     def earlier(self) -> Iterator[Scenario]:
-        """After `fitting`: the earlier readings, latest first, each warning of what it lacks."""
-        reading = self._today
+        """Yield the readings of earlier editions, the latest first. Call `fitting` before this."""
+        reading = self.today
         while changes := [edition for edition in reading.changes if edition <= reading.edition]:
-            reading = Reading(max(changes) - 1, reading.files)
+            reading = ReadingPass(max(changes) - 1, reading.files)
             try:
-                scenario = self._read(reading)
+                scenario = self._read(reading, None)
             except InputError:
                 continue
-            yield replace(scenario, warnings=(f"{self._name}: {_NOTICE}", *scenario.warnings))
+            yield self._with_notice(scenario)
 
-    def _earlier_fit(
+    def _as_saved(
         self, saved: tuple[StrPath | None, ...], today: Scenario | None
     ) -> Scenario | None:
-        if not self._today.changes:
+        """The reading that the saved file was made for, if there is one and it is not today's."""
+        header = next(filter(None, map(_header, saved)), None)
+        wanted = header and _fingerprint(header)
+        if not header or not wanted or (today and today.shop.fingerprint == wanted):
             return None
-        wanted = next(filter(None, map(_fingerprint, saved)), None)
-        if wanted is None or (today and today.shop.fingerprint == wanted):
+        fitting = (each for each in self.earlier() if each.shop.fingerprint == wanted)
+        return next(fitting, None) or self._with_carried_shop(header.get("shop"), today)
+
+    def _with_carried_shop(self, carried: Any, today: Scenario | None) -> Scenario | None:
+        if not isinstance(carried, dict) or self._flags is None:
             return None
-        return next((each for each in self.earlier() if each.shop.fingerprint == wanted), None)
+        if not is_same_input(carried.get("input"), self._name, self.today, self._flags):
+            return None
+        try:
+            shop = carried_shop(carried)
+            scenario = self._read(ReadingPass(files=self.today.files), shop)
+        except ValueError:
+            return None
+        if today:
+            lacking = f"{self._name}: in the earlier reading, {_difference(shop, today.shop)}"
+            scenario = replace(scenario, warnings=(lacking, *scenario.warnings))
+        return self._with_notice(replace(scenario, history=today and today.history))
+
+    def _with_notice(self, scenario: Scenario) -> Scenario:
+        return replace(scenario, warnings=(f"{self._name}: {_NOTICE}", *scenario.warnings))
 
 
 def fit(scenario: Scenario, saved: StrPath) -> Scenario:
-    """The scenario or, if the saved plan was made for one of its earlier readings, that one."""
-    wanted = _fingerprint(saved) if scenario.earlier else None
-    return next((each for each in scenario.earlier if each.shop.fingerprint == wanted), scenario)
+    """Return the scenario or, if the saved plan was made for an earlier reading of it, that one."""
+    header = _header(saved)
+    wanted = header and _fingerprint(header)
+    if not header or scenario.shop.fingerprint == wanted:
+        return scenario
+    if earlier := next((e for e in scenario.earlier if e.shop.fingerprint == wanted), None):
+        return earlier
+    with suppress(ValueError, LookupError, TypeError):
+        # Recorded times belong to today's shop, so with them the input must be read again.
+        if header["shop"]["input"] == scenario.origin.digests and not scenario.actuals:
+            shop = carried_shop(header["shop"])
+            lacking = f"in the earlier reading, {_difference(shop, scenario.shop)}"
+            return replace(scenario, shop=shop, warnings=(_NOTICE, lacking, *scenario.warnings))
+    return scenario
 
 
-def _fingerprint(path: StrPath | None) -> object:
-    """That of a plan's or a journal's shop. Any fault is left to the file's own reader to name."""
+def _difference(earlier: Shop, today: Shop) -> str:
+    """Say which parts of a shop are read differently today."""
+    parts = {
+        "steps": "operations",
+        "finished steps": "finished",
+        "jobs' dates and weights": "job_list",
+        "machines": "machine_list",
+        "resources": "resource_list",
+        "precedences": "precedences",
+    }
+    differ = [
+        words
+        for words, name in parts.items()
+        if set(getattr(earlier, name, ())) != set(getattr(today, name, ()))
+    ]
+    return f"these differ from today's: the {', the '.join(differ or ['calendar'])}"
+
+
+def _header(path: StrPath | None) -> Mapping[str, Any] | None:
+    """A saved plan, or a journal's first line. A fault is left for the file's reader to name."""
     if path is None or not os.path.isfile(path):
         return None
-    with suppress(OSError, ValueError, RecursionError, LookupError, TypeError):
+    with suppress(OSError, ValueError, RecursionError):
         with open(path, "rb") as file:
             if (first := file.readline(limits.PLAN_BYTES)).startswith(JOURNAL_MARK):
-                return json.loads(first)["plan"]["fingerprint"]
-        return Document.read(Source.open(path, limit=limits.PLAN_BYTES)).data["fingerprint"]
+                return saved_header(first)
+        data = Document.read(Source.open(path, limit=limits.PLAN_BYTES)).data
+        return data if isinstance(data, dict) else None
+    return None
+
+
+def _fingerprint(header: Mapping[str, Any]) -> object:
+    """The fingerprint of the shop. A journal of the first two releases has it in its plan."""
+    for holder in (header.get("shop"), header.get("plan"), header):
+        if isinstance(holder, Mapping) and "fingerprint" in holder:
+            return holder["fingerprint"]
     return None

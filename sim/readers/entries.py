@@ -220,8 +220,11 @@ class MachineEntry(Section):
 class CalendarEntry(Section):
     """Real dates and shifts, on the local wall clock."""
 
-    start: Annotated[datetime, BeforeValidator(dates.parse_date), WithJsonSchema(_TEXT)] = Field(
-        description="The date of time 0, as in 2027-01-04 06:00."
+    start: Annotated[datetime, BeforeValidator(dates.parse_date), WithJsonSchema(_TEXT)] | None = (
+        Field(
+            default=None,
+            description="The date of time 0, as in 2027-01-04 06:00. A table may give it too.",
+        )
     )
     unit: Annotated[Unit, one_of(Unit)] = Field(default="minutes", description="Of every time.")
     shifts: Shifts = Field(default=None, description="As in {mon-fri: [06:00-14:00]}.")

@@ -1,4 +1,8 @@
-"""What the models of files are made of: sections, and values with their parsers and schemas."""
+"""The building blocks of the pydantic models that check scenario and study files.
+
+`Section` is the base of every mapping in such a file. Each type here, such as `Time`, joins a
+parser that has good messages to the JSON Schema that an editor needs for the same value.
+"""
 
 import re
 from collections.abc import Callable
@@ -12,16 +16,24 @@ from sim.readers.values import Fault, parse_choice, parse_name, parse_number, qu
 
 NAME = {"type": ["string", "number"]}
 NUMBER = {"type": "number", "minimum": 0}
+TEXT = {"type": "string"}
 PAIR = {"type": "array", "minItems": 2, "maxItems": 2}
 
 
 def one_of(*literals: Any) -> BeforeValidator:
+    """A validator that takes any value of these `Literal` types, in any letter case."""
     choices = [choice for literal in literals for choice in get_args(literal)]
     return BeforeValidator(partial(parse_choice, choices=choices))
 
 
 def several(parse: Callable[[object], Any], value: object) -> tuple[Any, ...]:
+    """Parse each item of a list, or a single value as if it were a list of one."""
     return tuple(map(parse, value if isinstance(value, list | tuple) else [value]))
+
+
+def is_null(value: object) -> bool:
+    """Whether a value of a document is empty, in any of the ways that YAML spells that."""
+    return value is None or (isinstance(value, str) and value in ("null", "~"))
 
 
 def _time(value: object) -> tuple[float, ...]:
@@ -54,10 +66,11 @@ Times = Annotated[
 
 
 class Section(BaseModel):
-    """A mapping in which an unknown key is an error and an empty optional one is absent."""
+    """A mapping in a file. An unknown key is an error, and an empty value counts as absent."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
     never_absent: ClassVar[tuple[str, ...]] = ()
+    """The keys whose empty value goes to the parser, which then says what is missing."""
 
     @model_validator(mode="before")
     @classmethod
@@ -73,13 +86,12 @@ class Section(BaseModel):
         return {
             key: value
             for key, value in data.items()
-            if not (isinstance(value, str | None) and value in (None, "null", "~"))
-            or key in cls.never_absent
-            or fields[key].is_required()
+            if not is_null(value) or key in cls.never_absent or fields[key].is_required()
         }
 
     @classmethod
     def _advice(cls, key: str, value: object) -> str:
+        """What to tell the user about an unknown key."""
         if key.isdigit() and value is None:
             return "write decimals with a point, not a comma"
         if ":" in key:

@@ -1,171 +1,302 @@
-"""From a file or a DataFrame to a Scenario."""
+"""From a file, a DataFrame or a dict to a `Scenario`.
+
+Every input takes the same way:
+
+1. The flags become `Settings`. If the input is a scenario file, they are laid over its settings.
+2. A reader makes an `Instance` of the file, or of the files that the scenario file points at.
+3. A log of past operations, if there is one, widens the instance's single times.
+4. `sim.readers.assemble` checks the instance, builds the shop, and adds the settings.
+"""
 
 import os
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
+from planner.model.shop import Shop
 from sim.errors import InputError
 from sim.files import StrPath
 from sim.readers import limits
 from sim.readers.assemble import assemble, read_flags, shape_shop
+from sim.readers.building.shop import Built
+from sim.readers.carried import carried_shop, input_digests, relative_name, saved_header
+from sim.readers.confirmed import check_confirmed, check_headings, column_roles, receipt
 from sim.readers.document import Document, plain
 from sim.readers.editions import Readings
+from sim.readers.extending import extended, named_file
 from sim.readers.instance import Instance
-from sim.readers.model import Settings
-from sim.readers.recognise import check_options, recognise
+from sim.readers.model import FitSettings, ReadSection, ScenarioFile, Settings, ShopSettings
+from sim.readers.recognise import check_options, recognise, scenario_document
 from sim.readers.scenario_file import read_instance, read_scenario_file
-from sim.readers.source import Reading, Source
+from sim.readers.source import ReadingPass, Source
 from sim.readers.tables.actuals import actuals_grid, read_actuals
 from sim.readers.tables.grid import frame_grid
 from sim.readers.tables.shops import OPTIONS, read_table
-from sim.scenario import Scenario
+from sim.scenario import Origin, Scenario
 
 if TYPE_CHECKING:
     from sim.readers.logs.history import History
 
+__all__ = [
+    "dict_readings",
+    "file_readings",
+    "frame_readings",
+    "from_frame",
+    "instance_readings",
+    "load",
+    "named_file",
+    "open_history",
+]
+
+_SIDE_TABLES = ("orders", "machines", "resources")
+
 
 def load(path: StrPath, **options: Any) -> Scenario:
-    """Read a scenario file, an instance file or a table.
-
-    The options have the names of the flags, and override the file: `objective`, `uncertainty`,
-    `due_factor`, `shop`, `method`, `tolerance`, `absolute_tolerance`, `size`, `smallest`, `runs`,
-    `seed`, `distribution`, `belief` and `controllers`; and, for reading, `instance`, `layout`,
-    `sheet`, `columns` and the other keys of a scenario's `read`. Each is text as typed ("10%",
-    "a,b") or a Python value. `orders`, `machines`, `actuals` and `history` are files or DataFrames;
-    `by` and `cover` go with the last.
-    """
+    """Read a scenario file, an instance file or a table. `stableshop.load` lists the options."""
     return file_readings(path, **options).fitting()
 
 
 def from_frame(frame: Any, **options: Any) -> Scenario:
-    """Read a DataFrame with a row per operation, or a route per job. Options are as in `load`."""
+    """Read a DataFrame as a table. `stableshop.load` lists the options."""
     return frame_readings(frame, **options).fitting()
 
 
 def file_readings(path: StrPath, **options: Any) -> Readings:
-    return Readings(os.fspath(path), partial(_read_file, path, *_parted(**options)))
+    """Prepare to read a file, as it is read today or as it was read for a saved plan."""
+    file, request = os.fspath(path), _request(**options)
+    request = replace(request, flags=_spell_flags(file, request.settings, options.get("history")))
+    return Readings(file, partial(_read_file, file, request), request.flags)
 
 
 def frame_readings(frame: Any, **options: Any) -> Readings:
-    return Readings("DataFrame", partial(_read_frame, frame, *_parted(**options)))
+    """Prepare to read a DataFrame, as `file_readings` does for a file."""
+
+    def read(source: Source, settings: Settings) -> Instance:
+        check_options(source, settings, *OPTIONS)
+        instance = read_table(frame_grid(source, frame, limits.OPERATIONS), settings)
+        return replace(instance, name="shop")
+
+    return instance_readings("DataFrame", read, **options)
+
+
+def instance_readings(
+    name: str, make: Callable[[Source, Settings], Instance], /, **options: Any
+) -> Readings:
+    """Prepare to read a Python object, of which `make` makes an instance. Errors call it `name`."""
+    request = _request(**options)
+
+    def read(reading: ReadingPass, _: Shop | None) -> Scenario:
+        source = Source(name, reading=reading)
+        return _finish(source, make(source, request.settings), request)
+
+    return Readings(name, read)
 
 
 def dict_readings(content: Mapping[str, Any], **options: Any) -> Readings:
-    return Readings("dict", partial(_read_dict, content, *_parted(**options)))
+    """Prepare to read a dict with the keys of a scenario file, as `file_readings` does a file."""
+    request = _request(**options)
+
+    def read(reading: ReadingPass, _: Shop | None) -> Scenario:
+        source = Source("dict", reading=reading)
+        document = Document(source, {"name": "shop"} | plain(content, source))
+        return _finish(source, *_read_scenario(document, request))
+
+    return Readings("dict", read)
 
 
 def open_history(given: Any) -> "History":
-    """Nothing is read until a shop needs it, and then only once."""
+    """Wrap a log or a saved fit. It is read when a shop first needs it, and then only once."""
     from sim.readers.logs.history import History
 
     return given if isinstance(given, History) else History(given)
 
 
-class _Times(NamedTuple):
-    """The inputs beside the shop: times to replay, and a log of past ones."""
+@dataclass(frozen=True)
+class _Request:
+    """Everything that the user gave beside the input itself."""
 
-    actuals: Any
-    history: "History | None"
-
-
-def _parted(actuals: Any = None, history: Any = None, **options: Any) -> tuple[Settings, _Times]:
-    log = None if history is None else open_history(history)
-    return _flags(options, actuals), _Times(actuals, log)
-
-
-def _read_dict(content: Any, settings: Settings, times: _Times, reading: Reading) -> Scenario:
-    source = Source("dict", reading=reading)
-    document = Document(source, {"name": "shop"} | plain(content, source))
-    return _finish(source, *_read_scenario(document, settings, times))
+    settings: Settings
+    actuals: Any = None
+    """A file or a DataFrame of times to replay."""
+    history: "History | None" = None
+    log_file: StrPath | None = None
+    """The file of the `history`, if it is in one."""
+    flags: str | None = None
+    """The flags that shape the shop, as text. It is None if some input is not in a file."""
 
 
-def _read_file(path: StrPath, settings: Settings, times: _Times, reading: Reading) -> Scenario:
-    source = reading.open(path, settings.encoding)
-    found = recognise(source, settings)
-    if isinstance(found, Document):
-        found, settings, times = _read_scenario(found, settings, times)
-    return _finish(source, found, settings, times)
-
-
-def _read_frame(frame: Any, settings: Settings, times: _Times, reading: Reading) -> Scenario:
-    source = Source("DataFrame", reading=reading)
-    check_options(source, settings, *OPTIONS)
-    instance = read_table(frame_grid(source, frame, limits.OPERATIONS), settings)
-    return _finish(source, replace(instance, name="shop"), settings, times)
-
-
-def _flags(options: dict[str, Any], actuals: Any) -> Settings:
+def _request(actuals: Any = None, history: Any = None, **options: Any) -> _Request:
     settings = read_flags(options)
-    if actuals is None:
-        return settings
-    if settings.given("distribution") and settings.distribution != "recorded":
-        raise InputError("--actuals replays times, so none are drawn: drop it, or --distribution")
-    return settings.model_copy(update={"distribution": "recorded"})
+    if actuals is not None:
+        if settings.given("distribution") and settings.distribution != "recorded":
+            cause = "--actuals replays times, so none are drawn: drop it, or --distribution"
+            raise InputError(cause)
+        settings = settings.model_copy(update={"distribution": "recorded"})
+    log_file = history if isinstance(history, str | os.PathLike) else None
+    return _Request(settings, actuals, None if history is None else open_history(history), log_file)
 
 
-def _read_scenario(
-    document: Document, flags: Settings, times: _Times
-) -> tuple[Instance, Settings, _Times]:
+def _shaping_flags(settings: Settings) -> list[str]:
+    """The names of the settings that were given and can change the shop."""
+    sections = (ShopSettings, ReadSection, FitSettings)
+    return sorted(name for each in sections for name in each.model_fields if settings.given(name))
+
+
+def _spell_flags(file: str, settings: Settings, history: Any) -> str | None:
+    """The flags that shape the shop, as text that stays the same wherever the files are moved."""
+    tables = [*settings.added, *([] if history is None else [("history", history)])]
+    if not all(isinstance(table, str | os.PathLike) for _, table in tables):
+        return None
+    others = [name for name in _shaping_flags(settings) if name not in _SIDE_TABLES]
+    values = [f"{name}={getattr(settings, name)}" for name in others]
+    return "\n".join([*values, *(f"{key}={relative_name(path, file)}" for key, path in tables)])
+
+
+def _read_file(file: str, request: _Request, reading: ReadingPass, shop: Shop | None) -> Scenario:
+    source = reading.open(file, request.settings.encoding)
+    if shop is not None:
+        if document := scenario_document(source):
+            request = _with_file_settings(document, request)[2]
+        return _for_saved_shop(source, shop, request)
+    if header := saved_header(source.data):
+        return _read_saved(source, header, request)
+    found = recognise(source, request.settings)
+    if isinstance(found, Document):
+        found, request = _read_scenario(found, request)
+    digests = _digests(source, request)
+    scenario = _finish(source, found, request)
+    return replace(scenario, origin=replace(scenario.origin, digests=digests))
+
+
+def _digests(source: Source, request: _Request) -> dict[str, Any] | None:
+    """Digests of the files that have been opened so far, and of the log."""
+    files, log = dict(source.reading.files), request.log_file
+    if request.flags is None or (log is not None and not os.path.isfile(log)):
+        return None
+    if log is not None and os.fspath(log) not in files:
+        files[os.fspath(log)] = Source.open(log, limits.LOG_BYTES).data
+    return input_digests(source.file, files, request.flags)
+
+
+def _read_saved(source: Source, header: Mapping[str, Any], request: _Request) -> Scenario:
+    """The scenario of a saved plan or a journal that was given as the input."""
+    what, flag = ("journal", "--journal") if "journal" in header else ("saved plan", "--plan")
+    if "shop" not in header:
+        raise source.error(
+            f"this is a {what}, and it holds no copy of its shop: give the shop as the input, "
+            f"and this file with {flag}"
+        )
+    if given := _shaping_flags(request.settings) + ["history"] * bool(request.history):
+        name = given[0].replace("_", "-")
+        raise source.error(f"--{name} cannot change the shop that a {what} carries")
+    with source.at(None):
+        shop = carried_shop(header["shop"])
+    return _for_saved_shop(source, shop, request)
+
+
+def _for_saved_shop(source: Source, shop: Shop, request: _Request) -> Scenario:
+    """The scenario with the request's settings around a shop that is already built."""
+    instance = Instance(source, (), "the shop that was saved with a plan or a journal")
+    return _assemble(source, instance, Built(shop, (), False, ()), request)
+
+
+def _with_file_settings(
+    document: Document, request: _Request
+) -> tuple[Document, ScenarioFile, _Request]:
+    """The whole document with any base, its checked keys, and the request laid over those."""
+    flags = request.settings
+    document = extended(document, flags.encoding)
     file = read_scenario_file(document)
     settings = flags.over(file, document)
-    if not file.instance:
-        check_options(document.source, settings)
-    if file.history and not times.history:
-        times = times._replace(history=open_history(named_file(document, "history", file.history)))
-    for key in ("orders", "machines", "resources"):
-        if (names := getattr(file.read, key)) is not None and not flags.given(key):
-            settings = settings.model_copy(update={key: _named_tables(document, names)})
-    linked = _read_linked(document, file.instance, settings) if file.instance else None
-    instance = read_instance(document, file, linked)
-    if linked and linked.calendar:  # It is the scenario's own, unless --start overrides that.
-        instance = replace(instance, calendar=linked.calendar)
-    return instance, settings, times
+    for key in _SIDE_TABLES:
+        names = getattr(file.read, key)
+        if names is not None and flags.given(key):
+            settings = _with_table_renamed(settings, names, getattr(flags, key))
+        elif names is not None:
+            settings = settings.model_copy(update={key: _named_tables(document, key, names)})
+    if file.history and not request.history:
+        log = named_file(document, "history", file.history)
+        request = replace(request, history=open_history(log), log_file=log)
+    return document, file, replace(request, settings=settings)
 
 
-def _named_tables(document: Document, names: Any) -> Any:
+def _named_tables(document: Document, key: str, names: Any) -> Any:
     """The path of each table that a key under `read` names: one table, or a tuple of them."""
     if isinstance(names, tuple):
-        return tuple(_named_tables(document, name) for name in names)
-    return named_file(document, "read", names) if isinstance(names, str) else names
+        return tuple(_named_tables(document, key, name) for name in names)
+    return named_file(document, ["read", key], names) if isinstance(names, str) else names
 
 
-def named_file(document: Document, key: str, name: str) -> Path:
-    """Relative to the document. Documents travel between systems, so `\\` is a `/`."""
-    folder = Path(document.source.file).parent
-    paths = [folder / name.strip(), folder / name.strip().replace("\\", "/")]
-    if (path := next(filter(os.path.isfile, paths), None)) is None:
-        raise document.error(f"no such file: {str(paths[0])!r}", [key])
-    return path
+def _with_table_renamed(settings: Settings, old: Any, new: Any) -> Settings:
+    """Let the file that a flag names be read as the scenario's own file was confirmed."""
+    olds, news = (each if isinstance(each, tuple) else (each,) for each in (old, new))
+    renamed: dict[str, str | None] = {Path(name).name.casefold(): None for name in olds}
+    for before, after in zip(olds, news, strict=False):
+        if isinstance(after, str | os.PathLike):
+            renamed[Path(before).name.casefold()] = Path(after).name
+    tables = {}
+    for key, entry in settings.tables.items():
+        name, mark, sheet = key.partition("!")
+        if file := renamed.get(name.casefold(), name):
+            tables[file + mark + sheet] = entry
+    return settings.model_copy(update={"tables": tables}) if settings.tables else settings
+
+
+def _read_scenario(document: Document, request: _Request) -> tuple[Instance, _Request]:
+    document, file, request = _with_file_settings(document, request)
+    if not file.instance:
+        check_options(document.source, request.settings)
+        return read_instance(document, file, None), request
+    linked = _read_linked(document, file.instance, request.settings)
+    return read_instance(document, file, linked), request
 
 
 def _read_linked(document: Document, name: str, settings: Settings) -> Instance:
+    """Read the table or instance file that a scenario file points at."""
     path = named_file(document, "instance", name)
     source = document.source.reading.open(path, settings.encoding)
-    found = recognise(source, settings)
+    try:
+        found = recognise(source, settings)
+    except InputError:
+        check_headings(document.source, settings)  # A changed export is the likelier cause.
+        raise
     if isinstance(found, Document):
-        cause = f"{name!r} is not an instance file or a table; a scenario cannot name another"
-        raise document.error(cause, ["instance"])
+        cause = f"{name!r} is not an instance file or a table; a scenario cannot name another here"
+        raise document.error(f"{cause}, but it can start from one with `extends`", ["instance"])
     return replace(found, layout=f"scenario file, with {path.name} as {found.layout}")
 
 
-def _finish(source: Source, instance: Instance, settings: Settings, times: _Times) -> Scenario:
-    applied = None
-    if times.history:
-        instance, applied = times.history.widen(source, instance, settings)
+def _finish(source: Source, instance: Instance, request: _Request) -> Scenario:
+    """Make the scenario of an instance that was read from `source`, or from a file it names."""
+    settings, applied = request.settings, None
+    check_confirmed(source, settings)
+    tables = list(source.reading.tables.values())
+    if request.history:
+        instance, applied = request.history.widen(source, instance, settings)
     elif settings.by is not None or settings.cover:
         raise InputError("--by and --cover say how a log is fitted: give it with --history LOG")
-    return replace(_scenario(source, instance, settings, times.actuals), history=applied)
+    scenario = _assemble(source, instance, shape_shop(source, instance, settings), request)
+    unit = instance.calendar.unit if instance.calendar else instance.unit
+    read = {key: getattr(settings, key) for key in ReadSection.model_fields if settings.given(key)}
+    steps_file = instance.source.file if tables and instance.source.data else None
+    return replace(
+        scenario,
+        history=applied,
+        columns=column_roles(tables),
+        receipt=receipt(scenario.shop, tables, unit) if tables else None,
+        origin=Origin(steps_file, read, unit),
+    )
 
 
-def _scenario(source: Source, instance: Instance, settings: Settings, actuals: Any) -> Scenario:
-    built = shape_shop(source, instance, settings)
+def _assemble(source: Source, instance: Instance, built: Built, request: _Request) -> Scenario:
+    """Make the scenario of a built shop, after reading any table of actual times for it."""
+    settings, actuals = request.settings, request.actuals
     if actuals is None:
         return assemble(source, instance, built, settings, source)
-    # No fingerprint covers the actual times, so they are no reason to go back an edition.
-    reading = replace(source.reading, changes=set(), tables={})
+    # No fingerprint covers the actual times, so they are read in a pass of their own.
+    reading = ReadingPass(source.reading.edition, source.reading.files)
     if isinstance(actuals, str | os.PathLike):
         recorded = reading.open(actuals, settings.encoding)
         grid = actuals_grid(recorded, built.shop, settings)

@@ -1,226 +1,51 @@
-"""The scenario file's keys and values. Flags pass through the same types.
+"""The keys of a scenario file, and the `Settings` that those keys and the flags make together.
 
-The descriptions are shown by editors, through the JSON Schema.
+Each section of the file is a pydantic model. `Settings` has the keys of all the sections side by
+side, under the names of their flags. The keys that describe jobs, machines and the calendar are in
+`sim.readers.entries`. Editors show the descriptions, through the JSON Schema.
 """
 
-import codecs
-import os
-import re
-from collections.abc import Mapping, Sequence
-from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import BeforeValidator, Field, PrivateAttr, WithJsonSchema, model_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
-from controller.registry import NAMES
+from planner.model.errors import ShopError
 from planner.model.laws import Law
-from planner.model.machines import Calendar, Unit
+from planner.model.machines import Calendar
+from planner.model.objective import Objective
 from planner.model.plan import PROVING, Method, check_request
-from planner.model.shop import Objective, ShopError
-from sim.readers import limits, values, vocabulary
-from sim.readers.dates import parse_date
+from sim.readers import limits, values
+from sim.readers import setting_types as types
 from sim.readers.document import Document
 from sim.readers.entries import CalendarEntry, JobEntry, Jobs, Machines
-from sim.readers.fields import NAME, NUMBER, PAIR, Amount, Flag, Name, Section, one_of, several
+from sim.readers.fields import Amount, Flag, Name, Section, one_of
 from sim.readers.receipt import DETAIL, Holds
+from sim.readers.setting_types import ROLES, DateOrder, Family, parse_columns
 from sim.readers.source import Place
-from sim.readers.units import SECONDS, unit_named
-from sim.readers.values import Fault, parse_choice, parse_name, parse_whole, quoted
+from sim.readers.values import Fault, parse_whole
 from sim.scenario import Distribution
 
-Family = Literal["job", "flow", "open"]
-Layout = Literal[
-    "pairs", "flexible", "times-machines", "machines-times", "job-rows", "machine-rows"
+__all__ = [
+    "ROLES",
+    "DateOrder",
+    "Family",
+    "FitSettings",
+    "ReadSection",
+    "ScenarioFile",
+    "Settings",
+    "ShopSettings",
+    "TableEntry",
+    "parse_columns",
+    "table_name",
 ]
-DateOrder = Literal["day-first", "month-first", "year-first", "serial", "numbers"]
-Per = Literal["piece", "lot", "load"]
-JobDates = Literal["widest", "narrowest"]
-MachineCell = Literal["list", "name"]
-TimeCell = Literal["range", "list"]
-ROLES = tuple(vocabulary.ROLES)
+
 _MOST_SCHEDULES = 1_000_000
 
 
-def _arc(value: object) -> tuple[str, ...]:
-    if not isinstance(value, list) or len(value) != 2:
-        raise ValueError("a precedence is a pair of operations, as in [[J2.1, J1.2]]")
-    return several(parse_name, value)
-
-
-def _controllers(value: object) -> tuple[str, ...]:
-    names = [n for n in value.split(",") if n.strip()] if isinstance(value, str) else value
-    if not isinstance(names, list | tuple) or not names:
-        raise ValueError("name at least one controller")
-    chosen: list[str] = []
-    for index, name in enumerate(names):
-        if not isinstance(name, str):
-            raise Fault(f"expected the name of a controller, found {quoted(name)}", index)
-        name = name.strip() if ":" in name else values.tidy(name).casefold()
-        if ":" not in name and name not in NAMES:
-            raise Fault(f"unknown controller {quoted(name)}: {_controller_advice(name)}", index)
-        if name in chosen:
-            raise Fault(f"{quoted(name)} is listed twice", index)
-        chosen.append(name)
-    return tuple(chosen)
-
-
-def _controller_advice(name: str) -> str:
-    if "." in name:
-        return "your own is given to --controllers, as file.py:Class or package.module:Class"
-    return values.suggestion(name, NAMES)
-
-
-def _built_in_controllers(value: object) -> tuple[str, ...]:
-    names = _controllers(value)
-    for index, name in enumerate(names):
-        if ":" in name:
-            cause = "a scenario file never runs code: give your own controller to --controllers"
-            raise Fault(f"{quoted(name)} is refused, because {cause}", index)
-    return names
-
-
-def _encoding(value: object) -> str:
-    try:
-        b"a".decode(name := codecs.lookup(parse_name(value)).name, "ignore")
-    except (LookupError, UnicodeError):
-        raise ValueError(f"{quoted(value)} is not an encoding, such as cp1251") from None
-    return name
-
-
-def _decimal(value: object) -> str:
-    return {".": "point", ",": "comma"}.get(str(value)) or parse_choice(value, ["point", "comma"])
-
-
-def parse_columns(value: object, roles: Sequence[str] = ROLES) -> dict[str, str]:
-    if isinstance(value, str):
-        # A heading may hold a comma, so only a comma before `role=` separates.
-        pairs = [part.partition("=")[::2] for part in re.split(r",(?=\s*\w+\s*=)", value)]
-    else:
-        pairs = list(value.items()) if isinstance(value, Mapping) else [("", "")]
-    if any(heading in ("", None) for _, heading in pairs):
-        raise ValueError("give each role its heading, as in job=Order,machine=Cell,time=Hours")
-    columns = {parse_choice(role, roles): parse_name(heading) for role, heading in pairs}
-    if len(columns) < len(pairs):
-        raise ValueError("a role is given twice")
-    return columns
-
-
-def _names(value: object) -> tuple[str, ...]:
-    return several(parse_name, value.split(",") if isinstance(value, str) else value)
-
-
-def _unit(value: object) -> str:
-    return unit_named(str(value)) or parse_choice(value, SECONDS)
-
-
-def _table(value: object) -> object:
-    if not isinstance(value, str | os.PathLike) and not hasattr(value, "itertuples"):
-        raise ValueError(f"expected a file, found {quoted(value)}")
-    return value
-
-
-def _files(value: object) -> object:
-    """One table, or a tuple of several."""
-    if not isinstance(value, list | tuple):
-        return _table(value)
-    tables = tuple(map(_table, value))
-    return tables[0] if len(tables) == 1 else tables or None
-
-
-def _units(value: object) -> dict[str, str]:
-    """The unit of each of some columns, from a mapping or from text as in `Due=days,Run=hours`."""
-    if isinstance(value, Mapping):
-        return {parse_name(heading): _unit(unit) for heading, unit in value.items()}
-    # A heading may hold a comma, so a pair ends only at the comma after its unit.
-    pair = r"([^=]+)=([^=,]+)(?:,|$)"
-    if not isinstance(value, str) or not re.fullmatch(f"(?:{pair})+", value):
-        raise ValueError("give each heading its unit, as in 'Lead time=days,Run=minutes'")
-    return {parse_name(heading): _unit(unit.strip()) for heading, unit in re.findall(pair, value)}
-
-
-def _time_of_day(value: object) -> timedelta:
-    found = re.fullmatch(r"([0-9]{1,2}):([0-5][0-9])(?::00)?", values.tidy(str(value)))
-    time = timedelta(hours=int(found[1]), minutes=int(found[2])) if found else None
-    if time is None or time > timedelta(days=1):
-        raise ValueError(f"expected a time of day, as in 16:00, found {quoted(value)}")
-    return time
-
-
-def _split_details(data: Any) -> Any:
-    """Move `detail`, the one role that many columns may have, from `columns` to `details`."""
-    columns = data.get("columns") if isinstance(data, dict) else None
-    if isinstance(columns, str):
-        parts = re.split(r",(?=\s*\w+\s*=)", columns)
-        named = [part for part in parts if part.partition("=")[0].strip().casefold() == DETAIL]
-        details = [part.partition("=")[2] for part in named]
-        rest: Any = ",".join(part for part in parts if part not in named) or {}
-    elif isinstance(columns, Mapping) and DETAIL in columns:
-        details = list(several(parse_name, columns[DETAIL]))
-        rest = {role: heading for role, heading in columns.items() if role != DETAIL}
-    else:
-        return data
-    if not details:
-        return data
-    return data | {"columns": rest, "details": [*_names(data.get("details") or []), *details]}
-
-
-def _by(value: object) -> tuple[str, ...]:
-    names = value.split(",") if isinstance(value, str) else value
-    if not isinstance(names, list | tuple):
-        raise ValueError(f"expected headings, as in Product,Operation, found {quoted(value)}")
-    return () if list(names) == ["-"] else tuple(map(parse_name, names))
-
-
-def _cover(value: object) -> float:
-    if not 0 < (share := values.parse_share(value)) < 1:
-        raise ValueError("expected a share above 0% and below 100%, such as 90%")
-    return share
-
-
-_SHARE = [
-    {"type": "string", "pattern": r"^(±|\+/?-)?\s*[0-9.,]+\s*%$"},
-    NUMBER | {"exclusiveMaximum": 1},
-]
-
-Share = Annotated[float, BeforeValidator(values.parse_share), WithJsonSchema({"anyOf": _SHARE})]
-Uncertainty = Annotated[
-    float | str,
-    BeforeValidator(values.parse_uncertainty),
-    WithJsonSchema({"anyOf": [*_SHARE, {"enum": list("ABCDE")}]}),
-]
-Columns = Annotated[
-    dict[str, str],
-    BeforeValidator(parse_columns),
-    WithJsonSchema(
-        {"type": "object", "properties": dict.fromkeys(ROLES, NAME), "additionalProperties": False}
-    ),
-]
-_TEXT = {"type": "string"}
-File = Annotated[Any, BeforeValidator(_table), WithJsonSchema(_TEXT)]
-Files = Annotated[
-    Any,
-    BeforeValidator(_files),
-    WithJsonSchema({"anyOf": [_TEXT, {"type": "array", "items": _TEXT}]}),
-]
-Units = Annotated[
-    dict[str, Unit],
-    BeforeValidator(_units),
-    WithJsonSchema({"type": "object", "additionalProperties": {"enum": list(SECONDS)}}),
-]
-TimeOfDay = Annotated[timedelta, BeforeValidator(_time_of_day), WithJsonSchema(_TEXT)]
-Start = Annotated[datetime, BeforeValidator(lambda v: parse_date(str(v))), WithJsonSchema(_TEXT)]
-Names = Annotated[
-    tuple[str, ...],
-    BeforeValidator(_names),
-    WithJsonSchema({"anyOf": [NAME, {"type": "array", "items": NAME}]}),
-]
-Arc = Annotated[tuple[str, str], BeforeValidator(_arc), WithJsonSchema(PAIR | {"items": NAME})]
-
-
-class _Keys(Section):
-    """Keys that are easily put at the wrong level."""
+class _MainSection(Section):
+    """A section whose keys are easily put at the wrong level. It says where they belong."""
 
     @classmethod
     def _proper_place(cls, key: str, value: object) -> str | None:
@@ -241,15 +66,17 @@ class _Keys(Section):
         return None
 
 
-class PlanSection(_Keys):
+class PlanSection(_MainSection):
     """How the schedules are planned."""
 
-    method: Annotated[Method, one_of(Method)] = "auto"
-    tolerance: Share = Field(
+    method: Annotated[Method, one_of(Method)] = Field(
+        default="auto", description="`auto` proves a plan where it can, and else samples one."
+    )
+    tolerance: types.Share = Field(
         default=0.0, description="How far from optimal the plan may be, as in 1%."
     )
     absolute_tolerance: Amount = Field(
-        default=0.0, description="In place of `tolerance`: the same in units of the objective."
+        default=0.0, description="The tolerance in units of the objective, in place of a share."
     )
     size: (
         Annotated[
@@ -274,19 +101,21 @@ class PlanSection(_Keys):
         return self
 
 
-class SimulationSection(_Keys):
+class SimulationSection(_MainSection):
     """How the shop is simulated."""
 
     runs: Annotated[
         int, Field(ge=1), BeforeValidator(partial(parse_whole, least=1, most=limits.RUNS))
-    ] = 200
-    seed: Annotated[int, Field(ge=0), BeforeValidator(parse_whole)] = 0
+    ] = Field(default=200, description="How many times the shop is simulated.")
+    seed: Annotated[int, Field(ge=0), BeforeValidator(parse_whole)] = Field(
+        default=0, description="The seed of all random draws."
+    )
     distribution: Annotated[Distribution, one_of(*get_args(Distribution))] = Field(
         default="uniform", description="How the shop draws the times."
     )
     belief: Annotated[Law, one_of(Law)] | None = Field(
         default=None,
-        description="What the planner and the controllers assume; by default the truth.",
+        description="The law that planner and controllers assume. By default it is the true one.",
     )
 
 
@@ -297,34 +126,50 @@ class TableEntry(Section):
         default=None, description="What the rows of the table are."
     )
     columns: dict[Name, Name] = Field(default={}, description="The role of each heading.")
-    units: Units = Field(default={}, description="The unit of each of these columns of times.")
-    ignore: Names = Field(default=(), description="The columns to leave out.")
+    units: types.Units = Field(
+        default={}, description="The unit of each of these columns of times."
+    )
+    ignore: types.Names = Field(default=(), description="The columns to leave out.")
 
 
-class ReadSection(_Keys):
+class ReadSection(_MainSection):
     """How to read the instance file, where it does not say so itself."""
 
     instance: Name | None = Field(
-        default=None, description="Which of a collection: a name or a number."
+        default=None, description="Which instance of a collection to read: a name or a number."
     )
-    layout: Annotated[Layout, one_of(Layout)] | None = None
-    sheet: Name | None = Field(default=None, description="Which sheet of a workbook.")
-    columns: Columns = Field(
+    layout: Annotated[types.Layout, one_of(types.Layout)] | None = Field(
+        default=None, description="The layout of a file of bare numbers, if several fit."
+    )
+    sheet: Name | None = Field(
+        default=None, description="The sheet of a workbook that holds the steps."
+    )
+    columns: types.Columns = Field(
         default={}, description="The heading of the column that has each role."
     )
-    decimal: Annotated[Literal["point", "comma"], BeforeValidator(_decimal)] | None = None
-    encoding: Annotated[str, BeforeValidator(_encoding)] | None = None
-    ignore: Names = Field(default=(), description="Columns and sheets to leave out.")
-    orders: File = Field(default=None, description="A table of orders or jobs.")
-    machines: Files = Field(
+    decimal: types.DecimalMark | None = Field(
+        default=None, description="The decimal mark of the tables."
+    )
+    encoding: types.Encoding | None = Field(
+        default=None, description="The code page of text that is not Unicode, such as cp1251."
+    )
+    ignore: types.Names = Field(default=(), description="Columns and sheets to leave out.")
+    orders: types.Files = Field(
+        default=None, description="One or more tables of orders, or of their progress."
+    )
+    machines: types.Files = Field(
         default=None, description="One or more tables of machines, downtime or changeovers."
     )
-    resources: File = Field(default=None, description="A table of operators and tools.")
-    details: Names = Field(
+    resources: types.Files = Field(
+        default=None, description="One or more tables of operators and tools."
+    )
+    details: types.Names = Field(
         default=(), description="Columns of text to carry to screens and dispatch lists."
     )
-    units: Units = Field(default={}, description="The unit of each of these columns of times.")
-    due_time: TimeOfDay | None = Field(
+    units: types.Units = Field(
+        default={}, description="The unit of each of these columns of times."
+    )
+    due_time: types.TimeOfDay | None = Field(
         default=None, description="The time of day of a due date that has none, as in 16:00."
     )
     strict: Flag = Field(
@@ -333,24 +178,38 @@ class ReadSection(_Keys):
     tables: dict[Name, TableEntry] = Field(
         default={}, description="How each table is read, under its file's name or FILE!SHEET."
     )
-    per: Annotated[Per, one_of(Per)] | None = Field(
-        default=None, description="What the times are for, beside a quantity."
+    per: Annotated[types.Per, one_of(types.Per)] | None = Field(
+        default=None,
+        description="Whether a time beside a quantity is for a piece, the lot or a load.",
     )
-    unit: Annotated[Unit, BeforeValidator(_unit)] | None = Field(
-        default=None, description="Of the times that state none."
+    unit: types.UnitName | None = Field(
+        default=None, description="The unit of the times that do not state one."
     )
-    start: Start | None = Field(default=None, description="The date of time 0.")
-    dates: Annotated[DateOrder, one_of(DateOrder)] | None = None
-    job_dates: Annotated[JobDates, one_of(JobDates)] | None = Field(
+    start: types.Start | None = Field(default=None, description="The date of time 0.")
+    dates: Annotated[DateOrder, one_of(DateOrder)] | None = Field(
+        default=None, description="How the dates in the tables are written."
+    )
+    job_dates: Annotated[types.JobDates, one_of(types.JobDates)] | None = Field(
         default=None, description="Which release and due date to take, where a job's rows differ."
     )
-    machine_cell: Annotated[MachineCell, one_of(MachineCell)] | None = None
-    time_cell: Annotated[TimeCell, one_of(TimeCell)] | None = None
+    machine_cell: Annotated[types.MachineCell, one_of(types.MachineCell)] | None = Field(
+        default=None, description="Whether `Mill / Lathe` is a list of machines or one name."
+    )
+    time_cell: Annotated[types.TimeCell, one_of(types.TimeCell)] | None = Field(
+        default=None, description="Whether `4;6` beside two machines is a range or a time for each."
+    )
+    repeated_rows: Annotated[types.RepeatedRows, one_of(types.RepeatedRows)] | None = Field(
+        default=None,
+        description="Whether rows that differ only in an unused column are one step, or each one.",
+    )
+    repeated_steps: Annotated[types.RepeatedSteps, one_of(types.RepeatedSteps)] | None = Field(
+        default=None, description="What several rows with the same step number mean."
+    )
 
     @model_validator(mode="before")
     @classmethod
     def _details_apart(cls, data: Any) -> Any:
-        return _split_details(data)
+        return types.split_details(data)
 
     @property
     def added(self) -> list[tuple[str, Any]]:
@@ -397,22 +256,32 @@ def table_name(file: str, sheet: str | None) -> str:
     return Path(file).name if sheet is None else f"{Path(file).name}!{sheet}"
 
 
-class FitSettings(_Keys):
-    """How a log is fitted. An empty `by` takes it all as one kind."""
+class FitSettings(_MainSection):
+    """How a log of past operations is fitted. An empty `by` takes them all as one kind."""
 
-    by: Annotated[tuple[str, ...], BeforeValidator(_by)] | None = None
-    cover: Annotated[float, BeforeValidator(_cover)] | None = None
+    by: types.KindHeadings | None = None
+    cover: types.Cover | None = None
 
 
-class ShopSettings(_Keys):
-    objective: Annotated[Objective, one_of(Objective)] = "makespan"
+class ShopSettings(_MainSection):
+    """The settings that change the shop itself, whatever kind of file it is in."""
+
+    objective: Annotated[Objective, one_of(Objective)] = Field(
+        default="makespan", description="What is to be made as small as possible."
+    )
     shop: Annotated[Family, one_of(Family)] | None = Field(
         default=None, description="`open` leaves the order within each job free."
     )
-    uncertainty: Uncertainty | None = Field(
+    uncertainty: types.Uncertainty | None = Field(
         default=None,
         description="Widens single times: a share such as 10%, or an error type, A to E.",
     )
+    operators: (
+        Annotated[
+            int, Field(ge=1), BeforeValidator(partial(parse_whole, least=1, most=limits.IDENTICAL))
+        ]
+        | None
+    ) = Field(default=None, description="Every step also needs one of so many identical operators.")
     due_factor: Amount | None = Field(
         default=None, description="Makes a job with no due date due at release + this × its work."
     )
@@ -423,10 +292,21 @@ class ScenarioFile(ShopSettings):
 
     never_absent = ("jobs",)
 
-    format: Annotated[Literal[1], BeforeValidator(parse_whole)] = 1
-    name: Name | None = None
+    format: Annotated[Literal[1], BeforeValidator(parse_whole)] = Field(
+        default=1, description="The version of this format."
+    )
+    name: Name | None = Field(
+        default=None, description="The name on screens. By default it is the file's."
+    )
+    extends: str | None = Field(
+        default=None,
+        description="A file to start from. Mappings merge, other values replace, null removes.",
+    )
     calendar: CalendarEntry | None = None
-    machines: Machines = Field(default={}, description="Those that have something to say.")
+    machines: Machines = Field(
+        default={},
+        description="Counts, shifts and the like. A machine without any need not be listed.",
+    )
     jobs: Jobs = Field(default={}, description="Each job's operations, or its terms and `steps`.")
     instance: str | None = Field(
         default=None, description="A file to read for the jobs' steps, relative to this one."
@@ -435,12 +315,13 @@ class ScenarioFile(ShopSettings):
     history: str | None = Field(
         default=None, description="A log, or a saved fit, that widens single times."
     )
-    precedences: list[Arc] = Field(
-        default=[], description="Arcs across jobs, as in [[J2.1, J1.2]]."
+    precedences: list[types.Precedence] = Field(
+        default=[],
+        description="Pairs of steps of which the first must end before the second starts.",
     )
     plan: PlanSection = PlanSection()
     simulation: SimulationSection = SimulationSection()
-    controllers: Annotated[tuple[str, ...], BeforeValidator(_built_in_controllers)] | None = Field(
+    controllers: types.BuiltInControllers | None = Field(
         default=None, description="The built-in controllers to compare."
     )
 
@@ -448,20 +329,33 @@ class ScenarioFile(ShopSettings):
 class Settings(ShopSettings, PlanSection, SimulationSection, ReadSection, FitSettings):
     """Every setting under its flag's name, from the flags or else from a scenario file."""
 
-    controllers: Annotated[tuple[str, ...], BeforeValidator(_controllers)] | None = None
+    controllers: types.Controllers | None = None
     _places: dict[str, Place] = PrivateAttr(default={})
     _calendar: Calendar | None = PrivateAttr(default=None)
+    _declared: frozenset[str] = PrivateAttr(default=frozenset())
 
     @property
     def calendar(self) -> Calendar | None:
-        """That of the scenario file, for the table that it names."""
+        """The calendar that a scenario file gives, in which the times of its tables are read."""
         return self._calendar
 
     @classmethod
     def _advice(cls, key: str, value: object) -> str:
         return values.suggestion(key, cls.model_fields)
 
+    @property
+    def declared(self) -> frozenset[str]:
+        """The resources and skills that a scenario file declares, which its tables may name."""
+        return self._declared
+
+    def within(self, calendar: Calendar | None, declared: frozenset[str]) -> "Settings":
+        """These settings, for a table that adds to a shop with this calendar and these names."""
+        settings = self.model_copy()
+        settings._calendar, settings._declared = calendar, declared
+        return settings
+
     def given(self, name: str) -> bool:
+        """Whether the user gave this setting, by a flag or in the scenario file."""
         return name in self.model_fields_set
 
     def place(self, name: str) -> Place:
@@ -469,11 +363,11 @@ class Settings(ShopSettings, PlanSection, SimulationSection, ReadSection, FitSet
         return self._places.get(name)
 
     def over(self, file: ScenarioFile, document: Document) -> "Settings":
-        """These settings, with the scenario file's in place of those not given."""
+        """Lay these settings, which come from flags, over those of a scenario file."""
         merged = _given(file) | _given(file.plan) | _given(file.simulation)
-        merged.pop("instance", None)  # There it names a file; under `read`, one of a collection.
-        merged.pop("machines", None)  # And these, under `read`, name files.
-        merged.pop("resources", None)
+        # At the top of the file these keys describe the shop. The settings are those under `read`.
+        for key in ("instance", "machines", "resources"):
+            merged.pop(key, None)
         if self.distribution == "recorded" != file.simulation.distribution:
             merged.pop("runs", None)  # That was the number of draws, and none are made.
         if self.tolerance or self.absolute_tolerance:  # Either flag overrides both keys.
@@ -488,10 +382,11 @@ class Settings(ShopSettings, PlanSection, SimulationSection, ReadSection, FitSet
         elif (self.size or self.smallest) and file.plan.method not in PROVING:
             del merged["method"]
         settings = Settings.model_construct(**merged | _given(file.read) | _given(self))
-        if file.calendar:
+        if file.calendar and file.calendar.start:
             settings._calendar = Calendar(file.calendar.start, file.calendar.unit)
         paths = {name: [name] for name in _given(file)}
         paths |= {name: ["plan", name] for name in _given(file.plan)}
+        paths |= {name: ["read", name] for name in _given(file.read)}
         settings._places = {
             name: document.spot(*path) for name, path in paths.items() if not self.given(name)
         }
@@ -499,5 +394,6 @@ class Settings(ShopSettings, PlanSection, SimulationSection, ReadSection, FitSet
 
 
 def _given(section: Section) -> dict[str, Any]:
+    """The settings that the user wrote in a section, as opposed to its defaults."""
     names = section.model_fields_set & Settings.model_fields.keys()
     return {name: getattr(section, name) for name in names}

@@ -6,14 +6,12 @@ a line of receipt from them, and `import` shows them to the user for confirmatio
 
 from typing import Literal, NamedTuple
 
-from planner.model.machines import Unit
-
 DETAIL = "detail"
 """The role of text that is only carried to screens and lists, such as a customer's name."""
 IGNORED = "ignored"
 """The role of a column or a sheet that the user has asked to leave out."""
 
-Holds = Literal["steps", "orders", "machines", "resources", "changeovers", "links"]
+Holds = Literal["steps", "orders", "progress", "machines", "resources", "changeovers", "links"]
 """What a table can hold. A table of downtime counts as one of machines."""
 
 
@@ -25,7 +23,7 @@ class ColumnUse(NamedTuple):
     """A role such as `job`, or `DETAIL`, or `IGNORED`. None means that nothing uses the column."""
     samples: tuple[str, ...] = ()
     """The first few different cells that are not empty."""
-    unit: Unit | None = None
+    unit: str | None = None
     """The unit in which a column of times was read, if it is known."""
     doubt: str | None = None
     """Why the user should look at this column, if there is a reason."""
@@ -43,3 +41,5 @@ class TableUse(NamedTuple):
     columns: tuple[ColumnUse, ...]
     doubt: str | None = None
     """Why the user should look at this table, if there is a reason."""
+    left_out: tuple[str, ...] = ()
+    """The rows that were left out, in words for the receipt: ("3 cancelled rows",)."""

@@ -1,4 +1,8 @@
-"""Which reader a file needs, told from its content and never from its name."""
+"""Choosing the reader that a file needs, by its content and never by its name.
+
+The kinds are tried from the most distinctive to the least: archives, LEKIN, YAML and JSON, text
+layouts that have labels, bare numbers, and last of all a table.
+"""
 
 import re
 from pathlib import Path
@@ -21,6 +25,7 @@ from sim.readers.tables.shops import OPTIONS, read_table, read_workbook
 from sim.readers.tables.workbook import is_workbook
 from sim.readers.values import quoted
 
+# For each text layout that has labels: the pattern that marks it, its reader, and its options.
 _LABELLED = (
     (orlib.MARK, orlib.read_orlib, ("instance",)),
     (taillard.MARK, taillard.read_taillard, ("instance", "layout")),
@@ -59,6 +64,16 @@ def recognise(source: Source, settings: Settings) -> Instance | Document:
     return _read_unlabelled(source, settings)
 
 
+def scenario_document(source: Source) -> Document | None:
+    """The file's document if the file is a scenario, and None if it is of any other kind."""
+    if source.members or is_lekin(source) or not is_document(source):
+        return None
+    document = Document.read(source)
+    keys = document.data.keys() if isinstance(document.data, dict) else set()
+    is_instance = keys & {"data", "operations", "duration_matrix"}
+    return document if keys & {"jobs", "instance", "extends"} and not is_instance else None
+
+
 def _first_lines(source: Source) -> list[str]:
     lines = [line for line in source.outline.split("\n") if line[:1] not in ("", "#")]
     if not lines:
@@ -71,7 +86,7 @@ def is_document(source: Source) -> bool:
     lines = _first_lines(source)
     if re.match(r'\{|\[ ?($|["\[{])', lines[0]):
         return True
-    if any(re.match(r"""["']?(jobs|instance)["']? ?:""", line) for line in lines):
+    if any(re.match(r"""["']?(jobs|instance|extends)["']? ?:""", line) for line in lines):
         return not any(map(_SIZES.fullmatch, lines))
     # The titles above a table may look like keys, but its last row does not.
     keyed = [bool(_YAML_LINE.match(line)) for line in lines]
@@ -109,7 +124,7 @@ def _read_unlabelled(source: Source, settings: Settings) -> Instance:
 
 
 def check_options(source: Source, settings: Settings, *used: str) -> None:
-    """Say so if an option was given that the file's reader has no use for."""
+    """Warn of each reading option that was given, but is not among those `used` by the reader."""
     if "instance" not in used:
         choose(source, [Path(source.file).stem], settings.instance)
     if settings.distribution == "recorded":

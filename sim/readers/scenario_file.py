@@ -1,4 +1,9 @@
-"""The shop that a scenario file describes, alone or on top of the instance that it names."""
+"""The instance that a scenario file describes.
+
+A scenario file either lists the jobs' steps itself, or points with `instance` at a table or an
+instance file that has them. In that case what the scenario says of a job, a machine or a resource
+takes the place of what the other file says on the same subject.
+"""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -6,14 +11,17 @@ from dataclasses import replace
 
 from planner.model.machines import Breakdowns, Calendar
 from sim.readers.document import Document, Keys
-from sim.readers.entries import JobEntry, MachineEntry, OptionEntry, StepEntry
+from sim.readers.entries import CalendarEntry, JobEntry, MachineEntry, OptionEntry, StepEntry
+from sim.readers.extending import MergedDocument
 from sim.readers.instance import Arc, Fact, Instance, Step, Way
 from sim.readers.model import ScenarioFile
+from sim.readers.removals import without_removed
 
 JobEntries = Mapping[str, JobEntry | list[StepEntry]]
 
 
 def read_scenario_file(document: Document) -> ScenarioFile:
+    """Check a document's keys and values as those of a scenario file."""
     if not isinstance(document.data, dict):
         raise document.source.error("a scenario is a mapping with the key 'jobs' or 'instance'", 1)
     file = document.validate(ScenarioFile)
@@ -27,8 +35,10 @@ def read_scenario_file(document: Document) -> ScenarioFile:
 
 
 def read_instance(document: Document, file: ScenarioFile, linked: Instance | None) -> Instance:
-    """What the scenario says takes the place of the same in the `linked` instance."""
+    """The instance of a scenario file. `linked` is what was read from its `instance`, if any."""
     instance = linked or Instance(document.source, read_steps(document, file.jobs), "scenario file")
+    if isinstance(document, MergedDocument):
+        instance = without_removed(document, instance, is_linked=linked is not None)
     machines = [fact for pair in file.machines.items() for fact in _machine_facts(document, *pair)]
     arcs = (
         Arc(*arc, document.spot("precedences", index)) for index, arc in enumerate(file.precedences)
@@ -42,18 +52,31 @@ def read_instance(document: Document, file: ScenarioFile, linked: Instance | Non
     )
     if not linked:
         _mention_cases(document, instance.steps)
-    if not (calendar := file.calendar):
-        return instance
-    shifts = Fact("", "shifts", calendar.shifts, document.spot("calendar", "shifts"))
+    return _with_calendar(document, file.calendar, instance) if file.calendar else instance
+
+
+def _with_calendar(document: Document, entry: CalendarEntry, instance: Instance) -> Instance:
+    """Add the scenario's `calendar`. A table's start and unit stand, as its times depend on them.
+
+    If the scenario gives a start, the table was read with it, unless `--start` overrode that.
+    """
+    calendar = instance.calendar or (Calendar(entry.start, entry.unit) if entry.start else None)
+    if calendar is None:
+        raise document.error("'start' is missing", ["calendar"])
+    if not entry.start and "unit" in entry.model_fields_set and entry.unit != calendar.unit:
+        cause = f"the table's times are in {calendar.unit}: to change that, give 'start' here too"
+        raise document.error(cause, ["calendar", "unit"])
+    shifts = Fact("", "shifts", entry.shifts, document.spot("calendar", "shifts"))
     return replace(
         instance,
-        calendar=Calendar(calendar.start, calendar.unit),
-        shifts=None if calendar.shifts is None else shifts,
-        holidays=[day for days in calendar.holidays for day in days],
+        calendar=calendar,
+        shifts=instance.shifts if entry.shifts is None else shifts,
+        holidays=[*instance.holidays, *(day for days in entry.holidays for day in days)],
     )
 
 
 def read_steps(document: Document, jobs: JobEntries, under: str = "jobs") -> list[Step]:
+    """The steps of all these jobs, which the document has under the key `under`."""
     steps = []
     for job, entry in jobs.items():
         short = isinstance(entry, list)
@@ -65,6 +88,7 @@ def read_steps(document: Document, jobs: JobEntries, under: str = "jobs") -> lis
 
 
 def read_terms(document: Document, jobs: JobEntries, under: str = "jobs") -> list[Fact]:
+    """The facts about these jobs, such as their due dates and weights."""
     return [
         Fact(job, key, value, document.spot(under, job, key))
         for job, entry in jobs.items()
@@ -130,6 +154,8 @@ def _machine_facts(document: Document, name: str, entry: MachineEntry) -> Iterat
 
 
 def _over(linked: Sequence[Fact], own: Sequence[Fact]) -> list[Fact]:
+    """The facts of a linked file, with the scenario's own in place of those on the same topic."""
+
     def topic(fact: Fact) -> tuple[str, str]:
         return fact.owner, "changeovers" if fact.key == "changeover" else fact.key
 

@@ -25,10 +25,11 @@ class _ForEditors(GenerateJsonSchema):
 
 
 def schema_text() -> str:
+    """The JSON Schema of scenario files, as the text of a file."""
     schema = ScenarioFile.model_json_schema(schema_generator=_ForEditors)
     schema["properties"]["controllers"]["items"] = {"enum": list(NAMES)}
     schema |= {
         "title": "stableshop scenario",
-        "anyOf": [{"required": ["jobs"]}, {"required": ["instance"]}],
+        "anyOf": [{"required": ["jobs"]}, {"required": ["instance"]}, {"required": ["extends"]}],
     }
     return json.dumps({"$schema": _ForEditors.schema_dialect, **schema}, indent=2) + "\n"

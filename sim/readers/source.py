@@ -1,4 +1,9 @@
-"""The one place where a user's file is opened and decoded."""
+"""The one place where a user's file is opened and decoded.
+
+A `Source` holds a file's bytes. It finds their encoding, collects the notes and warnings that
+reading gives rise to, and makes errors that name the file and the place. A `ReadingPass` is shared
+by all the files of one input, such as a scenario file and the tables that it points at.
+"""
 
 import codecs
 import io
@@ -21,17 +26,18 @@ from sim.readers.values import tidy
 
 
 class Spot(NamedTuple):
-    """A place that names its own file. It is worked out only when there is something to say."""
+    """A place that names its own file, for input that is spread over several files."""
 
     file: str
     find: Callable[[], int | str | None]
+    """Returns the line or the words. That can be slow, so it is called only for a message."""
 
 
 Place = int | str | Spot | None
-"""A line's number, words such as a sheet and a row, or a spot."""
+"""Where something is in a file: a line's number, words such as a sheet and a row, or a `Spot`."""
 
 EDITION = 3
-"""Today's way of reading. It goes up by one with each release that reads a file differently."""
+"""The number of today's way of reading. `sim.readers.editions` explains the earlier ones."""
 
 # UTF-32's mark begins like UTF-16's, so it comes first.
 _MARKS = (
@@ -51,22 +57,23 @@ _FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 
 
 @dataclass
-class Reading:
-    """One pass over an input. `changes` are the editions that were found to matter to it.
-
-    `files` keeps the bytes for the next pass, since a pipe can be read only once.
-    """
+class ReadingPass:
+    """One pass over all the files of an input, under one edition."""
 
     edition: int = EDITION
     files: dict[str, bytes] = field(default_factory=dict)
+    """The bytes of each file opened. They are kept for a further pass, as a pipe is read once."""
     changes: set[int] = field(default_factory=set)
+    """The editions that changed how something in this input is read."""
     tables: dict[tuple[str, str | None], TableUse] = field(default_factory=dict)
+    """How each table was read, by its file and sheet."""
 
     def report(self, table: TableUse) -> None:
         """Record how a table is read. A later report on the same table replaces an earlier one."""
         self.tables[table.file, table.sheet] = table
 
     def open(self, path: StrPath, encoding: str | None) -> "Source":
+        """Open a file of this input. `encoding` is used if the file turns out not to be Unicode."""
         if (file := os.fspath(path)) not in self.files:
             self.files[file] = Source.open(file).data
         return Source(file, self.files[file], encoding, reading=self)
@@ -74,18 +81,23 @@ class Reading:
 
 @dataclass
 class Source:
-    """A file's bytes, and what reading them has given cause to tell the user."""
+    """A file's bytes, with the notes and warnings that have come up while reading them."""
 
     file: str
+    """The path as the user gave it, or a word such as "DataFrame" for input that is no file."""
     data: bytes = b""
     encoding: str | None = None
+    """The code page that the user named, if any."""
     notes: list[str] = field(default_factory=list)
+    """Sentences that say how the file was understood. `check` shows them."""
     warnings: list[str] = field(default_factory=list)
-    reading: Reading = field(default_factory=Reading)
+    """Messages about what was not used or looks wrong. Every command shows them."""
+    reading: ReadingPass = field(default_factory=ReadingPass)
     _left_out: set[str] = field(default_factory=set)
 
     @classmethod
     def open(cls, path: StrPath, limit: int = limits.FILE_BYTES) -> "Source":
+        """Read a file of at most `limit` bytes."""
         source = cls(os.fspath(path))
         try:
             with open(path, "rb") as file:
@@ -100,17 +112,22 @@ class Source:
         return source
 
     def error(self, cause: str, place: Place = None) -> InputError:
+        """Return an error that names this file and the place in it."""
         if isinstance(place, Spot):
             return InputError(cause, place.file, place.find())
         return InputError(cause, self.file, place)
 
     def warn(self, cause: str, place: Place = None) -> None:
+        """Keep a warning that names this file and the place in it."""
         self.warnings.append(str(self.error(cause, place)))
 
     def since(self, edition: int, before: str, place: Place = None) -> bool:
-        """Whether to read what is here as is done since `edition`. Ask only where it matters.
+        """Return whether to follow a rule of reading that came in with `edition`.
 
-        Under an earlier edition this warns, once, of what happens instead: `before`.
+        It is true, except while the input is read again for a plan or a journal that an earlier
+        version saved. Then the user is warned, once, with `before`, which says what happens in
+        place of the rule. Call this only where the rule changes the shop, since each call makes
+        the input a candidate for being read again.
         """
         self.reading.changes.add(edition)
         if self.reading.edition < edition and before not in self._left_out:
@@ -119,13 +136,13 @@ class Source:
         return self.reading.edition >= edition
 
     def absorb(self, other: "Source") -> None:
-        """Take over what there is to say about another file."""
+        """Add the notes and warnings of another file to those of this one."""
         self.notes += [f"{Path(other.file).name}: {note}" for note in other.notes]
         self.warnings += other.warnings
 
     @contextmanager
     def at(self, place: Place, subject: str = "") -> Iterator[None]:
-        """Give this file and place to any ValueError from a parser or from the shop."""
+        """Turn any ValueError, from a parser or the shop, into an error at this place."""
         try:
             yield
         except InputError:
@@ -178,11 +195,12 @@ class Source:
 
     @property
     def ends_mid_line(self) -> bool:
+        """Whether the last line has no line break, as when a file has been cut short."""
         return not self.text.rstrip(" \t").endswith("\n")
 
     @cached_property
     def codec(self) -> str:
-        """The text's encoding, as marked, found or named."""
+        """The text's encoding: by its byte order mark, by its bytes, or as the user named it."""
         for start, what in _OTHER_FORMATS.items():
             if self.data.startswith(start):
                 raise self.error(f"the file is {what}")
@@ -191,6 +209,7 @@ class Source:
         return encoding
 
     def decoded(self) -> str:
+        """Return the text just as it is in the file. Most readers want `text` instead."""
         try:
             return self.data.decode(self.codec)
         except UnicodeError as error:
@@ -203,7 +222,7 @@ class Source:
         return next((name for mark, name in _MARKS if self.data.startswith(mark)), None)
 
     def _unmarked_encoding(self) -> str:
-        """Valid UTF-8 is UTF-8: a named encoding may be meant for the command's other file."""
+        """Valid UTF-8 wins over a named encoding, which may be meant for another input file."""
         start = self.data[:400]
         if start.count(0) > len(start) // 4:
             return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"

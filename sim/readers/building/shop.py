@@ -25,7 +25,7 @@ class Built:
 
     shop: Shop
     single: tuple[bool, ...]
-    has_modes: bool
+    has_nominals: bool
     actuals: tuple[tuple[float, ...], ...]
 
 

@@ -1,0 +1,136 @@
+"""Holding tables to the reading that the user has confirmed, and giving a receipt for them.
+
+`import` writes each table's headings and roles under `read.tables`. Tomorrow's export must match
+them: a column that is new, missing or read as something else could change the answer unnoticed.
+"""
+
+from collections.abc import Collection, Iterator
+from pathlib import Path
+
+from planner.model.machines import Unit
+from planner.model.shop import Shop
+from sim.readers.model import Settings, TableEntry, table_name
+from sim.readers.receipt import IGNORED, TableUse
+from sim.readers.source import Source
+from sim.readers.units import SECONDS
+from sim.readers.values import counted, listed, quoted, tidy
+from sim.scenario import ColumnRole
+
+_AGAIN = "or run `stableshop import` again"
+
+
+def check_headings(source: Source, settings: Settings) -> None:
+    """Refuse tables whose columns are not those that `read.tables` lists for them."""
+    faults = [
+        f"{table_name(table.file, table.sheet)} {fault}"
+        for table, entry in _listed_tables(source, settings)
+        for fault in _changed_headings(table, entry, settings)
+    ]
+    if faults:
+        advice = f"Give each column its role or put it under `ignore`, {_AGAIN}"
+        raise source.error(f"{'; '.join(faults)}. {advice}", settings.place("tables"))
+
+
+def check_confirmed(source: Source, settings: Settings) -> None:
+    """Refuse a finished reading that differs in any way from what `read.tables` says."""
+    check_headings(source, settings)
+    read = [table_name(*key) for key in source.reading.tables]
+    for name in settings.tables:
+        if _key(name) not in map(_key, read):
+            raise source.error(
+                f"`tables` describes {quoted(name)}, but the tables are {listed(map(quoted, read))}"
+                f": correct the name, {_AGAIN}",
+                settings.place("tables"),
+            )
+    by_flag = {_key(name) for name in (*settings.columns.values(), *settings.details)}
+    for table, entry in _listed_tables(source, settings):
+        roles = {_key(heading): role for heading, role in entry.columns.items()}
+        for heading, role, samples, *_ in table.columns:
+            wanted = roles.get(_key(heading))
+            # An empty column can change nothing, and a flag may override the file.
+            overridden = role == IGNORED or _key(heading) in by_flag or wanted in settings.columns
+            if wanted and role != wanted and samples and not overridden:
+                found = f"is read as {role}" if role else "cannot be used as that"
+                raise source.error(
+                    f"{quoted(heading)} in {table_name(table.file, table.sheet)} is given the role "
+                    f"{wanted}, but {found}: correct the role, {_AGAIN}",
+                    settings.place("tables"),
+                )
+
+
+def _listed_tables(source: Source, settings: Settings) -> Iterator[tuple[TableUse, TableEntry]]:
+    for table in source.reading.tables.values() if settings.tables else ():
+        entry = settings.entry_for(table.file, table.sheet)
+        if entry and (entry.columns or entry.ignore) and table.holds != IGNORED:
+            yield table, entry
+
+
+def _changed_headings(table: TableUse, entry: TableEntry, settings: Settings) -> Iterator[str]:
+    known = {_key(heading) for heading in (*entry.columns, *entry.ignore)}
+    known.update(map(_key, (*settings.columns.values(), *settings.details)))
+    present = {_key(column.heading) for column in table.columns}
+    new = [
+        column.heading
+        for column in table.columns
+        if column.heading and column.role != IGNORED and _key(column.heading) not in known
+    ]
+    if new:
+        yield f"has the new {_columns(new)}"
+    if missing := [h for h in (*entry.columns, *entry.ignore) if _key(h) not in present]:
+        yield f"lacks the {_columns(missing)}"
+
+
+def _columns(headings: Collection[str]) -> str:
+    return f"column{'s' if len(headings) > 1 else ''} {listed(map(quoted, headings))}"
+
+
+def _key(name: str) -> str:
+    return tidy(name).casefold()
+
+
+def column_roles(tables: Collection[TableUse]) -> tuple[ColumnRole, ...]:
+    """The role of each column of each table."""
+    return tuple(
+        ColumnRole(table.file, table.sheet, column.heading, column.role)
+        for table in tables
+        for column in table.columns
+    )
+
+
+def work_by_step(shop: Shop) -> list[float]:
+    """The nominal work that is left in each operation, on its fastest machine."""
+    return [max(0.0, op.nominal - (op.elapsed or 0.0)) for op in shop.operations]
+
+
+def spell_work(work: float, unit: Unit | None) -> str:
+    """An amount of work in hours, or as a bare number if the input states no unit."""
+    amount = work * SECONDS[unit] / SECONDS["hours"] if unit else work
+    figure = f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"
+    if not unit:
+        return f"{figure} units"
+    return f"{figure} hour{'' if figure == '1' else 's'}"
+
+
+def receipt(shop: Shop, tables: Collection[TableUse], unit: Unit | None) -> str:
+    """One line that says what was read from the tables, and what in them was left out."""
+    vendors = {machine.name for machine in shop.machine_list if getattr(machine, "unlimited", 0)}
+    pairs = list(zip(shop.operations, work_by_step(shop), strict=True))
+    work = f"{spell_work(sum(w for op, w in pairs if op.machine not in vendors), unit)} of work"
+    if outside := sum(w for op, w in pairs if op.machine in vendors):
+        work += f" and {spell_work(outside, unit)} at vendors"
+    read = f"Read {counted(len(shop.jobs), 'job')}, {counted(len(shop), 'step')}, {work}."
+    left_out = list(_left_out(shop, tables))
+    return f"{read} Left out: {'; '.join(left_out) or 'nothing'}."
+
+
+def _left_out(shop: Shop, tables: Collection[TableUse]) -> Iterator[str]:
+    if shop.finished:
+        yield counted(len(shop.finished), "finished step")
+    used = [table for table in tables if table.holds not in (None, IGNORED)]
+    yield from (words for table in used for words in table.left_out)
+    columns = (column for table in used for column in table.columns if column.samples)
+    if headings := list(dict.fromkeys(c.heading for c in columns if c.role in (None, IGNORED))):
+        yield f"the column{'s' if headings[1:] else ''} {listed(map(quoted, headings), 6)}"
+    unused = [table.sheet or Path(table.file).name for table in tables if table not in used]
+    if unused:
+        yield f"the sheet{'s' if unused[1:] else ''} {listed(map(quoted, unused), 6)}"
