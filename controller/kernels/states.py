@@ -27,8 +27,8 @@ def record(ints: str, floats: str) -> np.dtype:
 # are then the least of its options', and `spread`, half its interval, is 0. Its job's later steps
 # and lags take a `tail` on average, and at least a `least_tail`.
 OPERATION = record("job machine before", "lag least mean spread tail least_tail")
-# `needs` and `leaves` are those of `planner.model.graph.Graph`.
-MODE = record("operation needs leaves", "lower upper")
+# `enters` and `leaves` are those of `planner.model.graph.Graph`.
+MODE = record("operation enters leaves", "lower upper")
 # Its `work` is the operations from `first` up to `stop`. It adds weight × max(floor, C + offset).
 JOB = record("work first stop", "weight offset floor")
 # It can do the set `work`, in the modes from `first` up to `stop`.

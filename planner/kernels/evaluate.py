@@ -1,23 +1,26 @@
 """The values of many schedules on many draws.
 
-This repeats the rule of `chains.time_chains` with the draws in the innermost loop, which the
-compiler turns into vector instructions. benchmarks/kernels.py shows what that gains.
+This repeats the rule of `planner.kernels.timing` with the draws in the innermost loop, which the
+compiler turns into vector instructions. benchmarks/timing.py shows what that gains.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from planner.kernels.clock import finish
 from planner.kernels.jit import inner, kernel
-from planner.model.graph import Graph
+from planner.kernels.timing import changeover_end, changeover_time, work_end
+from planner.model.graph import FIRST_RESOURCE, Graph
 from planner.numeric import Floats, Ints
 
 
-class Sheet(NamedTuple):
-    """Room for one sequence, with a column for each draw. `free` has a row for each machine, then
-    for each job, then a spare one. `ends` has one for each operation, and may be empty if there
-    are no precedences. `latest` is the last mode on each machine.
+class Timelines(NamedTuple):
+    """Scratch space for timing one sequence: a `Timeline` with a column for each draw.
+
+    Attributes:
+        free: When each machine, resource and job is free, and then a spare row.
+        ends: The end of each operation. It has no rows unless the ends are needed.
+        latest: The last mode on each machine, or -1.
     """
 
     free: Floats
@@ -25,8 +28,9 @@ class Sheet(NamedTuple):
     latest: Ints
 
 
-def new_sheet(graph: Graph, draws: int, keep_ends: bool = False) -> Sheet:
-    return Sheet(
+def new_sheet(graph: Graph, draws: int, keep_ends: bool = False) -> Timelines:
+    """Scratch space for this many draws. With `keep_ends` it keeps every operation's end."""
+    return Timelines(
         np.empty((graph.machines + len(graph.jobs) + 1, draws)),
         np.empty((graph.size if keep_ends or len(graph.before) else 0, draws)),
         np.empty(graph.machines, np.int64),
@@ -35,9 +39,12 @@ def new_sheet(graph: Graph, draws: int, keep_ends: bool = False) -> Sheet:
 
 @kernel
 def evaluate_sequences(
-    graph: Graph, sequences: Ints, times: Floats, sheet: Sheet, values: Floats
+    graph: Graph, sequences: Ints, times: Floats, sheet: Timelines, values: Floats
 ) -> None:
-    """Fill `values[sequence, draw]` from `times[slot, draw]`. The sheet is left with the last."""
+    """Fill `values[sequence, draw]` with the objective, given `times[slot, draw]`.
+
+    Afterwards `sheet` holds the ends under the last sequence.
+    """
     draws, closes = times.shape[1], len(graph.hours.closed) > 0
     for k in range(len(sequences)):
         for resource in range(len(sheet.free)):
@@ -49,6 +56,11 @@ def evaluate_sequences(
             mode = graph.modes[number]
             i, release, lag, time = mode.operation, mode.release, mode.lag, times[mode.slot]
             machine, job = sheet.free[mode.machine], sheet.free[graph.machines + mode.job]
+            # The job's row gathers all that the operation waits for apart from its machine.
+            crew = graph.holds[number, FIRST_RESOURCE:]
+            for r in crew:
+                for d in range(draws if r >= 0 else 0):
+                    job[d] = max(job[d], sheet.free[r, d])
             for before in graph.before[graph.before_start[i] : graph.before_start[i + 1]]:
                 other, wait = sheet.ends[before], graph.modes[graph.first[before]].lag
                 for d in range(draws):
@@ -58,13 +70,16 @@ def evaluate_sequences(
             sheet.latest[mode.machine] = number
             if closes:
                 for d in range(draws):
-                    start = max(max(machine[d], job[d]), release)
-                    machine[d] = finish(graph.hours, mode.machine, start, time[d])
+                    ready = max(max(machine[d], job[d]), release)
+                    machine[d] = work_end(graph, number, ready, time[d], None)
                     job[d] = machine[d] + lag
             else:
                 for d in range(draws):
                     end = max(max(machine[d], job[d]), release) + time[d]
                     machine[d], job[d] = end, end + lag
+            for r in crew:
+                for d in range(draws if r >= 0 else 0):
+                    sheet.free[r, d] = machine[d]
             if len(sheet.ends):
                 for d in range(draws):
                     sheet.ends[i, d] = machine[d]
@@ -72,20 +87,17 @@ def evaluate_sequences(
 
 
 @inner
-def _change_over(graph: Graph, sheet: Sheet, number: int) -> None:
-    mode = graph.modes[number]
-    before, free = sheet.latest[mode.machine], sheet.free[mode.machine]
-    time = graph.changeovers[
-        (graph.modes[before].leaves if before >= 0 else mode.initial) + mode.enters
-    ]
+def _change_over(graph: Graph, sheet: Timelines, number: int) -> None:
+    """Move the time at which the machine is free to the end of its changeover for this mode."""
+    machine = graph.modes[number].machine
+    free, time = sheet.free[machine], changeover_time(graph, sheet.latest[machine], number)
     for d in range(len(free)):
-        free[d] = max(free[d], mode.earliest)
-        if time:
-            free[d] = finish(graph.hours, mode.machine, free[d], time)
+        free[d] = changeover_end(graph, number, free[d], time, None)
 
 
 @inner
-def _objective(graph: Graph, sheet: Sheet, value: Floats) -> None:
+def _objective(graph: Graph, sheet: Timelines, value: Floats) -> None:
+    """Write the objective of each draw into `value`, from the completions of the jobs."""
     worst, j = sheet.free[-1], 0
     for d in range(len(value)):
         value[d] = 0.0

@@ -1,94 +1,133 @@
-"""One schedule played through on one draw of times and outages, and what is critical in it.
+"""One schedule played through on one draw of times and breakdowns, with every detail kept.
 
-The forward pass follows the rule of `evaluate`, and also pauses for outages. The backward pass
-begins at the jobs whose delay would worsen the objective, and goes on to whatever each operation
-waited for last: to all of them, where there are ties.
+The forward pass applies the rule of `planner.kernels.timing`, and records each changeover, start
+and end. The backward pass marks the *critical* operations: those whose delay would worsen the
+objective. It begins at the jobs that set the objective's value, and goes on to whatever each
+critical operation waited for last, or to all of those where there are ties.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from planner.kernels.clock import finish, worked
+from planner.kernels import timing
 from planner.kernels.jit import inline, kernel
-from planner.model.graph import Graph
+from planner.model.graph import FIRST_RESOURCE, JOB, MACHINE, Graph
 from planner.numeric import EPS, Floats, Ints, Records
 
-_PLAYED = np.dtype(
-    [(name, "f8") for name in ("start", "end", "cleared", "ready")]
-    + [(name, "i8") for name in ("on_machine", "in_job", "critical")]
+PLAYED = np.dtype(
+    [
+        ("changeover_start", "f8"),  # NaN if there is no changeover
+        ("changeover_end", "f8"),  # likewise
+        ("ready", "f8"),  # from when the operation waited for nothing but closed time or a repair
+        ("start", "f8"),
+        ("end", "f8"),
+        ("cleared", "f8"),  # the end plus the lag
+        ("on_machine", "i8"),  # the operation before it on the machine if that set `ready`, or -1
+        ("in_job", "i8"),  # the operation before it in the job if that set `ready`, or -1
+        ("critical", "i8"),  # 1 if any delay of the operation would worsen the objective
+    ]
 )
 
 
 class Playback(NamedTuple):
-    """Each of the `operations` is `ready` when it waits for nothing but closed or broken time. It
-    has a `start` and an `end`, is `cleared` after its lag, and may be `critical`. `on_machine` and
-    `in_job` are the operations before it that it waited for last, or -1.
+    """What `play` records. Each call overwrites it.
 
-    `latest` has the last operation of each machine, then of each job. `passed` counts the outages
-    that are over on each machine.
+    Attributes:
+        operations: A `PLAYED` record for each operation.
+        previous: `previous[i, column]` is the operation that came before operation i on what it
+            holds in that column of `Graph.holds`, or -1.
+        passed: For each machine and resource, how many of its outages were over when it finished
+            its last operation. If that is all of them, the draw may have needed more.
+        timeline: Scratch space.
     """
 
     operations: Records
-    latest: Ints
+    previous: Ints
     passed: Ints
+    timeline: timing.Timeline
 
 
 def new_playback(graph: Graph) -> Playback:
-    resources = graph.machines + len(graph.jobs)
+    """Room to play any schedule of this graph."""
     return Playback(
-        np.zeros(graph.size, _PLAYED),
-        np.empty(resources, np.int64),
+        np.zeros(graph.size, PLAYED),
+        np.empty((graph.size, graph.holds.shape[1]), np.int64),
         np.empty(graph.machines, np.int64),
+        timing.new_timeline(graph),
     )
 
 
 @kernel
-def play(graph: Graph, order: Ints, times: Floats, outages: Floats, played: Playback) -> float:
-    """The objective, in a graph without a choice of machines.
+def play(graph: Graph, sequence: Ints, times: Floats, outages: Floats, played: Playback) -> float:
+    """Fill `played` for a sequence of modes, and return the objective.
 
-    `outages[k, machine]` is a machine's k-th span. Nothing breaks after the last of them.
+    `outages` is as in `Timeline`, and may have no rows. Nothing breaks after the last of them.
     """
-    for resource in range(len(played.latest)):
-        played.latest[resource] = -1
-    for m in range(graph.machines):
-        played.passed[m] = 0
-    for i in order:
-        _place(graph, i, times, outages, played)
-    value = _mark_jobs(graph, played)
-    for place in range(len(order) - 1, -1, -1):
-        _mark_causes(graph, order[place], played.operations)
+    scratch = played.timeline
+    timeline = timing.Timeline(scratch.free, scratch.latest, scratch.cleared, outages)
+    timing.reset(timeline)
+    for number in sequence:
+        _record(graph, timeline, number, times[graph.modes[number].slot], played)
+    for r in range(graph.machines):
+        played.passed[r] = timing.repairs_over(outages, r, timeline.free[r])
+    value = _mark_jobs(graph, timeline, played.operations)
+    for place in range(len(sequence) - 1, -1, -1):
+        _mark_causes(graph, graph.modes[sequence[place]].operation, played)
     return value
 
 
 @inline
-def _place(graph: Graph, i: int, times: Floats, outages: Floats, played: Playback) -> None:
-    ops, mode = played.operations, graph.modes[i]
-    m, j = mode.machine, graph.machines + mode.job
-    op, on_machine, in_job = ops[i], played.latest[m], played.latest[j]
-    free, arrival, row = -np.inf, -np.inf, mode.initial
-    if on_machine >= 0:
-        free, row = ops[on_machine].end, graph.modes[on_machine].leaves
-    if in_job >= 0:
-        arrival = ops[in_job].cleared
-    change = graph.changeovers[row + mode.enters]
-    slack = change > 0 and free < mode.earliest
-    if change > 0:
-        free = _finish(graph, outages, played, m, max(free, mode.earliest), change)
-    ready = max(max(free, arrival), mode.release)
-    for before in graph.before[graph.before_start[i] : graph.before_start[i + 1]]:
-        ready = max(ready, ops[before].cleared)
-    op.ready, op.start, op.critical = ready, ready, 0
-    op.on_machine = on_machine if _reaches(free, ready) and not slack else -1
-    op.in_job = in_job if _reaches(arrival, ready) else -1
+def _record(
+    graph: Graph, timeline: timing.Timeline, number: int, work: float, played: Playback
+) -> None:
+    """Time the next mode of the sequence, and append it to the timeline."""
+    mode = graph.modes[number]
+    op, previous = played.operations[mode.operation], played.previous[mode.operation]
+    for column in range(len(previous)):
+        r = graph.holds[number, column]
+        before = timeline.latest[r] if r >= 0 else -1
+        previous[column] = int(graph.modes[before].operation) if before >= 0 else -1
+    set_up = timing.machine_ready(graph, timeline, number)
+    op.changeover_start = op.changeover_end = np.nan
+    if timing.changeover_time(graph, timeline.latest[mode.machine], number):
+        op.changeover_start = timing.changeover_start(graph, timeline, number)
+        op.changeover_end = set_up
+    op.ready = op.start = timing.ready_time(graph, timeline, number)
     if not mode.started:
-        op.start = _finish(graph, outages, played, m, ready, 0.0)
-    op.end = _finish(graph, outages, played, m, op.start, times[mode.slot])
-    op.cleared, played.latest[m], played.latest[j] = op.end + mode.lag, i, i
+        op.start = timing.work_end(graph, number, op.ready, 0.0, timeline.outages)
+    op.end = timing.work_end(graph, number, op.start, work, timeline.outages)
+    op.cleared, op.critical = op.end + mode.lag, 0
+    # A changeover that could not have begun sooner anyway did not wait for the machine.
+    machine_had_slack = mode.enters and timeline.free[mode.machine] < mode.earliest
+    waited_for_machine = _reaches(set_up, op.ready) and not machine_had_slack
+    op.on_machine = previous[MACHINE] if waited_for_machine else -1
+    op.in_job = previous[JOB] if _reaches(timeline.free[graph.holds[number, JOB]], op.ready) else -1
+    timing.append(graph, timeline, number, op.end)
 
 
 @inline
-def _mark_causes(graph: Graph, i: int, ops: Records) -> None:
+def _mark_jobs(graph: Graph, timeline: timing.Timeline, ops: Records) -> float:
+    """Mark the last operation of each job that sets its group's value, and add up the groups."""
+    completions, lasts = timeline.free[graph.machines :], timeline.latest[graph.machines :]
+    value, j = 0.0, 0
+    for g in range(len(graph.groups)):
+        first, worst = j, graph.groups[g].floor
+        while j < len(graph.jobs) and graph.jobs[j].group <= g:
+            worst = max(worst, completions[j] + graph.jobs[j].offset)
+            j += 1
+        value += graph.groups[g].weight * worst
+        for k in range(first, j):
+            job = graph.jobs[k]
+            if job.group == g and lasts[k] >= 0 and _reaches(completions[k], worst - job.offset):
+                ops[graph.modes[lasts[k]].operation].critical = 1
+    return value
+
+
+@inline
+def _mark_causes(graph: Graph, i: int, played: Playback) -> None:
+    """If operation i is critical, so is everything that it waited for last."""
+    ops = played.operations
     op = ops[i]
     if not op.critical:
         return
@@ -96,6 +135,9 @@ def _mark_causes(graph: Graph, i: int, ops: Records) -> None:
         ops[op.on_machine].critical = 1
     if op.in_job >= 0:
         ops[op.in_job].critical = 1
+    for before in played.previous[i, FIRST_RESOURCE:]:
+        if before >= 0 and _reaches(ops[before].end, op.ready):
+            ops[before].critical = 1
     for before in graph.before[graph.before_start[i] : graph.before_start[i + 1]]:
         if _reaches(ops[before].cleared, op.ready):
             ops[before].critical = 1
@@ -103,39 +145,5 @@ def _mark_causes(graph: Graph, i: int, ops: Records) -> None:
 
 @inline
 def _reaches(time: float, latest: float) -> bool:
+    """Whether a time is as late as another, up to rounding."""
     return time >= latest - EPS * abs(latest)
-
-
-@inline
-def _finish(
-    graph: Graph, outages: Floats, played: Playback, m: int, begin: float, work: float
-) -> float:
-    """`finish`, around the outages. The times asked about a machine never go back."""
-    while True:
-        end, k = finish(graph.hours, m, begin, work), played.passed[m]
-        if k == len(outages):
-            return end
-        down, up = outages[k, m, 0], outages[k, m, 1]
-        # Work may end as the machine stops, but nothing starts then.
-        if end < down or (work > 0 and begin < down and _reaches(down, end)):
-            return end
-        if begin < down:
-            work = max(0.0, work - worked(graph.hours, m, begin, down))
-        begin, played.passed[m] = max(begin, up), k + 1
-
-
-@inline
-def _mark_jobs(graph: Graph, played: Playback) -> float:
-    """Mark the last operation of each job that sets its group's value, and add up the groups."""
-    ops, lasts, value, j = played.operations, played.latest[graph.machines :], 0.0, 0
-    for g in range(len(graph.groups)):
-        first, worst = j, graph.groups[g].floor
-        while j < len(graph.jobs) and graph.jobs[j].group <= g:
-            worst = max(worst, ops[lasts[j]].cleared + graph.jobs[j].offset)
-            j += 1
-        value += graph.groups[g].weight * worst
-        for k in range(first, j):
-            job, last = graph.jobs[k], ops[lasts[k]]
-            if job.group == g and _reaches(last.cleared, worst - job.offset):
-                last.critical = 1
-    return value

@@ -1,19 +1,25 @@
-"""What must hold among a shop's operations, jobs and precedences."""
+"""The checks that a new shop must pass: its steps, jobs, precedences and resources must agree."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from planner.model.errors import ShopError, StepsError
+from planner.model.jobs import Operation
+from planner.model.staffing import check_roles
 
 _Shop = Any  # a `planner.model.shop.Shop`, which calls these while it is being made
 
 
 def check_structure(shop: _Shop) -> None:
+    """Raise `ShopError` for a shop that contradicts itself."""
     _check_positions(shop)
     if shop.precedences:
         _check_precedences(shop)
     if shop.job_list:
         _check_jobs(shop)
+    if shop.staffing or any(machine.skills for machine in shop.machine_list):
+        check_roles(shop.machine_named.values(), shop.resource_list)
+        len(shop.modes)  # Listing the modes refuses any need that cannot be met.
     if shop.finished or shop.running:
         _check_progress(shop)
 
@@ -54,7 +60,7 @@ def _check_progress(shop: _Shop) -> None:
     begun = {op.id: op for op in shop.operations if op.elapsed is not None}
     holders: dict[str, str] = {}
     for op in begun.values():
-        for resource in f"on the machine {op.machine}", f"in the job {op.job}":
+        for resource in _held_by(shop, op):
             if (other := holders.setdefault(resource, op.id)) != op.id:
                 raise StepsError(f"{op.id} and {other} cannot both be running {resource}", op.id)
     begun |= {op.id: op for op in shop.finished}
@@ -62,11 +68,24 @@ def _check_progress(shop: _Shop) -> None:
         state = "running" if op.ended is None else "done"
         if shop.job_named[op.job].release > 0:
             raise StepsError(f"{op.id} is {state}, but its job is released after time 0", op.id)
+        if op.release > 0:
+            raise StepsError(f"{op.id} is {state}, but it is released after time 0", op.id)
         before = [first for first, second in shop.precedences if second == op.id]
         before += [f"{op.job}.{op.position - 1}"] if shop.kind != "open" else []
         if late := next(filter(shop.index.__contains__, before), None):
             cause = f"{op.id} is {state}, but {late}, which it waits for, is not done"
             raise StepsError(cause, op.id)
+
+
+def _held_by(shop: _Shop, op: Operation) -> list[str]:
+    """What a running operation has to itself, in words that can follow "running"."""
+    held = [f"in the job {op.job}"]
+    if not shop.machine_named[op.machine].unlimited:
+        held.insert(0, f"on the machine {op.machine}")
+    if shop.resource_list:
+        crew = shop.modes.resources[shop.modes.first[shop.index[op.id]]]
+        held += [f"with {shop.all_resources[r]}" for r in crew]
+    return held
 
 
 def _check_precedences(shop: _Shop) -> None:
@@ -89,6 +108,7 @@ def _check_precedences(shop: _Shop) -> None:
 
 
 def spell_circuit(ids: Sequence[str], circuit: list[int]) -> str:
+    """A circuit of operations for a message, as `A.1 -> B.2 -> A.1`. A long one is shortened."""
     names = [ids[i] for i in circuit + circuit[:1]]
     if len(names) > 20:
         names[10:-5] = [f"({len(names) - 15} more)"]

@@ -21,7 +21,11 @@ def digest(
     parts: Iterable[Any],
     week: float | None,
 ) -> str:
-    """`parts` are the dataclasses of the shop, of which those with more to say are spelt out."""
+    """The digest of a shop, as 32 hexadecimal digits.
+
+    `parts` are its operations, jobs, machines and resources. Each counts only if one of its
+    optional fields is set.
+    """
     times = sorted(
         (op.id, op.machine, *map(_spelt, (op.lower, op.nominal, op.upper))) for op in operations
     )
@@ -32,15 +36,19 @@ def digest(
 
 
 def _stated(part: Any) -> dict[str, bool]:
-    """The fields that are required or differ from their defaults, and which of them do the last."""
+    """The fields of a dataclass that count, each with whether it is an optional one.
+
+    A field counts if it is required or differs from its default, unless it is only text for people.
+    """
     return {
         field.name: field.default is not MISSING
         for field in fields(part)
-        if getattr(part, field.name) != field.default
+        if field.compare and getattr(part, field.name) != field.default
     }
 
 
 def _spelt(value: Any) -> str:
+    """A value as text. Numbers keep 12 digits, so that rounding in a reader changes nothing."""
     if is_dataclass(value):
         return ",".join(f"{name}={_spelt(getattr(value, name))}" for name in _stated(value))
     if isinstance(value, tuple):

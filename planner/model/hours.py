@@ -1,25 +1,37 @@
-"""When the machines are closed, as one table. `planner.kernels.clock` answers questions of it."""
+"""When work cannot go on, as one table of calendars. `planner.kernels.clock` reads the table.
+
+A calendar is a list of closed spans. Each machine and each resource has one of its own. An
+operation that holds several of them works only while all are open, so it uses a further calendar
+that is closed whenever any of theirs is. `Modes.calendars` says what each calendar combines.
+
+Shifts repeat for ever, so they are spelt out only until a few weeks after the last irregular span,
+such as a holiday or overtime. The clock moves any later time back by whole weeks.
+"""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from planner.model.errors import ShopError
-from planner.model.machines import Machine, Span
+from planner.model.machines import Machine
+from planner.model.shifts import between_shifts, time_open_together
 from planner.model.shop import Shop
+from planner.model.spans import Span, difference, union
 from planner.numeric import Floats
-
-_MOST_WEEKS = 5000  # of shifts that are spelt out before they only repeat: about a century
 
 
 class Hours(NamedTuple):
-    """`closed[machine]` lists (from, to) spans in order, and then spans at infinity. It has no
-    rows in a shop that never closes.
+    """The shop's calendars, for the kernels.
 
-    From the time `cycle[machine, 0]` on, the spans repeat every `week`, which holds
-    `cycle[machine, 1]` of working time. Nothing counts as closed before `origin`.
+    Attributes:
+        closed: `closed[calendar]` lists (from, to) spans in order, padded with spans at infinity.
+            The array has no rows in a shop that never closes.
+        cycle: From the time `cycle[calendar, 0]` on, the spans repeat every week, and each week
+            holds `cycle[calendar, 1]` of working time. Both are infinite without shifts.
+        week: The length of a week.
+        origin: Nothing counts as closed before this time. A controller sets it to the present,
+            because it has already taken past pauses out of what is running.
     """
 
     closed: Floats
@@ -29,17 +41,18 @@ class Hours(NamedTuple):
 
 
 def hours_of(shop: Shop, outages: Mapping[int, Sequence[Span]] | None = None) -> Hours:
-    """The shop's closed time, with these further spans for some machines (by index)."""
-    week = shop.calendar.week if shop.calendar else math.inf
-    tables, cycle = [], np.full((len(shop.machines), 2), math.inf)
-    for m, machine in enumerate(shop.machine_named.values()):
-        spans = [*machine.closed, *(outages or {}).get(m, ())]
-        if machine.shifts:
-            steady = max([0.0, *(end for _, end in spans)])
-            spans += _between_shifts(machine, week, steady / week + 3)
-            off = _merged(_between_shifts(machine, week, 1))
-            cycle[m] = steady, week - sum(min(end, week) - min(begin, week) for begin, end in off)
-        tables.append(_merged(spans))
+    """The shop's calendars.
+
+    `outages` adds closed spans to machines, and to those resources that can break, by their index
+    in `shop.all_resources`.
+    """
+    week, resources, outages = shop.week, list(shop.all_resource_named.values()), outages or {}
+    made: dict[tuple[int, ...], tuple[list[Span], Span]] = {}
+    for members in dict.fromkeys(shop.modes.calendars):
+        lost = [span for r in members for span in outages.get(r, ())]
+        made[members] = _calendar([resources[r] for r in members], lost, week)
+    tables = [made[members][0] for members in shop.modes.calendars]
+    cycle = np.array([made[members][1] for members in shop.modes.calendars])
     longest = max(map(len, tables))
     closed = np.full((len(tables) if longest else 0, longest + 1, 2), math.inf)
     for row, table in zip(closed, tables, strict=False):
@@ -47,25 +60,16 @@ def hours_of(shop: Shop, outages: Mapping[int, Sequence[Span]] | None = None) ->
     return Hours(closed, cycle, week, 0.0)
 
 
-def _between_shifts(machine: Machine, week: float, weeks: float) -> list[Span]:
-    if weeks > _MOST_WEEKS:
-        raise ShopError(f"{machine.name}: it works shifts, and is closed over a century from now")
-    shifts = [(begin % week, begin % week + end - begin) for begin, end in machine.shifts or ()]
-    # A gap narrower than this is the rounding of two shifts that touch.
-    touch, starts = week * 1e-12, week * np.arange(-1, math.ceil(weeks) + 2)
-    working = _merged(
-        ((start + a, start + b) for start in starts.tolist() for a, b in shifts), touch
-    )
-    edges = [0.0, *(time for span in working for time in span)]
-    return list(zip(edges[::2], edges[1::2], strict=False))
-
-
-def _merged(spans: Iterable[Span], touch: float = 0.0) -> list[Span]:
-    """The same time from 0 on, as spans in order that do not touch."""
-    merged: list[Span] = []
-    for begin, end in sorted((max(begin, 0.0), end) for begin, end in spans):
-        if merged and begin <= merged[-1][1] + touch:
-            merged[-1] = merged[-1][0], max(merged[-1][1], end)
-        elif begin < end:
-            merged.append((begin, end))
-    return merged
+def _calendar(
+    resources: Sequence[Machine], outages: list[Span], week: float
+) -> tuple[list[Span], Span]:
+    """The spans from time 0 on in which any of the resources is closed, and the row of `cycle`."""
+    spans = [*outages, *(span for each in resources for span in each.closed)]
+    cycle = math.inf, math.inf
+    if on_shifts := [each for each in resources if each.shifts]:
+        overtime = [span for each in on_shifts for span in each.open]
+        regular_from = max([0.0, *(end for _, end in spans + overtime)])
+        for each in on_shifts:
+            spans += difference(between_shifts(each, week, regular_from / week + 3), each.open)
+        cycle = regular_from, time_open_together(on_shifts, week)
+    return union((max(begin, 0.0), end) for begin, end in spans), cycle

@@ -1,8 +1,13 @@
-"""A schedule: an order on every machine (and within every job of an open shop), with no times."""
+"""A schedule: an order on every machine and resource, and within every job of an open shop.
+
+A schedule has no times. Once the processing times are known, everything starts as early as those
+orders allow: see `planner.kernels.timing`.
+"""
 
 from __future__ import annotations
 
 import heapq
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,11 +23,16 @@ from planner.numeric import Ints
 
 @dataclass(frozen=True)
 class Schedule:
-    """An acyclic orientation (G_s) of the shop's edges, as one topological order of operations.
+    """Who does each operation, and in which order. Sotskova 2001 calls it the digraph G_s.
 
-    Where there is a choice of machines, `modes` has each operation's. The constructors pick the
-    lexicographically first order, and use identical machines in turn, so that equal schedules
-    compare equal.
+    Many lists of operations describe the same schedule. The constructors choose the
+    lexicographically first, and hand out identical machines and resources in turn, so that equal
+    schedules compare equal.
+
+    Attributes:
+        order: The indices of all operations, each after everything that it waits for.
+        modes: For each operation, its index in `shop.modes`. It is empty in a shop that has no
+            choice of machines or resources.
     """
 
     order: tuple[int, ...]
@@ -46,25 +56,32 @@ class Schedule:
 
     @classmethod
     def from_sequence(cls, shop: Shop, sequence: Iterable[int], *, rename: bool = True) -> Schedule:
-        """The schedule with these modes, in which those that share a machine or a job run in this
-        sequence. Without a choice of machines, a mode's number is its operation's. Identical
-        machines are `rename`d unless something, such as a breakdown, tells them apart.
+        """The schedule in which operations that share anything run in the order of `sequence`.
+
+        `sequence` lists one mode of each operation. In a shop without a choice, a mode's number is
+        that of its operation. Identical machines and resources are renamed into a standard order,
+        unless `rename` is false because something, such as a breakdown, tells them apart.
         """
         listed = order = list(map(int, sequence))
         modes: tuple[int, ...] = ()
         if shop.flexible and all(0 <= mode < len(shop.modes) for mode in listed):
             order = shop.modes.operation[listed].tolist()
-            modes = _in_turn(shop, sorted(listed)) if rename else tuple(sorted(listed))
+            modes = tuple(sorted(listed))
         if sorted(order) != list(range(len(shop))):
             raise ShopError("a sequence must list every operation exactly once")
-        machine_of = shop.modes.machine[list(modes)] if modes else shop.machine_of
-        arcs = []
-        for resource_of in (machine_of, shop.job_of)[: 2 if shop.kind == "open" else 1]:
-            resource, last = resource_of.tolist(), dict[int, int]()
+        if modes and rename:
+            modes = _with_pools_in_turn(shop, modes)
+        queue_of = shop.modes.queue[list(modes)] if modes else shop.modes.queue
+        arcs = _neighbours(order, queue_of.tolist())
+        if shop.kind == "open":
+            arcs += _neighbours(order, shop.job_of.tolist())
+        if shop.has_resources:
+            last: dict[int, int] = {}
             for i in order:
-                if resource[i] in last:
-                    arcs.append((last[resource[i]], i))
-                last[resource[i]] = i
+                for r in shop.modes.resources[modes[i] if modes else i]:
+                    if r in last:
+                        arcs.append((last[r], i))
+                    last[r] = i
         return cls(_sort(shop, arcs), modes)
 
     @classmethod
@@ -74,28 +91,46 @@ class Schedule:
         orders: Mapping[str, Sequence[str]],
         job_orders: Mapping[str, Sequence[str]] | None = None,
     ) -> Schedule:
-        """The schedule with these operation ids per machine and, in an open shop, per job."""
+        """The schedule with these operation ids on each machine and resource.
+
+        An open shop also needs `job_orders`, the ids of each job in order. Raises `ShopError` if
+        an order is incomplete, or the orders contradict each other.
+        """
         modes = _assign(shop, orders) if shop.flexible else ()
-        machine_of = shop.modes.machine[list(modes)] if modes else shop.machine_of
-        arcs = _chains(shop, "machine", shop.machines, machine_of, orders)
+        expected = cls(tuple(range(len(shop))), modes)
+        arcs = _arcs_of_orders(shop, "machine", expected.orders(shop), orders)
         if job_orders or shop.kind == "open":
-            arcs += _chains(shop, "job", shop.jobs, shop.job_of, job_orders or {})
+            arcs += _arcs_of_orders(shop, "job", expected.job_orders(shop), job_orders or {})
         return cls(_sort(shop, arcs), modes)
 
     def machine_of(self, shop: Shop) -> Ints:
         """For each operation, the index of its machine."""
-        return shop.modes.machine[list(self.modes)] if self.modes else shop.machine_of
+        return shop.modes.machine[list(self.modes)] if self.modes else shop.modes.machine
+
+    def resources_of(self, shop: Shop) -> tuple[tuple[int, ...], ...]:
+        """For each operation, the indices in `shop.all_resources` of its people and tools."""
+        crews = shop.modes.resources
+        return tuple(crews[mode] for mode in self.modes) if self.modes else crews
 
     def slot_of(self, shop: Shop) -> Ints:
         """For each operation, the index of its time in `shop.times`."""
         return shop.modes.slot[list(self.modes)] if self.modes else shop.modes.slot
 
     def orders(self, shop: Shop) -> dict[str, list[str]]:
-        """The operation ids on each machine, first to last."""
-        orders: dict[str, list[str]] = {machine: [] for machine in shop.machines}
+        """The operation ids of each machine and each resource, first to last.
+
+        Operations on an unlimited machine do not wait for each other, so their order means nothing.
+        """
+        names, ids = shop.all_resources, shop.ids
+        orders: dict[str, list[str]] = {name: [] for name in names}
         machine_of = self.machine_of(shop).tolist()
         for i in self.order:
-            orders[shop.machines[machine_of[i]]].append(shop.ids[i])
+            orders[names[machine_of[i]]].append(ids[i])
+        if shop.has_resources:
+            crews = self.resources_of(shop)
+            for i in self.order:
+                for r in crews[i]:
+                    orders[names[r]].append(ids[i])
         return orders
 
     def job_orders(self, shop: Shop) -> dict[str, list[str]]:
@@ -105,65 +140,121 @@ class Schedule:
             orders[shop.operations[i].job].append(shop.ids[i])
         return orders
 
+    def resources(self, shop: Shop) -> dict[str, list[str]]:
+        """The names of the people and tools of each operation that holds any, by its id."""
+        crews = zip(shop.ids, self.resources_of(shop), strict=True)
+        return {id_: [shop.all_resources[r] for r in crew] for id_, crew in crews if crew}
 
-def _in_turn(shop: Shop, modes: list[int]) -> tuple[int, ...]:
-    """The modes with identical machines renamed, so that operations reach them in their order."""
-    table = graph_of(shop).modes
-    pooled = table[table["pool"] > 0]
-    if not len(pooled):
-        return tuple(modes)
-    pool_of = dict(sorted(zip(pooled["machine"].tolist(), pooled["pool"].tolist(), strict=True)))
-    unused, renamed = list(pool_of), dict[int, int]()
-    machines = table["machine"][modes].tolist()
-    for m in machines:
-        if m in pool_of and m not in renamed:
-            renamed[m] = next(twin for twin in unused if pool_of[twin] == pool_of[m])
-            unused.remove(renamed[m])
-    return tuple(on[renamed.get(m, m)] for on, m in zip(shop.modes.on, machines, strict=False))
+
+def _neighbours(order: list[int], owner: list[int]) -> list[tuple[int, int]]:
+    """An arc to each operation from the last one before it that has the same owner."""
+    arcs = []
+    last: dict[int, int] = {}
+    for i in order:
+        if owner[i] in last:
+            arcs.append((last[owner[i]], i))
+        last[owner[i]] = i
+    return arcs
+
+
+def _with_pools_in_turn(shop: Shop, modes: tuple[int, ...]) -> tuple[int, ...]:
+    """The modes, with machines and resources that can be exchanged renamed in a standard way.
+
+    Within a pool, the lowest number goes to the member whose list of operations is
+    lexicographically first. Two schedules that only swap members thus get the same modes.
+    """
+    pools = graph_of(shop).pools.tolist()
+    if not any(pools):
+        return modes
+    machines = shop.modes.machine[list(modes)].tolist()
+    crews = [shop.modes.resources[mode] for mode in modes]
+    users: dict[int, list[int]] = defaultdict(list)
+    for i, machine in enumerate(machines):
+        for r in (machine, *crews[i]):
+            if pools[r]:
+                users[r].append(i)
+    unused: dict[int, list[int]] = defaultdict(list)
+    for r in reversed(range(len(pools))):
+        unused[pools[r]].append(r)
+    renamed = {r: unused[pools[r]].pop() for r in sorted(users, key=users.__getitem__)}
+    found = []
+    for i, machine in enumerate(machines):
+        crew = [renamed.get(r, r) for r in crews[i]]
+        mode = shop.modes.find(i, renamed.get(machine, machine), crew)
+        assert mode is not None, "the members of a pool can do the same work"
+        found.append(mode)
+    return tuple(found)
 
 
 def _assign(shop: Shop, orders: Mapping[str, Sequence[str]]) -> tuple[int, ...]:
-    """Each operation's mode, by the machine whose order lists it."""
-    listed: dict[str, str] = {}
+    """Each operation's mode, by the machine and the resources whose orders list it."""
+    number = {name: r for r, name in enumerate(shop.all_resources)}
+    machine_of: dict[str, str] = {}
+    crew_of: dict[str, set[int]] = defaultdict(set)
     for name, order in orders.items():
         for id_ in order:
-            if listed.setdefault(id_, name) != name:
-                raise ShopError(f"{id_} is in the orders of both {listed[id_]} and {name}")
-    modes, number = [], {name: m for m, name in enumerate(shop.machines)}
-    for op, on in zip(shop.operations, shop.modes.on, strict=True):
-        if len(on) > 1 and op.id not in listed:
-            raise ShopError(f"{op.id} has a choice of machines, and is in the order of none")
-        modes.append(on.get(number.get(listed.get(op.id, ""), -1), min(on.values())))
+            if number.get(name, -1) >= len(shop.machines):
+                crew_of[id_].add(number[name])
+            elif machine_of.setdefault(id_, name) != name:
+                raise ShopError(f"{id_} is in the orders of both {machine_of[id_]} and {name}")
+    modes = []
+    for i, (id_, on) in enumerate(zip(shop.ids, shop.modes.on, strict=True)):
+        if len(on) > 1 and id_ not in machine_of:
+            raise ShopError(f"{id_} has a choice of machines, and is in the order of none")
+        # A machine that cannot do the operation is reported later, when its order is checked.
+        machine = number.get(machine_of.get(id_, ""), -1)
+        machine = machine if machine in on else next(iter(on))
+        own = [mode for mode in shop.modes.of(i) if shop.modes.machine[mode] == machine]
+        mode = own[0] if len(own) == 1 else shop.modes.find(i, machine, crew_of[id_])
+        if mode is None:
+            names = shop.all_resources
+            listed = " and ".join(names[r] for r in sorted(crew_of[id_])) or "no resource"
+            example = " and ".join(names[r] for r in shop.modes.resources[own[0]])
+            raise ShopError(
+                f"{id_} is in the orders of {listed}, which does not meet its needs on "
+                f"{names[machine]}; {example or 'none'} would"
+            )
+        modes.append(mode)
     return tuple(modes)
 
 
-def _chains(
-    shop: Shop, what: str, names: Sequence[str], owner: Ints, orders: Mapping[str, Sequence[str]]
+def _arcs_of_orders(
+    shop: Shop, what: str, expected: Mapping[str, list[str]], orders: Mapping[str, Sequence[str]]
 ) -> list[tuple[int, int]]:
-    """The arcs between neighbours, once each machine's (or job's) order is found complete."""
-    expected: dict[str, set[str]] = {name: set() for name in names}
-    for id_, number in zip(shop.ids, owner.tolist(), strict=True):
-        expected[names[number]].add(id_)
+    """The arcs between neighbours in the `orders` of machines and resources, or of jobs.
+
+    Each order must list exactly the ids that are `expected` under its name.
+    """
+    of_machines = what == "machine"
+    unlimited = {m.name for m in shop.machine_list if m.unlimited and of_machines}
+
+    def owner(name: str) -> str:
+        return f"the {'resource' if of_machines and name in shop.resources else what} {name}"
+
+    arcs = []
     for name, order in orders.items():
         if name not in expected:
             raise ShopError(f"the shop has no {what} {name!r}")
-        seen = set[str]()
+        allowed, seen = set(expected[name]), set[str]()
         for id_ in order:
-            if id_ not in expected[name]:
-                raise ShopError(f"{id_!r} is not an operation of the {what} {name}")
+            if id_ not in allowed:
+                raise ShopError(f"{id_!r} is not an operation of {owner(name)}")
             if id_ in seen:
-                raise ShopError(f"the order of the {what} {name} lists {id_} twice")
-            if seen and shop.index[id_] in shop.running:
+                raise ShopError(f"the order of {owner(name)} lists {id_} twice")
+            if seen and name not in unlimited and shop.index[id_] in shop.running:
                 raise ShopError(f"{id_} is running, so it comes first in the order of {name}")
             seen.add(id_)
+        if name not in unlimited:
+            arcs += [(shop.index[a], shop.index[b]) for a, b in pairwise(order)]
     for name, ids in expected.items():
-        missing = ids.difference(orders.get(name, ()))
-        if missing and len(ids) > 1:
-            raise ShopError(f"the order of the {what} {name} lacks {', '.join(sorted(missing))}")
-    return [(shop.index[a], shop.index[b]) for order in orders.values() for a, b in pairwise(order)]
+        missing = set(ids).difference(orders.get(name, ()))
+        if missing and len(ids) > 1 and name not in unlimited:
+            raise ShopError(f"the order of {owner(name)} lacks {', '.join(sorted(missing))}")
+    return arcs
 
 
 def _sort(shop: Shop, chosen: list[tuple[int, int]]) -> tuple[int, ...]:
+    """The lexicographically first order that keeps to the shop's arcs and the `chosen` ones."""
     successors, waiting = list(shop.successors), list(map(len, shop.predecessors))
     for before, after in chosen:
         successors[before] += (after,)
