@@ -1,4 +1,8 @@
-"""The longest paths over the arcs chosen so far: a lower bound for all schedules below a node."""
+"""The longest paths at a node of the branching search.
+
+They run over the arcs chosen so far, and give each operation the least time among the modes that it
+has left. So their value is a lower bound for all the schedules below the node.
+"""
 
 from typing import NamedTuple
 
@@ -7,66 +11,108 @@ import numpy as np
 from planner.kernels.branching.tree import Tree
 from planner.kernels.clock import finish
 from planner.kernels.jit import inline, inner
+from planner.model.edges import Edges
 from planner.model.graph import Graph
 from planner.numeric import Floats, Ints, Records
 
-# An operation has the least `time` and `release` of its modes that are alive. Its `mode`, or its
-# `slot`, is -1 while those differ in that. It starts `delay` after the end of `cause`.
-# `latest` is its end at the upper times of a box.
 _OPERATION = np.dtype(
-    [(name, "i8") for name in ("mode", "slot", "group", "waiting", "cause")]
-    + [(name, "f8") for name in ("time", "release", "leg", "start", "end", "latest", "delay")]
+    [
+        ("choices", "i8"),  # how many of its modes are alive
+        ("mode", "i8"),  # the one mode left, or -1 while there are several
+        ("slot", "i8"),  # the index of its time, or -1 while its modes differ in that
+        ("started", "i8"),  # 1 if it is running at time 0
+        ("group", "i8"),  # the group of its job in the objective, or -1
+        ("waiting", "i8"),  # while sorting: the arcs into it from operations not yet placed
+        ("cause", "i8"),  # the operation that decides its start, or -1 if its release does
+        ("delay", "f8"),  # how long after the end of `cause` it starts; or else its release
+        ("time", "f8"),  # the least time among its modes
+        ("release", "f8"),  # the least release among its modes
+        ("offset", "f8"),  # what its group adds to its end: its lag, less any due date
+        ("start", "f8"),
+        ("end", "f8"),
+        ("latest", "f8"),  # its end at the upper times of the box
+    ]
 )
+_CLAIM = np.dtype(
+    [
+        ("takers", "i8"),  # how many of the modes that are alive take the claim up
+        ("time", "f8"),  # the least time among those
+        ("cost", "f8"),  # the least that taking it up adds to the objective
+    ]
+)
+# Of the operations that are sure to hold a machine or resource: the earliest start, the sum of the
+# times, and the least time from an end to the end of the schedule.
+_LOAD = np.dtype([("head", "f8"), ("work", "f8"), ("tail", "f8")])
 
 
 class Node(NamedTuple):
-    """`worst` is each group's value, and `last` the operation that decides it. `leg` is what a
-    group adds to an operation's end. `tail[i, group]` is the longest path from i's start to that.
+    """What is known of the present node. It is worked out anew after every choice.
 
-    `cost` is for each mode, and `loads` has each machine's least head, its work and its least tail.
+    Attributes:
+        times: The times at which the bound is taken: the known ones, or a box's lower ones.
+        operations: An `_OPERATION` record for each operation.
+        claims: A `_CLAIM` record for each of `Edges.claims`.
+        order: The operations in a topological order.
+        worst: The value of each group of the objective.
+        last: The operation that decides each group's value, or -1 if the group's floor does.
+        tail: `tail[i, g]` is the longest path from the start of operation i to group g's value.
+        cost: For each mode, the least that taking it adds to the objective.
+        loads: A `_LOAD` record for each machine and resource.
     """
 
     times: Floats
     operations: Records
+    claims: Records
     order: Ints
     worst: Floats
     last: Ints
     tail: Floats
     cost: Floats
-    loads: Floats
+    loads: Records
 
 
-def new_node(graph: Graph, times: Floats) -> Node:
+def new_node(graph: Graph, edges: Edges, times: Floats) -> Node:
+    """The arrays for a search at these times."""
     own, groups = graph.modes[graph.first[:-1]], len(graph.groups)
     operations, jobs = np.zeros(graph.size, _OPERATION), graph.jobs[own["job"]]
-    operations["group"], operations["leg"] = jobs["group"], own["lag"] + jobs["offset"]
+    operations["group"], operations["offset"] = jobs["group"], own["lag"] + jobs["offset"]
+    operations["started"] = own["started"]
     return Node(
         times,
         operations,
+        np.zeros(len(edges.claims.operation), _CLAIM),
         np.zeros(graph.size, np.int64),
         np.zeros(groups),
         np.zeros(groups, np.int64),
         np.zeros((graph.size, groups)),
         np.zeros(len(graph.modes)),
-        np.zeros((graph.machines, 3)),
+        np.zeros(graph.machines, _LOAD),
     )
 
 
 @inner
 def settle_modes(tree: Tree, node: Node) -> bool:
-    """Sum up each operation's modes that are alive. False if one has none."""
-    graph = tree.graph
+    """Sum up each operation's modes that are alive. Returns False if an operation has none."""
+    graph, of_mode = tree.graph, tree.edges.claims.of_mode
+    for claim in node.claims:
+        claim.takers, claim.time, claim.cost = 0, np.inf, 0.0
     for i in range(len(node.order)):
         operation, count = node.operations[i], 0
         operation.time = operation.release = np.inf
         for mode in range(graph.first[i], graph.first[i + 1]):
-            if tree.alive[mode]:
-                slot = int(graph.modes[mode].slot)
-                operation.time = min(operation.time, node.times[slot])
-                operation.release = min(operation.release, tree.edges.release[mode])
-                operation.slot = slot if not count or operation.slot == slot else -1
-                operation.mode = -1 if count else mode
-                count += 1
+            if not tree.alive[mode]:
+                continue
+            slot = int(graph.modes[mode].slot)
+            operation.time = min(operation.time, node.times[slot])
+            operation.release = min(operation.release, tree.edges.release[mode])
+            operation.slot = slot if not count or operation.slot == slot else -1
+            operation.mode = -1 if count else mode
+            count += 1
+            for column in range(of_mode.shape[1]):
+                if of_mode[mode, column] >= 0:
+                    claim = node.claims[of_mode[mode, column]]
+                    claim.takers, claim.time = claim.takers + 1, min(claim.time, node.times[slot])
+        operation.choices = count
         if not count:
             return False
     return True
@@ -74,7 +120,7 @@ def settle_modes(tree: Tree, node: Node) -> bool:
 
 @inner
 def sort_operations(tree: Tree, node: Node) -> bool:
-    """Write a topological order of the arcs so far. False if they form a circuit."""
+    """Write a topological order of the arcs so far. Returns False if they form a circuit."""
     order, operations, count = node.order, node.operations, 0
     for i in range(len(order)):
         operations[i].waiting = tree.entering[i]
@@ -95,7 +141,10 @@ def sort_operations(tree: Tree, node: Node) -> bool:
 
 @inner
 def time_node(tree: Tree, node: Node, times: Floats) -> float:
-    """The value of the sorted arcs. An operation whose slot is open takes its own `time`."""
+    """Start every sorted operation as early as its arcs allow, and return the objective.
+
+    An operation whose modes still differ in their slot takes its least `time`.
+    """
     graph, operations = tree.graph, node.operations
     for g in range(len(node.worst)):
         node.worst[g], node.last[g] = graph.groups[g].floor, -1
@@ -107,10 +156,10 @@ def time_node(tree: Tree, node: Node, times: Floats) -> float:
         time = times[operation.slot] if operation.slot >= 0 else operation.time
         end = operation.start + time
         if len(graph.hours.closed) and operation.mode >= 0:
-            end = finish(graph.hours, graph.modes[operation.mode].machine, operation.start, time)
+            end = finish(graph.hours, graph.modes[operation.mode].calendar, operation.start, time)
         operation.end, g = end, operation.group
-        if g >= 0 and end + operation.leg >= node.worst[g]:
-            node.worst[g], node.last[g] = end + operation.leg, i
+        if g >= 0 and end + operation.offset >= node.worst[g]:
+            node.worst[g], node.last[g] = end + operation.offset, i
         for literal in tree.leaving[i, : tree.degree[i]]:
             after, delay = operations[tree.edges.ends[literal ^ 1]], tree.edges.delay[literal]
             if end + delay >= after.start:
@@ -123,6 +172,7 @@ def time_node(tree: Tree, node: Node, times: Floats) -> float:
 
 @inner
 def find_tails(tree: Tree, node: Node) -> None:
+    """Fill `node.tail`, working backwards through the sorted operations."""
     tail, groups = node.tail, len(node.worst)
     for place in range(len(node.order) - 1, -1, -1):
         i = node.order[place]
@@ -130,7 +180,7 @@ def find_tails(tree: Tree, node: Node) -> None:
         for g in range(groups):
             tail[i, g] = -np.inf
         if operation.group >= 0:
-            tail[i, operation.group] = operation.leg
+            tail[i, operation.group] = operation.offset
         for literal in tree.leaving[i, : tree.degree[i]]:
             j, delay = tree.edges.ends[literal ^ 1], tree.edges.delay[literal]
             for g in range(groups):
@@ -141,7 +191,10 @@ def find_tails(tree: Tree, node: Node) -> None:
 
 @inner
 def sort_by_time(tree: Tree, node: Node) -> None:
-    """Order a timing without overlaps by start, end and lag, keeping ties topological."""
+    """Sort the operations of a leaf by start, end and lag, which orders the pairs left open.
+
+    The sort is stable, so ties stay in their topological order.
+    """
     order = node.order
     for place in range(1, len(order)):
         i = order[place]

@@ -1,4 +1,10 @@
-"""What each open choice would cost, what that forces, and which choice to branch on."""
+"""Pricing the open choices at a node of the branching search.
+
+The *cost* of a choice is the least that it would add to the node's lower bound. The *slack* is how
+far the bound is below the deadline. A choice that costs the whole slack is ruled out, which forces
+its opposite. If nothing is forced, the search branches on the choice that is dearest either way,
+because that closes both of its subtrees soonest.
+"""
 
 import numpy as np
 
@@ -6,92 +12,121 @@ from planner.kernels.branching.node import Node, find_tails
 from planner.kernels.branching.tree import Tree, drop, orient
 from planner.kernels.jit import inline, inner
 
-DEAD, LEAF, CHANGED = -1, -2, -3
+DEAD = -1
+"""No schedule below the node meets the deadline."""
+LEAF = -2
+"""Nothing is left to choose."""
+CHANGED = -3
+"""Something was forced, so the node must be timed again."""
+
 _ONE_SIDED = 0.05  # what a choice that is dear one way only counts, beside one that is dear both
 
 
 @inner
 def probe(tree: Tree, node: Node, slack: float, every_edge: bool) -> int:
-    """Rule out all that costs `slack` or more; failing that, return the literal to try first.
+    """Rule out all that costs `slack` or more. Returns the literal to try first, or an outcome.
 
-    Unless `every_edge`, a pair that cannot overlap is left open: it delays nothing.
+    Unless `every_edge`, a pair that cannot overlap is left open, since it delays nothing.
     """
-    graph, edges, operations = tree.graph, tree.edges, node.operations
-    flexible = len(graph.modes) > len(operations)
+    graph = tree.graph
+    flexible = len(graph.modes) > len(node.operations)
     find_tails(tree, node)
     tree.counts[0].work += (len(tree.decided) + len(graph.modes)) * (2 + len(node.worst) // 2)
     if flexible and not _price_modes(tree, node, slack):
         return DEAD
+    best, score = _probe_pairs(tree, node, slack, every_edge)
+    if flexible and best != DEAD:
+        return _probe_modes(tree, node, slack, best, score)
+    return best
+
+
+@inline
+def _probe_pairs(tree: Tree, node: Node, slack: float, every_edge: bool) -> tuple[int, float]:
+    """Price both orders of each open pair. Returns the best literal or an outcome, and its score.
+
+    If one of the two operations may still go elsewhere, the cheaper order is a cost of its claim.
+    """
+    edges, operations, claims = tree.edges, node.operations, node.claims
+    flexible = len(tree.graph.modes) > len(operations)
     best, best_score, changed = LEAF, -1.0, False
     for literal in range(2 * edges.fixed, len(edges.ends), 2):
         if tree.decided[literal >> 1]:
             continue
         i, j = edges.ends[literal], edges.ends[literal + 1]
-        end_i, end_j = (
-            operations[i].end + edges.delay[literal],
-            operations[j].end + edges.delay[literal + 1],
-        )
-        tentative, held = -1, -1  # a mode that this pair is only the price of; a forced literal
-        if flexible and edges.needs[literal] >= 0:
-            first, second = edges.needs[literal], edges.needs[literal + 1]
-            if (
-                not (tree.alive[first] and tree.alive[second])
-                or max(operations[i].mode, operations[j].mode) < 0
-            ):
+        end_i = operations[i].end + edges.delay[literal]
+        end_j = operations[j].end + edges.delay[literal + 1]
+        unsure, running = -1, False
+        if flexible and edges.claim[literal] >= 0:
+            first, second = edges.claim[literal], edges.claim[literal + 1]
+            if not (claims[first].takers and claims[second].takers):
                 continue
-            tentative = (
-                first if operations[i].mode < 0 else second if operations[j].mode < 0 else -1
-            )
-            held = literal if graph.modes[first].started else -1
-            if tentative >= 0:
-                extra = _extra_time(tree, node, tentative)
+            sure_i = claims[first].takers == operations[i].choices
+            sure_j = claims[second].takers == operations[j].choices
+            if not (sure_i or sure_j):
+                continue
+            running = operations[i].started > 0
+            if not (sure_i and sure_j):
+                unsure = second if sure_i else first
+                extra = claims[unsure].time - operations[j if sure_i else i].time
                 end_i, end_j = end_i + extra, end_j + extra
-        spread_i, spread_j = (
-            operations[i].latest - operations[i].end,
-            operations[j].latest - operations[j].end,
-        )
-        overlap = end_i + spread_i > operations[j].start and end_j + spread_j > operations[i].start
-        if not (every_edge or overlap or held >= 0):
+        latest_i = end_i + (operations[i].latest - operations[i].end)
+        latest_j = end_j + (operations[j].latest - operations[j].end)
+        overlap = latest_i > operations[j].start and latest_j > operations[i].start
+        if not (every_edge or overlap or running):
             continue
         forward = _cost(tree, node, j, end_i)
-        backward = np.inf if held >= 0 else _cost(tree, node, i, end_j)
+        backward = np.inf if running else _cost(tree, node, i, end_j)
         cheap, dear = min(forward, backward), max(forward, backward)
-        if tentative >= 0:
-            node.cost[tentative] = max(node.cost[tentative], cheap)
+        if unsure >= 0:
+            claims[unsure].cost = max(claims[unsure].cost, cheap)
         elif cheap >= slack:
-            return DEAD
+            return DEAD, 0.0
         elif dear >= slack:
             orient(tree, literal + (backward < forward))
             changed = True
         elif _score(cheap, dear) > best_score:
             best, best_score = literal + (backward < forward), _score(cheap, dear)
-    for i in range(len(operations) if flexible else 0):
-        if operations[i].mode >= 0:
+    return CHANGED if changed else best, best_score
+
+
+@inline
+def _probe_modes(tree: Tree, node: Node, slack: float, best: int, best_score: float) -> int:
+    """Drop the modes that are too dear. Returns `best`, unless a choice of mode scores as high."""
+    graph, of_mode = tree.graph, tree.edges.claims.of_mode
+    for i in range(len(node.operations)):
+        if node.operations[i].mode >= 0:
             continue
         cheap, dear, cheapest = np.inf, np.inf, -1
         for mode in range(graph.first[i], graph.first[i + 1]):
-            if tree.alive[mode] and node.cost[mode] >= slack:
+            if not tree.alive[mode]:
+                continue
+            cost = node.cost[mode]
+            for column in range(of_mode.shape[1]):
+                if of_mode[mode, column] >= 0:
+                    cost = max(cost, node.claims[of_mode[mode, column]].cost)
+            if cost >= slack:
                 drop(tree, mode)
-                changed = True
-            elif tree.alive[mode]:
-                cost = node.cost[mode] + _ONE_SIDED * node.times[graph.modes[mode].slot]
-                if cost < cheap:
-                    cheap, dear, cheapest = cost, cheap, mode
-                else:
-                    dear = min(dear, cost)
-        if not changed and _score(cheap, dear) >= best_score:
-            best, best_score = len(edges.ends) + 2 * cheapest, _score(cheap, dear)
-    return CHANGED if changed else best
+                best = CHANGED
+                continue
+            cost += _ONE_SIDED * node.times[graph.modes[mode].slot]
+            if cost < cheap:
+                cheap, dear, cheapest = cost, cheap, mode
+            else:
+                dear = min(dear, cost)
+        if best != CHANGED and _score(cheap, dear) >= best_score:
+            best, best_score = len(tree.edges.ends) + 2 * cheapest, _score(cheap, dear)
+    return best
 
 
 @inline
 def _score(cheap: float, dear: float) -> float:
+    """How much it pays to branch on a choice whose two ways have these costs."""
     return (cheap + _ONE_SIDED * dear) * dear
 
 
 @inline
 def _cost(tree: Tree, node: Node, i: int, start: float) -> float:
-    """What it adds to the objective, at least, if an operation cannot start before this."""
+    """What it adds to the objective, at least, if operation i cannot begin before `start`."""
     cost = 0.0
     for g in range(len(node.worst)):
         cost += tree.graph.groups[g].weight * max(0.0, start + node.tail[i, g] - node.worst[g])
@@ -99,43 +134,47 @@ def _cost(tree: Tree, node: Node, i: int, start: float) -> float:
 
 
 @inline
-def _extra_time(tree: Tree, node: Node, number: int) -> float:
-    mode = tree.graph.modes[number]
-    return node.times[mode.slot] - node.operations[mode.operation].time
-
-
-@inner
 def _price_modes(tree: Tree, node: Node, slack: float) -> bool:
-    """Each mode's cost by its own time and, for one group, by its machine's load. False if a
-    machine is overloaded already.
+    """Price each mode by its own time and, for one group, by the load on all that it holds.
+
+    Returns False if a machine or a resource is overloaded already.
     """
-    graph, loads = tree.graph, node.loads
-    for m in range(len(loads)):
-        loads[m, 0], loads[m, 1], loads[m, 2] = np.inf, 0.0, np.inf
-    for i in range(len(node.operations) if graph.single else 0):
-        operation = node.operations[i]
-        if operation.mode >= 0:
-            load = loads[graph.modes[operation.mode].machine]
-            load[0], load[1] = min(load[0], operation.start), load[1] + operation.time
-            load[2] = min(load[2], node.tail[i, 0] - operation.time)
+    graph, claims = tree.graph, tree.edges.claims
+    if graph.single:
+        _add_up_loads(tree, node)
     for number in range(len(graph.modes)):
         if not tree.alive[number]:
             continue
-        mode = graph.modes[number]
-        i, load, time = mode.operation, loads[mode.machine], node.times[mode.slot]
+        i, time = graph.modes[number].operation, node.times[graph.modes[number].slot]
         operation, cost = node.operations[i], 0.0
         if operation.mode < 0:
             start = max(operation.start, tree.edges.release[number])
-            cost = _cost(tree, node, i, start + _extra_time(tree, node, number))
-        if graph.single:
-            work = load[1] + (time if operation.mode < 0 else 0.0)
-            span = (
-                min(load[0], operation.start)
-                + work
-                + min(load[2], node.tail[i, 0] - operation.time)
-            )
-            cost = max(cost, span - node.worst[0])
+            cost = _cost(tree, node, i, start + (time - operation.time))
+        for column in range(claims.of_mode.shape[1] if graph.single else 0):
+            claim = claims.of_mode[number, column]
+            if claim < 0:
+                break
+            load = node.loads[claims.resource[claim]]
+            counted = operation.time if node.claims[claim].takers == operation.choices else 0.0
+            head = min(load.head, operation.start)
+            tail = min(load.tail, node.tail[i, 0] - operation.time)
+            cost = max(cost, head + (load.work + (time - counted)) + tail - node.worst[0])
         if operation.mode >= 0 and cost >= slack:
             return False
         node.cost[number] = cost
     return True
+
+
+@inline
+def _add_up_loads(tree: Tree, node: Node) -> None:
+    """Fill `node.loads` from the operations that are sure to hold each machine and resource."""
+    claims = tree.edges.claims
+    for load in node.loads:
+        load.head, load.work, load.tail = np.inf, 0.0, np.inf
+    for claim in range(len(node.claims)):
+        i = claims.operation[claim]
+        operation = node.operations[i]
+        if node.claims[claim].takers == operation.choices:
+            load = node.loads[claims.resource[claim]]
+            load.head, load.work = min(load.head, operation.start), load.work + operation.time
+            load.tail = min(load.tail, node.tail[i, 0] - operation.time)

@@ -1,4 +1,9 @@
-"""Closing a node because a known schedule is nowhere in the box worse than the node's bound."""
+"""Closing a node of the branching search because a known schedule dominates it in a box.
+
+Take the node's critical form at the centre of the box. Every schedule below the node is at least as
+long as that form, at any times. So if a known schedule is nowhere above the form, none of those
+schedules can beat it.
+"""
 
 from typing import NamedTuple
 
@@ -10,10 +15,13 @@ from planner.numeric import Floats, Ints
 
 
 class Screen(NamedTuple):
-    """Schedules that a node must be able to beat somewhere in the box [lower, upper].
+    """The schedules, called members, that a node must be able to beat somewhere in a box.
 
-    Member m has the forms `forms[start[m]:start[m + 1]]`. `recent` lists the members, the one that
-    last closed a node first. `form` is room for the node's own.
+    Attributes:
+        forms, start: Member m has the forms `forms[start[m]:start[m + 1]]`.
+        recent: The members, with the one that last closed a node first.
+        lower, centre, upper: The box.
+        form: A scratch array for the node's own critical form.
     """
 
     forms: Floats
@@ -51,13 +59,14 @@ def is_dominated(tree: Tree, node: Node, screen: Screen) -> bool:
 
 @inner
 def _find_central_form(tree: Tree, node: Node, screen: Screen) -> None:
+    """Write to `screen.form` the node's critical form at the centre of the box."""
     form, groups = screen.form, tree.graph.groups
     time_node(tree, node, screen.centre)
     for slot in range(len(form)):
         form[slot] = 0.0
     for g in range(len(groups)):
         i, weight = node.last[g], groups[g].weight
-        constant = node.operations[i].leg if i >= 0 else node.worst[g]
+        constant = node.operations[i].offset if i >= 0 else node.worst[g]
         while i >= 0:
             operation = node.operations[i]
             if operation.slot >= 0:

@@ -1,4 +1,4 @@
-"""The main loop, and the object that resumes it."""
+"""The main loop of the branching search, and the object that resumes it."""
 
 from collections.abc import Sequence
 
@@ -29,11 +29,12 @@ _SLICE = 20_000  # units of work between looks at the budget, and at Ctrl-C
 
 
 class BranchingSearch:
-    """Yields schedules whose value at `times` may be below `limit`.
+    """The `ExactSearch` for any shop. It yields schedules whose value at `times` may be low enough.
 
-    With a box, whose lower corner is `times`, it skips those that a member dominates. Unless
-    `every` one is wanted, it also skips those that only delay an operation needlessly: a pair that
-    cannot overlap anywhere in the box keeps the order that it has (Sotskova 2001, Lemma 3.5).
+    With a `box`, whose lower corner is `times`, it skips the schedules that one given to
+    `must_beat` dominates. Unless `every` schedule is wanted, it also skips those that only delay an
+    operation needlessly: a pair that cannot overlap anywhere in the box keeps the order that it has
+    (Sotskova 2001, Lemma 3.5).
     """
 
     repeats = False
@@ -48,7 +49,7 @@ class BranchingSearch:
         if isinstance(times, Edges):
             times, box = box, None
         edges, self.limit, self._spent = edges_of(graph), np.inf, 0.0
-        self._tree, self._node = new_tree(graph, edges), new_node(graph, times)
+        self._tree, self._node = new_tree(graph, edges), new_node(graph, edges, times)
         self._every_edge = every or graph.has_changeovers or graph.closes
         lower, upper = box or (times, times)
         self._screen = Screen(
@@ -100,7 +101,7 @@ class BranchingSearch:
         )
 
     def find(self, budget: Budget, doing: str = "") -> Ints | None:
-        """The next schedule as a sequence, or None when the tree is exhausted."""
+        """Return the next schedule as a sequence of modes, or None when the tree is exhausted."""
         tree, node, counts = self._tree, self._node, self._tree.counts[0]
         while not self._exhausted:
             budget.check()
@@ -128,6 +129,7 @@ class BranchingSearch:
 def _search(
     tree: Tree, node: Node, screen: Screen, limit: float, every_edge: bool, steps: int
 ) -> int:
+    """Go on for about `steps`, and stop early at a leaf below `limit` or at the end of the tree."""
     counts, size, settled = tree.counts[0], len(node.order), False
     for pair in range(counts.trail, tree.edges.fixed):
         orient(tree, 2 * pair)
@@ -157,6 +159,7 @@ def _search(
 
 @inline
 def _examine(tree: Tree, node: Node, screen: Screen, limit: float, every_edge: bool) -> int:
+    """Bound the present node. Returns the literal to branch on, or DEAD, LEAF or CHANGED."""
     slack = limit - time_node(tree, node, node.times)
     if slack <= 0:
         return DEAD

@@ -1,4 +1,8 @@
-"""Longest paths under each live case: what they force, and why.
+"""The longest paths under each live case: which orders they force, and why.
+
+An order is forbidden if the longest path to one operation and the longest path from the other would
+together reach the deadline. Each lengthening of a path is recorded as an event, so that the arcs to
+blame can be traced later, when a conflict is analysed.
 
 A function that returns False has met a conflict, and has noted the literals to blame.
 """
@@ -127,7 +131,11 @@ def add_arc(logic: Logic, paths: Paths, case: int, literal: int) -> bool:
 
 @inner
 def check_load(logic: Logic, paths: Paths, case: int) -> bool:
-    """Fail if some operations on one resource cannot fit between their least head and tail."""
+    """Fail if some operations on one machine or resource cannot all fit before the deadline.
+
+    They need at least their earliest start (the head), plus their times, plus the least that must
+    follow any of them (the tail).
+    """
     edges, times, touched = paths.edges, paths.times[case], paths.touched[case]
     ending, starting = paths.length[case, 0], paths.length[case, 1]
     by_tail = paths.scratch[0]
@@ -195,6 +203,7 @@ def _explain(logic: Logic, paths: Paths, number: int, needed: float) -> None:
 
 @inner
 def _earliest(paths: Paths, number: int, needed: float) -> int:
+    """The oldest event at the same operation as event `number` whose path is `needed` long."""
     previous = paths.events[number].previous
     while previous >= 0 and paths.events[previous].length >= needed:
         number, previous = previous, paths.events[previous].previous
@@ -203,6 +212,7 @@ def _earliest(paths: Paths, number: int, needed: float) -> int:
 
 @inner
 def _blame_circuit(logic: Logic, paths: Paths, number: int, first_event: int, arc: int) -> None:
+    """Note the arcs of the circuit that `arc` closes, and clear the queue's marks."""
     note(logic, arc)
     while number >= first_event:
         note(logic, paths.events[number].literal)
@@ -213,6 +223,7 @@ def _blame_circuit(logic: Logic, paths: Paths, number: int, first_event: int, ar
 
 @inner
 def _too_long(paths: Paths, case: int, literal: int) -> bool:
+    """Whether a path through the literal's arc would reach the case's deadline."""
     tail, head = paths.edges.ends[literal], paths.edges.ends[literal ^ 1]
     through = paths.length[case, 0, tail] + paths.edges.delay[literal] + paths.length[case, 1, head]
     return through >= paths.deadline[case]
@@ -220,6 +231,7 @@ def _too_long(paths: Paths, case: int, literal: int) -> bool:
 
 @inner
 def _forbid(logic: Logic, paths: Paths, case: int, literal: int) -> None:
+    """Choose the reverse of an arc that is too long, and remember the two paths that showed it."""
     variable = logic.variables[literal >> 1]
     variable.head = paths.latest[case, 0, paths.edges.ends[literal]]
     variable.tail = paths.latest[case, 1, paths.edges.ends[literal ^ 1]]
@@ -237,6 +249,7 @@ def _record(
     parent: int,
     literal: int,
 ) -> None:
+    """Add an event: the path at operation i is now `start` plus the operation's time."""
     counts = logic.counts[0]
     event = paths.events[counts.events]
     event.case, event.side, event.operation = case, side, i

@@ -1,4 +1,9 @@
-"""Clauses with two watched literals, and learning at the first unique implication point."""
+"""Storing clauses, drawing their consequences, and learning new ones from conflicts.
+
+These are the usual methods of satisfiability solvers. A clause watches two of its literals, and is
+looked at only when one of them becomes false. A conflict is traced back to the first unique
+implication point: the latest literal that alone leads to it at the deepest level.
+"""
 
 from planner.kernels.jit import inner, kernel
 from planner.kernels.learning.bounds import explain_path
@@ -21,7 +26,7 @@ from planner.numeric import Ints
 
 @inner
 def store(logic: Logic, literals: Ints, glue: int) -> int:
-    """Keep a clause of two or more literals, watching the first two."""
+    """Keep a clause of two or more literals, watching the first two. Returns its offset."""
     clause, clauses = logic.counts[0].clauses, logic.clauses
     clauses[clause + SIZE], clauses[clause + GLUE] = len(literals), glue
     for k in range(len(literals)):
@@ -35,7 +40,7 @@ def store(logic: Logic, literals: Ints, glue: int) -> int:
 
 @kernel
 def require(logic: Logic, literals: Ints, glue: int) -> bool:
-    """Add a clause at level 0. False if it cannot be satisfied any more."""
+    """Add a clause at level 0. Returns False if it cannot be satisfied any more."""
     size = 0
     for literal in literals:
         if logic.truth[literal] > OPEN:
@@ -52,7 +57,11 @@ def require(logic: Logic, literals: Ints, glue: int) -> bool:
 
 @inner
 def visit_watchers(logic: Logic, false: int) -> bool:
-    """Find another literal to watch, or a forced one, in each clause that watches `false`."""
+    """Visit each clause that watches a literal which has become false.
+
+    The clause watches another literal if it can, and otherwise forces its last open one. Returns
+    False if a clause has no true or open literal left.
+    """
     clauses, truth = logic.clauses, logic.truth
     clause, behind, visits = logic.watch[false], -1, 0
     while clause >= 0:
@@ -145,6 +154,7 @@ def _is_implied(logic: Logic, paths: Paths, literal: int) -> bool:
 
 @inner
 def _note_reason(logic: Logic, paths: Paths, literal: int) -> None:
+    """Note the literals that forced this one."""
     variable = logic.variables[literal >> 1]
     if variable.reason == TOO_LONG:
         explain_path(logic, paths, variable.head, literal ^ 1, variable.tail)
@@ -157,9 +167,9 @@ def _note_reason(logic: Logic, paths: Paths, literal: int) -> None:
 
 @kernel
 def purge(logic: Logic, sizes: Ints) -> None:
-    """At level 0, drop the satisfied clauses and the looser half of the learnt ones.
+    """At level 0, drop the satisfied clauses, and the half of the learnt ones with the most glue.
 
-    `sizes` is a zeroed histogram of glue.
+    `sizes` is a scratch array of zeros, in which the clauses are counted by their glue.
     """
     clauses, end = logic.clauses, logic.counts[0].clauses
     clause, learnt = 0, 0

@@ -1,4 +1,9 @@
-"""The main loop: propagate, learn from a conflict or decide, until a schedule or a proof."""
+"""The main loop of the learning search.
+
+It draws all the consequences of the choices so far. After a conflict it learns a clause and jumps
+back; otherwise it makes another choice. It ends with a schedule, or with a conflict that no choice
+is to blame for, which proves that there is none.
+"""
 
 from typing import NamedTuple
 
@@ -25,10 +30,14 @@ _WATCHED_DEMANDS = 4  # the lately broken demands whose cases compete with the e
 
 
 class Demands(NamedTuple):
-    """Demand d is met by any of the cases `options[start[d]:start[d + 1]]`.
+    """What a schedule must meet.
 
-    `recent` lists the demands, the most lately broken first. The first demand leads: one of its
-    cases is switched on before any edge is chosen, in the order of `leading`.
+    Attributes:
+        start, options: Demand d is met by any of the cases `options[start[d]:start[d + 1]]`.
+        recent: The demands, with the one that was broken most lately first.
+        leading: The cases of the first demand. One of them is switched on, in this order, before
+            any edge is chosen.
+        chains: Working space for timing a complete schedule.
     """
 
     start: Ints
@@ -69,6 +78,7 @@ def search(logic: Logic, paths: Paths, demands: Demands, until: int) -> int:
 
 @kernel
 def backtrack(logic: Logic, paths: Paths, level: int) -> None:
+    """Undo everything that was decided or derived after this level."""
     counts = logic.counts[0]
     if counts.level <= level:
         return
@@ -88,6 +98,7 @@ def backtrack(logic: Logic, paths: Paths, level: int) -> None:
 
 @inner
 def _propagate(logic: Logic, paths: Paths) -> int:
+    """Draw the consequences of the new literals. Returns _STABLE, _CONFLICT or _FULL (no room)."""
     counts, first_case = logic.counts[0], len(paths.edges.ends)
     while counts.applied < counts.trail:
         if counts.events + 2 * (counts.live + 1) * len(paths.order) ** 2 > len(paths.events):

@@ -1,4 +1,5 @@
-"""The learning search as an object: it owns the arrays, and grows them between kernel calls."""
+"""The learning search as an object, which owns the arrays and enlarges them between kernel calls.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -34,6 +35,7 @@ _SLICE = 20_000  # units of work between looks at the budget, and at Ctrl-C
 
 
 def _grown(array: NDArray[Any], rows: int, fill: int | None = 0) -> NDArray[Any]:
+    """A copy of the array with more rows. They hold `fill`, or are left unset if that is None."""
     shape = (rows, *array.shape[1:])
     larger = np.empty(shape, array.dtype) if fill is None else np.zeros(shape, array.dtype)
     larger[: len(array)] = array
@@ -43,9 +45,10 @@ def _grown(array: NDArray[Any], rows: int, fill: int | None = 0) -> NDArray[Any]
 
 
 class LearningSearch:
-    """Finds schedules that meet every demand made so far, or proves that none is left.
+    """The `ExactSearch` that learns. It finds schedules that meet every demand made so far.
 
-    The graph must be `single` and `pairwise`, and have a slot for each operation.
+    The graph must be `single` and `pairwise`, and have a slot for each operation. Each edge is
+    first tried in the order that the sequence `guide` gives it.
     """
 
     repeats = True
@@ -181,6 +184,7 @@ class LearningSearch:
             loop.backtrack(self._logic, self._paths, 0)
 
     def _literals(self, order: Ints) -> Ints:
+        """For each pair, the literal that a topological order makes true."""
         places = np.argsort(order)[self._paths.edges.ends]
         return np.arange(0, len(places), 2) + (places[::2] > places[1::2])
 
@@ -189,6 +193,8 @@ class LearningSearch:
         self._exhausted |= not require(self._logic, literals, 0)
 
     def _case(self, times: Floats, deadline: float) -> int:
+        """The number of the case with these times and this deadline, which is added if it is new.
+        """
         number = self._known.setdefault((times.tobytes(), deadline), len(self._known))
         if number == len(self._paths.deadline):
             self._add_case_slots(3 * number + 16)
