@@ -12,7 +12,8 @@ from planner.model.jobs import Job, Operation, Option
 from planner.model.machines import Breakdowns, Calendar, Machine
 from planner.model.objective import AIMS
 from planner.model.schedule import Schedule
-from planner.model.shop import Shop
+from planner.model.shop import Shop, ShopError
+from planner.model.staffing import Staffing
 
 
 @st.composite
@@ -141,18 +142,113 @@ def enrich(shop, rng, features):
     return Shop(tuple(operations), shop.kind, shop.precedences, objective, *parts)
 
 
+CREW_FEATURES = ("count", "skills", "tool", "worker times", "vendor", "material")
+
+
+@st.composite
+def staffed_shops(draw, features=None, max_operations=5):
+    """`rich_shops` with some of `CREW_FEATURES` too. `features` may name those of both kinds."""
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    return random_staffed_shop(rng, features, max_operations)
+
+
+def random_staffed_shop(rng, features=None, max_operations=5):
+    family = ["job", "job", "open", "general"][rng.integers(4)]
+    if features is None:
+        features = [f for f in (*FEATURES[:5], *CREW_FEATURES) if rng.random() < 0.4]
+    while True:
+        shop = enrich(random_shop(rng, family, "makespan", max_operations), rng, features)
+        try:
+            shop = staff(shop, rng, features)
+        except ShopError:  # as when a step's machine and its only operator never meet
+            continue
+        if np.prod(np.diff(shop.modes.first)) <= 100:
+            return shop
+
+
+def staff(shop, rng, features):
+    """The shop with two identical fitters (`count`), Ann and Bob (`skills`), a die (`tool`), times
+    that depend on who works, an unlimited machine (`vendor`) and steps' releases (`material`).
+    """
+
+    def some(*values):
+        return values[rng.integers(len(values))]
+
+    def resource(name, **more):
+        if "closed" in features:
+            more["closed"] = some((), (), ((2.0, 4.0),), ((0.0, 1.0), (6.0, 9.0)))
+            more["shifts"] = some(None, None, ((1.0, 4.0),))
+            more["open"] = some((), ((4.0, 6.5),))
+        if "breakdowns" in features and rng.random() < 0.5:
+            more["breakdowns"] = Breakdowns((3.0, 9.0), (1.0, 3.0))
+        return Machine(name, **more)
+
+    people = "skills" in features or "worker times" in features
+    resources, wishes = [], [()]
+    if "count" in features or not (people or "tool" in features or "vendor" in features):
+        fitter = resource("Fitter", pool="Fitter")
+        resources += [replace(fitter, name=f"Fitter#{k}") for k in range(1, some(3, 3, 4))]
+        wishes += [("Fitter",)] * 4 + [("Fitter", "Fitter")]
+    if people:
+        resources += [resource("Ann", skills=("saw", "turn")), resource("Bob", skills=("saw",))]
+        wishes += [("saw",), ("saw",), ("turn",), ("Bob",)]
+    if "tool" in features:
+        resources.append(resource("Die"))
+        wishes += [(*wish, "Die") for wish in wishes]
+    operations = []
+    for op in shop.operations:
+        release = some(0, 0, 2, 5.5) if "material" in features and op.elapsed is None else 0
+        way = op.ways[0]
+        if "worker times" in features and op.elapsed is None and rng.random() < 0.35:
+            slow = Option(way.machine, way.lower + 1, way.nominal + 1, way.upper + 2)
+            ways = (way, "Ann"), (slow, "Bob")
+            op = op.with_options(
+                [replace(w, label=f"{w.machine}+{who}", needs=(who,)) for w, who in ways]
+            )
+        else:
+            op = replace(op, needs=some(*wishes))
+        operations.append(replace(op, release=float(release)))
+    machines = list(shop.machine_list)
+    if "vendor" in features and not machines[-1].pool:
+        plain = {"changeovers": (), "family": None, "breakdowns": None, "down": False}
+        machines[-1] = replace(machines[-1], unlimited=True, **plain)
+    operations = Staffing(machines, resources, shop.week).staff_running(operations)
+    parts = {"machine_list": tuple(machines), "resource_list": tuple(resources)}
+    return replace(shop, operations=tuple(operations), **parts)
+
+
+def crews_of(shop, op, way):
+    """Every set of different resources that meets an option's needs, whatever their shifts."""
+    machine = shop.machine_named[way.machine]
+    able = [
+        [r.name for r in shop.resource_list if need in (r.name, r.pool, *r.skills)]
+        for need in (*machine.needs, *op.needs, *way.needs)
+    ]
+    crews = {frozenset(picked) for picked in product(*able) if len(set(picked)) == len(able)}
+    return {crew for crew in crews if crew >= set(op.holding)}
+
+
 def ways_of(shop, schedule):
-    """Each operation's option under a schedule."""
-    chosen = (
-        np.subtract(schedule.modes, shop.modes.first[:-1]) if schedule.modes else [0] * len(shop)
-    )
-    return [op.ways[k] for op, k in zip(shop.operations, chosen, strict=True)]
+    """Each operation's option under a schedule. Its `needs` name the resources that it holds."""
+    ways = []
+    for op, mode in zip(shop.operations, schedule.modes or shop.modes.first, strict=False):
+        way, crew = op.ways[shop.modes.option[mode]], shop.modes.resources[mode]
+        ways.append(replace(way, needs=tuple(shop.all_resources[r] for r in crew)) if crew else way)
+    return ways
+
+
+def held_by(shop, way):
+    """The names of all that an option of `ways_of` keeps others from using."""
+    return {*way.needs} if shop.machine_named[way.machine].unlimited else {way.machine, *way.needs}
 
 
 def share_a_resource(shop, i, j, ways=None):
     first, second = shop.operations[i], shop.operations[j]
-    machines = (ways or shop.operations)[i].machine, (ways or shop.operations)[j].machine
-    return machines[0] == machines[1] or first.job == second.job
+    if first.job == second.job:
+        return True
+    if ways is None:
+        return first.machine == second.machine
+    return not held_by(shop, ways[i]).isdisjoint(held_by(shop, ways[j]))
 
 
 def all_schedules(shop):
@@ -181,18 +277,19 @@ def all_schedules(shop):
 
 
 def arcs_into(shop, schedule, release=None):
-    """For each operation: its least start, and (earlier operation, delay) pairs; and its
-    changeover.
+    """For each operation: its least start; the (earlier operation, delay) pairs that it waits for
+    in its job and on its resources; those on its machine; and its changeover.
     """
     ways, arcs, latest = ways_of(shop, schedule), {}, {}
     for i in schedule.order:
         op, machine = shop.operations[i], shop.machine_named[ways[i].machine]
-        before = latest.get(machine.name)
+        before = None if machine.unlimited else latest.get(machine.name)
         family = machine.family if before is None else shop.operations[before].family
         free = (before is None and not machine.family) or op.elapsed is not None
         change = 0 if free else machine.changeover(family, op.family)
         least = max(
             shop.job_named[op.job].release,
+            op.release,
             change if before is None else 0,
             *(
                 f.ended + f.lag
@@ -206,35 +303,42 @@ def arcs_into(shop, schedule, release=None):
             for j in arcs
             if shop.operations[j].job == op.job or j in shop.predecessors[i]
         ]
+        waits += [(latest[name], 0) for name in ways[i].needs if name in latest]
         on_machine = [] if before is None else [(before, change)]
         arcs[i] = (least if release is None else max(least, release[i])), waits, on_machine, change
-        latest[machine.name] = i
+        latest |= dict.fromkeys((machine.name, *ways[i].needs), i)
     return arcs
 
 
 def is_closed(shop, name, time, outages=()):
-    machine = shop.machine_named[name]
+    machine = shop.all_resource_named[name]
     if time < 0:
         return False
     week = shop.calendar.week if shop.calendar else 0
     off = machine.shifts is not None and not any(
         (time - a) % week < b - a for a, b in machine.shifts
     )
+    off = off and not any(a <= time < b for a, b in machine.open)
     return off or any(a <= time < b for a, b in (*machine.closed, *outages))
 
 
-def work_until(shop, name, begin, work, outages=()):
-    """The end of some work, by stepping from one edge of closed time to the next."""
-    machine, week = shop.machine_named[name], shop.calendar.week if shop.calendar else 0
+def work_until(shop, name, begin, work, outages=(), crew=()):
+    """The end of some work, by stepping from one edge of closed time to the next.
+
+    The work needs the machine `name` and all of `crew` to be open, and pauses in `outages`.
+    """
+    names, week = (name, *crew), shop.calendar.week if shop.calendar else 0
+    held = [shop.all_resource_named[each] for each in names]
+    spans = [*outages, *(span for each in held for span in (*each.closed, *each.open))]
+    shifts = [span for each in held for span in each.shifts or ()]
     if begin < 0 and begin + work <= 0:
         return begin + work
     while True:
-        edges = [0, *(t for span in (*machine.closed, *outages) for t in span)]
-        edges += [
-            begin + ((t - begin) % week or week) for span in machine.shifts or () for t in span
-        ]
+        edges = [0, *(t for span in spans for t in span)]
+        edges += [begin + ((t - begin) % week or week) for span in shifts for t in span]
         edge = min((t for t in edges if t > begin + 1e-10), default=np.inf)
-        if not is_closed(shop, name, min(begin + 1e-7, (begin + edge) / 2), outages):
+        inside = min(begin + 1e-7, (begin + edge) / 2)
+        if not any(is_closed(shop, each, inside, outages) for each in names):
             if begin + work <= edge + 1e-10:
                 return begin + work
             work -= edge - begin
@@ -242,23 +346,24 @@ def work_until(shop, name, begin, work, outages=()):
 
 
 def ends_of(shop, schedule, times, release=None, outages=None):
+    """When each operation ends. `outages` has spans by the name of a machine or resource."""
     times, ways, ends = np.asarray(times, float), ways_of(shop, schedule), {}
+
+    def until(begin, work, name, crew=()):
+        down = [span for each in (name, *crew) for span in (outages or {}).get(each, ())]
+        step = partial(work_until, shop, name, outages=down, crew=crew)
+        return np.vectorize(step, [float])(begin, work)
+
     for i, (least, waits, on_machine, change) in arcs_into(shop, schedule, release).items():
         start = reduce(np.maximum, (ends[j] + d for j, d in waits + on_machine), least)
-        time, name = (
-            times[..., shop.times.index[shop.operations[i].time_id(ways[i])]],
-            ways[i].machine,
-        )
+        time = times[..., shop.times.index[shop.operations[i].time_id(ways[i])]]
+        name, crew = ways[i].machine, ways[i].needs
         ends[i] = start + time
-        if shop.calendar or outages or shop.machine_named[name].closed:
-            until = np.vectorize(
-                partial(work_until, shop, name, outages=(outages or {}).get(name, ())), [float]
-            )
+        if shop.calendar or outages or any(shop.all_resource_named[n].closed for n in (name, *crew)):
             if change:
-                start = np.maximum(
-                    start, until(ends[on_machine[0][0]] if on_machine else 0, change)
-                )
-            ends[i] = until(start, time)
+                free = ends[on_machine[0][0]] if on_machine else 0
+                start = np.maximum(start, until(free, change, name))
+            ends[i] = until(start, time, name, crew)
     return ends
 
 

@@ -74,6 +74,8 @@ def _size_up(shop: Shop, method: str, budget: Budget) -> dict[str, int]:
     if (
         not graph.pairwise
         or graph.constants
+        or shop.has_resources
+        or shop.has_unlimited
         or shop.running
         or shop.finished
         or shop.aim.dated
@@ -82,7 +84,8 @@ def _size_up(shop: Shop, method: str, budget: Budget) -> dict[str, int]:
     ):
         raise ShopError(
             f"{method} is the dissertation's, which has no dates, weights, lags, choice of "
-            "machines, changeovers, closed time or work in progress; --method exact takes them"
+            "machines, people or tools, vendors, changeovers, closed time or work in progress; "
+            "--method exact takes them"
         )
     edges = sum(math.comb(len(clique), 2) for clique in cliques(shop))
     if len(shop) > _MAX_OPERATIONS or edges > _MAX_EDGES:

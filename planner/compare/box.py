@@ -76,7 +76,7 @@ class Box:
             if shop.flexible
             else lower
         )
-        least = max(shortest.max(), shortest.sum() / len(shop.machines)) or upper.min(
+        least = max(shortest.max(), shortest.sum() / self.graph.machines) or upper.min(
             where=upper > 0, initial=upper.max()
         )
         self._grain = shop.grain * min(weights)

@@ -1,4 +1,9 @@
-"""The saved plan, which is also what `plan --json` prints."""
+"""Writing a plan as JSON, and reading it back. The file is also what `plan --json` prints.
+
+A plan's proofs hold only for its own shop, and only as it was written. So the file has a
+fingerprint of the shop and a checksum of the claims, and reading checks both. The keys are
+described in docs/output/plans.md.
+"""
 
 import hashlib
 import json
@@ -14,44 +19,58 @@ from planner.model.schedule import Schedule
 from planner.model.shop import Shop, ShopError
 from sim.files import StrPath, write_atomic
 from sim.readers import limits
+from sim.readers.carried import carry
 from sim.readers.document import Document
 from sim.readers.source import Source
 from sim.readers.values import quoted
+from sim.scenario import Origin
 
-__all__ = ["load_plan", "plan_to_json", "read_plan", "save_plan"]
+__all__ = ["load_plan", "plan_to_json", "read_plan", "save_plan", "stored_plan"]
 
 FORMAT = 1
 
-# A plan without a `regret_bound` took values for equal within this share of those at the upper
-# times. Its proof stands if that is below the second share of the least difference in the shop.
-_EARLIER_TIE, _WELL_BELOW = 1e-9, 0.01
+# The version that saved plans without a `regret_bound` took two values for equal if they were
+# within this share of the value at the upper times.
+_EARLIER_TIE = 1e-9
+# Its proof stands if such a tie is below this share of the least difference in the shop's figures.
+_WELL_BELOW = 0.01
 _WITHDRAWN = (
     "Its guarantee is withdrawn: the earlier version that saved it could overlook small "
     "differences beside times as long as this shop's. Plan again to have a proof."
 )
-_REGRETS = ("regret_bound", "regret_bound_pct", "regret_found", "regret_found_pct")
+# The figures that a plan and its file hold under the same names, and show even when they are null.
+_FIGURES = (
+    "regret_bound",
+    "regret_bound_pct",
+    "regret_found",
+    "regret_found_pct",
+    "likely_regret",
+    "likely_regret_pct",
+    "likely_draws",
+    "ranks",
+)
 
-_Real = Annotated[float, PlainSerializer(lambda x: "inf" if x == math.inf else x + 0.0)]
-_Size = Annotated[_Real, Field(ge=0)]
+_Real = Annotated[float, PlainSerializer(lambda x: str(x) if math.isinf(x) else x + 0.0)]
+_NonNegative = Annotated[_Real, Field(ge=0)]
 
 
-class _Record(BaseModel):
+class _SavedRecord(BaseModel):
     model_config = ConfigDict(defer_build=True)
 
 
-class _Member(_Record):
+class _SavedCandidate(_SavedRecord):
     name: str
     value: _Real
-    radius: _Size
+    radius: _NonNegative
     radius_exact: bool
     orders: dict[str, list[str]]
     job_orders: dict[str, list[str]] | None = None
     witness: dict[str, _Real] | None = None
 
 
-class _Coverage(_Record):
-    estimate: _Size
-    lower_95: _Size
+class _SavedCoverage(_SavedRecord):
+    estimate: _NonNegative
+    lower_95: _NonNegative
     draws: int
     against: Literal["optimum", "best_found"]
     mean_regret_pct: _Real | None = None
@@ -60,47 +79,51 @@ class _Coverage(_Record):
     worst_regret: _Real | None = None
     mean_regret_at_most: _Real | None = None
     worst_regret_at_most: _Real | None = None
-    estimate_at_least: _Size | None = None
-    estimate_at_most: _Size | None = None
+    estimate_at_least: _NonNegative | None = None
+    estimate_at_most: _NonNegative | None = None
     mean_regret_at_most_pct: _Real | None = None
     worst_regret_at_most_pct: _Real | None = None
 
 
-class _SizeRow(_Record):
+class _SavedSize(_SavedRecord):
     size: int
     best_of_size: bool
-    regret_at_least: _Size
-    regret_found: _Size
-    regret_bound: _Size
-    regret_at_least_pct: _Size | None = None
-    regret_found_pct: _Size | None = None
-    regret_bound_pct: _Size | None = None
+    regret_at_least: _NonNegative
+    regret_found: _NonNegative
+    regret_bound: _NonNegative
+    regret_at_least_pct: _NonNegative | None = None
+    regret_found_pct: _NonNegative | None = None
+    regret_bound_pct: _NonNegative | None = None
 
 
-class _SavedPlan(_Record):
+class _SavedPlan(_SavedRecord):
     format: int
     fingerprint: str
     objective: Objective
     guarantee: Guarantee
-    tolerance: _Size
-    absolute_tolerance: _Size | None = None
+    tolerance: _NonNegative
+    absolute_tolerance: _NonNegative | None = None
     minimal: bool
     smallest: bool | None = None
     size_at_least: int | None = None
     best_of_size: bool | None = None
-    regret_bound: _Size | None = None
-    regret_bound_pct: _Size | None = None
-    regret_found: _Size | None = None
-    regret_found_pct: _Size | None = None
-    sizes: list[_SizeRow] | None = None
-    stability_radius: _Size
+    regret_bound: _NonNegative | None = None
+    regret_bound_pct: _NonNegative | None = None
+    regret_found: _NonNegative | None = None
+    regret_found_pct: _NonNegative | None = None
+    likely_regret: _NonNegative | None = None
+    likely_regret_pct: _NonNegative | None = None
+    likely_draws: int | None = None
+    ranks: dict[str, tuple[_Real, _Real]] | None = None
+    sizes: list[_SavedSize] | None = None
+    stability_radius: _NonNegative
     method: str
     reason: str
     stopped_by: Literal["work", "time"] | None = None
-    coverage: _Coverage | None = None
+    coverage: _SavedCoverage | None = None
     counts: dict[str, int] | None = None
     planning_seconds: float = 0.0
-    schedules: list[_Member] = Field(min_length=1)
+    schedules: list[_SavedCandidate] = Field(min_length=1)
     checksum: str
 
     def digest(self) -> str:
@@ -110,7 +133,10 @@ class _SavedPlan(_Record):
 
 
 def plan_to_json(plan: Plan) -> dict[str, Any]:
-    """All that a plan holds, as JSON data. Keys that do not apply are left out, but for regrets."""
+    """All that a plan holds, as JSON data.
+
+    Keys that do not apply are left out, except that figures of regret and `ranks` are null.
+    """
     saved = _SavedPlan(
         format=FORMAT,
         fingerprint=plan.shop.fingerprint,
@@ -122,35 +148,54 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
         smallest=plan.smallest,
         size_at_least=plan.size_at_least,
         best_of_size=plan.best_of_size,
-        **{key: getattr(plan, key) for key in _REGRETS},
-        sizes=[_SizeRow(**asdict(size)) for size in plan.sizes] or None,
+        **{key: getattr(plan, key) for key in _FIGURES},
+        sizes=[_SavedSize(**asdict(size)) for size in plan.sizes] or None,
         stability_radius=plan.stability_radius,
         method=plan.method,
         reason=plan.reason,
         stopped_by=plan.stopped_by,
-        coverage=_Coverage(**asdict(plan.coverage)) if plan.coverage else None,
+        coverage=_SavedCoverage(**asdict(plan.coverage)) if plan.coverage else None,
         counts=plan.counts or None,
         planning_seconds=plan.planning_seconds,
         schedules=[_member(plan.shop, candidate) for candidate in plan.candidates],
         checksum="",
     )
-    content = _stated(saved.model_dump() | {"checksum": saved.digest()})
-    content["schedules"] = list(map(_stated, content["schedules"]))
+    content = _without_nulls(saved.model_dump() | {"checksum": saved.digest()})
+    content["schedules"] = list(map(_without_nulls, content["schedules"]))
+    if plan.ranks:
+        content["ranks"] = {id_: list(ends) for id_, ends in content["ranks"].items()}
     if plan.coverage:
-        content["coverage"] = _stated(content["coverage"])
+        content["coverage"] = _without_nulls(content["coverage"])
     return content
 
 
-def _stated(content: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in content.items() if value is not None or "regret" in key}
+def _without_nulls(content: dict[str, Any]) -> dict[str, Any]:
+    return {
+        key: value
+        for key, value in content.items()
+        if value is not None or "regret" in key or key in _FIGURES
+    }
 
 
-def save_plan(plan: Plan, path: StrPath) -> None:
-    write_atomic(path, json.dumps(plan_to_json(plan), ensure_ascii=False) + "\n")
+def stored_plan(plan: Plan, origin: Origin | None = None) -> dict[str, Any]:
+    """The content of a plan's file: `plan_to_json`, and a copy of the shop under the key `shop`.
+
+    `origin` says which input the shop was read from. With it, the plan still opens if a later
+    version reads that same input differently.
+    """
+    return plan_to_json(plan) | {"shop": carry(plan.shop, origin)}
+
+
+def save_plan(plan: Plan, path: StrPath, origin: Origin | None = None) -> None:
+    """Write `stored_plan` to a file, whole or not at all."""
+    write_atomic(path, json.dumps(stored_plan(plan, origin), ensure_ascii=False) + "\n")
 
 
 def load_plan(path: StrPath, shop: Shop) -> Plan:
-    """The plan saved in a file, unless it is for another shop or is not as it was written."""
+    """Read the plan saved in a file.
+
+    Raises `InputError` if it was made for another shop, or is not as it was written.
+    """
     return read_plan(Document.read(Source.open(path, limit=limits.PLAN_BYTES)), shop)
 
 
@@ -162,10 +207,13 @@ def read_plan(document: Document, shop: Shop) -> Plan:
         cause = f"the plan was made for another objective: {saved.objective}, not {shop.objective}"
         raise document.source.error(cause)
     if saved.fingerprint != shop.fingerprint:
-        raise document.source.error(
+        cause = (
             "the plan was made for another shop: the jobs, times or precedences differ. "
             "Give the --uncertainty and --shop that it was made with, or plan again"
         )
+        if isinstance(document.data, dict) and "shop" in document.data:
+            cause += ". To use the shop that it was made for, give this file as the input"
+        raise document.source.error(cause)
     candidates = [_candidate(document, shop, i, member) for i, member in enumerate(saved.schedules)]
     if saved.checksum != saved.digest():
         raise document.source.error(
@@ -188,13 +236,16 @@ def read_plan(document: Document, shop: Shop) -> Plan:
         smallest=bool(saved.smallest),
         size_at_least=saved.size_at_least,
         sizes=tuple(Size(**dict(row)) for row in saved.sizes or ()),
-        **{key: getattr(saved, key) for key in _REGRETS},
+        **{key: getattr(saved, key) for key in _FIGURES},
     )
-    return plan if plan.regret_bound is not None or plan.guarantee == "sampled" else _earlier(plan)
+    if plan.regret_bound is None and plan.guarantee != "sampled":
+        return _from_early_version(plan)
+    return plan.without_regret() if plan.guarantee == "exact" else plan
 
 
-def _earlier(plan: Plan) -> Plan:
-    """A proved plan from before `regret_bound`, with what it can still be trusted for."""
+def _from_early_version(plan: Plan) -> Plan:
+    """A proved plan that was saved without a `regret_bound`, with what it can still be trusted for.
+    """
     if _hid_differences(plan):
         bounds = tuple(replace(c, radius_exact=not c.radius) for c in plan.candidates)
         return replace(
@@ -206,6 +257,7 @@ def _earlier(plan: Plan) -> Plan:
 
 
 def _hid_differences(plan: Plan) -> bool:
+    """Whether the early version's ties were so wide that they could hide a real difference."""
     shop = plan.shop
     most = _WELL_BELOW * shop.grain / _EARLIER_TIE
     # One job after another is no better than any schedule, and needs no kernel to be loaded.
@@ -225,9 +277,9 @@ def _check_format(document: Document) -> None:
         raise document.source.error("this is not a saved plan: make one with `plan --out FILE`")
 
 
-def _member(shop: Shop, candidate: Candidate) -> _Member:
+def _member(shop: Shop, candidate: Candidate) -> _SavedCandidate:
     schedule, witness = candidate.schedule, candidate.witness
-    return _Member(
+    return _SavedCandidate(
         name=candidate.name,
         value=candidate.value,
         radius=candidate.radius,
@@ -238,7 +290,7 @@ def _member(shop: Shop, candidate: Candidate) -> _Member:
     )
 
 
-def _candidate(document: Document, shop: Shop, index: int, member: _Member) -> Candidate:
+def _candidate(document: Document, shop: Shop, index: int, member: _SavedCandidate) -> Candidate:
     try:
         schedule = Schedule.from_orders(shop, member.orders, member.job_orders)
     except ShopError as error:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.model.graph import Graph, graph_of
+from planner.model.graph import Graph, graph_of, without_pools
 from planner.model.hours import hours_of
 from planner.model.plan import Plan
 from planner.model.schedule import Schedule
@@ -105,11 +105,9 @@ def _with_outages(
     shop: Shop, schedules: Sequence[Schedule], actual: Floats, outages: Outages, horizon: float
 ) -> tuple[Graph, float]:
     """The graph with the outages as closed time, up to a horizon by which these schedules end."""
-    graph = graph_of(shop)
-    modes = graph.modes.copy()
-    modes["pool"] = 0  # identical machines break down at different times
+    graph = without_pools(graph_of(shop))  # identical machines break down at different times
     while True:
-        graph = graph._replace(modes=modes, hours=hours_of(shop, outages.until(horizon)))
+        graph = graph._replace(hours=hours_of(shop, outages.until(horizon)))
         end = max(float(completions(shop, schedule, actual, graph).max()) for schedule in schedules)
         if end <= horizon:
             return graph, horizon
