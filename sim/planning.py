@@ -1,5 +1,7 @@
 """Making the plan that a scenario asks for. Commands, studies and the Python API all come here."""
 
+from dataclasses import replace
+
 from planner.budget import Progress
 from planner.model.plan import Plan
 from planner.plans.planning import make_plan
@@ -17,7 +19,7 @@ def plan_scenario(
 
     The keywords are those of `planner.plans.planning.make_plan`.
     """
-    return make_plan(
+    plan = make_plan(
         scenario.shop,
         scenario.method,
         tolerance=scenario.tolerance,
@@ -30,3 +32,4 @@ def plan_scenario(
         progress=progress,
         threads=threads,
     )
+    return replace(plan, origin=scenario.origin)

@@ -359,7 +359,11 @@ def ends_of(shop, schedule, times, release=None, outages=None):
         time = times[..., shop.times.index[shop.operations[i].time_id(ways[i])]]
         name, crew = ways[i].machine, ways[i].needs
         ends[i] = start + time
-        if shop.calendar or outages or any(shop.all_resource_named[n].closed for n in (name, *crew)):
+        if (
+            shop.calendar
+            or outages
+            or any(shop.all_resource_named[n].closed for n in (name, *crew))
+        ):
             if change:
                 free = ends[on_machine[0][0]] if on_machine else 0
                 start = np.maximum(start, until(free, change, name))

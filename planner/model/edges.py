@@ -1,7 +1,7 @@
 """The shop as the exact searches see it: a list of pairs of operations, each to be put in order.
 
-This is the dissertation's mixed graph. An *arc* is a pair whose order is given, such as two steps of
-one job. An *edge* is a pair whose order is to be chosen, because both operations need the same
+This is the dissertation's mixed graph. An *arc* is a pair whose order is given, such as two steps
+of one job. An *edge* is a pair whose order is to be chosen, because both operations need the same
 machine or resource or, in an open shop, belong to the same job.
 
 Where an operation has a choice of modes, it may or may not come to hold a machine or a resource.

@@ -8,7 +8,7 @@ lateness and tardiness, whose optimum may be 0 or less.
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 from planner.model.objective import Tolerance
 from planner.model.schedule import Schedule
@@ -169,6 +169,8 @@ class Plan:
         ranks: For one or two machines, a (low, high) range for each operation id. For all times in
             the box, some optimal schedule puts each operation before every operation of its
             machine whose low is above its high.
+        origin: The caller's record of the input that the shop was read from. It is kept for when
+            the plan is saved, and the planner never looks at it.
     """
 
     shop: Shop
@@ -194,6 +196,7 @@ class Plan:
     likely_regret_pct: float | None = None
     likely_draws: int | None = None
     ranks: dict[str, tuple[float, float]] | None = None
+    origin: Any = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         size = len(self.candidates)

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from numbers import Integral, Real
 
 import pandas as pd
@@ -86,4 +87,4 @@ def load_plan(path: StrPath, scenario: Scenario) -> Plan:
     fitting = editions.fit(scenario, path)
     plan = plan_file.load_plan(path, fitting.shop)
     warn_of(new_warnings(fitting, scenario))
-    return plan
+    return replace(plan, origin=fitting.origin)

@@ -31,19 +31,19 @@ def command(
         check_graph_path(graph, [source.path, out, planning.plan])
 
     from sim.cli.progress import working
-    from sim.readers.plan_file import save_plan, stored_plan
+    from sim.readers.plan_file import plan_to_json, save_plan
     from sim.views.dashboard import plan_page
 
     with working(workers) as progress:
         plan = planning.obtain(scenario, progress, workers)
     if out:
-        save_plan(plan, out, scenario.origin)
+        save_plan(plan, out)
         note(f"Saved the plan in {out}")
     if graph:
         write_graph(plan, graph, scenario.name)
         note(f"Wrote the graph in {graph}")
     if as_json:
-        print_json(stored_plan(plan, scenario.origin))
+        print_json(plan_to_json(plan))
     else:
         later = len(scenario.shop.jobs) - len(plan.shop.jobs)
         show(plan_page(plan, scenario.name, everything=everything, later=later))

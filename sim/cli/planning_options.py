@@ -1,6 +1,6 @@
 """The flags that say how a plan is made, or where a saved one is kept."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -70,7 +70,7 @@ class Planning:
                 if getattr(self, name) is not None:
                     flag = "--" + name.replace("_", "-")
                     raise InputError(f"{flag} has no effect on a saved plan: drop it, or --plan")
-            return load_plan(self.plan, scenario.shop)
+            return replace(load_plan(self.plan, scenario.shop), origin=scenario.origin)
 
         from sim.planning import plan_scenario
 

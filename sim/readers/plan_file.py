@@ -1,4 +1,4 @@
-"""Writing a plan as JSON, and reading it back. The file is also what `plan --json` prints.
+"""Writing a plan as JSON, and reading it back. `plan --json` prints the same JSON.
 
 A plan's proofs hold only for its own shop, and only as it was written. So the file has a
 fingerprint of the shop and a checksum of the claims, and reading checks both. The keys are
@@ -23,9 +23,8 @@ from sim.readers.carried import carry
 from sim.readers.document import Document
 from sim.readers.source import Source
 from sim.readers.values import quoted
-from sim.scenario import Origin
 
-__all__ = ["load_plan", "plan_to_json", "read_plan", "save_plan", "stored_plan"]
+__all__ = ["load_plan", "plan_to_json", "read_plan", "save_plan"]
 
 FORMAT = 1
 
@@ -177,18 +176,13 @@ def _without_nulls(content: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def stored_plan(plan: Plan, origin: Origin | None = None) -> dict[str, Any]:
-    """The content of a plan's file: `plan_to_json`, and a copy of the shop under the key `shop`.
+def save_plan(plan: Plan, path: StrPath) -> None:
+    """Write `plan_to_json` to a file, with a copy of the shop under the key `shop`.
 
-    `origin` says which input the shop was read from. With it, the plan still opens if a later
-    version reads that same input differently.
+    With that copy, the plan still opens if a later version reads the same input differently.
     """
-    return plan_to_json(plan) | {"shop": carry(plan.shop, origin)}
-
-
-def save_plan(plan: Plan, path: StrPath, origin: Origin | None = None) -> None:
-    """Write `stored_plan` to a file, whole or not at all."""
-    write_atomic(path, json.dumps(stored_plan(plan, origin), ensure_ascii=False) + "\n")
+    content = plan_to_json(plan) | {"shop": carry(plan.shop, plan.origin)}
+    write_atomic(path, json.dumps(content, ensure_ascii=False) + "\n")
 
 
 def load_plan(path: StrPath, shop: Shop) -> Plan:
@@ -244,7 +238,8 @@ def read_plan(document: Document, shop: Shop) -> Plan:
 
 
 def _from_early_version(plan: Plan) -> Plan:
-    """A proved plan that was saved without a `regret_bound`, with what it can still be trusted for.
+    """A proved plan that was saved without a `regret_bound`, with what it can still be trusted
+    for.
     """
     if _hid_differences(plan):
         bounds = tuple(replace(c, radius_exact=not c.radius) for c in plan.candidates)

@@ -1,8 +1,8 @@
 """Depth-first branch and bound, which suits every objective and every kind of shop.
 
-A node of the search tree is a partial schedule: some pairs of operations have been put in order, and
-some modes have been ruled out. Its longest paths give a lower bound on every schedule below it. The
-search branches on the order of one more pair, or on whether an operation takes a certain mode.
+A node of the search tree is a partial schedule: some pairs of operations have been put in order,
+and some modes have been ruled out. Its longest paths give a lower bound on every schedule below it.
+The search branches on the order of one more pair, or on whether an operation takes a certain mode.
 
 - `tree` records the choices made so far, and undoes them.
 - `node` works out the longest paths of the present node.

@@ -1,4 +1,5 @@
-"""The learning search as an object, which owns the arrays and enlarges them between kernel calls.
+"""The learning search as an object, which owns the arrays and enlarges them between kernel
+calls.
 """
 
 from collections.abc import Sequence
@@ -193,7 +194,8 @@ class LearningSearch:
         self._exhausted |= not require(self._logic, literals, 0)
 
     def _case(self, times: Floats, deadline: float) -> int:
-        """The number of the case with these times and this deadline, which is added if it is new.
+        """The number of the case with these times and this deadline, which is added if it is
+        new.
         """
         number = self._known.setdefault((times.tobytes(), deadline), len(self._known))
         if number == len(self._paths.deadline):
