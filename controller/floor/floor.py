@@ -1,30 +1,32 @@
-"""The state of the floor, and the events and decisions that change it."""
+"""The state of a shop floor, and the events and decisions that change it.
 
-import heapq
+The floor knows only what has been reported to it, and no actual time before its operation ends.
+So the same record serves a simulated shop, a real one, and a controller that looks ahead.
+"""
+
 import math
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
 
-from controller.floor.checks import IllegalDecision, read_decision
-from controller.floor.log import Log
+from controller.floor.checks import IllegalDecision
+from controller.floor.choices import choose_modes
+from controller.floor.log import OperationLog
+from controller.floor.obstacles import obstacle
+from controller.floor.queues import Queues
 from controller.floor.station import Station
-from controller.orders import fastest_free
+from controller.floor.work import WorkInProgress, next_closing
+from controller.orders import mode_lists
 from controller.protocol import Decision, Observation
 from planner.model.graph import graph_of
 from planner.model.shop import Shop, ShopError
+from planner.numeric import EPS
 
 # Shifts, breakdowns and changeovers can wake a controller for ever. One that lets this many
 # decisions pass, beyond one for each operation, with work ready and none running, has stalled.
 _PATIENCE = 5000
-
-
-def _holding(decision: Decision, held: tuple[int, ...]) -> Decision:
-    """`dataclasses.replace`, which would take a tenth of a simple shop's time."""
-    twin = object.__new__(type(decision))
-    vars(twin).update(vars(decision), held=held)
-    return twin
+_NOBODY: frozenset[int] = frozenset()
 
 
 @dataclass
@@ -38,350 +40,383 @@ class Changeover:
 
 
 class Floor:
-    """What has started and finished so far. A call that raises changes nothing.
+    """What has started and finished so far. A call that raises changes nothing but the clock.
 
-    At each instant: report whatever happens, `observe`, and `apply` the controller's decision.
-    Then nothing changes by itself before `wake_at`.
+    At each instant, report whatever has happened, then `observe`, and then `apply` the controller's
+    decision. After that nothing changes by itself before `wake_at`.
+
+    With `shortcuts`, a chain of unused changeovers may be quicker than the direct changeover.
+    Version 0.1 wrote its journals under that rule. Taking such a short cut disturbs the run.
     """
 
-    def __init__(self, shop: Shop) -> None:
-        self.now, self.disturbed, self._idle = 0.0, any(m.down for m in shop.machine_list), 0
+    def __init__(self, shop: Shop, *, shortcuts: bool = False) -> None:
+        self.now = 0.0
+        self.disturbed = any(each.down for each in shop.all_resource_named.values())
         self.changeovers: list[Changeover] = []
-        self._log, self._completed = Log.empty(len(shop)), list[int]()
-        self._running: list[int] = []
-        self._stations: list[Station] = []
+        self.log = OperationLog.empty(len(shop))
+        self.stations: list[Station] = []
+        """The machines and then the resources, numbered as in `shop.all_resources`."""
+        self.work: dict[int, WorkInProgress] = {}
+        """The progress of each running operation, in the order of their starts."""
+        self._shortcuts = shortcuts
+        self._completed: list[int] = []
+        self._idle_decisions = 0
         self._take_up(shop)
         for i in shop.running:
-            op, station = shop.operations[i], self._stations[shop.machine_of[i]]
-            station.operation, station.family, station.blank = i, op.family, False
-            station.banked, station.set_up = op.elapsed or 0.0, -math.inf
-            self._log.start(i, shop.modes.first[i], -station.banked + 0.0)
-            self._running.append(i)
-        self._queue_up()
+            op, mode = shop.operations[i], self._lists.of[i][0]
+            self.stations[self._lists.machine[mode]].change_over(op.family, 0.0, 0.0)
+            self._occupy(i, mode, 0.0, op.elapsed or 0.0)
+            self.log.start(i, mode, 0.0 - (op.elapsed or 0.0))
+        self.queues = Queues(shop, self.log, 0.0)
 
     def copy(self) -> "Floor":
-        """A floor in the same state, on which several things can be tried as one."""
-        twin = copy(self)
-        held = vars(self).items()
-        vars(twin).update({k: v.copy() for k, v in held if isinstance(v, list | set | dict)})
-        twin._stations, twin.changeovers = [*map(copy, self._stations)], [*self.changeovers]
-        twin._log = Log(*map(copy, vars(self._log).values()))
-        return twin
+        """Return a floor in the same state that can be changed independently."""
+        other = copy(self)
+        for name, value in vars(self).items():
+            if isinstance(value, list | set):
+                setattr(other, name, value.copy())
+        other.stations = [replace(each, setting_up=copy(each.setting_up)) for each in self.stations]
+        other.work = {i: copy(work) for i, work in self.work.items()}
+        other.log = OperationLog(*map(copy, vars(self.log).values()))
+        other.queues = self.queues.copy()
+        return other
 
     @property
     def started(self) -> Sequence[int]:
-        return self._log.started
+        """Every operation that has started, in the order of their starts."""
+        return self.log.started
 
     @property
     def running(self) -> Sequence[int]:
-        return self._running
+        """The operations that have started and not finished."""
+        return tuple(self.work)
 
-    def start(self, operation: int, machine: int, now: float) -> None:
-        """Record a start that no decision made. Only the clock moves if it is refused."""
-        self._advance(now)
-        try:
-            self.apply(Decision((operation,), machines={operation: machine}))
-        except IllegalDecision:
-            why = self._obstacle(operation, machine, self._busy(), True)
-            raise ShopError(f"nothing can have started {self.shop.ids[operation]}, {why}") from None
+    # What happens on the floor
 
-    def complete(self, operation: int, now: float) -> None:
-        """Record that a running operation ended at `now`."""
-        shop, log = self.shop, self._log
-        if operation not in self._running:
-            state = "has not started" if log.modes[operation] < 0 else "has finished"
-            raise ShopError(f"{shop.ids[operation]} is not running: it {state}")
-        self._advance(now)
-        station, job = self._station_of(operation), self._job[operation]
-        # A difference of clock readings, so that a live shop sees the very same numbers.
-        log.finish(operation, max(0.0, station.worked(now)), now)
-        log.starts[operation] = min(log.starts.item(operation), now)
-        station.operation, station.banked = -1, 0.0
-        self._running.remove(operation)
+    def start(self, operation: int, mode: int, now: float, began: float | None = None) -> None:
+        """Record a start that no decision made. If it is reported late, give `began`."""
+        self.advance(now)
+        unavailable, id_ = self.unavailable(), self.shop.ids[operation]
+        is_free = unavailable.isdisjoint(self._lists.needs[mode])
+        if not (is_free and self.queues.has_come(operation, now)):
+            why = obstacle(self, operation, [mode], unavailable)
+            raise ShopError(f"nothing can have started {id_}, {why}")
+        if began is not None and began < (earliest := self.earliest_start(operation, mode)):
+            raise ShopError(f"{id_} cannot have started before {earliest:.10g}")
+        self._begin(operation, mode, now if began is None else began)
+
+    def earliest_start(self, operation: int, mode: int) -> float:
+        """Return since when an operation that can start now, in this mode, could have started."""
+        stations = [self.stations[r] for r in self._lists.needs[mode]]
+        free = (max(station.free_since, station.set_up) for station in stations)
+        return min(self.now, max(self.queues.earliest(operation), *free))
+
+    def complete(self, operation: int, now: float, ended: float | None = None) -> None:
+        """Record that a running operation has ended. If that is reported late, give `ended`."""
+        log = self.log
+        if operation not in self.work:
+            state = "has finished" if log.has_started(operation) else "has not started"
+            raise ShopError(f"{self.shop.ids[operation]} is not running: it {state}")
+        self.advance(now)
+        end = self.now if ended is None else ended
+        # The time is a difference of clock readings, so that a real shop sees the same numbers.
+        log.finish(operation, max(0.0, self.work.pop(operation).done_by(end)), end)
+        if end < log.starts.item(operation):
+            log.move_start(operation, end)
+        for r in self._lists.takes[log.modes.item(operation)]:
+            station = self.stations[r]
+            station.operation, station.setting_up = -1, None
+            station.free_since, station.set_up = max(station.free_since, end), end
+            self._in_use.discard(r)
         self._completed.append(operation)
-        self._in_use.discard(station.index)
-        self._jobs_in_use.discard(job)
-        self._job_free[job] = now + shop.operations[operation].lag
-        for after in shop.successors[operation]:
-            self._unfinished_before[after] -= 1
-            if not self._unfinished_before[after]:
-                self._expect(after)
+        self.queues.finish(operation, end, self.now)
 
-    def break_down(self, machine: int, now: float) -> None:
-        """Record that a machine has stopped. What it holds pauses."""
-        if self._stations[machine].down is not None:
-            raise ShopError(f"{self.shop.machines[machine]} is already down")
-        self._advance(now)
-        self._stations[machine].break_down(now)
-        self._watched.add(machine)
+    def break_down(self, number: int, now: float) -> None:
+        """Record that a machine has stopped or a person has left. The work concerned pauses."""
+        station = self.stations[number]
+        if station.down is not None:
+            raise ShopError(f"{station.machine.name} is already down")
+        self.advance(now)
+        station.break_down(now)
+        for i in self.holders(number):
+            self.work[i].pause(now)
+        self._down.add(number)
         self.disturbed = True
 
-    def repair(self, machine: int, now: float) -> None:
-        """Record that a machine is back."""
-        station = self._stations[machine]
+    def repair(self, number: int, now: float) -> None:
+        """Record that a machine or a person is back. Work goes on once all that it holds is."""
+        station = self.stations[number]
         if station.down is None:
-            raise ShopError(f"{self.shop.machines[machine]} is not down")
-        self._advance(now)
+            raise ShopError(f"{station.machine.name} is not down")
+        self.advance(now)
         station.repair(now)
-        if station.banked < 0:
+        self._down.remove(number)
+        if station.setting_up:
             name, changes = station.machine.name, self.changeovers
             last = next(k for k in reversed(range(len(changes))) if changes[k].machine == name)
             changes[last] = replace(changes[last], end=station.set_up)
-        if station.operation >= 0 and station.banked <= 0:
-            self._log.starts = self._log.starts.copy()  # earlier observations keep theirs
-            self._log.starts[station.operation] = station.opens(max(now, station.set_up))
+        for i in self.holders(number):
+            needs, work = self._lists.needs[self.log.modes.item(i)], self.work[i]
+            if self._down.isdisjoint(needs):
+                work.resume(max(now, self.stations[needs[0]].set_up))
+                if work.done <= 0:
+                    self.log.move_start(i, work.end(0.0))
 
     def revise(self, shop: Shop) -> None:
         """Go on with a shop that has other jobs. It must hold all that has started."""
-        old, log, was = self.shop, self._log, self._log
-        number = {i: shop.index[old.ids[i]] for i in log.started}
-        self._log = log = Log.empty(len(shop))
+        old, old_log, old_needs = self.shop, self.log, self._lists.needs
+        new_index = {i: shop.index[old.ids[i]] for i in old_log.started}
+        new_number = {name: r for r, name in enumerate(shop.all_resources)}
+        for station in self.stations:
+            station.operation = new_index.get(station.operation, -1)
         self._take_up(shop)
-        for i in was.started:
-            machine = shop.machines.index(old.machines[old.modes.machine[was.modes[i]]])
-            log.start(number[i], shop.modes.on[number[i]][machine], was.starts[i])
-        for i in was.finished:
-            log.finish(number[i], was.times[i], was.ends[i])
-        for station in self._stations:
-            station.operation = number.get(station.operation, -1)
-        self._running = [number[i] for i in self._running]
-        self._completed = [number[i] for i in self._completed]
+        self.log = log = OperationLog.empty(len(shop))
+        for i, j in new_index.items():
+            machine, *held = (new_number[old.all_resources[r]] for r in old_needs[old_log.modes[i]])
+            mode = shop.modes.find(j, machine, held)
+            assert mode is not None
+            log.start(j, mode, old_log.starts[i])
+        for i in old_log.finished:
+            log.finish(new_index[i], old_log.times[i], old_log.ends[i])
+        self.work = {new_index[i]: work for i, work in self.work.items()}
+        for i, work in self.work.items():
+            work.hours, work.row = self._hours, self._rows[log.modes[i]]
+        self._completed = [new_index[i] for i in self._completed]
+        self.queues = Queues(shop, log, self.now)
         self.disturbed = True
-        self._queue_up()
 
-    def observe(self, now: float) -> Observation:
-        """What a controller may see at `now`."""
-        self._advance(now)
-        busy, completed, self._completed = self._busy(), tuple(sorted(self._completed)), []
-        ready = self._ready(busy)
-        return self._log.observation(
-            shop=self.shop,
-            now=self.now,
-            ready=ready,
-            running=tuple(self._running),
-            completed=completed,
-            busy=frozenset(busy),
-            arrivals=tuple([max(self._queue[i], self._job_free[self._job[i]]) for i in ready]),
-            disturbed=self.disturbed,
-            busy_resources=frozenset(),
-            absent={},
-            detours={},
-            **self._pauses(),
-        )
-
-    def checked(self, decision: Decision) -> Decision:
-        """The decision in plain indices, with the machine of all that it starts or prepares."""
-        shop, (start, prepare, named) = self.shop, read_decision(self.shop, decision)
-        busy, jobs, machines = self._busy(), set(self._jobs_in_use), dict(named)
-        prepare = prepare and tuple(i for i in prepare if i not in start)
-        for place, i in enumerate(start + prepare):
-            starts = place < len(start)
-            m = machines[i] = named[i] if i in named else fastest_free(shop, i, busy)
-            job = self._job[i]
-            can = i in self._queue and job not in jobs and self._job_free[job] <= self.now
-            if m in busy or not (can if starts else self._log.modes[i] < 0):
-                verb, why = "started" if starts else "prepared", self._obstacle(i, m, busy, starts)
-                raise IllegalDecision(f"at time {self.now:g} it {verb} {shop.ids[i]}, {why}")
-            busy.add(m)
-            jobs.add(job)
-        if decision.start is start and not (prepare or decision.prepare or named or shop.flexible):
-            return decision
-        return replace(
-            decision, start=start, prepare=prepare, machines=machines if shop.flexible else {}
-        )
-
-    def apply(self, decision: Decision, *, may_idle: bool = False) -> Decision:
-        """Carry a decision out, and return it `checked`, with `held` filled in."""
-        decision, shop = self.checked(decision), self.shop
-        if decision.start or self._running or may_idle:
-            self._idle = 0
-        else:
-            self._check_stall(decision)
-        for i in decision.prepare + decision.start:
-            op, m = shop.operations[i], self.machine_for(decision, i)
-            station = self._stations[m]
-            if station.change_over(op.family, self.now):
-                self.changeovers.append(
-                    Changeover(station.machine.name, op.family, self.now, station.set_up)
-                )
-            if i in decision.start:
-                station.operation = i
-                self._log.start(i, shop.modes.on[i][m], station.opens(station.set_up))
-                self._running.append(i)
-                self._in_use.add(m)
-                self._jobs_in_use.add(self._job[i])
-                del self._queue[i]
-        held = self._ready(self._busy())
-        return decision if held == decision.held else _holding(decision, held)
-
-    def machine_for(self, decision: Decision, operation: int) -> int:
-        """The machine of an operation that a `checked` decision starts or prepares."""
-        return int(decision.machines[operation]) if decision.machines else self._machine[operation]
-
-    def changeover(self, operation: int, machine: int) -> float:
-        """The work of setting a machine up for an operation, from its present state."""
-        return self._stations[machine].changeover(self.shop.operations[operation].family)
-
-    def changeover_end(self, machine: int) -> float | None:
-        """When the changeover under way ends, if any is. A machine that is down is back at once."""
-        station = copy(self._stations[machine])
-        if station.down is not None:
-            station.repair(self.now)
-        return station.set_up if station.is_changing(self.now) else None
-
-    @property
-    def wake_at(self) -> float | None:
-        """When a release, a lag, a changeover or a shift next changes what can start."""
-        if not (self._expected or self._watched or self.shop.kind == "open"):
-            return None
-        now, times = self.now, [time for time, _ in self._expected[:1]]
-        if self.shop.kind == "open":
-            times += (self._job_free[self._job[i]] for i in self._queue)
-        for station in (self._stations[m] for m in self._watched):
-            if station.operation >= 0 or station.down is not None:
-                continue
-            if station.is_changing(now):
-                times.append(station.set_up)
-            elif (opens := station.opens(now)) > now and self._is_wanted(station):
-                times.append(opens)
-        return min((time for time in times if time > now), default=None)
-
-    def _pauses(self) -> dict[str, Any]:
-        """The fields of an observation that a shop needs only if its machines can pause."""
-        if not (self._watched or self.disturbed):
-            return {"changing": {}, "down": {}, "families": {}, "_worked": {}}
-        now, watched = self.now, [self._stations[m] for m in self._watched]
-        changing = (s for s in watched if s.operation < 0 and s.is_changing(now))
-        set_up = (s for s in watched if s.machine.changeovers and not s.blank)
-        return {
-            "changing": {s.index: max(now, s.set_up) for s in changing},
-            "down": {s.index: s.down for s in watched if s.down is not None},
-            "families": {s.index: s.family for s in set_up},
-            "_worked": {i: self._station_of(i).worked(now) for i in self._running},
-        }
-
-    def _is_wanted(self, station: Station) -> bool:
-        """Whether an operation could start on the machine, or be prepared for."""
-        modes = self.shop.modes
-        if station.machine.changeovers:
-            return bool(
-                (self._log.modes[modes.operation[modes.machine == station.index]] < 0).any()
-            )
-        return any(station.index in modes.on[i] for i in self._queue)
-
-    def _take_up(self, shop: Shop) -> None:
-        self.shop, hours = shop, graph_of(shop).hours
-        known = {station.machine.name: station for station in self._stations}
-        self._stations = [
-            replace(known[name], index=m, hours=hours)
-            if name in known
-            else Station.at_start(machine, m, hours)
-            for m, (name, machine) in enumerate(shop.machine_named.items())
-        ]
-        # Only these can be unavailable while they hold nothing.
-        self._watched = {
-            s.index
-            for s in self._stations
-            if s.down is not None or s.machine.changeovers or s.machine.shifts or s.machine.closed
-        }
-        self._machine: list[int] = shop.machine_of.tolist()
-        self._job: list[int] = shop.job_of.tolist()
-
-    def _queue_up(self) -> None:
-        """Work out from the log what is in use, and what waits only for a machine or a time."""
-        shop, log = self.shop, self._log
-        self._in_use = {station.index for station in self._stations if station.operation >= 0}
-        self._jobs_in_use = {self._job[i] for i in self._running}
-        self._job_free = [0.0] * len(shop.jobs)
-        self._unfinished_before = [len(tails) for tails in shop.predecessors]
-        for i in log.finished:
-            self._job_free[self._job[i]] = log.ends[i] + shop.operations[i].lag
-            for after in shop.successors[i]:
-                self._unfinished_before[after] -= 1
-        self._queue: dict[int, float] = {}
-        self._expected: list[tuple[float, int]] = []
-        for i, count in enumerate(self._unfinished_before):
-            if not count and log.modes[i] < 0:
-                self._expect(i)
-
-    def _expect(self, i: int) -> None:
-        """An operation's predecessors have all finished."""
-        shop, arrival = self.shop, float(self.shop.releases[i])
-        for before in shop.predecessors[i]:
-            arrival = max(arrival, float(self._log.ends[before]) + shop.operations[before].lag)
-        if arrival <= self.now:
-            self._queue[i] = arrival
-        else:
-            heapq.heappush(self._expected, (arrival, i))
-
-    def _advance(self, now: float) -> None:
+    def advance(self, now: float) -> None:
+        """Move the clock on to `now`."""
+        if now == self.now:
+            return
         if not math.isfinite(now):
             raise ShopError(f"the time {now} is not finite")
         if now < self.now:
             raise ShopError(f"the time {now:g} is in the past: the clock is at {self.now:g}")
         self.now = float(now)
-        while self._expected and self._expected[0][0] <= now:
-            arrival, i = heapq.heappop(self._expected)
-            self._queue[i] = arrival
+        if self.queues.expected:
+            self.queues.advance(now)
 
-    def _station_of(self, operation: int) -> Station:
-        if not self.shop.flexible:
-            return self._stations[self._machine[operation]]
-        return self._stations[self.shop.modes.machine[self._log.modes[operation]]]
+    # What a controller sees, and what it decides
 
-    def _busy(self) -> set[int]:
-        if not self._watched:
-            return self._in_use.copy()
-        return self._in_use | {m for m in self._watched if not self._stations[m].is_free(self.now)}
+    def observe(self, now: float) -> Observation:
+        """Return what a controller may see at `now`."""
+        self.advance(now)
+        completed, self._completed = tuple(sorted(self._completed)), []
+        unavailable = self.unavailable()
+        ready = self.queues.ready(unavailable, self.now)
+        known: dict[str, Any] = {
+            "shop": self.shop,
+            "now": self.now,
+            "ready": ready,
+            "running": tuple(self.work),
+            "completed": completed,
+            "busy": frozenset(unavailable),
+            "arrivals": tuple(map(self.queues.earliest, ready)),
+            "disturbed": self.disturbed,
+            "busy_resources": _NOBODY,
+            "changing": {},
+            "down": {},
+            "absent": {},
+            "families": {},
+            "detours": {},
+            "_worked": {},
+        }
+        if self._resources:
+            known["busy_resources"] = self._resources & unavailable
+            known["busy"] -= self._resources
+        if self._closing or self._changing or self.disturbed:
+            self._describe_pauses(known)
+        return self.log.observation(known)
 
-    def _ready(self, busy: set[int]) -> tuple[int, ...]:
-        job, machine, on = self._job, self._machine, self.shop.modes.on
-        if self.shop.flexible:
-            free = [i for i in self._queue if not busy.issuperset(on[i])]
+    def checked(self, decision: Decision) -> Decision:
+        """Return the decision in plain indices, with all that it leaves to the shop filled in.
+
+        Raises:
+            IllegalDecision: If the decision cannot be carried out.
+        """
+        return choose_modes(self, decision)
+
+    def apply(self, decision: Decision, *, may_idle: bool = False) -> Decision:
+        """Carry a decision out, and return it `checked`, with `held` filled in.
+
+        Unless the controller `may_idle`, starting nothing with nothing to wait for is illegal.
+        """
+        decision = choose_modes(self, decision)
+        if decision.start or self.work or may_idle:
+            self._idle_decisions = 0
         else:
-            free = [i for i in self._queue if machine[i] not in busy]
-        if self.shop.kind == "open":
-            free = [
-                i
-                for i in free
-                if job[i] not in self._jobs_in_use and self._job_free[job[i]] <= self.now
-            ]
-        return tuple(sorted(free))
+            self._check_stall(decision)
+        for i in decision.prepare:
+            self._set_up(self.stations[self.machine_for(decision, i)], i, self.now)
+        for i in decision.start:
+            self._begin(i, decision.modes.get(i, i), self.now)
+        held = self.queues.ready(self.unavailable(), self.now)
+        if held == decision.held:
+            return decision
+        # This is `dataclasses.replace`, which would take a tenth of a simple shop's time.
+        filled_in = object.__new__(type(decision))
+        vars(filled_in).update(vars(decision), held=held)
+        return filled_in
+
+    def machine_for(self, decision: Decision, operation: int) -> int:
+        """Return the machine of an operation that a `checked` decision starts or prepares."""
+        return self._lists.machine[decision.modes.get(operation, operation)]
+
+    # Questions about the present state
+
+    def unavailable(self) -> set[int]:
+        """Return, as a new set, the machines and resources that can take no work now."""
+        if not (self._closing or self._changing or self._down):
+            return self._in_use.copy()
+        changing = (s.index for s in self._changing_over() if s.is_changing(self.now))
+        return self._in_use.union(self._down, self._closed(), changing)
+
+    def holders(self, number: int) -> list[int]:
+        """Return the running operations that hold a machine or a resource."""
+        return [i for i in self.work if number in self._lists.needs[self.log.modes.item(i)]]
+
+    def elapsed(self, operation: int) -> float:
+        """Return the work done on a running operation, or minus the rest of its changeover."""
+        if self._changing:
+            station = self.stations[self._lists.machine[self.log.modes.item(operation)]]
+            if station.setting_up and station.is_changing(self.now):
+                return station.setting_up.done_by(self.now)
+        return self.work[operation].done_by(self.now)
+
+    def changeover(self, operation: int, machine: int) -> float:
+        """Return the work of setting a machine up for an operation, from its present state."""
+        family = self.shop.operations[operation].family
+        return self.stations[machine].changeover(family, self._shortcuts)
+
+    def changeover_end(self, machine: int) -> float | None:
+        """Return when a changeover under way ends, if a machine that is down were back at once."""
+        station = self.stations[machine]
+        if not (station.setting_up and station.is_changing(self.now)):
+            return None
+        if station.down is None:
+            return station.set_up
+        return replace(station.setting_up, since=self.now).end(0.0)
+
+    @property
+    def wake_at(self) -> float | None:
+        """When a release, a lag, a changeover or a shift next changes what can start."""
+        queues, is_open_shop = self.queues, self.shop.kind == "open"
+        if not (queues.expected or self._closing or self._changing or is_open_shop):
+            return None
+        now, times = self.now, [time for time, _ in queues.expected[:1]]
+        if is_open_shop:
+            times += (queues.job_free[self._lists.job[i]] for i in queues.arrived)
+        occupied = self._in_use | self._down
+        for station in self._changing_over():
+            if station.index not in occupied and station.is_changing(now):
+                times.append(station.set_up)
+                occupied.add(station.index)
+        closed = self._closed().items()
+        times += (opens for r, opens in closed if r not in occupied and self._is_wanted(r))
+        return min((time for time in times if time > now), default=None)
+
+    def _take_up(self, shop: Shop) -> None:
+        """Adopt a shop. Machines and resources that the floor already has keep their state."""
+        self.shop, self._lists, self._hours = shop, mode_lists(shop), graph_of(shop).hours
+        self._rows: list[int] = shop.modes.calendar.tolist()
+        known = {station.machine.name: station for station in self.stations}
+        self.stations = []
+        for r, (name, machine) in enumerate(shop.all_resource_named.items()):
+            station = known.get(name) or Station.at_start(machine, r, self._hours)
+            station.index, station.hours = r, self._hours
+            if station.setting_up:
+                station.setting_up.row, station.setting_up.hours = r, self._hours
+            self.stations.append(station)
+        self._resources = frozenset(range(len(shop.machines), len(self.stations)))
+        self._in_use = {s.index for s in self.stations if s.operation >= 0}
+        self._down = {s.index for s in self.stations if s.down is not None}
+        # The stations that are ever closed, and those that ever change over.
+        self._closing = [s.index for s in self.stations if s.machine.shifts or s.machine.closed]
+        self._changing = [s.index for s in self.stations if s.machine.changeovers]
+        self._closed_now: dict[int, float] = {}
+        self._closed_valid_until = -math.inf
+
+    def _closed(self) -> dict[int, float]:
+        """When each closed station opens. This is worked out anew only when a shift changes."""
+        if self.now >= self._closed_valid_until:
+            now, closed, change = self.now, {}, math.inf
+            for r in self._closing if len(self._hours.closed) else ():
+                if (opens := self.stations[r].opens(now)) > now:
+                    closed[r] = opens
+                else:
+                    opens = next_closing(self._hours, r, now)
+                # The clock counts an instant within rounding of a change as part of the change.
+                change = min(change, opens * (1 - 4 * EPS))
+            self._closed_now, self._closed_valid_until = closed, change
+        return self._closed_now
+
+    def _changing_over(self) -> list[Station]:
+        return [self.stations[m] for m in self._changing]
+
+    def _describe_pauses(self, known: dict[str, Any]) -> None:
+        """Fill in the fields of an observation that matter only where work can pause."""
+        now = self.now
+        for station in self._changing_over():
+            if station.operation < 0 and station.is_changing(now):
+                known["changing"][station.index] = max(now, station.set_up)
+            if not station.blank:
+                known["families"][station.index] = station.family
+            if not self._shortcuts and (detour := station.detour):
+                known["detours"][station.index] = detour
+        for r in sorted(self._down):
+            known["absent" if r in self._resources else "down"][r] = self.stations[r].down
+        known["_worked"] = {i: self.elapsed(i) for i in self.work}
+
+    def _set_up(self, station: Station, operation: int, now: float) -> None:
+        family = self.shop.operations[operation].family
+        work = station.changeover(family, self._shortcuts)
+        if self._shortcuts and work < station.changeover(family):
+            self.disturbed = True
+        station.change_over(family, work, now)
+        if work:
+            self.changeovers.append(Changeover(station.machine.name, family, now, station.set_up))
+
+    def _begin(self, operation: int, mode: int, now: float) -> None:
+        """Start an operation: first any changeover of its machine, and then the work."""
+        station = self.stations[self._lists.machine[mode]]
+        if station.machine.changeovers:
+            self._set_up(station, operation, now)
+            now = station.set_up
+        work = self._occupy(operation, mode, now, 0.0)
+        self.log.start(operation, mode, work.end(0.0) if self._closing else now)
+        self.queues.start(operation)
+
+    def _occupy(self, operation: int, mode: int, since: float, done: float) -> WorkInProgress:
+        for r in self._lists.takes[mode]:
+            station = self.stations[r]
+            station.operation, station.last_run = operation, (station.family, 0.0)
+            self._in_use.add(r)
+        paused = not self._down.isdisjoint(self._lists.needs[mode])
+        work = self.work[operation] = WorkInProgress(
+            self._hours, self._rows[mode], since, done, paused
+        )
+        return work
+
+    def _is_wanted(self, number: int) -> bool:
+        """Whether an operation is queuing for a machine or a resource, or could be prepared for."""
+        modes, lists = self.shop.modes, self._lists
+        if number in self._resources:
+            queuing = (mode for i in self.queues.arrived for mode in lists.of[i])
+            return any(number in lists.needs[mode] for mode in queuing)
+        if number in self.queues.at or not self.stations[number].machine.changeovers:
+            return number in self.queues.at
+        return bool((self.log.modes[modes.operation[modes.machine == number]] < 0).any())
 
     def _check_stall(self, decision: Decision) -> None:
-        ready = self._ready(self._busy())
+        ready = self.queues.ready(self.unavailable(), self.now)
         if not ready:
             return
         prepares = any(self.changeover(i, self.machine_for(decision, i)) for i in decision.prepare)
-        hope = (
-            prepares or self.wake_at is not None or any(s.down is not None for s in self._stations)
-        )
-        if not hope or self._idle > _PATIENCE + len(self.shop):
+        can_wait = prepares or self.wake_at is not None or self._down
+        if not can_wait or self._idle_decisions > _PATIENCE + len(self.shop):
             raise IllegalDecision(
                 f"at time {self.now:g} it stalled the shop: nothing is running and it started "
                 f"nothing, though {self.shop.ids[ready[0]]} is ready"
             )
-        self._idle += 1
-
-    def _obstacle(self, i: int, m: int, busy: set[int], starts: bool) -> str:
-        shop, station = self.shop, self._stations[m]
-        if self._log.modes[i] >= 0:
-            return "which had already started"
-        for before in shop.predecessors[i] if starts else ():
-            if math.isnan(self._log.ends[before]):
-                return f"which must wait for {shop.ids[before]}"
-        arrival = max(
-            [self._job_free[self._job[i]], *(time for time, j in self._expected if j == i)]
-        )
-        if starts and arrival > self.now:
-            return f"which cannot start before {arrival:g}"
-        if m in busy:
-            state = (
-                "down"
-                if station.down is not None
-                else "closed"
-                if station.opens(self.now) > self.now
-                else "busy"
-            )
-            return f"whose machine {shop.machines[m]} is {state}"
-        return f"whose job {shop.operations[i].job} is on another machine"
+        self._idle_decisions += 1

@@ -1,77 +1,92 @@
-"""One machine on the floor: what it holds, what it is set up for, and how long it has worked."""
+"""One machine, person or tool on the floor: what it holds, and what it is set up for."""
 
 from dataclasses import dataclass
 
-from planner.kernels.clock import quick_finish, worked
+from controller.floor.work import WorkInProgress
+from controller.protocol import changeover_work
+from planner.kernels.clock import quick_finish
 from planner.model.hours import Hours
 from planner.model.machines import Machine
 
 
-@dataclass
+@dataclass(slots=True)
 class Station:
-    """The machine numbered `index` holds an `operation`, or -1, and is `down` since a time, or
-    None.
-
-    By the time `since` it had worked `banked` on what it holds; less than 0 is what was left of a
-    changeover. That is over at `set_up`, unless the machine breaks down first. A machine that is
-    `blank` has no family yet, and needs no changeover.
-    """
+    """The present state of a machine or a resource. Only machines have changeovers."""
 
     machine: Machine
     index: int
+    """Its number in `shop.all_resources`, which is also its row in `hours`."""
     hours: Hours
     family: str | None
+    """The family that it is set up for, or is being set up for."""
     blank: bool
+    """Whether it has no family yet, so that its first operation needs no changeover."""
     down: float | None
+    """Since when it has been broken or absent. None if it is not."""
+    last_run: tuple[str | None, float] | None
+    """The family of its last operation, and the changeover work since. None while it is new."""
     operation: int = -1
-    banked: float = 0.0
-    since: float = 0.0
+    """The operation that holds it, or -1. An unlimited machine is never held."""
+    free_since: float = 0.0
+    """When its last operation or its last repair ended."""
+    setting_up: WorkInProgress | None = None
+    """The progress of its latest changeover."""
     set_up: float = 0.0
+    """When that changeover is over, unless the machine breaks down first."""
 
     @classmethod
     def at_start(cls, machine: Machine, index: int, hours: Hours) -> "Station":
+        """Return the station as the scenario describes it at time 0."""
+        family, down = machine.family, 0.0 if machine.down else None
         return cls(
-            machine, index, hours, machine.family, not machine.family, 0.0 if machine.down else None
+            machine, index, hours, family, not family, down, (family, 0.0) if family else None
         )
 
     def opens(self, time: float) -> float:
-        """The first instant from this time on at which the machine is not closed."""
+        """Return the first instant from this time on at which the station is not closed."""
         return quick_finish(self.hours, self.index, time, 0.0)
 
     def is_changing(self, now: float) -> bool:
-        return self.banked < 0 and (self.down is not None or now < self.set_up)
+        """Return whether a changeover is under way, or is paused by a breakdown."""
+        return self.setting_up is not None and (self.down is not None or now < self.set_up)
 
-    def is_free(self, now: float) -> bool:
-        idle = self.operation < 0 and self.down is None and not self.is_changing(now)
-        return idle and self.opens(now) == now
+    @property
+    def detour(self) -> tuple[str | None, float] | None:
+        """`last_run`, if the machine has been set up for anything since that operation."""
+        return None if self.last_run == (self.family, 0.0) else self.last_run
 
-    def worked(self, now: float) -> float:
-        if self.down is not None:
-            return self.banked
-        if not len(self.hours.closed):
-            return self.banked + (now - self.since)
-        return self.banked + worked(self.hours, self.index, self.since, now)
+    def changeover(self, family: str | None, shortcuts: bool = False) -> float:
+        """Return the work of setting the machine up for a family.
 
-    def change_over(self, family: str | None, now: float) -> float:
-        """Begin to set the machine up for a family. Returns how much work that is."""
-        work = self.changeover(family)
-        self.family, self.blank, self.banked, self.since = family, False, -work, now
-        self.set_up = quick_finish(self.hours, self.index, now, work) if work else now
-        return work
-
-    def changeover(self, family: str | None) -> float:
-        return (
-            0.0
-            if self.blank or not self.machine.changeovers
-            else self.machine.changeover(self.family, family)
+        With `shortcuts`, a changeover that was never used counts as if it had been.
+        """
+        if self.blank or not self.machine.changeovers:
+            return 0.0
+        return changeover_work(
+            self.machine, self.family, family, None if shortcuts else self.detour
         )
 
+    def change_over(self, family: str | None, work: float, now: float) -> None:
+        """Begin to set the machine up for a family, which takes this much work."""
+        self.family, self.blank = family, False
+        self.setting_up, self.set_up = None, now
+        if work:
+            self.setting_up = WorkInProgress(self.hours, self.index, now, -work)
+            self.set_up = self.setting_up.end(0.0)
+            if self.last_run:
+                self.last_run = self.last_run[0], self.last_run[1] + work
+
     def break_down(self, now: float) -> None:
-        so_far = self.worked(now)
-        # A changeover that is over by the clock must not be left with a rest from rounding.
-        self.banked, self.down = so_far if now < self.set_up else max(0.0, so_far), now
+        """Stop the station, and pause its changeover if one is under way."""
+        if self.setting_up and now < self.set_up:
+            self.setting_up.pause(now)
+        else:
+            self.setting_up = None
+        self.down = now
 
     def repair(self, now: float) -> None:
-        self.down, self.since = None, now
-        if self.banked < 0:
-            self.set_up = quick_finish(self.hours, self.index, now, -self.banked)
+        """Bring the station back, and go on with its changeover if one was paused."""
+        self.down, self.free_since = None, now
+        if self.setting_up:
+            self.setting_up.resume(now)
+            self.set_up = self.setting_up.end(0.0)

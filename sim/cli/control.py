@@ -102,9 +102,10 @@ def command(
             plan = _plan(plan, planning, scenario, progress, workers)
             progress(f"preparing the controller {name}", None)
             setup = Setup(plan, scenario.belief, scenario.seed, effort, least_gain)
-            live = LiveShop(scenario, plugins.prepare(name, choice, setup, shop), name, confirm)
+            factory = plugins.prepare(name, choice, setup, shop)
+            live = LiveShop(scenario, factory, name, confirm, bool(journal and journal.shortcuts))
             if journal and is_new:
-                journal.begin(shop, plan, settings)
+                journal.begin(shop, plan, settings, scenario.origin)
             opening = open_shop(live, journal, progress)
         about = {"controller": name, "guarantee": plan.guarantee, "tolerance": plan.tolerance}
         if plan.absolute_tolerance:

@@ -1,4 +1,8 @@
-"""The order book of a real shop: the jobs that it knows of, as they arrive and are cancelled."""
+"""The order book of a real shop: the jobs that it knows of, as they arrive and are cancelled.
+
+A job can arrive in two ways. The scenario may announce it for a certain time, or the floor may
+report it in an event. If both happen, the two descriptions are matched, so the job arrives once.
+"""
 
 from __future__ import annotations
 
@@ -16,31 +20,33 @@ from sim.scenario import Scenario
 
 Warn = Callable[[str], object]
 Order = tuple[Job, tuple[Operation, ...]]
+"""A job and its route."""
 
 
 @dataclass(frozen=True)
 class Book:
-    """`shop` has the jobs known so far. A change gives a new book, or raises.
-
-    Of the jobs that the scenario announces after time 0, those `coming` are still unknown. Those
-    `unreported` were taken in at their time, and the floor's own event for them may yet follow.
-    """
+    """The jobs of a real shop. A change gives a new book, or raises `BadEvent`."""
 
     scenario: Scenario
     shop: Shop
+    """The shop with the jobs that are known so far."""
     coming: tuple[Job, ...]
+    """The jobs that the scenario announces later, and that are still unknown."""
     unreported: frozenset[str] = frozenset()
+    """The scenario's jobs that were taken in at their time. Their own events may yet follow."""
     cancelled: frozenset[str] = frozenset()
+    """The names of the cancelled jobs, which cannot be used again."""
 
     @classmethod
     def at_start(cls, scenario: Scenario, known: Shop) -> Book:
+        """Return the book at time 0, when the shop `known` is all that is known."""
         jobs = scenario.shop.job_named.values()
         cancelled = frozenset(job.name for job in jobs if job.cancelled)
         coming = tuple(job for job in jobs if job.name not in known.job_named)
         return cls(scenario, known, coming, cancelled=cancelled)
 
     def taking_in(self, entries: Mapping[str, Any], now: float, warn: Warn) -> Book:
-        """With the jobs that the floor reports, and those of the scenario whose time has come."""
+        """Return the book with the jobs reported, and the scenario's jobs whose time has come."""
         new = {job.name: self._foreseen(job.name) for job in self.coming if job.announced <= now}
         if not (new or entries):
             return self
@@ -64,7 +70,7 @@ class Book:
         return book._adding(list(new.values())) if new else book
 
     def cancelling(self, names: Sequence[str], begun: Container[str], warn: Warn) -> Book:
-        """Without what these jobs have not `begun`. They stay listed, as cancelled."""
+        """Return the book without the steps of these jobs that have not `begun`."""
         shop, known = self.shop, [*self.shop.job_named, *(job.name for job in self.coming)]
         for name in names:
             if name in self.cancelled:

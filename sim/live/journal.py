@@ -1,4 +1,10 @@
-"""The journal: a header, and then each decision, on disk before it is given out."""
+"""The journal of a real shop: a header, and then each decision, on disk before it is given out.
+
+The file is JSON Lines, and it only grows. Its first line has the settings, a copy of the shop, and
+the plan or the baseline that the controller started from. Each later line is a decision together
+with the event that it answered, or an undo, which strikes out the last decision that still stands.
+After a crash the decisions that stand are replayed, which rebuilds the floor and the controller.
+"""
 
 import json
 import os
@@ -13,24 +19,25 @@ from planner.model.plan import Plan
 from planner.model.shop import Shop
 from sim.errors import InputError
 from sim.files import check_writable, sync
+from sim.readers.carried import JOURNAL_MARK, carry
 from sim.readers.document import Document
-from sim.readers.editions import JOURNAL_MARK
 from sim.readers.plan_file import plan_to_json, read_plan
 from sim.readers.source import Source
 from sim.readers.values import quoted
+from sim.scenario import Origin
 
 FORMAT = 1
 
 _AFRESH = "to start afresh, name another journal"
-# By the journals that predate them.
-_UNSTATED = {"absolute_tolerance": 0.0, "confirm": False, "smallest": False}
+# The settings that earlier journals do not state, with the values that they had then.
+_UNSTATED = {"absolute_tolerance": 0.0, "confirm": False, "smallest": False, "freeze": 0.0}
 
 
 class Journal:
     """An open journal. Its file is not changed until something is recorded.
 
-    `decisions` are those found in it, from its second line on. `torn` says that a last line was
-    left half written: its decision was never given out, and it is dropped.
+    `torn` says that its last line was left half written. That decision was never given out, and
+    so it is dropped.
     """
 
     def __init__(self, path: Path, file: FileIO) -> None:
@@ -49,25 +56,45 @@ class Journal:
         if None in records:
             raise InputError("the journal is damaged", path, records.index(None) + 1)
         whole = [record for record in records if record is not None]
-        self._header, self.decisions = whole[0] if whole else None, whole[1:]
+        self._header, self._records = whole[0] if whole else None, whole[1:]
         self._first_line = lines[0] if lines else b""
         self._length = sum(map(len, lines))
         self._unended = bool(lines) and not lines[-1].endswith(b"\n")
 
+    @property
+    def is_new(self) -> bool:
+        """Whether the journal had no header when it was opened."""
+        return self._header is None
+
+    @property
+    def shortcuts(self) -> bool:
+        """Whether it was begun when unused changeovers could be a short cut: see `Floor`."""
+        return self._header is not None and self._header.get("shortcuts", True) is not False
+
+    @property
+    def baseline(self) -> Any:
+        """The sequence that the shop set out to follow, as JSON data. None if there was none."""
+        return self._header.get("baseline") if self._header else None
+
     def plan(self, shop: Shop, settings: Mapping[str, Any]) -> Plan | None:
-        """The plan in use, or None for a new journal. Another shop or setting is refused."""
+        """Check that the journal fits a shop and its settings, and return its plan.
+
+        The result is None for a new journal, and for one that follows a baseline.
+        """
         if self._header is None:
             return None
         header, source = self._header, Source(str(self.path), self._first_line)
         if header.get("format") != FORMAT:
             found = quoted(header.get("format"))
             raise source.error(f"this version of stableshop reads format {FORMAT}, not {found}", 1)
-        if not all(isinstance(header.get(part), dict) for part in ("settings", "plan")):
+        basis = header.get("plan", self.baseline)
+        if not (isinstance(header.get("settings"), dict) and isinstance(basis, dict)):
             raise source.error("the journal is damaged", 1)
-        if header.get("fingerprint", header["plan"].get("fingerprint")) != shop.fingerprint:
+        if header.get("fingerprint", basis.get("fingerprint")) != shop.fingerprint:
+            itself = ", or the journal itself as the input," if "shop" in header else ""
             raise source.error(
                 "the journal is of another shop: the jobs, times, precedences or objective differ. "
-                f"Give the input and the flags that it was begun with or, {_AFRESH}"
+                f"Give the input and the flags that it was begun with{itself} or, {_AFRESH}"
             )
         for name, setting in settings.items():
             if (begun := header["settings"].get(name, _UNSTATED.get(name))) != setting:
@@ -75,16 +102,47 @@ class Journal:
                 if isinstance(setting, bool):
                     how = f"{'without' if setting else 'with'} --{name}"
                 raise source.error(f"the journal was begun {how}. Keep to that or, {_AFRESH}")
-        return read_plan(Document(source, header["plan"]), shop)
+        return read_plan(Document(source, basis), shop) if "plan" in header else None
 
-    def begin(self, shop: Shop, plan: Plan, settings: Mapping[str, Any]) -> None:
-        """The plan is kept whole: making it again would take time, and might give another.
+    def decisions(self) -> list[tuple[int, dict[str, Any]]]:
+        """Return the decisions that were found and not undone, each after its line's number."""
+        standing: list[tuple[int, dict[str, Any]]] = []
+        for place, record in enumerate(self._records, 2):
+            is_undo = record.get("type") == "undo" and len(standing) > 1
+            if record.get("step") != len(standing) - is_undo:
+                cause = f"the decision numbered {len(standing)} should stand here"
+                raise InputError(f"the journal cannot be replayed: {cause}", self.path, place)
+            if is_undo:
+                standing.pop()
+            else:
+                standing.append((place, record))
+        return standing
 
-        The shop has a fingerprint of its own, as the plan knows of no job that is announced later.
+    def begin(
+        self,
+        shop: Shop,
+        plan: Plan | None,
+        settings: Mapping[str, Any],
+        origin: Origin | None = None,
+        baseline: Mapping[str, Any] | None = None,
+    ) -> None:
+        """Write the header of a new journal. `origin` says which files the shop was read from.
+
+        The plan is kept whole, since making it again would take time and might give another. The
+        shop has a fingerprint of its own, since the plan knows of no job that is announced later.
         """
         header = {"journal": "stableshop", "format": FORMAT, "settings": dict(settings)}
-        self.record(header | {"fingerprint": shop.fingerprint, "plan": plan_to_json(plan)})
+        header |= {"shortcuts": False, "fingerprint": shop.fingerprint, "shop": carry(shop, origin)}
+        if plan is not None:
+            header["plan"] = {key: v for key, v in plan_to_json(plan).items() if key != "shop"}
+        if baseline is not None:
+            header["baseline"] = baseline
+        self.record(header)
         _sync_folder(self.path)
+
+    def record_undo(self, step: int) -> None:
+        """Record that the decision with this number, and its event, are taken back."""
+        self.record({"type": "undo", "step": step})
 
     def record(self, content: Mapping[str, Any]) -> None:
         """Add a line, and return only when it is on the disk."""

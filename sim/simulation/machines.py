@@ -1,4 +1,10 @@
-"""The SimPy model: machines that work, close and break down, and jobs that are announced."""
+"""The SimPy model of a shop: operations end, machines and people drop out, and jobs are announced.
+
+This is the only holder of a run's actual times, its outages and its future jobs. Each running
+operation is a SimPy timeout, and each machine or resource that can fail is a SimPy process. The
+floor keeps track of how far the work has got. A breakdown voids the timeouts of the operations that
+it pauses, and the repair sets new ones for the work that is left.
+"""
 
 import math
 from collections.abc import Generator, Sequence
@@ -8,118 +14,145 @@ import numpy as np
 import simpy
 from numpy.typing import ArrayLike
 
-from planner.kernels.clock import quick_finish, worked
-from planner.model.graph import graph_of
+from controller.floor import Floor
 from planner.model.shop import Shop, ShopError
-from planner.numeric import less
+from planner.numeric import EPS, less
 from sim.simulation.outages import Outages
 
 Happening = tuple[Literal["completed", "down", "up", "announced"], int]
-"""What happened, and to which operation, machine or announcement."""
+"""What happened, and to which operation, machine, resource or announcement."""
 Process = Generator[simpy.Event, Any, None]
 
 
-class Machines:
-    """The only holder of the actual times, of the outages and of the jobs to come.
+class SimulatedEvents:
+    """The source of a simulated run's events, for `Stepper.step`.
 
-    `now` is kept apart from SimPy's clock, which adds up delays and so would miss a release or the
-    end of a shift by a rounding.
+    `announcements` has each time at which jobs become known, with the shop as it is known then.
     """
 
     def __init__(
-        self, shop: Shop, actual: ArrayLike, outages: Outages | None, announcements: Sequence[float]
+        self,
+        shop: Shop,
+        actual: ArrayLike,
+        outages: Outages | None = None,
+        announcements: Sequence[tuple[float, Shop]] = (),
     ) -> None:
         times = np.asarray(actual, np.float64)
         # SimPy would accept a NaN delay, and lose the order of its events.
         if times.shape != (len(shop.times),) or not (np.isfinite(times) & (times >= 0)).all():
             raise ShopError(f"a run needs {len(shop.times)} finite, non-negative times")
-        self._shop, self._times, self._hours = (
-            shop,
-            times[shop.modes.slot].tolist(),
-            graph_of(shop).hours,
-        )
-        self.now, self._env = 0.0, simpy.Environment(0.0)
+        self.announced = 0
+        """How many of the announcements have been made."""
+        self._time_of_mode: list[float] = times[shop.modes.slot].tolist()
+        self._announcements = announcements
+        self._env = simpy.Environment(0.0)
+        # SimPy's own clock adds up delays, and so would miss the end of a shift by a rounding.
+        self._now = 0.0
         self._happened: list[Happening] = []
-        self._working: dict[int, simpy.Process] = {}
-        self._breakable = outages.machines if outages else ()
-        self._repairs: dict[int, simpy.Event] = {}
-        for m in self._breakable:
+        self._endings: dict[int, simpy.Timeout] = {}
+        self._starts_seen = 0
+        for number in outages.machines if outages else ():
             assert outages
-            if shop.machine_named[shop.machines[m]].down:
-                self._repairs[m] = self._env.event()
-            self._env.process(self._break_down(m, outages))
-        for number, time in enumerate(announcements):
+            is_down = shop.all_resource_named[shop.all_resources[number]].down
+            self._env.process(self._break_down(number, outages, is_down))
+        for number, (time, _) in enumerate(announcements):
             self._env.process(self._announce(number, time))
-        for i in shop.running:
-            self.start(i, int(shop.machine_of[i]), 0.0, shop.operations[i].elapsed or 0.0)
 
-    def start(self, operation: int, machine: int, changeover: float, elapsed: float = 0.0) -> None:
-        time = max(0.0, self._times[self._shop.modes.on[operation][machine]] - elapsed)
-        phases = (changeover, time) if changeover else (time,) if time or not elapsed else ()
-        if machine in self._breakable:
-            process = self._operate(operation, machine, phases, self.now)
-            self._working[machine] = self._env.process(process)
+    def report_next(self, floor: Floor) -> float:
+        """Go on to the next instant at which anything happens, and record it on the floor."""
+        started = floor.log.started
+        while self._starts_seen < len(started):
+            self._await_end(floor, started[self._starts_seen])
+            self._starts_seen += 1
+        happened = self._run_until(floor.wake_at)
+        now = self._now
+        if len(happened) > 1:
+            happened = self._without_forestalled(floor, happened)
+        repaired = []
+        for what, which in happened:
+            if what == "completed":
+                floor.complete(which, now)
+            elif what == "announced":
+                floor.revise(self._announcements[which][1])
+                self.announced += 1
+            elif what == "down":
+                floor.break_down(which, now)
+                for operation in floor.holders(which):
+                    self._endings.pop(operation, None)
+            else:
+                floor.repair(which, now)
+                repaired.append(which)
+        for number in repaired:
+            for operation in floor.holders(number):
+                self._await_end(floor, operation)
+        return now
+
+    def _await_end(self, floor: Floor, operation: int) -> None:
+        """Set the timeout at which a running operation ends, unless it is paused."""
+        work, time = floor.work[operation], self._time_of_mode[floor.log.modes.item(operation)]
+        if work.done and time <= work.done and not work.spells:
+            end = floor.now  # It had already had all its time when the run began.
+        elif work.paused:
             return
-        due = self.now  # Nothing can interrupt it, so one event does for a process's three.
-        for work in phases:
-            due = quick_finish(self._hours, machine, due, work)
-        self._until(due).callbacks.append(lambda _: self._report(("completed", operation), due))
+        else:
+            end = work.end(time)
+        env = self._env
+        timeout = self._endings[operation] = env.timeout(max(0.0, end - env.now), (operation, end))
+        timeout.callbacks.append(self._end)
 
-    def run(self, wake_at: float | None) -> list[Happening]:
-        """Go on to the next instant at which anything happens, or to `wake_at` if sooner."""
+    def _end(self, timeout: simpy.Event) -> None:
+        operation, end = timeout.value  # type: ignore[misc]
+        if self._endings.get(operation) is timeout:
+            del self._endings[operation]
+            self._report(("completed", operation), end)
+
+    def _run_until(self, wake_at: float | None) -> list[Happening]:
+        """Run SimPy to its next happening or to `wake_at`, and return all of that instant."""
         env, alarm = self._env, math.inf if wake_at is None else wake_at
         while not self._happened and env.peek() <= alarm:
             env.step()
-        instant = self.now = self.now if self._happened else alarm
-        while (due := env.peek()) < math.inf and not less(instant, due):
+        if not self._happened:
+            self._now = alarm
+        # What happens within rounding of an instant is part of that instant.
+        last = self._now / (1 - EPS)
+        while env.peek() <= last:
             env.step()
-        if alarm < math.inf and not less(instant, alarm):
-            self.now = max(self.now, alarm)
+        if alarm <= last:
+            self._now = max(self._now, alarm)
         happened, self._happened = self._happened, []
         return happened
+
+    def _without_forestalled(self, floor: Floor, happened: list[Happening]) -> list[Happening]:
+        """Leave out the end of an operation of no length that a breakdown keeps from starting.
+
+        That takes a changeover or a closed span which ends just as the breakdown begins.
+        """
+        forestalled = {
+            ("completed", operation)
+            for what, number in happened
+            if what == "down"
+            for operation in floor.holders(number)
+            if less(floor.now, floor.log.starts.item(operation))
+            and not self._time_of_mode[floor.log.modes.item(operation)]
+        }
+        return [happening for happening in happened if happening not in forestalled]
+
+    def _report(self, happening: Happening, time: float) -> None:
+        if time > self._now:
+            self._now = time
+        self._happened.append(happening)
 
     def _until(self, time: float) -> simpy.Timeout:
         return self._env.timeout(max(0.0, time - self._env.now))
 
-    def _report(self, happening: Happening, time: float) -> None:
-        self.now = max(self.now, time)
-        self._happened.append(happening)
-
-    def _operate(
-        self, operation: int, machine: int, phases: Sequence[float], clock: float
-    ) -> Process:
-        """The changeover, then the operation. Each pauses while the machine is closed or down."""
-        hours, due = self._hours, clock
-        for work in phases:
-            while True:
-                while machine in self._repairs:
-                    clock = yield self._repairs[machine]
-                due = quick_finish(hours, machine, clock, work)
-                try:
-                    yield self._until(due)
-                    break
-                except simpy.Interrupt as stop:
-                    if not less(stop.args[0], due):
-                        break
-                    work = max(0.0, work - worked(hours, machine, clock, stop.args[0]))
-                    clock = stop.args[0]
-            clock = due
-        del self._working[machine]
-        self._report(("completed", operation), due)
-
-    def _break_down(self, machine: int, outages: Outages) -> Process:
-        for begin, end in outages.of(machine):
-            if machine not in self._repairs:
+    def _break_down(self, number: int, outages: Outages, is_down: bool) -> Process:
+        for begin, end in outages.of(number):
+            if not is_down:
                 yield self._until(begin)
-                self._repairs[machine] = self._env.event()
-                self._report(("down", machine), begin)
-                process = self._working.get(machine)
-                # One that has not yet resumed from the last repair finds this one by itself.
-                if process and isinstance(process.target, simpy.Timeout):
-                    process.interrupt(begin)
+                self._report(("down", number), begin)
             yield self._until(end)
-            self._repairs.pop(machine).succeed(end)
-            self._report(("up", machine), end)
+            self._report(("up", number), end)
+            is_down = False
 
     def _announce(self, number: int, time: float) -> Process:
         yield self._until(time)

@@ -1,4 +1,7 @@
-"""When the machines break down in one run. All controllers, and the reference, meet the same."""
+"""When machines break down and people are absent in one run.
+
+Every controller meets the same outages in a run, and so does the run's reference value.
+"""
 
 from collections.abc import Iterator
 from itertools import takewhile
@@ -11,17 +14,16 @@ _MOST = 100_000  # breakdowns of one machine in one run
 
 
 class Outages:
-    def __init__(self, shop: Shop, seed: int, run: int) -> None:
-        self._shop, self._seed, self._run = shop, seed, run
-        self.machines = [
-            m
-            for m, machine in enumerate(shop.machine_named.values())
-            if machine.breakdowns or machine.down
-        ]
+    """The outages of the run with this number (from 0), drawn on demand."""
 
-    def of(self, m: int) -> Iterator[Span]:
-        """A machine's outages, without end. Each machine has a random stream of its own."""
-        machine = self._shop.machine_named[self._shop.machines[m]]
+    def __init__(self, shop: Shop, seed: int, run: int) -> None:
+        self._all, self._seed, self._run = list(shop.all_resource_named.values()), seed, run
+        self.machines = [r for r, each in enumerate(self._all) if each.breakdowns or each.down]
+        """The machines and resources that have outages, by number in `shop.all_resources`."""
+
+    def of(self, number: int) -> Iterator[Span]:
+        """Yield one machine's or resource's outages in order, from a random stream of its own."""
+        machine = self._all[number]
         if not machine.breakdowns:
             raise ShopError(
                 f"{machine.name} is down and nothing says for how long, so no run could end: "
@@ -29,11 +31,8 @@ class Outages:
             )
         rng, end = stream(self._seed, f"breakdowns of {machine.name}", self._run), 0.0
         for count in range(_MOST):
-            begin = (
-                end
-                if machine.down and not count
-                else end + rng.uniform(*machine.breakdowns.between)
-            )
+            is_down_at_start = machine.down and not count
+            begin = end if is_down_at_start else end + rng.uniform(*machine.breakdowns.between)
             end = begin + rng.uniform(*machine.breakdowns.repair)
             yield begin, end
         raise ShopError(
@@ -42,5 +41,5 @@ class Outages:
         )
 
     def until(self, time: float) -> dict[int, list[Span]]:
-        """By machine, those that begin by this time."""
-        return {m: list(takewhile(lambda span: span[0] <= time, self.of(m))) for m in self.machines}
+        """Return the outages that begin by a time, for each machine and resource that has any."""
+        return {r: list(takewhile(lambda span: span[0] <= time, self.of(r))) for r in self.machines}

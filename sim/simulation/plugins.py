@@ -1,4 +1,8 @@
-"""Making controllers ready for their runs: built-in ones by name, and the user's own."""
+"""Making controllers ready for their runs: built-in ones by name, and the user's own.
+
+`resolve` turns what the user listed into names and classes, loading any files. `prepare` then does
+one controller's offline work. Both report a fault in the user's code with its file and line.
+"""
 
 import copy
 import importlib.util
@@ -15,16 +19,17 @@ from controller import registry
 from controller.protocol import Controller, Setup
 from planner.model.shop import Shop, ShopError
 from sim.errors import InputError
-from sim.simulation.shop import ControllerError, describe_failure
+from sim.simulation.stepper import ControllerError, describe_failure, setup_hint
 
 Choice = str | Controller | Callable[..., Controller]
 """A built-in name, `package.module:Class`, `file.py:Class`, a class, or an object to copy."""
 
 Choices = Iterable[Choice] | Mapping[str, Choice]
+"""Several controllers, perhaps under names of the user's choosing."""
 
 
 def resolve(choices: Choices) -> dict[str, Choice]:
-    """Each controller under the name that results will use, with users' code loaded."""
+    """Return each controller under the name that results will use, with users' code loaded."""
     if isinstance(choices, str):
         choices = [name.strip() for name in choices.split(",")]
     named = choices.items() if isinstance(choices, Mapping) else [(_name(c), c) for c in choices]
@@ -63,11 +68,13 @@ def prepare(name: str, choice: Choice, setup: Setup, shop: Shop | None = None) -
     except ShopError as error:
         raise ControllerError(f"controller {name}: {error}") from error
     except (Exception, SystemExit) as error:
-        raise not_built(name, error) from error
+        raise not_built(name, error, build) from error
 
 
-def not_built(name: str, error: BaseException) -> ControllerError:
-    return ControllerError(f"controller {name}: building it raised {describe_failure(error)}")
+def not_built(name: str, error: BaseException, build: object = None) -> ControllerError:
+    """Return the error for an exception that was raised while `build` made a controller."""
+    cause = f"building it raised {describe_failure(error)}{setup_hint(build)}"
+    return ControllerError(f"controller {name}: {cause}")
 
 
 def _copier(original: Controller, _: Setup) -> Controller:

@@ -1,67 +1,41 @@
-"""The simulated shop: SimPy runs the machines, and a controller says what they start."""
+"""One simulated run: SimPy makes the events, a controller decides, and a trace records both."""
 
-import time
-import traceback
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from controller.floor import Changeover, Floor, IllegalDecision
+from controller.floor import Changeover
 from controller.protocol import Controller, Decision, Observation, Setup
 from planner.model.shop import Shop
 from planner.numeric import Floats, Ints
-from sim.errors import InputError
-from sim.simulation.machines import Machines
+from sim.simulation.machines import SimulatedEvents
 from sim.simulation.outages import Outages
+from sim.simulation.stepper import ControllerError, NamedController, Step, Stepper
 
-_CALLERS = ("sim", "controller", "planner", "importlib", "copy")
-
-
-class ControllerError(InputError):
-    """A controller could not be loaded, raised an exception or made an illegal decision."""
-
-
-@dataclass(frozen=True, slots=True)
-class Step:
-    """A decision and its reason, at the instant `at` when the operations `completed` ended.
-
-    `machines` has the machine of each operation that was `started`, and then of each `prepared`.
-    `down` lists the machines that were down, and `announced` the jobs that became known then.
-    """
-
-    at: float
-    completed: tuple[int, ...]
-    started: tuple[int, ...]
-    held: tuple[int, ...]
-    following: str | None
-    remaining: int | None
-    switched: bool
-    reason: str
-    prepared: tuple[int, ...] = ()
-    machines: tuple[int, ...] = ()
-    wake_at: float | None = None
-    down: tuple[int, ...] = ()
-    announced: tuple[str, ...] = ()
+__all__ = ["Announcement", "ControllerError", "Step", "Trace", "simulate"]
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """One run under one controller. The last step is the last completion, and starts nothing.
-
-    `starts` is when processing began, after any changeover. `detail` holds, on request, what the
-    controller saw and answered at each step.
-    """
+    """One run under one controller. The arrays have an entry for each operation."""
 
     value: float
+    """The objective."""
     starts: Floats
+    """When processing began, after any changeover."""
     ends: Floats
     machines: Ints
+    modes: Ints
+    """The mode of each operation. Its people and tools are `shop.modes.resources[mode]`."""
     changeovers: tuple[Changeover, ...]
     steps: tuple[Step, ...]
+    """A record of each instant. The last one is the last completion, and starts nothing."""
     decision_seconds: NDArray[np.float32]
+    """How long the controller took for each decision."""
     detail: tuple[tuple[Observation, Decision], ...] = ()
+    """On request, what the controller saw and answered at each step."""
 
 
 @dataclass(frozen=True)
@@ -84,109 +58,49 @@ def simulate(
     hand_over: Callable[[Controller, Setup], Controller] | None = None,
     known: Shop | None = None,
 ) -> Trace:
-    """Run the shop with the times `actual` (p*), each revealed only when its operation ends.
+    """Run a shop under a controller, revealing each time only when its operation ends.
 
-    With `announcements`, it starts as the shop that is `known` at time 0, and `hand_over` gives the
-    controller to go on with after each.
+    Args:
+        shop: The whole shop, with any jobs that are announced later.
+        controller: A fresh controller.
+        actual: The true value of each of `shop.times` (p* in the dissertation).
+        name: The controller's name in errors. By default it is the name of its class.
+        detail: Whether to keep every observation and decision in the trace.
+        outages: When machines break down and people are absent.
+        announcements: When later jobs become known, in order of time.
+        hand_over: Gives the controller to go on with after an announcement.
+        known: The shop as it is known at time 0, if jobs are announced later.
+
+    Raises:
+        ControllerError: If the controller raises an exception or makes an illegal decision.
     """
-    machines = Machines(shop, actual, outages, [each.at for each in announcements])
-    floor, name = Floor(known or shop), name or type(controller).__name__
-    steps, seconds, details, jobs = [], [], [], len(floor.shop.jobs)
-    nothing = Decision()
+    later = [(each.at, each.setup.shop) for each in announcements]
+    events, stepper = SimulatedEvents(shop, actual, outages, later), Stepper(known or shop)
+    named = NamedController(controller, name or type(controller).__name__, hand_over)
+    steps, seconds, details, notified = [], [], [], 0
+    seen = stepper.reset()
     while True:
-        seen, decision = floor.observe(machines.now), nothing
+        while notified < events.announced:
+            named.notify_of_new_jobs(announcements[notified].setup)
+            notified += 1
         if not (done := seen.done):
-            decision, took = ask(controller, name, seen, floor)
-            seconds.append(took)
-        steps.append(step_of(seen, decision, floor, floor.shop.jobs[jobs:]))
-        jobs = len(floor.shop.jobs)
+            stepper.decide(named)
+            seconds.append(named.seconds)
+        steps.append(stepper.record())
         if detail:
-            details.append((seen, decision))
-        if done and jobs == len(shop.jobs):
+            details.append((seen, stepper.decision))
+        if done and notified == len(announcements):
             break
-        for i, m in zip(decision.start, steps[-1].machines, strict=False):
-            machines.start(i, m, seen.changeover(i, m))
-        for what, which in machines.run(steps[-1].wake_at):
-            if what == "completed":
-                floor.complete(which, machines.now)
-            elif what == "announced":
-                assert hand_over
-                floor.revise(announcements[which].setup.shop)
-                controller = told(hand_over, controller, name, announcements[which].setup)
-            else:
-                (floor.break_down if what == "down" else floor.repair)(which, machines.now)
+        seen = stepper.step(events)
+    named.finish(seen)
     return Trace(
         shop.value(seen.ends),
         seen.starts,
         seen.ends,
         seen.machines if shop.flexible else shop.machine_of,
-        tuple(floor.changeovers),
+        seen.modes if shop.flexible else shop.modes.operation,
+        tuple(stepper.floor.changeovers),
         tuple(steps),
         np.array(seconds, np.float32),
         tuple(details),
-    )
-
-
-def told(
-    hand_over: Callable[[Controller, Setup], Controller],
-    controller: Controller,
-    name: str,
-    setup: Setup,
-) -> Controller:
-    """The controller to go on with once the jobs have changed. Its own faults are named as such."""
-    try:
-        return hand_over(controller, setup)
-    except (Exception, SystemExit) as error:
-        cause = f"on being told of other jobs it raised {describe_failure(error)}"
-        raise ControllerError(f"controller {name}: {cause}") from error
-
-
-def describe_failure(error: BaseException) -> str:
-    """An exception in a controller's code, with the last line of that code to be reached."""
-    frames = [
-        (frame.f_code.co_filename, line)
-        for frame, line in traceback.walk_tb(error.__traceback__)
-        if frame.f_globals.get("__name__", "").partition(".")[0] not in _CALLERS
-    ]
-    own = [f" ({file}, line {line})" for file, line in frames if file == frames[0][0]]
-    return f"{type(error).__name__}: {error}{own[-1] if own else ''}"
-
-
-def ask(
-    controller: Controller, name: str, seen: Observation, floor: Floor, may_idle: bool = False
-) -> tuple[Decision, float]:
-    """The controller's decision, checked and applied to the floor, and the seconds it took."""
-    began = time.perf_counter()
-    try:
-        answer = controller.decide(seen)
-    except (Exception, SystemExit) as error:
-        cause = f"at time {seen.now:g} it raised {describe_failure(error)}"
-        raise ControllerError(f"controller {name}: {cause}") from error
-    took = time.perf_counter() - began
-    try:
-        return floor.apply(answer, may_idle=may_idle), took
-    except IllegalDecision as error:
-        raise ControllerError(f"controller {name}: {error}") from None
-
-
-def step_of(
-    seen: Observation, decision: Decision, floor: Floor, announced: tuple[str, ...] = ()
-) -> Step:
-    """For a decision that the floor has just carried out."""
-    # Users' controllers may explain themselves with NumPy's types, or with any object.
-    following, remaining = decision.following, decision.remaining
-    return Step(
-        seen.now,
-        seen.completed,
-        decision.start,
-        decision.held,
-        None if following is None else str(following),
-        int(remaining) if isinstance(remaining, int | np.integer) else None,
-        bool(decision.switched),
-        str(decision.reason or ""),
-        decision.prepare,
-        tuple([floor.machine_for(decision, i) for i in decision.start + decision.prepare]),
-        floor.wake_at,
-        tuple(sorted(seen.down)) if seen.down else (),
-        announced,
     )
