@@ -43,7 +43,7 @@ class Origin:
     that the input has not changed. It is None for input that is not in files."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Scenario:
     """A shop, with the settings for planning and simulating it. `load` makes one.
 
@@ -93,10 +93,15 @@ class Scenario:
     absolute_tolerance: float = 0.0
     size: int | None = None
     smallest: bool = False
-    earlier: tuple["Scenario", ...] = field(default=(), repr=False, compare=False)
+    earlier: tuple["Scenario", ...] = field(default=(), compare=False)
     uncertainty: float | str | None = field(default=None, compare=False)
     due_factor: float | None = field(default=None, compare=False)
-    history: Applied | None = field(default=None, repr=False, compare=False)
-    columns: tuple[ColumnRole, ...] = field(default=(), repr=False, compare=False)
-    receipt: str | None = field(default=None, repr=False, compare=False)
-    origin: Origin = field(default=Origin(), repr=False, compare=False)
+    history: Applied | None = field(default=None, compare=False)
+    columns: tuple[ColumnRole, ...] = field(default=(), compare=False)
+    receipt: str | None = field(default=None, compare=False)
+    origin: Origin = field(default=Origin(), compare=False)
+
+    def __repr__(self) -> str:
+        shop = self.shop
+        sizes = f"{len(shop.jobs)} jobs, {len(shop.machines)} machines, {len(shop)} operations"
+        return f"<Scenario {self.name!r}: {sizes}, {shop.objective}, {self.runs} runs>"

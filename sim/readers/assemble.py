@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import BaseModel, ValidationError
 
 from planner.model.laws import check_law
-from planner.model.shop import Shop
+from planner.model.shop import Kind, Shop
 from planner.model.uncertainty import widen, with_due_dates
 from planner.numeric import EPS
 from sim.errors import InputError
@@ -42,8 +42,9 @@ def read_options(model: type[Options], options: dict[str, Any]) -> Options:
 
 
 def shape_shop(source: Source, instance: Instance, settings: Settings) -> Built:
-    """The instance's shop with its kind, objective, uncertainty and due dates."""
-    built = build_shop(instance, "open" if settings.shop == "open" else "job", settings.objective)
+    """The instance's shop with its kind, objective, operators, uncertainty and due dates."""
+    kind: Kind = "open" if settings.shop == "open" else "job"
+    built = build_shop(instance, kind, settings.objective, settings.operators)
     if instance.source is not source:
         source.absorb(instance.source)
     if settings.shop == "flow":

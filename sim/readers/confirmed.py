@@ -113,7 +113,7 @@ def spell_work(work: float, unit: Unit | None) -> str:
 
 def receipt(shop: Shop, tables: Collection[TableUse], unit: Unit | None) -> str:
     """One line that says what was read from the tables, and what in them was left out."""
-    vendors = {machine.name for machine in shop.machine_list if getattr(machine, "unlimited", 0)}
+    vendors = {machine.name for machine in shop.machine_list if machine.unlimited}
     pairs = list(zip(shop.operations, work_by_step(shop), strict=True))
     work = f"{spell_work(sum(w for op, w in pairs if op.machine not in vendors), unit)} of work"
     if outside := sum(w for op, w in pairs if op.machine in vendors):

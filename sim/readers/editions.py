@@ -149,7 +149,7 @@ def _difference(earlier: Shop, today: Shop) -> str:
     differ = [
         words
         for words, name in parts.items()
-        if set(getattr(earlier, name, ())) != set(getattr(today, name, ()))
+        if set(getattr(earlier, name)) != set(getattr(today, name))
     ]
     return f"these differ from today's: the {', the '.join(differ or ['calendar'])}"
 

@@ -1,9 +1,11 @@
-"""The keys and values with which a scenario file describes jobs, machines and the calendar.
+"""The keys and values with which a scenario file describes its shop.
 
-The descriptions are shown by editors, through the JSON Schema.
+Each class is the pydantic model of one kind of entry: a step, a job, a machine, a resource or the
+calendar. It checks single values only. Editors show the descriptions, through the JSON Schema.
 """
 
 from datetime import date, datetime
+from functools import partial
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, ConfigDict, Discriminator, Field, Tag, WithJsonSchema
@@ -14,6 +16,7 @@ from sim.readers.fields import (
     NAME,
     NUMBER,
     PAIR,
+    TEXT,
     Amount,
     Flag,
     Name,
@@ -24,13 +27,41 @@ from sim.readers.fields import (
     one_of,
     several,
 )
-from sim.readers.values import Fault, parse_name, parse_number, tidy
+from sim.readers.instance import UNLIMITED
+from sim.readers.values import Fault, parse_name, parse_number, quoted, tidy
 
 
 def _machines(value: object) -> tuple[str, ...]:
     if isinstance(value, dict):
         raise ValueError("machines with a time each go under 'options'")
     return several(parse_name, _choice(value))
+
+
+def _names(value: object) -> tuple[str, ...]:
+    if isinstance(value, dict):
+        raise ValueError(
+            "expected a name or a list of names; to need two alike, list the name twice"
+        )
+    return several(parse_name, value)
+
+
+def _count(value: object) -> float:
+    if isinstance(value, str) and tidy(value).casefold() == "unlimited":
+        return UNLIMITED
+    if isinstance(value, str) and value.isalpha():
+        raise ValueError(f"{quoted(value)} is not a number: give a whole one, or `unlimited`")
+    return parse_number(value)
+
+
+def _details(value: object) -> tuple[tuple[str, str], ...]:
+    if not isinstance(value, dict):
+        raise ValueError("expected a text under each heading, as in {Customer: Acme}")
+    for heading, text in value.items():
+        if isinstance(text, dict | list):
+            raise Fault(f"expected a text, found {quoted(text)}", heading)
+    return tuple(
+        (parse_name(key), tidy(str(text))) for key, text in value.items() if text is not None
+    )
 
 
 def _choice(value: object) -> object:
@@ -41,7 +72,7 @@ def _choice(value: object) -> object:
 
 def _span(value: object) -> tuple[dates.Point, ...]:
     if not isinstance(value, list) or len(value) != 2:
-        raise ValueError("closed time is a list of [from, to], as in [[480, 540]]")
+        raise ValueError("closed time, like open time, is a list of [from, to], as in [[480, 540]]")
     return several(dates.parse_point, value)
 
 
@@ -85,16 +116,16 @@ def _jobs(value: object) -> object:
     return value
 
 
-def _machine_entries(value: object) -> object:
+def _named_entries(value: object, what: str) -> object:
+    """Machines or resources by name. One with nothing after its name is merely listed."""
     if not isinstance(value, dict):
         return value
-    _distinct(value, "machine")
+    _distinct(value, what)
     return {name: {} if entry is None else entry for name, entry in value.items()}
 
 
-_TEXT = {"type": "string"}
 _POINT = {"type": ["number", "string"]}
-_DAY = {"anyOf": [_TEXT, {"type": "array", "items": _TEXT}]}
+_DAY = {"anyOf": [TEXT, {"type": "array", "items": TEXT}]}
 _ROW = {"type": "object", "additionalProperties": NUMBER}
 
 Point = Annotated[Any, BeforeValidator(dates.parse_point), WithJsonSchema(_POINT)]
@@ -105,6 +136,19 @@ MachineNames = Annotated[
     tuple[str, ...],
     BeforeValidator(_machines),
     WithJsonSchema({"anyOf": [NAME, {"type": "array", "items": NAME, "minItems": 1}]}),
+]
+NeedNames = Annotated[
+    tuple[str, ...],
+    BeforeValidator(_names),
+    WithJsonSchema({"anyOf": [NAME, {"type": "array", "items": NAME}]}),
+]
+Count = Annotated[
+    float,
+    BeforeValidator(_count),
+    WithJsonSchema({"anyOf": [{"type": "integer", "minimum": 1}, {"const": "unlimited"}]}),
+]
+Details = Annotated[
+    Any, BeforeValidator(_details), WithJsonSchema({"type": "object", "additionalProperties": NAME})
 ]
 Shifts = Annotated[
     Any,
@@ -127,6 +171,8 @@ Changeovers = Annotated[
 
 
 class _Timed(Section):
+    """The keys that a step and one of its options both have."""
+
     never_absent = ("machine", "time")
 
     machine: MachineNames = Field(default=(), description="A machine, or a list to choose from.")
@@ -135,6 +181,9 @@ class _Timed(Section):
         default=None, description="The likely time; by default the midpoint."
     )
     actual: Times = Field(default=(), description="The time taken in each run, for `recorded`.")
+    needs: NeedNames = Field(
+        default=(), description="Resources or skills. Each entry takes one person or tool."
+    )
 
 
 class OptionEntry(_Timed):
@@ -163,11 +212,22 @@ class StepEntry(_Timed):
     ended: Point = Field(default=None, description="When it ended: not after time 0.")
     elapsed: Amount | None = Field(default=None, description="It is running, with this worked.")
     on: Name | None = Field(default=None, description="The machine that it is running on.")
+    holding: NeedNames = Field(
+        default=(), alias="with", description="The resources that it holds while it is running."
+    )
+    release: Point = Field(default=None, description="It cannot start before this time or date.")
+    number: Name | None = Field(default=None, description="Your own number for it, for lists.")
+    name: Name | None = Field(default=None, description="Your own name for it, for lists.")
+    part: Name | None = Field(default=None, description="What is being made, for lists.")
+    quantity: Amount | None = Field(default=None, description="The pieces that the time is for.")
+    details: Details = Field(default=(), description="Other text for lists, under its headings.")
 
     @classmethod
     def _proper_place(cls, key: str, value: object) -> str | None:
         if key in ("machines", "alternatives"):
             return "a choice of machines is `machine: [A, B]`, or `options` with a time for each"
+        if key in ("operator", "operators", "resource", "resources", "skill", "skills", "tool"):
+            return "the people and tools that a step holds go under 'needs'"
         if key in JobEntry.model_fields:
             return "it belongs to the job, whose steps then go under 'steps'"
         return None
@@ -182,45 +242,74 @@ class JobEntry(Section):
     family: Name | None = Field(default=None, description="Of its steps, for changeovers.")
     announced: Point = Field(default=None, description="Nothing knows of it before then.")
     cancelled: Flag | None = Field(default=None, description="It has no part in the objective.")
+    details: Details = Field(default=None, description="Text for lists, such as the customer.")
     steps: tuple[StepEntry, ...] = Field(default=(), description="Its operations, in order.")
 
     @classmethod
     def _proper_place(cls, key: str, value: object) -> str | None:
-        if key in StepEntry.model_fields:
+        if key in StepEntry.fields_by_key():
             return "it belongs to a step; list those under 'steps', each after a '-'"
         return None
 
 
 class BreakdownsEntry(Section):
-    """Both times are drawn uniformly."""
+    """Random breakdowns, or a person's absences. Both times are drawn uniformly."""
 
     between: Time = Field(description="From the end of one repair to the next breakdown.")
-    repair: Time
+    repair: Time = Field(description="How long a breakdown lasts.")
 
 
-class MachineEntry(Section):
-    """What there is to say of a machine."""
+class _Capacity(Section):
+    """The keys that a machine and a resource both have."""
 
-    count: Annotated[Number, WithJsonSchema({"type": "integer", "minimum": 1})] | None = Field(
-        default=None, description="Identical machines, named NAME#1, NAME#2 and so on."
+    count: Count | None = Field(
+        default=None,
+        description="So many identical ones, named NAME#1 and so on. A vendor's is `unlimited`.",
     )
     pool: Name | None = Field(
-        default=None, description="The common name of identical machines with names of their own."
+        default=None, description="The common name of identical ones that have names of their own."
     )
-    shifts: Shifts = Field(default=None, description="Its own, or `always`.")
-    closed: tuple[Span, ...] = Field(default=(), description="Spans [from, to] of times or dates.")
+    shifts: Shifts = Field(default=None, description="Its own shifts, or `always`.")
+    closed: tuple[Span, ...] = Field(default=(), description="Spans [from, to] without work.")
+    open: tuple[Span, ...] = Field(default=(), description="Spans [from, to] of overtime.")
     breakdowns: BreakdownsEntry | None = None
+    down: Flag | None = Field(default=None, description="It is broken, or absent, at time 0.")
+
+
+class MachineEntry(_Capacity):
+    """A machine's count, working time, breakdowns, changeovers and needs."""
+
     changeovers: Changeovers = Field(
         default=None, description="One time for any change of family, or {from: {to: time}}."
     )
     family: Name | None = Field(default=None, description="What it is set up for at time 0.")
-    down: Flag | None = Field(default=None, description="It is broken at time 0.")
+    needs: NeedNames | None = Field(
+        default=None, description="The resources or skills that every step on it needs."
+    )
+
+    @classmethod
+    def _proper_place(cls, key: str, value: object) -> str | None:
+        if key in ("skills", "skill", "operator", "operators"):
+            return "a machine has 'needs'; people and their 'skills' go under 'resources'"
+        return None
+
+
+class ResourceEntry(_Capacity):
+    """A person or a tool, which steps may need besides their machine."""
+
+    skills: NeedNames | None = Field(
+        default=None, description="What it can do. A machine with a skill's name needs that skill."
+    )
+
+    @classmethod
+    def _proper_place(cls, key: str, value: object) -> str | None:
+        return "only a machine has that" if key in MachineEntry.model_fields else None
 
 
 class CalendarEntry(Section):
     """Real dates and shifts, on the local wall clock."""
 
-    start: Annotated[datetime, BeforeValidator(dates.parse_date), WithJsonSchema(_TEXT)] | None = (
+    start: Annotated[datetime, BeforeValidator(dates.parse_date), WithJsonSchema(TEXT)] | None = (
         Field(
             default=None,
             description="The date of time 0, as in 2027-01-04 06:00. A table may give it too.",
@@ -229,6 +318,9 @@ class CalendarEntry(Section):
     unit: Annotated[Unit, one_of(Unit)] = Field(default="minutes", description="Of every time.")
     shifts: Shifts = Field(default=None, description="As in {mon-fri: [06:00-14:00]}.")
     holidays: tuple[Days, ...] = Field(default=(), description="Days, or [first, last].")
+    open: tuple[Span, ...] = Field(
+        default=(), description="Spans [from, to] of overtime, for all machines and resources."
+    )
 
 
 # `Document.validate` leaves tags in brackets out of the path to a fault.
@@ -239,4 +331,9 @@ _Job = Annotated[
 Jobs = Annotated[
     dict[Name, _Job], BeforeValidator(_jobs, json_schema_input_type=dict[str, _Job] | list[_Job])
 ]
-Machines = Annotated[dict[Name, MachineEntry], BeforeValidator(_machine_entries)]
+Machines = Annotated[
+    dict[Name, MachineEntry], BeforeValidator(partial(_named_entries, what="machine"))
+]
+Resources = Annotated[
+    dict[Name, ResourceEntry], BeforeValidator(partial(_named_entries, what="resource"))
+]

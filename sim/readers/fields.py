@@ -6,10 +6,11 @@ parser that has good messages to the JSON Schema that an editor needs for the sa
 
 import re
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Annotated, Any, ClassVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, WithJsonSchema, model_validator
+from pydantic.fields import FieldInfo
 
 from sim.readers import values
 from sim.readers.values import Fault, parse_choice, parse_name, parse_number, quoted
@@ -72,12 +73,18 @@ class Section(BaseModel):
     never_absent: ClassVar[tuple[str, ...]] = ()
     """The keys whose empty value goes to the parser, which then says what is missing."""
 
+    @classmethod
+    @cache
+    def fields_by_key(cls) -> dict[str, FieldInfo]:
+        """The fields under their keys in the file. The key `with` cannot be a field's name."""
+        return {field.alias or name: field for name, field in cls.model_fields.items()}
+
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
         if not isinstance(data, dict):
             return data
-        fields = cls.model_fields
+        fields = cls.fields_by_key()
         if "True" in data and "on" in fields:  # Other YAML readers take `on` for a truth value.
             data = {"on" if key == "True" else key: value for key, value in data.items()}
         for key, value in data.items():
@@ -96,7 +103,7 @@ class Section(BaseModel):
             return "write decimals with a point, not a comma"
         if ":" in key:
             return "put a space after the colon"
-        return cls._proper_place(key, value) or values.suggestion(key, cls.model_fields)
+        return cls._proper_place(key, value) or values.suggestion(key, cls.fields_by_key())
 
     @classmethod
     def _proper_place(cls, key: str, value: object) -> str | None:

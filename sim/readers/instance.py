@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, NamedTuple
 
+from planner.model.jobs import Details
 from planner.model.machines import Calendar, Unit
 from sim.readers import limits
 from sim.readers.dates import Point
@@ -20,9 +21,6 @@ from sim.readers.values import listed, quoted, suggestion
 
 UNLIMITED = math.inf
 """The `count` of a machine at which nothing queues, such as a vendor."""
-
-Details = tuple[tuple[str, str], ...]
-"""Text for screens and lists, as pairs of a heading and a cell: (("Customer", "Acme"),)."""
 
 
 class Way(NamedTuple):
@@ -157,6 +155,12 @@ class Instance:
     """Facts about people and tools. A resource exists only if a fact names it."""
     overtime: Sequence[Fact] = ()
     """Facts with the key `open` that hold for every machine and resource."""
+
+    @property
+    def is_export(self) -> bool:
+        """Whether the steps come from a table. An export seldom says where and by whom a running
+        step is being done, so that is worked out where a scenario file would be asked for it."""
+        return self.whole_names or bool(self.source.reading.tables)
 
     def __post_init__(self) -> None:
         if len(self.steps) > limits.OPERATIONS:

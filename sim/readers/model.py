@@ -19,7 +19,7 @@ from planner.model.plan import PROVING, Method, check_request
 from sim.readers import limits, values
 from sim.readers import setting_types as types
 from sim.readers.document import Document
-from sim.readers.entries import CalendarEntry, JobEntry, Jobs, Machines
+from sim.readers.entries import CalendarEntry, JobEntry, Jobs, Machines, Resources
 from sim.readers.fields import Amount, Flag, Name, Section, one_of
 from sim.readers.receipt import DETAIL, Holds
 from sim.readers.setting_types import ROLES, DateOrder, Family, parse_columns
@@ -307,6 +307,7 @@ class ScenarioFile(ShopSettings):
         default={},
         description="Counts, shifts and the like. A machine without any need not be listed.",
     )
+    resources: Resources = Field(default={}, description="People and tools that steps may need.")
     jobs: Jobs = Field(default={}, description="Each job's operations, or its terms and `steps`.")
     instance: str | None = Field(
         default=None, description="A file to read for the jobs' steps, relative to this one."
@@ -384,6 +385,8 @@ class Settings(ShopSettings, PlanSection, SimulationSection, ReadSection, FitSet
         settings = Settings.model_construct(**merged | _given(file.read) | _given(self))
         if file.calendar and file.calendar.start:
             settings._calendar = Calendar(file.calendar.start, file.calendar.unit)
+        skills = (skill for entry in file.resources.values() for skill in entry.skills or ())
+        settings._declared = frozenset((*file.resources, *skills))
         paths = {name: [name] for name in _given(file)}
         paths |= {name: ["plan", name] for name in _given(file.plan)}
         paths |= {name: ["read", name] for name in _given(file.read)}

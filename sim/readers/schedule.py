@@ -1,4 +1,8 @@
-"""A user's own schedule: the order of the operations on each machine."""
+"""Reading a user's own schedule: the order of the operations on each machine and resource.
+
+The schedule may be a mapping such as `M1: [J1.1, J2.2]`, a saved plan, or a table with a row for
+each operation. A job's name may stand for its operation wherever that is not ambiguous.
+"""
 
 import re
 import warnings
@@ -7,35 +11,41 @@ from typing import Any
 
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop
-from sim.files import StrPath
 from sim.readers import limits
 from sim.readers.document import Document, Keys, plain
 from sim.readers.recognise import is_document
 from sim.readers.source import Source
 from sim.readers.tables.decimals import Decimals
-from sim.readers.tables.grid import Grid, text_grid
+from sim.readers.tables.grid import Grid, frame_grid, text_grid
 from sim.readers.tables.workbook import is_workbook, mention_unused_sheets, sheet_grids
 from sim.readers.values import listed, parse_name, quoted, suggestion
 
 _HEADINGS = {
     "machine": "machine|resource",
+    "crew": "operators?|workers?|person|people|crew|tools?|resources|with",
     "job": "job",
     "operation": "operation|op",
     "start": "start",
     "position": "position|sequence|order|rank",
 }
+_SCHEDULE_KEYS = ("orders", "job_orders", "resources", "name", "value", "radius", "witness")
 
 
 def read_schedule(
-    given: StrPath | Mapping[str, Any], shop: Shop, *, warn: Callable[[str], object] = warnings.warn
+    given: Any, shop: Shop, *, warn: Callable[[str], object] = warnings.warn
 ) -> Schedule:
-    """Machine orders from a dict, YAML, JSON or a table; from a saved plan, those of G1."""
-    source = (
-        Source("orders")
-        if isinstance(given, Mapping)
-        else Source.open(given, limit=limits.PLAN_BYTES)
-    )
-    if isinstance(given, Mapping):
+    """Read a schedule for the shop from a dict, a DataFrame, or a file of YAML, JSON or a table.
+
+    Of a saved plan, the first schedule is read. Raises InputError.
+    """
+    is_frame = hasattr(given, "itertuples")
+    if is_frame or isinstance(given, Mapping):
+        source = Source("DataFrame" if is_frame else "orders")
+    else:
+        source = Source.open(given, limit=limits.PLAN_BYTES)
+    if is_frame:
+        orders = _from_table(frame_grid(source, given, limits.OPERATIONS), shop)
+    elif isinstance(given, Mapping):
         orders = _from_document(Document(source, plain(given, source)), shop)
     elif is_workbook(source):
         grids = sheet_grids(source, limits.OPERATIONS)
@@ -53,25 +63,36 @@ def read_schedule(
     return schedule
 
 
-class _Orders:
-    """Orders of operation ids, built from ids or from the names of jobs or machines."""
+class _OrderBuilder:
+    """Collects the order of operation ids on each machine or resource, and in each job.
+
+    An entry of a machine's order is an id or a job's name. An entry of a job's order is an id or
+    a machine's name. Resources are kept with the machines, as `Schedule.from_orders` takes them.
+    """
 
     def __init__(self, shop: Shop) -> None:
         self.shop = shop
         self.of: dict[str, dict[str, list[str]]] = {"machine": {}, "job": {}}
         self.listed: set[tuple[str, str]] = set()
+        self.resources = set(shop.resources)
         # For a machine, what each job's name or id can stand for on it; and the same for a job.
         self.meanings: dict[str, dict[str, dict[str, list[str]]]] = {
-            "machine": {name: {} for name in shop.machines},
+            "machine": {name: {} for name in shop.all_resources},
             "job": {name: {} for name in shop.jobs},
         }
         for op in shop.operations:
-            for machine in (way.machine for way in op.ways):
+            for machine in dict.fromkeys(way.machine for way in op.ways):
                 for what, name, other in ("machine", machine, op.job), ("job", op.job, machine):
                     self.meanings[what][name].setdefault(other, []).append(op.id)
                     self.meanings[what][name][op.id] = [op.id]
         self.done = {op.id for op in shop.finished}
         self.chosen = {op.id for op in shop.operations if len(op.options) > 1}
+        for i, op in enumerate(shop.operations if shop.resources else ()):
+            crews = [shop.modes.resources[mode] for mode in shop.modes.of(i)]
+            for number in {number for crew in crews for number in crew}:
+                meanings = self.meanings["machine"][shop.all_resources[number]]
+                meanings.setdefault(op.job, []).append(op.id)
+                meanings[op.id] = [op.id]
 
     def add(self, what: str, name: object, entry: object) -> str:
         """Put an operation next on a machine (or in a job). Raises ValueError with the cause."""
@@ -79,23 +100,30 @@ class _Orders:
         meanings = self.meanings[what][name]
         if isinstance(entry, str) and entry in self.done:
             raise ValueError(f"{entry} is done: list only what is running or still to do")
+        is_resource = what == "machine" and name in self.resources
+        noun = "resource" if is_resource else what
+        # An operation is on one machine and in one job, but it may hold several resources.
+        scope = f"resource {name}" if is_resource else what
         if not meanings:
-            raise ValueError(f"no operation can be on the machine {name}")
-        entry = _match(entry, meanings, f"on the {what} {name}")
-        unsure = self.shop.kind == "open" or not self.chosen.isdisjoint(meanings[entry])
+            raise ValueError(f"no operation can be on the {noun} {name}")
+        entry = _match(entry, meanings, f"on the {noun} {name}")
+        unsure = (
+            is_resource or self.shop.kind == "open" or not self.chosen.isdisjoint(meanings[entry])
+        )
         if len(meanings[entry]) > 1 and unsure:
             raise ValueError(f"{entry} could be {' or '.join(meanings[entry])}: give the id")
-        id_ = next((i for i in meanings[entry] if (what, i) not in self.listed), None)
+        id_ = next((i for i in meanings[entry] if (scope, i) not in self.listed), None)
         if id_ is None and meanings[entry][0] not in self.of[what].get(name, ()):
             raise ValueError(f"{meanings[entry][0]} is in the order of another machine too")
         if id_ is None:
-            raise ValueError(f"the order of the {what} {name} lists {entry} once too often")
-        self.listed.add((what, id_))
+            raise ValueError(f"the order of the {noun} {name} lists {entry} once too often")
+        self.listed.add((scope, id_))
         self.of[what].setdefault(name, []).append(id_)
         return id_
 
 
 def _match(value: object, known: dict[str, Any], where: str) -> str:
+    """The known name that a value spells, in any letter case."""
     if value in ("", None):
         raise ValueError(f"a name is missing: use {listed(known)}")
     name = parse_name(value)
@@ -105,7 +133,7 @@ def _match(value: object, known: dict[str, Any], where: str) -> str:
     return alike[0]
 
 
-def _from_document(document: Document, shop: Shop) -> _Orders:
+def _from_document(document: Document, shop: Shop) -> _OrderBuilder:
     data = document.data
     keys: Keys = []
     if isinstance(data, dict) and isinstance(data.get("schedules"), list) and data["schedules"]:
@@ -116,12 +144,12 @@ def _from_document(document: Document, shop: Shop) -> _Orders:
         data, keys = data["schedules"][0], ["schedules", 0]
     if not isinstance(data, dict):
         raise document.error("expected each machine's order, as in `M1: [J1.1, J2.2]`", keys)
-    orders = _Orders(shop)
+    orders = _OrderBuilder(shop)
     if "orders" not in data:
         _add_orders(document, orders, "machine", data, keys)
         return orders
     for key in data:
-        if key not in ("orders", "job_orders", "name", "value", "radius", "witness") and not keys:
+        if key not in _SCHEDULE_KEYS and not keys:
             document.source.warn(f"the key {quoted(key)} is not used", document.line([key]))
     _add_orders(document, orders, "machine", data["orders"], [*keys, "orders"])
     if shop.kind == "open" and not data.get("job_orders"):
@@ -130,7 +158,9 @@ def _from_document(document: Document, shop: Shop) -> _Orders:
     return orders
 
 
-def _add_orders(document: Document, orders: _Orders, what: str, data: Any, keys: Keys) -> None:
+def _add_orders(
+    document: Document, orders: _OrderBuilder, what: str, data: Any, keys: Keys
+) -> None:
     if not isinstance(data, dict):
         raise document.error(f"expected a mapping from each {what} to its order", keys)
     for name, entries in data.items():
@@ -168,24 +198,30 @@ def _columns(grid: Grid, header: int) -> dict[str, list[int]]:
     return found
 
 
-def _from_table(grid: Grid, shop: Shop) -> _Orders:
+def _from_table(grid: Grid, shop: Shop) -> _OrderBuilder:
     """A row per operation, in the order of the rows or of a column of starts or positions."""
     index, _ = grid.find_header(_role)
     found, body = _columns(grid, index), grid.below(index)
     machine, ranks = found["machine"][0], found["start"] + found["position"]
     with_ids = [i for i in found["operation"] if body[0].text(i) in shop.index]
     entry = (with_ids + found["job"] + found["operation"])[0]
-    grid.vet(grid.records[index], body, {machine, entry, *ranks})
-    grid.mention_unused(grid.records[index], body, [machine, entry, *found["job"], *ranks])
+    crew = found["crew"] if shop.resources else []
+    grid.vet(grid.records[index], body, {machine, entry, *ranks, *crew})
+    grid.mention_unused(grid.records[index], body, [machine, entry, *found["job"], *ranks, *crew])
     decimals = Decimals(grid, ((record, record.cell(i)) for record in body for i in ranks), None)
     ranked = []
     for record in body:
         with grid.source.at(grid.place(record), "the start or position"):
             ranked.append(([decimals.number(record.cell(i)) for i in ranks], record))
-    orders = _Orders(shop)
+    if crew and found["position"]:
+        raise grid.error("a position on a machine does not order a person's work: give the starts")
+    orders = _OrderBuilder(shop)
     for _, record in sorted(ranked):
         with grid.source.at(grid.place(record)):
             id_ = orders.add("machine", record.text(machine), record.text(entry))
+            for cell in filter(None, map(record.text, crew)):
+                for name in [cell] if cell in orders.resources else re.split("[,;+]", cell):
+                    orders.add("machine", name, id_)
             if shop.kind == "open" and found["start"]:
                 orders.add("job", shop.operations[shop.index[id_]].job, id_)
     return orders

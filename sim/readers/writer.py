@@ -1,4 +1,8 @@
-"""Writing a scenario as the file that reads back as the same one."""
+"""Writing a scenario as a YAML file that reads back as the same scenario.
+
+The text is put together by hand, and not by a YAML library, so that each step takes one line and
+identical machines are written as a `count`, as a person would write them.
+"""
 
 import json
 import math
@@ -8,7 +12,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import groupby
 
-from planner.model.jobs import Job, Operation, Option
+from planner.model.jobs import Details, Job, Operation, Option
 from planner.model.machines import Machine
 from planner.model.shop import Shop, ShopError
 from sim.readers.building.machines import pools_of
@@ -28,15 +32,16 @@ def scenario_text(scenario: Scenario) -> str:
 
 def _lines(scenario: Scenario) -> Iterator[str]:
     shop, writer = scenario.shop, _ShopWriter(scenario.shop, scenario.actuals)
-    yield f"name: {_name(scenario.name)}"
+    yield f"name: {yaml_text(scenario.name)}"
     yield f"objective: {shop.objective}"
     yield f"shop: {shop.kind}"
     yield from writer.calendar()
     yield from writer.machines()
+    yield from writer.resources()
     yield from writer.jobs()
     if shop.precedences:
         yield "precedences:"
-        yield from (f"  - {_list(map(_name, arc))}" for arc in shop.precedences)
+        yield from (f"  - {_list(map(yaml_text, arc))}" for arc in shop.precedences)
     tolerance = f"tolerance: {scenario.tolerance * 100:.15g}%"
     if scenario.absolute_tolerance or not shop.aim.relative:
         tolerance = f"absolute_tolerance: {_number(scenario.absolute_tolerance)}"
@@ -49,17 +54,21 @@ def _lines(scenario: Scenario) -> Iterator[str]:
         f"distribution: {scenario.distribution}{belief}}}"
     )
     if scenario.controllers:
-        yield f"controllers: {_list(map(_name, scenario.controllers))}"
+        yield f"controllers: {_list(map(yaml_text, scenario.controllers))}"
 
 
 class _ShopWriter:
+    """Yields the lines of a shop's sections. The most common shifts go under `calendar`."""
+
     def __init__(self, shop: Shop, actuals: Sequence[Sequence[float]]) -> None:
         self.shop = shop
         self.actuals = dict(zip(shop.times.ids, zip(*actuals, strict=True), strict=False))
         past = {way.machine: Machine(way.machine) for op in shop.finished for way in op.ways}
         self.named = past | shop.machine_named
         self.pools = pools_of(self.named.values())
-        worked = Counter(self._shifts(machine) for machine in self.named.values())
+        worked = Counter(
+            self._shifts(machine) for machine in (*self.named.values(), *shop.resource_list)
+        )
         self.usual_shifts = worked.most_common(1)[0][0]
 
     def calendar(self) -> Iterator[str]:
@@ -70,52 +79,61 @@ class _ShopWriter:
             yield from _block(fields, "  ")
 
     def machines(self) -> Iterator[str]:
-        entries = {name: self._machine(machine) for name, machine in self.named.items()}
-        counted: dict[str, Fields] = {}
-        for pool, members in filter(self._is_counted, self.pools.items()):
-            first, *others = (entries[member] for member in members)
-            common = {k: v for k, v in first.items() if all(other[k] == v for other in others)}
-            counted[pool] = {"count": str(len(members))} | common | {"pool": None}
-            for member in members:
-                entries[member] |= dict.fromkeys(common)
+        # A machine that has nothing to say need not be listed, if a step or a count names it.
         operations = (*self.shop.operations, *self.shop.finished)
         implied = {way.machine for op in operations for way in op.options or (op,)}
-        implied.update(member for members in self.pools.values() for member in members)
         implied.difference_update(machine.pool for machine in self.named.values())
+        yield from self._section("machines", self.named, implied)
+
+    def resources(self) -> Iterator[str]:
+        named = {name: self.shop.all_resource_named[name] for name in self.shop.resources}
+        yield from self._section("resources", named, set())
+
+    def _section(self, key: str, named: Mapping[str, Machine], implied: set[str]) -> Iterator[str]:
+        entries = {name: self._machine(machine) for name, machine in named.items()}
+        counted: dict[str, Fields] = {}
+        for pool, members in pools_of(named.values()).items():
+            if not _is_counted(pool, members, named):
+                continue
+            first, *others = (entries[member] for member in members)
+            common = {k: v for k, v in first.items() if all(other[k] == v for other in others)}
+            counted[pool] = {"count": None} | common | {"count": str(len(members)), "pool": None}
+            for member in members:
+                entries[member] |= dict.fromkeys(common)
+            implied = implied.union(members)
         entries = counted | {
             name: fields
             for name, fields in entries.items()
             if any(fields.values()) or name not in implied
         }
         if entries:
-            yield "machines:"
+            yield f"{key}:"
         for name, fields in entries.items():
-            yield f"  {_name(name)}:" + ("" if any(fields.values()) else " {}")
+            yield f"  {yaml_text(name)}:" + ("" if any(fields.values()) else " {}")
             yield from _block(fields, "    ")
-
-    def _is_counted(self, item: tuple[str, Sequence[str]]) -> bool:
-        """Whether a `count` would give the pool these members, and no other name is like theirs."""
-        pool, members = item
-        alike = [name for name in self.named if name.rpartition("#")[0] == pool]
-        numbered = [f"{pool}#{number + 1}" for number in range(len(members))]
-        return len(members) > 1 and list(members) == alike == numbered
 
     def _machine(self, machine: Machine) -> Fields:
         shifts, breakdowns = self._shifts(machine), machine.breakdowns
-        closed = [_list(map(self._point, span)) for span in machine.closed]
         gaps = breakdowns and {"between": breakdowns.between, "repair": breakdowns.repair}
         return {
+            "count": "unlimited" if machine.unlimited else None,
             "pool": _optional_name(machine.pool),
+            "skills": _names(machine.skills),
+            "needs": _names(machine.needs),
             "shifts": None if shifts == self.usual_shifts else shifts,
-            "closed": _list(closed) if closed else None,
+            "closed": self._spans(machine.closed),
+            "open": self._spans(machine.open),
             "breakdowns": _flow({k: _numbers(v) for k, v in gaps.items()}) if gaps else None,
             "changeovers": _changeovers(machine),
             "family": _optional_name(machine.family),
             "down": "true" if machine.down else None,
         }
 
+    def _spans(self, spans: Sequence[tuple[float, float]]) -> str | None:
+        return _list(_list(map(self._point, span)) for span in spans) if spans else None
+
     def _shifts(self, machine: Machine) -> str:
-        """By the clock or, where microseconds cannot spell them, as times."""
+        """The shifts by the clock or, where microseconds cannot spell them, as spans of times."""
         if machine.shifts is None or not (calendar := self.shop.calendar):
             return "always"
         with suppress(ValueError):
@@ -144,7 +162,7 @@ class _ShopWriter:
             family = route[0].family if len({op.family for op in route}) == 1 else None
             fields = self._terms(self.shop.job_named[name]) | {"family": _optional_name(family)}
             terms = list(_block(fields, "    "))
-            yield f"  {_name(name)}:"
+            yield f"  {yaml_text(name)}:"
             yield from [*terms, "    steps:"] if terms else []
             indent = "      " if terms else "    "
             yield from (f"{indent}- {_flow(self._step(op, family))}" for op in route)
@@ -156,29 +174,44 @@ class _ShopWriter:
             "due": None if job.due is None else self._point(job.due),
             "weight": None if job.weight == 1 else _number(job.weight),
             "cancelled": "true" if job.cancelled else None,
+            "details": _details(job.details),
         }
 
     def _step(self, op: Operation, family: str | None) -> Fields:
-        groups = [list(group) for _, group in groupby(op.ways, lambda option: option.label)]
+        groups = [list(group) for _, group in groupby(op.ways, lambda way: (way.label, way.needs))]
         fields = self._way(op, groups[0])
-        if groups[1:] or groups[0][0].label:
-            options = []
-            for group in groups:
-                way, label = self._way(op, group), group[0].label
-                named = way["machine"] == _name(label)
-                options.append(_flow(way | {"label": None if named else _optional_name(label)}))
-            fields = {"options": _list(options)}
+        if groups[1:] or groups[0][0].label or groups[0][0].needs:
+            uses = Counter(option.machine for option in op.ways)
+            fields = {"options": _list(self._option(op, group, uses) for group in groups)}
+        about = op.about
         return fields | {
+            "needs": _names(op.needs),
+            "release": self._point(op.release) if op.release else None,
             "lag": _number(op.lag) if op.lag else None,
             "family": None if family else _optional_name(op.family),
             "elapsed": None if op.elapsed is None else _number(op.elapsed),
+            "with": _names(op.holding),
             "done": "true" if op.ended == -math.inf else None,
             "ended": None if op.ended in (None, -math.inf) else self._point(op.ended or 0.0),
+            "number": _optional_name(about.number or None),
+            "name": _optional_name(about.name or None),
+            "part": _optional_name(about.part or None),
+            "quantity": None if about.quantity is None else _number(about.quantity),
+            "details": _details(about.details),
         }
 
+    def _option(self, op: Operation, group: Sequence[Option], uses: Mapping[str, int]) -> str:
+        """One entry of `options`. Its label is left out if the reader would give the same one."""
+        label, needs = group[0].label, group[0].needs
+        first, *others = common_names([option.machine for option in group], self.pools)
+        is_shared = any(uses[option.machine] > 1 for option in group)
+        is_usual = not others and label == "+".join([first, *(needs if is_shared else ())])
+        named = {"needs": _names(needs), "label": None if is_usual else _optional_name(label)}
+        return _flow(self._way(op, group) | named)
+
     def _way(self, op: Operation, options: Sequence[Option]) -> Fields:
-        """Options that share a time."""
-        names = list(map(_name, common_names([o.machine for o in options], self.pools)))
+        """The machines and the time of options that share one time."""
+        names = list(map(yaml_text, common_names([o.machine for o in options], self.pools)))
         lower, nominal, upper = options[0].lower, options[0].nominal, options[0].upper
         actual = self.actuals.get(op.time_id(options[0]))
         return {
@@ -187,6 +220,13 @@ class _ShopWriter:
             "nominal": None if nominal == (lower + upper) / 2 else _number(nominal),
             "actual": _numbers(actual) if actual else None,
         }
+
+
+def _is_counted(pool: str, members: Sequence[str], names: Iterable[str]) -> bool:
+    """Whether a `count` would give the pool these members, and no other name is like theirs."""
+    alike = [name for name in names if name.rpartition("#")[0] == pool]
+    numbered = [f"{pool}#{number + 1}" for number in range(len(members))]
+    return len(members) > 1 and list(members) == alike == numbered
 
 
 def common_names(machines: Sequence[str], pools: Mapping[str, Sequence[str]]) -> list[str]:
@@ -204,7 +244,7 @@ def _changeovers(machine: Machine) -> str | None:
         return _number(machine.changeovers)
     rows: dict[str, Fields] = {}
     for before, after, time in machine.changeovers:
-        rows.setdefault(_name(before), {})[_name(after)] = _number(time)
+        rows.setdefault(yaml_text(before), {})[yaml_text(after)] = _number(time)
     return _flow({before: _flow(row) for before, row in rows.items()}) if rows else None
 
 
@@ -225,14 +265,30 @@ def _list(items: Iterable[str]) -> str:
     return f"[{', '.join(items)}]"
 
 
-def _name(name: str) -> str:
-    """Quoted wherever another YAML reader might see something other than text."""
+def yaml_text(name: str) -> str:
+    """A name, in quotes wherever another YAML reader might see something other than text."""
     return name if _PLAIN.fullmatch(name) else json.dumps(name, ensure_ascii=False)
+
+
+def _names(names: Sequence[str]) -> str | None:
+    return (
+        _list(map(yaml_text, names))
+        if len(names) > 1
+        else _optional_name(names[0] if names else None)
+    )
+
+
+def _details(details: Details) -> str | None:
+    return (
+        _flow({yaml_text(heading): yaml_text(text) for heading, text in details})
+        if details
+        else None
+    )
 
 
 def _optional_name(name: str | None) -> str | None:
     """A space keeps a name that spells an empty value from being read as one."""
-    return None if name is None else _name(name + " " * (name in ("null", "~")))
+    return None if name is None else yaml_text(name + " " * (name in ("null", "~")))
 
 
 def _number(value: float) -> str:

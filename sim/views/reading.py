@@ -1,10 +1,17 @@
-"""How an input was understood, as `check` shows it: on screen, and as JSON."""
+"""How an input was understood, as `check` shows it on screen and prints it as JSON.
+
+The screen has the settings, then the machines and resources that have something to say, and then
+the first jobs with their steps. The JSON has everything.
+"""
 
 import math
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
+from functools import reduce
 from itertools import groupby
+from operator import and_
 from typing import Any
 
 from rich.console import Group, RenderableType
@@ -25,6 +32,7 @@ _DETAILS_SHOWN = 6
 
 
 def reading_to_json(scenario: Scenario) -> dict[str, Any]:
+    """The content of `check --json`. Long lists are iterators, so that they can be streamed."""
     shop, calendar = scenario.shop, scenario.shop.calendar
     return {
         "format": 1,
@@ -36,10 +44,11 @@ def reading_to_json(scenario: Scenario) -> dict[str, Any]:
         "calendar": calendar and {"start": calendar.start.isoformat(), "unit": calendar.unit},
         "jobs": len(shop.jobs),
         "machines": len(shop.machines),
-        "job_list": (vars(job) for job in shop.job_named.values()),
+        "job_list": (vars(job) | {"details": dict(job.details)} for job in shop.job_named.values()),
         "machine_list": map(asdict, shop.machine_named.values()),
-        "operations": map(_operation_to_json, shop.operations),
-        "finished": map(_operation_to_json, shop.finished),
+        "resource_list": (asdict(shop.all_resource_named[name]) for name in shop.resources),
+        "operations": (_operation_to_json(shop, op) for op in shop.operations),
+        "finished": (_operation_to_json(shop, op) for op in shop.finished),
         "precedences": shop.precedences,
         "plan": {
             key: getattr(scenario, key)
@@ -49,40 +58,72 @@ def reading_to_json(scenario: Scenario) -> dict[str, Any]:
             key: getattr(scenario, key) for key in ("runs", "seed", "distribution", "belief")
         },
         "controllers": scenario.controllers,
+        "columns": [column._asdict() for column in scenario.columns],
+        "receipt": scenario.receipt,
         "notes": scenario.notes,
         "warnings": scenario.warnings,
     }
 
 
-def _operation_to_json(op: Operation) -> dict[str, Any]:
+def _needs(shop: Shop, op: Operation) -> tuple[list[str], list[list[str]]]:
+    """What an operation needs whichever option it takes, and what each option needs besides.
+
+    The needs of its machines are included.
+    """
+    if not shop.staffing:
+        return list(op.needs), [list(option.needs) for option in op.ways]
+    each = [Counter(shop.staffing.needs(op, option)) for option in op.ways]
+    common = reduce(and_, each)
+    return list(common.elements()), [list((needs - common).elements()) for needs in each]
+
+
+def _operation_to_json(shop: Shop, op: Operation) -> dict[str, Any]:
     def times(way: Operation | Option) -> dict[str, Any]:
         keys = "machine", "lower", "nominal", "upper"
         return {key: getattr(way, key) for key in keys}
 
+    needs, further = _needs(shop, op)
     content = {"id": op.id, **times(op), "lag": op.lag}
-    options = [{"id": op.time_id(option), **times(option)} for option in op.options]
+    if shop.staffing:
+        content["needs"] = needs
+    options = [
+        {"id": op.time_id(option), **times(option), **({"needs": own} if own else {})}
+        for option, own in zip(op.options, further, strict=False)
+    ]
     if options[1:]:
         content |= {"machine": None, "options": options}
     elif options:
         content["time_id"] = options[0]["id"]
     content |= {key: v for key in ("family", "elapsed") if (v := getattr(op, key)) is not None}
+    about = op.about._asdict() | {"details": dict(op.about.details)}
+    optional = {"release": op.release, "with": op.holding, **about}
+    content |= {key: value for key, value in optional.items() if value}
     if op.ended is not None:
         content["ended"] = None if op.ended == -math.inf else op.ended
     return content
 
 
 def reading(scenario: Scenario, plan: str | None = None) -> RenderableType:
-    """The settings, the machines that have something to say, and the jobs."""
+    """The screen of `check`. `plan` describes a saved plan that was given, if one was."""
     shop = scenario.shop
     facts = _facts(scenario) | ({"Plan": plan} if plan else {})
-    machines: list[RenderableType] = [_grid(rows), ""] if (rows := _machines(shop)) else []
-    return Group(_grid(facts), "", *machines, _grid(_routes(shop)))
+    parts: list[RenderableType] = [_grid(facts), ""]
+    for names, noun in (shop.machines, "machine"), (shop.resources, "resource"):
+        if rows := _machines(shop, names, noun):
+            parts += [_grid(rows), ""]
+    return Group(*parts, _grid(_routes(shop)))
 
 
 def _facts(scenario: Scenario) -> dict[str, str]:
     shop = scenario.shop
-    sizes = (len(shop.jobs), "job"), (len(shop.machines), "machine"), (len(shop), "operation")
-    choices = sum(len(op.options) > 1 for op in shop.operations)
+    resources = [(len(shop.resources), "resource")] if shop.resources else []
+    sizes = [
+        (len(shop.jobs), "job"),
+        (len(shop.machines), "machine"),
+        *resources,
+        (len(shop), "operation"),
+    ]
+    choices = sum(len({option.machine for option in op.options}) > 1 for op in shop.operations)
     arcs = [f"{before} before {after}" for before, after in shop.precedences]
     times = "recorded" if scenario.actuals else f"{scenario.distribution}, seed {scenario.seed}"
     tolerance = f"tolerance {scenario.tolerance * 100:g}%"
@@ -96,6 +137,7 @@ def _facts(scenario: Scenario) -> dict[str, str]:
         "Read as": "\n".join([scenario.layout, *scenario.notes]),
         "Shop": f"{shop.family} shop: {', '.join(count(*size) for size in sizes)}"
         + (f", {choices:,} with a choice of machines" if choices else ""),
+        "Receipt": scenario.receipt,
         "Calendar": shop.calendar and f"time 0 is {_when(shop, 0)}; times in {shop.calendar.unit}",
         "At time 0": progress if shop.finished or shop.running else None,
         "Times": _times(shop),
@@ -127,31 +169,41 @@ def _when(shop: Shop, time: float) -> str:
     return number(time)
 
 
-def _machines(shop: Shop) -> dict[str, str]:
-    """Identical machines that are alike in everything share a row."""
-    rows, pools = {}, pools_of(shop.machine_list)
-    for name, machine in shop.machine_named.items():
+def _machines(shop: Shop, names: Sequence[str], noun: str) -> dict[str, str]:
+    """A row for each of these machines or resources. Those alike in everything share a row."""
+    named = {name: shop.all_resource_named[name] for name in names}
+    rows, pools = {}, pools_of(named.values())
+    for name, machine in named.items():
         members = pools.get(machine.pool or "", ())
         if len(members) > 1 and name != members[0] and machine.pool in rows:
             continue
         details = list(_machine(shop, machine))
-        if members[1:] and len({replace(shop.machine_named[m], name="") for m in members}) == 1:
-            name, details = machine.pool or name, [f"{len(members):,} identical machines", *details]
-        elif members:
+        if members[1:] and len({replace(named[m], name="") for m in members}) == 1:
+            name, details = machine.pool or name, [f"{len(members):,} identical {noun}s", *details]
+        elif members[1:]:
             details.insert(0, f"one of {len(members):,} {machine.pool}")
-        if details:
-            rows[name] = "\n".join(details)
-    return _first_rows(rows, len(rows), "more machine", "--json lists them all")
+        elif members:
+            details.insert(0, f"the only {machine.pool}")
+        if details or noun == "resource":
+            rows[name] = "\n".join(details or ["a resource"])
+    return _first_rows(rows, len(rows), f"more {noun}", "--json lists them all")
 
 
 def _machine(shop: Shop, machine: Machine) -> Iterator[str]:
+    if machine.unlimited:
+        yield "takes any number of steps at once"
+    if machine.skills:
+        yield f"skills {', '.join(machine.skills)}"
+    if machine.needs:
+        yield f"needs {' and '.join(machine.needs)}"
     if machine.shifts and shop.calendar:
         week = spell_shifts(machine.shifts, shop.calendar)
         yield "works " + "; ".join(f"{days} {', '.join(shifts)}" for days, shifts in week.items())
-    elif any(other.shifts for other in shop.machine_list):
+    elif any(other.shifts for other in (*shop.machine_list, *shop.resource_list)):
         yield "works at all hours"
-    if closed := [f"{_when(shop, begin)} to {_when(shop, end)}" for begin, end in machine.closed]:
-        yield f"closed {', '.join(_some(closed, _DETAILS_SHOWN))}"
+    for word, spans in ("also open", machine.open), ("closed", machine.closed):
+        if spelt := [f"{_when(shop, begin)} to {_when(shop, end)}" for begin, end in spans]:
+            yield f"{word} {', '.join(_some(spelt, _DETAILS_SHOWN))}"
     if breakdowns := machine.breakdowns:
         yield f"breaks after {_range(*breakdowns.between)}, for {_range(*breakdowns.repair)}"
     if isinstance(machine.changeovers, tuple):
@@ -195,22 +247,28 @@ def _terms(shop: Shop, job: Job, family: str | None) -> Iterator[str]:
 
 
 def _step(shop: Shop, op: Operation, pools: Pools, family: str | None) -> str:
-    groups = (list(group) for _, group in groupby(op.ways, lambda option: option.label))
-    text = " or ".join(_option(group, pools) for group in groups)
+    groups = (list(group) for _, group in groupby(op.ways, lambda way: (way.label, way.needs)))
+    text = " or ".join(_some([_option(group, pools) for group in groups], _STEPS_SHOWN))
     remarks = [f"family {op.family}"] if op.family not in (family, op.id) else []
+    if op.needs:
+        remarks.append(f"needs {' and '.join(op.needs)}")
+    if op.release:
+        remarks.append(f"release {_when(shop, op.release)}")
     if op.lag:
         remarks.append(f"lag {number(op.lag)}")
     if op.elapsed is not None:
-        remarks.append(f"running, {number(op.elapsed)} worked")
+        crew = f" with {' and '.join(op.holding)}" if op.holding else ""
+        remarks.append(f"running{crew}, {number(op.elapsed)} worked")
     if op.ended is not None:
         remarks.append("done" if op.ended == -math.inf else f"ended {_when(shop, op.ended)}")
     return f"{text} [{'; '.join(remarks)}]" if remarks else text
 
 
 def _option(options: list[Option], pools: Pools) -> str:
-    """Machines that share a time."""
+    """The machines, needs and time of options that share one time."""
     way, names = options[0], common_names([option.machine for option in options], pools)
-    text = f"{' or '.join(_some(names, _DETAILS_SHOWN))} {_range(way.lower, way.upper)}"
+    who = "+".join([" or ".join(_some(names, _DETAILS_SHOWN)), *way.needs])
+    text = f"{who} {_range(way.lower, way.upper)}"
     nominal, middle = number(way.nominal), number((way.lower + way.upper) / 2)
     return text if nominal == middle else f"{text} (nominal {nominal})"
 

@@ -1,4 +1,4 @@
-"""Jobs, from what is said of them."""
+"""Building jobs from the facts about them: their dates, weights and details."""
 
 from collections.abc import Collection, Mapping
 from datetime import datetime
@@ -6,26 +6,37 @@ from typing import Any
 
 from planner.model.errors import check_amount
 from planner.model.jobs import Job
-from sim.readers.building.facts import NOUNS, agreed, by_owner
+from sim.readers.building.facts import NOUNS, agreed, by_owner, spell_time
 from sim.readers.dates import time_of
 from sim.readers.instance import Fact, Instance
 from sim.readers.values import quoted, suggestion
 
 Terms = Mapping[str, Mapping[str, Fact]]
+"""The facts about each job, by the job's name and then by the fact's key."""
 
 
 def job_terms(instance: Instance) -> Terms:
-    """The facts of each job that has some, by key."""
+    """Group the instance's facts about jobs. A fact about a job that has no steps is refused."""
     source, said = instance.source, by_owner(instance.jobs)
     names = dict.fromkeys(step.job for step in instance.steps) if said else {}
     for name, facts in said.items():
         if name not in names:
             cause = f"there is no job {quoted(name)}: {suggestion(name, names)}"
             raise source.error(cause, facts[0].place)
-    return {name: agreed(source, facts) for name, facts in said.items()}
+    return {name: agreed(source, _with_details_joined(facts)) for name, facts in said.items()}
+
+
+def _with_details_joined(facts: list[Fact]) -> list[Fact]:
+    """Join the details that several tables give of one job. Other facts must agree instead."""
+    details = [fact for fact in facts if fact.key == "details"]
+    if len(details) < 2:
+        return facts
+    pairs = tuple(dict.fromkeys(pair for fact in details for pair in fact.value))
+    return [*(fact for fact in facts if fact.key != "details"), details[0]._replace(value=pairs)]
 
 
 def build_job(instance: Instance, name: str, facts: Mapping[str, Fact]) -> Job:
+    """Make a job from its facts, with its dates turned into times from time 0."""
     source = instance.source
     values: dict[str, Any] = {key: fact.value for key, fact in facts.items() if key != "family"}
     for key in ("announced", "release", "due", "weight"):
@@ -43,12 +54,16 @@ def build_job(instance: Instance, name: str, facts: Mapping[str, Fact]) -> Job:
 
 
 def mention_early_dues(instance: Instance, jobs: Collection[Job], terms: Terms) -> None:
+    """Warn if a job is due before it is released."""
     early = [job for job in jobs if job.due is not None and job.due < job.release]
     if early := [job for job in early if not job.cancelled]:
         job = early[0]
         others = f" (and {len(early) - 1:,} more)" if early[1:] else ""
+        due, release = (
+            spell_time(time or 0.0, instance.calendar) for time in (job.due, job.release)
+        )
         instance.source.warn(
-            f"{job.name} is due at {job.due:g}, before its release at {job.release:g}{others}: "
+            f"{job.name} is due at {due}, before its release at {release}{others}: "
             "it cannot be on time",
             terms[job.name]["due"].place,
         )

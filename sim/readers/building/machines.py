@@ -1,4 +1,9 @@
-"""Machines, from what is said of them: identical ones, working time and changeovers."""
+"""Building machines and resources from the facts about them.
+
+A resource, such as a person or a tool, is a `Machine` in another role, so one builder serves both.
+A `count` becomes that many identical machines, dates become times from time 0, and the calendar's
+shifts, holidays and overtime are written into each machine.
+"""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -6,20 +11,24 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from planner.model.errors import check_amount
-from planner.model.machines import Machine, Span
+from planner.model.machines import Machine
+from planner.model.spans import Span, difference
 from sim.readers import limits
 from sim.readers.building.facts import agreed, by_owner
 from sim.readers.dates import ALWAYS, time_of, week_spans
-from sim.readers.instance import Fact, Instance
-from sim.readers.values import listed, quoted, suggestion
+from sim.readers.instance import UNLIMITED, Fact, Instance
+from sim.readers.source import Place
+from sim.readers.values import listed, quoted
 
 Pools = Mapping[str, Sequence[str]]
-"""The members of each set of identical machines, by their common name."""
+"""The members of each set of identical machines or resources, by their common name."""
 
-_REPEATED = ("closed", "changeover")
+# An owner may have any number of facts with these keys, and they add up.
+_REPEATED = ("closed", "open", "changeover", "skills")
 
 
 def pools_of(machines: Collection[Machine]) -> Pools:
+    """The pools among these machines. A name that a single machine has too is not a pool's."""
     pools: dict[str, list[str]] = {}
     names = {machine.name for machine in machines}
     for machine in machines:
@@ -29,41 +38,72 @@ def pools_of(machines: Collection[Machine]) -> Pools:
 
 
 def build_machines(instance: Instance) -> dict[str, Machine]:
-    """Every machine that is listed or named by a step.
-
-    One of several identical machines has what is said of them all, and then what is said of it.
-    """
-    said = by_owner(instance.machines)
-    members = _members(instance, said)
-    common = {name: pool for pool, names in members.items() for name in names}
+    """Make every machine that is listed, or that a step names."""
     pooled = {fact.value for fact in instance.machines if fact.key == "pool"}
-    places = {name: facts[0].place for name, facts in said.items()}
+    named: dict[str, Place] = {}
     for step in instance.steps:
         for name in step.machines:
-            if name not in places and name not in pooled:
-                places[name] = step.place
+            if name not in named and name not in pooled:
+                named[name] = step.place
+    return _build(instance, instance.machines, named, "machine")
+
+
+def build_resources(instance: Instance, machines: Mapping[str, Machine]) -> dict[str, Machine]:
+    """Make every resource that is listed. None may have the name of one of the `machines`."""
+    taken = {*machines, *(machine.pool for machine in machines.values())}
+    for name, key, value, place in instance.resources:
+        if name in taken or (key == "pool" and value in taken):
+            raise instance.source.error(
+                f"{name if name in taken else value} is both a machine and a resource, and they "
+                "share one set of names: rename one, or make it a skill of the resource",
+                place,
+            )
+        if key == "count" and _is_unlimited(value):
+            cause = "an unlimited resource would hold nothing up: leave it out, or give a count"
+            raise instance.source.error(f"{name}: {cause}", place)
+    return _build(instance, instance.resources, {}, "resource")
+
+
+def _build(
+    instance: Instance, facts: Iterable[Fact], named: Mapping[str, Place], what: str
+) -> dict[str, Machine]:
+    """Make the machines or resources that have facts, and those that are only `named` somewhere."""
+    said = by_owner(facts)
+    members = _counted_members(instance, said, what)
+    common = {name: pool for pool, names in members.items() for name in names}
+    places = {name: facts[0].place for name, facts in said.items()}
+    places |= {name: place for name, place in named.items() if name not in places}
     for name, place in places.items():
         pool = name.rpartition("#")[0]
         if pool in members and name not in common:
-            cause = f"there is no machine {quoted(name)}: use {listed([pool, *members[pool]])}"
+            cause = f"there is no {what} {quoted(name)}: use {listed([pool, *members[pool]])}"
             raise instance.source.error(cause, place)
     machines = {}
     for name in dict.fromkeys(each for given in places for each in members.get(given, [given])):
+        # One of several identical machines has what is said of them all, and then its own facts.
         layers = [said[owner] for owner in (common.get(name), name) if owner in said]
         machines[name] = _machine(instance, Machine(name, common.get(name)), layers)
     return machines
 
 
-def _members(instance: Instance, said: Mapping[str, list[Fact]]) -> dict[str, list[str]]:
+def _is_unlimited(count: object) -> bool:
+    return count in (UNLIMITED, "unlimited")
+
+
+def _counted_members(
+    instance: Instance, said: Mapping[str, list[Fact]], what: str
+) -> dict[str, list[str]]:
+    """The names for which each count above 1 stands: Lathe#1 and Lathe#2 for a count of 2."""
     source, members, total = instance.source, {}, 0
     for name, facts in said.items():
-        if not (count := agreed(source, (f for f in facts if f.key == "count")).get("count")):
+        count = agreed(source, (fact for fact in facts if fact.key == "count")).get("count")
+        if not count or _is_unlimited(count.value):
             continue
         if count.value < 1 or count.value != int(count.value):
             cause = f"the count must be a whole number, at least 1, not {count.value:g}"
             raise source.error(f"{name}: {cause}", count.place)
         if (total := total + count.value) > limits.IDENTICAL:
-            cause = f"there are more identical machines than the limit, {limits.IDENTICAL:,}"
+            cause = f"there are more identical {what}s than the limit, {limits.IDENTICAL:,}"
             raise source.error(cause, count.place)
         if count.value > 1:
             members[name] = [f"{name}#{number + 1}" for number in range(int(count.value))]
@@ -71,11 +111,10 @@ def _members(instance: Instance, said: Mapping[str, list[Fact]]) -> dict[str, li
 
 
 def _machine(instance: Instance, machine: Machine, layers: list[list[Fact]]) -> Machine:
+    """Apply the facts to a bare machine. Those of a later layer win over those of an earlier."""
     source = instance.source
     facts = {"shifts": instance.shifts} if instance.shifts else {}
-    closed: list[Span] = []
     pairs: dict[tuple[str, str], float] = {}
-    always = False
     for layer in layers:
         own = agreed(source, (fact for fact in layer if fact.key not in _REPEATED))
         table = _changeovers(instance, [fact for fact in layer if fact.key == "changeover"])
@@ -84,16 +123,34 @@ def _machine(instance: Instance, machine: Machine, layers: list[list[Fact]]) -> 
             raise source.error(cause, own["changeovers"].place)
         facts |= own
         pairs = {} if "changeovers" in own else pairs | table
-        closed += [_closed(instance, fact) for fact in layer if fact.key == "closed"]
-        always = own["shifts"].value == ALWAYS if "shifts" in own else always
     for key, (_, _, value, place) in facts.items():
         if key not in ("listed", "count"):
             with source.at(place):
                 held: Any = week_spans(value, instance.calendar) if key == "shifts" else value
                 machine = replace(machine, **{key: held})
-    triples = tuple((*pair, time) for pair, time in pairs.items())
-    closed += [] if always else _holidays(instance)
-    return replace(machine, closed=tuple(closed), changeovers=triples or machine.changeovers)
+    every = [fact for layer in layers for fact in layer]
+    machine = replace(
+        machine,
+        changeovers=tuple((*pair, time) for pair, time in pairs.items()) or machine.changeovers,
+        skills=tuple(skill for fact in every if fact.key == "skills" for skill in fact.value),
+    )
+    if (count := facts.get("count")) and _is_unlimited(count.value):
+        with source.at(count.place):
+            machine = replace(machine, unlimited=True)
+    return _with_closed_and_open(instance, machine, every)
+
+
+def _with_closed_and_open(instance: Instance, machine: Machine, facts: list[Fact]) -> Machine:
+    """Add closed time, holidays and overtime. Overtime wins over holidays, not over `closed`."""
+    own_shifts = [fact.value for fact in facts if fact.key == "shifts"][-1:]
+    closed = [_span(instance, fact) for fact in facts if fact.key == "closed"]
+    overtime = [_span(instance, fact) for fact in facts if fact.key == "open"]
+    if not (machine.unlimited and own_shifts):  # The shop's overtime is not a vendor's.
+        overtime += [_span(instance, fact) for fact in instance.overtime]
+    if own_shifts != [ALWAYS]:
+        holidays = _holidays(instance)
+        closed += difference(holidays, overtime) if overtime else holidays
+    return replace(machine, closed=tuple(closed), open=tuple(overtime if machine.shifts else ()))
 
 
 def _changeovers(instance: Instance, facts: list[Fact]) -> dict[tuple[str, str], float]:
@@ -106,13 +163,16 @@ def _changeovers(instance: Instance, facts: list[Fact]) -> dict[tuple[str, str],
     return pairs
 
 
-def _closed(instance: Instance, fact: Fact) -> Span:
+def _span(instance: Instance, fact: Fact) -> Span:
+    """The times between which a `closed` or an `open` fact holds."""
+    owner = fact.owner or "calendar"
     with instance.source.at(fact.place):
         begin, end = (time_of(point, instance.calendar) for point in fact.value)
-        Machine(fact.owner, closed=((begin, end),))  # Refuses a span that is reversed.
+        Machine(owner, closed=((begin, end),))  # Refuses a span that is reversed.
     if begin == end:
-        cause = "this closed span has no length, and closes nothing"
-        instance.source.warn(f"{fact.owner}: {cause}", fact.place)
+        verb = "closes" if fact.key == "closed" else "opens"
+        cause = f"this {fact.key} span has no length, and {verb} nothing"
+        instance.source.warn(f"{owner}: {cause}", fact.place)
     return begin, end
 
 
@@ -122,34 +182,3 @@ def _holidays(instance: Instance) -> list[Span]:
     days = (datetime(day.year, day.month, day.day) - calendar.start for day in instance.holidays)
     unit = timedelta(**{calendar.unit: 1})
     return [(day / unit, (day + timedelta(days=1)) / unit) for day in days]
-
-
-def mention_idle_facts(
-    instance: Instance, machines: Mapping[str, Machine], families: Collection[str]
-) -> None:
-    """Warn of what is said in vain. That is most often a misspelt name."""
-    source, pools = instance.source, pools_of(machines.values())
-    named = dict.fromkeys(name for step in instance.steps for name in step.machines)
-    used = {*named, *(member for name in named for member in pools.get(name, ()))}
-    unknown: dict[str, Fact] = {}
-    for name, facts in by_owner(instance.machines).items():
-        members = [machines[member] for member in pools.get(name, [name]) if member in machines]
-        if name not in used and used.isdisjoint(member.name for member in members):
-            cause = f"no step uses the machine {quoted(name)}: {suggestion(name, named)}"
-            source.warn(cause, facts[0].place)
-        for fact in facts:
-            unknown |= {f: fact for f in _families(fact) if f not in families and f not in unknown}
-            if fact.key == "changeovers" and fact.value and not families:
-                source.warn(f"{name} has changeovers, but no job has a `family`", fact.place)
-            if fact.key == "down" and fact.value and not all(m.breakdowns for m in members):
-                cause = "is down, and has no `breakdowns` to say how long a repair takes"
-                source.warn(f"{name} {cause}", fact.place)
-    if unknown:
-        first, fact = next(iter(unknown.items()))
-        advice = f": {suggestion(first, families)}" if families else ""
-        others = f" (as do {listed(map(quoted, list(unknown)[1:]), 4)})" * (len(unknown) > 1)
-        source.warn(f"the family {quoted(first)} appears in no job{others}{advice}", fact.place)
-
-
-def _families(fact: Fact) -> Iterable[str]:
-    return fact.value[:2] if fact.key == "changeover" else [fact.value] * (fact.key == "family")

@@ -10,7 +10,7 @@ from sim.readers.values import listed, quoted
 
 
 def refuse_lists(source: Source, steps: Sequence[Step]) -> None:
-    """A name such as `M1/M2` or `Saw or Mill` is a list of machines, not one more machine."""
+    """Refuse a machine's name such as `M1/M2` or `Saw or Mill`, which is surely a list."""
     first = {name: step for step in reversed(steps) for name in step.machines}
     for name, step in first.items():
         parts = re.split(r" ?[/|,;] ?| or ", name)
@@ -20,13 +20,16 @@ def refuse_lists(source: Source, steps: Sequence[Step]) -> None:
 
 
 def mention_lookalikes(source: Source, names: Iterable[str], what: str) -> None:
-    """`Housing.` beside `Housing` is likely a slip, but only the user can tell."""
+    """Warn of names such as `Housing.` beside `Housing`. `what` is "job", "machine" or the like.
+
+    That is likely a slip, but only the user can tell.
+    """
     first: dict[str, str] = {}
     pairs = []
     for name in names:
-        twin = first.setdefault(_unpunctuated(name), name)
-        if twin.casefold() != name.casefold():
-            pairs.append(f"{quoted(twin)} and {quoted(name)}")
+        similar = first.setdefault(_unpunctuated(name), name)
+        if similar.casefold() != name.casefold():
+            pairs.append(f"{quoted(similar)} and {quoted(name)}")
     if pairs:
         source.warn(
             f"names that differ only in punctuation or spaces may be one {what}, "
@@ -35,7 +38,10 @@ def mention_lookalikes(source: Source, names: Iterable[str], what: str) -> None:
 
 
 def _unpunctuated(name: str) -> str:
-    """A mark between digits stays, as a space: `1.12` and `11.2` are not alike."""
+    """The name in lower case, without punctuation and spaces.
+
+    A mark between digits is kept, as a space, so that `1.12` and `11.2` stay different.
+    """
     if not name.isalnum():
         marks = ("P", "Z", "Sk")
         words = "".join(" " if unicodedata.category(c).startswith(marks) else c for c in name)

@@ -1,78 +1,116 @@
-"""The shop of an instance. Each fault is blamed on the place of what caused it."""
+"""Building the shop of an instance, with each fault reported at the place of its cause."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from planner.model.errors import StepsError
-from planner.model.jobs import Job
+from planner.model.jobs import Job, Operation
 from planner.model.machines import Machine
 from planner.model.objective import Objective
 from planner.model.shop import Kind, Shop
-from sim.readers.building.jobs import build_job, job_terms, mention_early_dues
-from sim.readers.building.machines import build_machines, mention_idle_facts
+from planner.model.staffing import Staffing
+from sim.readers.building.crews import check_needs, needing_operators, operator_facts, staff_running
+from sim.readers.building.idle import mention_idle_facts, mention_idle_hours, mention_idle_resources
+from sim.readers.building.jobs import Terms, build_job, job_terms, mention_early_dues
+from sim.readers.building.machines import build_machines, build_resources
 from sim.readers.building.names import mention_lookalikes, refuse_lists
-from sim.readers.building.operations import Made, build_operations
+from sim.readers.building.operations import BuiltStep, build_operations
 from sim.readers.instance import Instance
 from sim.readers.values import counted, quoted, suggestion
 
 
 @dataclass(frozen=True)
 class Built:
-    """`single` marks those of `shop.times` that may be widened. `actuals` has a row per run."""
+    """A shop, with what the instance said of its times that the shop itself does not keep."""
 
     shop: Shop
     single: tuple[bool, ...]
+    """For each of `shop.times`, whether the file gave a single time, which may be widened."""
     has_nominals: bool
+    """Whether the file gave any likely time of its own, beside an interval."""
     actuals: tuple[tuple[float, ...], ...]
+    """The recorded times, with a row for each run."""
 
 
-def build_shop(instance: Instance, kind: Kind = "job", objective: Objective = "makespan") -> Built:
+def build_shop(
+    instance: Instance,
+    kind: Kind = "job",
+    objective: Objective = "makespan",
+    operators: int | None = None,
+) -> Built:
+    """Check an instance and make its shop. With `operators`, each step needs one of so many."""
     source, terms, machines = instance.source, job_terms(instance), build_machines(instance)
+    if operators:
+        people = operator_facts(instance, operators)
+        instance = replace(instance, resources=[*instance.resources, *people])
+        machines = needing_operators(instance, machines)
+    resources = build_resources(instance, machines)
     jobs = {name: build_job(instance, name, facts) for name, facts in terms.items()}
-    made = list(build_operations(instance, machines, terms))
+    steps = list(build_operations(instance, machines, terms))
     if announced := {name: job.announced for name, job in jobs.items() if job.announced}:
-        made.sort(key=lambda each: announced.get(each.step.job, 0.0))
-    left = [each for each in made if each.operation.ended is None]
+        steps.sort(key=lambda each: announced.get(each.step.job, 0.0))
     if not instance.whole_names:
         refuse_lists(source, instance.steps)
-    _check_arcs(instance, made)
-    working = {way.machine for op, _, _ in left for way in op.options or (op,)}
+    check_arcs(instance, (each.operation for each in steps))
+    week = instance.calendar.week if instance.calendar else math.inf
+    staffing = Staffing(machines.values(), resources.values(), week)
+    check_needs(instance, machines.values(), staffing.able)
+    left = [each for each in steps if each.operation.ended is None]
     with blaming(instance):
+        if resources:
+            left = staff_running(instance, left, staffing, resources, jobs)
+        working = {way.machine for op, _, _ in left for way in op.options or (op,)}
         shop = Shop(
             tuple(each.operation for each in left),
             kind,
             tuple((arc.before, arc.after) for arc in instance.precedences),
             objective,
-            tuple(job for job in jobs.values() if job != Job(job.name)),
+            tuple(job for job in jobs.values() if job != Job(job.name) or job.details),
             tuple(m for m in machines.values() if m != Machine(m.name) or m.name not in working),
-            tuple(op for op, _, _ in made if op.ended is not None),
+            tuple(op for op, _, _ in steps if op.ended is not None),
             instance.calendar,
+            tuple(resources.values()),
         )
         _check_ends(shop)
     if announced:
-        with source.at(
-            terms[shop.jobs[0]]["announced"].place if shop.jobs[0] in announced else None
-        ):
+        first = shop.jobs[0]
+        with source.at(terms[first]["announced"].place if first in announced else None):
             shop.known_at(0)  # Refuses a shop of which nothing is known at first.
     actuals = _actuals(instance, left)
-    mention_lookalikes(source, shop.job_named, "job")
-    mention_lookalikes(source, shop.machines, "machine")
-    mention_early_dues(instance, [jobs[name] for name in shop.jobs if name in jobs], terms)
-    if instance.machines:
-        families = dict.fromkeys(op.family for op, _, _ in made if op.family)
-        mention_idle_facts(instance, machines, families)
+    _mention_slips(instance, shop, machines, terms)
     _mention_overruns(instance, left)
     times = [time for each in left for time in each.times]
     single = tuple(len(time.time) == 1 for time in times)
     return Built(shop, single, any(time.nominal is not None for time in times), actuals)
 
 
+def _mention_slips(
+    instance: Instance, shop: Shop, machines: Mapping[str, Machine], terms: Terms
+) -> None:
+    """Warn of what is allowed, but is probably not what the user meant."""
+    mention_lookalikes(instance.source, shop.job_named, "job")
+    mention_lookalikes(instance.source, shop.machines, "machine")
+    mention_early_dues(instance, [shop.job_named[name] for name in shop.jobs], terms)
+    if instance.machines:
+        operations = (*shop.finished, *shop.operations)
+        families = dict.fromkeys(op.family for op in operations if op.family)
+        mention_idle_facts(instance, machines, families)
+    if instance.resources:
+        mention_lookalikes(instance.source, shop.resources, "resource")
+        mention_idle_resources(instance, shop)
+    mention_idle_hours(instance, shop)
+
+
 @contextmanager
 def blaming(instance: Instance) -> Iterator[None]:
-    """Give a refusal by the model the place of its step or, of several, the last arc among them."""
+    """Turn a refusal by the model into an error at a place in the instance's file.
+
+    The place is that of the step at fault. If several steps are, and precedences join them, it is
+    that of the last such precedence.
+    """
     with instance.source.at(None):
         try:
             yield
@@ -80,12 +118,14 @@ def blaming(instance: Instance) -> Iterator[None]:
             ids = set(error.ids)
             arcs = [arc.place for arc in instance.precedences if {arc.before, arc.after} <= ids]
             job, _, position = error.ids[0].rpartition(".")
-            step = [step for step in instance.steps if step.job == job][int(position) - 1]
-            raise instance.source.error(str(error), arcs[-1] if arcs else step.place) from None
+            steps = [step.place for step in instance.steps if step.job == job]
+            places = arcs[-1:] or steps[int(position) - 1 :] or [None]
+            raise instance.source.error(str(error), places[0]) from None
 
 
-def _check_arcs(instance: Instance, made: Sequence[Made]) -> None:
-    ids = dict.fromkeys(op.id for op, _, _ in made) if instance.precedences else {}
+def check_arcs(instance: Instance, operations: Iterable[Operation]) -> None:
+    """Refuse a precedence that names none of these operations."""
+    ids = dict.fromkeys(op.id for op in operations) if instance.precedences else {}
     for before, after, place in instance.precedences:
         for name in (before, after):
             if name not in ids:
@@ -103,7 +143,8 @@ def _check_ends(shop: Shop) -> None:
             raise StepsError(f"{after} ended before {before}, which it waits for", after)
 
 
-def _actuals(instance: Instance, left: Sequence[Made]) -> tuple[tuple[float, ...], ...]:
+def _actuals(instance: Instance, left: Sequence[BuiltStep]) -> tuple[tuple[float, ...], ...]:
+    """The recorded times as a row for each run. Every time must have as many as the first."""
     runs = len(left[0].times[0].actual)
     for op, step, times in left:
         for time in times:
@@ -114,7 +155,7 @@ def _actuals(instance: Instance, left: Sequence[Made]) -> tuple[tuple[float, ...
     return tuple(zip(*(time.actual for each in left for time in each.times), strict=True))
 
 
-def _mention_overruns(instance: Instance, left: Sequence[Made]) -> None:
+def _mention_overruns(instance: Instance, left: Sequence[BuiltStep]) -> None:
     for op, step, _ in left:
         if op.elapsed is not None and op.elapsed > op.upper:
             cause = f"{op.id} has run for {op.elapsed:g}, beyond its upper bound, {op.upper:g}"

@@ -1,1 +1,4 @@
-"""The layouts in which benchmark instances are published, one small reader each."""
+"""The readers of the files in which benchmark instances are published, one module for each.
+
+`sim.readers.recognise` chooses among them. docs/formats.md shows a sample of each layout.
+"""

@@ -1,4 +1,8 @@
-"""Files of nothing but numbers, whose layout has to be told from their shape."""
+"""Files of nothing but numbers, whose layout has to be told from their shape.
+
+Such a file begins with the numbers of jobs and machines. If the rows after that fit only one
+layout, it is used. If they fit several that give different shops, the user must give `--layout`.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,6 +15,7 @@ from sim.readers.layouts import matrices
 from sim.readers.layouts.flexible import alternatives, has_changeovers, read_flexible
 from sim.readers.layouts.pairs import read_pairs
 from sim.readers.layouts.rows import Row, sizes
+from sim.readers.layouts.workers import fits_workers, read_workers
 from sim.readers.model import Settings
 from sim.readers.source import Source
 
@@ -30,6 +35,8 @@ def read_bare(source: Source, rows: Sequence[Row], settings: Settings) -> Instan
     jobs, machines = sizes(source, header)
     if not body:
         raise source.error("the numbers of jobs and machines are all there is", header.line)
+    if settings.layout == "workers" or (not settings.layout and _has_workers(source, header, body)):
+        return read_workers(source, header, body)
     if min(len(body[0].words), len(body)) >= min(jobs, machines) and not alternatives(body[0]):
         # No other layout takes more than four numbers for an operation.
         check_size(source, sum(len(row.words) for row in body) // 4)
@@ -45,7 +52,20 @@ def read_bare(source: Source, rows: Sequence[Row], settings: Settings) -> Instan
     return _only_reading(source, body, jobs, machines)
 
 
+def _has_workers(source: Source, header: Row, body: Sequence[Row]) -> bool:
+    """Whether the rows are those of the layout `workers`, even if a few of them have faults."""
+    if len(header.words) != 3 or not header.words[2].isdecimal():
+        return False
+    fitting = sum(map(fits_workers, body))
+    if not all(map(alternatives, body)):
+        return 2 * fitting > len(body)
+    if fitting == len(body):
+        source.warn("read as --layout flexible, but the numbers would also fit --layout workers")
+    return False
+
+
 def _is_matrix(body: Sequence[Row], jobs: int, machines: int) -> bool:
+    """Whether the rows are a matrix of times alone, with a row for each job or each machine."""
     if (len(body), mode(len(row.words) for row in body)) not in (
         (jobs, machines),
         (machines, jobs),
@@ -59,6 +79,7 @@ def _is_matrix(body: Sequence[Row], jobs: int, machines: int) -> bool:
 
 
 def _is_route(row: Row, first: int, machines: int) -> bool:
+    """Whether a row could be pairs of a machine and a time, with machines numbered from `first`."""
     visited = row.words[::2]
     return (
         len(row.words) % 2 == 0
@@ -103,6 +124,7 @@ def _plausible(body: Sequence[Row], jobs: int, machines: int) -> list[str]:
 
 
 def _only_reading(source: Source, body: Sequence[Row], jobs: int, machines: int) -> Instance:
+    """Try each plausible layout, and read the rows in the one that works, if only one does."""
     layouts = _plausible(body, jobs, machines)
     shops, faults = {}, []
     for layout in layouts if layouts[1:] else []:

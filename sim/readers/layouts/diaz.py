@@ -16,6 +16,7 @@ _LABEL = re.compile("N[UÚ]MERO DE|SECUENCIA DE|DURACIONES", re.IGNORECASE)
 
 
 def read_diaz(source: Source, rows: Sequence[Row], settings: Settings) -> Instance:
+    """Read the file, with or without its Spanish labels."""
     end = rows[-1].line
     rows = [row for row in rows if not _LABEL.match(row.text)]
     if len(rows) < 2:

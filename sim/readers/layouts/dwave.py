@@ -15,6 +15,7 @@ MARK = r"^#\s?num of jobs:\s*(\S+)\s+#\s?num of machines:\s*(\S+)\s+task\s"
 
 
 def read_dwave(source: Source, rows: Sequence[Row], settings: Settings) -> Instance:
+    """Read the table, with the jobs in the order of their ids."""
     declared = re.search(MARK, source.outline, re.IGNORECASE | re.MULTILINE)
     jobs, machines = sizes(source, Row(1, list(declared.groups()) if declared else []))
     body = list(dropwhile(lambda row: not row.numeric, rows))

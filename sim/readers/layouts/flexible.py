@@ -15,7 +15,7 @@ from sim.readers.source import Source
 
 
 def alternatives(row: Row) -> list[slice] | None:
-    """Where each operation's pairs are, or None if the counts do not add up to the row."""
+    """The slice of the row with each operation's pairs, or None if its counts do not add up."""
 
     def count(at: int) -> int:
         word = row.words[at] if at < len(row.words) else ""
@@ -39,6 +39,7 @@ def has_changeovers(rows: Sequence[Row], jobs: int) -> bool:
 
 
 def read_flexible(source: Source, rows: Sequence[Row], jobs: int, machines: int) -> Instance:
+    """Read a row for each job, and then the matrices of changeovers if there are any."""
     routes = [_route(source, row) for row in rows[:jobs]]
     matrices = rows[jobs:] if has_changeovers(rows, jobs) else []
     exactly(source, rows[: len(rows) - len(matrices)], jobs, "jobs", rows[0].line)

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator
 from sim.readers.document import Document
 from sim.readers.fields import Number, Times
 from sim.readers.instance import Fact, Instance, choose
-from sim.readers.layouts.records import Open, Title, mention_unused
+from sim.readers.layouts.records import OpenRecord, Title, mention_unused
 from sim.readers.layouts.rows import Visit, numbered
 from sim.readers.model import Settings
 
@@ -19,14 +19,14 @@ _Matrix = list[
 ]
 
 
-class _Matrices(Open):
+class _Matrices(OpenRecord):
     name: Title = None
     metadata: Any = None
     duration_matrix: list[list[Number]]
     machines_matrix: list[list[Times]]
 
 
-class _Dates(Open):
+class _Dates(OpenRecord):
     """Each has an entry for every operation."""
 
     release_dates_matrix: _Matrix | None = None

@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from sim.readers.instance import Fact, Instance, Step, check_size
@@ -12,17 +13,21 @@ from sim.readers.source import Place, Source, Spot
 from sim.readers.values import parse_name, parse_number, quoted, tidy
 
 _JOBS = re.compile(r"^Job: ?\S(?s:.*)^Oper: ?\S.*;", re.MULTILINE | re.IGNORECASE)
-_CENTRES = re.compile(r"^Workcenter: ?\S.*\n(RGB|Release|Status|Setup):", re.M | re.IGNORECASE)
+_CENTRES = re.compile(
+    r"^Workcenter: ?\S.*\n(RGB|Release|Status|Setup|Batch):", re.M | re.IGNORECASE
+)
 _KEYS = {
     "job": ("release", "due", "weight", "oper"),
-    "workcenter": ("release", "status", "setup"),
-    "machine": ("release", "status", "speed"),
+    "workcenter": ("release", "status", "setup", "batch"),
+    "machine": ("release", "status", "speed", "batch"),
 }
 _DECORATION = ("rgb", "comment", "comments", "shop", "ordinary", "flexible", "single", "parallel")
 
 
 @dataclass
 class _Block:
+    """A job, a work centre or a machine, with the key, value and place of each line under it."""
+
     kind: str
     name: str
     place: Place
@@ -30,11 +35,12 @@ class _Block:
 
 
 def is_lekin(source: Source) -> bool:
+    """Whether a file is either of LEKIN's two."""
     return bool(_JOBS.search(source.outline[:5000]) or _CENTRES.search(source.outline))
 
 
 def read_lekin(source: Source, settings: Settings) -> Instance:
-    """Either file may be given. The other is beside it, or is named by `--machines`."""
+    """Read both files, given either. The other is beside it, or is named by `--machines`."""
     blocks = list(_blocks(source))
     kinds = {block.kind for block in blocks}
     if not {"job", "workcenter"} <= kinds:
@@ -78,7 +84,7 @@ def _blocks(source: Source) -> Iterator[_Block]:
     block, seen = None, set()
     for number, line in enumerate(source.text.split("\n"), 1):
         key, _, value = (part.strip() for part in tidy(line).partition(":"))
-        key, place = key.casefold(), Spot(source.file, lambda number=number: number)  # type: ignore[misc]
+        key, place = key.casefold(), Spot(source.file, partial(int, number))
         if key in _KEYS:
             with source.at(place):
                 block = _Block(key, parse_name(value), place)
@@ -130,6 +136,8 @@ def _machines(source: Source, blocks: list[_Block]) -> Iterator[Fact]:
                 with source.at(place, member.name):
                     if key == "release" and _number(value):
                         yield Fact(member.name, "closed", (0.0, _number(value)), place)
+                    if key == "batch" and _number(value) != 1:
+                        raise ValueError(f"a batch of {value} is not read: a machine takes one job")
                     if key == "speed" and _number(value) != 1:
                         raise ValueError("a speed is not read: give `options` in a scenario file")
 

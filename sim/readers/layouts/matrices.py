@@ -10,6 +10,7 @@ from sim.readers.source import Source
 def zip_matrices(
     source: Source, times: Sequence[Row], order: Sequence[Row], machines: int
 ) -> list[list[Visit]]:
+    """Pair each time with the machine at the same place in the matrix `order`."""
     return [
         [
             Visit(machine, (time,), left.line, right.line)
@@ -22,18 +23,21 @@ def zip_matrices(
 
 
 def read_times_machines(source: Source, rows: Sequence[Row], jobs: int, machines: int) -> Instance:
+    """Read a matrix of times and then one of machines, each with a row for each job."""
     exactly(source, rows, 2 * jobs, "times and machines", rows[0].line)
     routes = zip_matrices(source, rows[:jobs], rows[jobs:], machines)
     return numbered(source, routes, machines, "two matrices, times then machines", first=1)
 
 
 def read_machines_times(source: Source, rows: Sequence[Row], jobs: int, machines: int) -> Instance:
+    """Read a matrix of machines and then one of times, each with a row for each job."""
     exactly(source, rows, 2 * jobs, "machines and times", rows[0].line)
     routes = zip_matrices(source, rows[jobs:], rows[:jobs], machines)
     return numbered(source, routes, machines, "two matrices, machines then times")
 
 
 def read_job_rows(source: Source, rows: Sequence[Row], jobs: int, machines: int) -> Instance:
+    """Read a matrix of times with a row for each job and a column for each machine."""
     exactly(source, rows, jobs, "jobs", rows[0].line)
     routes = [
         [Visit(m, (time,), row.line) for m, time in enumerate(numbers(source, row, machines), 1)]
@@ -43,6 +47,7 @@ def read_job_rows(source: Source, rows: Sequence[Row], jobs: int, machines: int)
 
 
 def read_machine_rows(source: Source, rows: Sequence[Row], jobs: int, machines: int) -> Instance:
+    """Read a matrix of times with a row for each machine and a column for each job."""
     exactly(source, rows, machines, "machines", rows[0].line)
     visits = [
         [Visit(machine, (time,), row.line) for time in numbers(source, row, jobs)]

@@ -14,6 +14,7 @@ MARK = r"^instance \S+\n\+\+\+"
 
 
 def read_orlib(source: Source, rows: Sequence[Row], settings: Settings) -> Instance:
+    """Read the instance of the collection that `--instance` chooses."""
     starts = [
         index
         for index, row in enumerate(rows)

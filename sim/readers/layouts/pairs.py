@@ -8,6 +8,7 @@ from sim.readers.source import Source
 
 
 def read_pairs(source: Source, rows: Sequence[Row], jobs: int, machines: int) -> Instance:
+    """Read the rows that follow the numbers of jobs and machines."""
     routes = [_route(source, row) for row in rows]
     visits = [visit for route in routes for visit in route]
     if len(rows) != jobs and len(visits) == jobs * machines:
@@ -29,7 +30,7 @@ def _route(source: Source, row: Row) -> list[Visit]:
 
 
 def _mention_uneven(source: Source, routes: list[list[Visit]], machines: int) -> None:
-    """Jobs may skip or revisit machines, but a damaged file looks the same."""
+    """Warn of a job that skips or revisits machines, since a damaged file looks the same."""
     uneven = [job for job, route in enumerate(routes) if len(route) != machines]
     if not uneven:
         return

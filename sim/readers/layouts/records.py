@@ -13,10 +13,13 @@ Title = Annotated[Name | None, BeforeValidator(lambda name: name or None)]
 Whole = Annotated[int, BeforeValidator(parse_whole)]
 
 
-class Open(BaseModel):
+class OpenRecord(BaseModel):
+    """A record that keeps the keys that it does not know, so that they can be mentioned."""
+
     model_config = ConfigDict(extra="allow", defer_build=True)
 
 
-def mention_unused(document: Document, parts: Iterable[Open], *used: str) -> None:
+def mention_unused(document: Document, parts: Iterable[OpenRecord], *used: str) -> None:
+    """Warn of the unknown keys in these records, apart from those that are `used` elsewhere."""
     if keys := {key for part in parts for key in part.model_extra or ()}.difference(used):
         document.source.warn(f"keys not used: {listed(sorted(map(repr, keys)))}")

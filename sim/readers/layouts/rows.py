@@ -1,4 +1,8 @@
-"""What the text layouts share: rows of numbers, and jobs on numbered machines."""
+"""What the text layouts share: rows of numbers, and jobs on numbered machines.
+
+A layout's reader splits its file into `Row`s, makes a `Visit` of each operation, and hands the
+visits to `numbered`, which names the jobs and machines and returns the instance.
+"""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -14,28 +18,35 @@ ABSENT = -1
 
 
 class Row(NamedTuple):
+    """The words on one line of a file, with the line's number."""
+
     line: int
     words: list[str]
 
     @property
     def text(self) -> str:
+        """The words with single spaces between them."""
         return " ".join(self.words)
 
     @property
     def numeric(self) -> bool:
+        """Whether the row begins with a number."""
         return bool(NUMBER.fullmatch(self.words[0]))
 
 
 class Visit(NamedTuple):
-    """A step whose machine is still a number. `others` are the machines that could do it too."""
+    """A step whose machine is still the file's number. The fields are otherwise a `Way`'s."""
 
     machine: float
     time: tuple[float, ...]
     place: Place = None
     machine_place: Place = None
+    """Where the machine's number is, if that is in another matrix than the time."""
     nominal: float | None = None
     actual: tuple[float, ...] = ()
     others: tuple["Visit", ...] = ()
+    """The other ways in which the same step can be done."""
+    needs: tuple[str, ...] = ()
 
 
 def split_rows(source: Source) -> list[Row]:
@@ -48,6 +59,7 @@ def split_rows(source: Source) -> list[Row]:
 
 
 def numbers(source: Source, row: Row, count: int | None = None) -> list[float]:
+    """The row's words as numbers. If a `count` is given, there must be exactly so many."""
     if count is not None and len(row.words) != count:
         raise source.error(f"expected {counted(count, 'number')}, found {len(row.words)}", row.line)
     with source.at(row.line):
@@ -55,7 +67,7 @@ def numbers(source: Source, row: Row, count: int | None = None) -> list[float]:
 
 
 def sizes(source: Source, row: Row) -> tuple[int, int]:
-    """The numbers of jobs and machines. What follows them is seeds and bounds."""
+    """The numbers of jobs and machines. Any further numbers in the row are seeds and bounds."""
     if len(numbers(source, row)) < 2:
         raise source.error("expected the numbers of jobs and of machines", row.line)
     with source.at(row.line, "the numbers of jobs and machines"):
@@ -82,8 +94,10 @@ def numbered(
     first: int = 0,
     one_time: bool = False,
 ) -> Instance:
-    """Jobs J1… on machines M1…. `first` is the layout's usual number for the first machine.
+    """Make an instance of jobs J1, J2, … on machines M1, M2, …, from each job's visits.
 
+    `machines` is how many the file declares, if it does. Files number their machines from 0 or
+    from 1; `first` is the layout's usual choice, and is used where the numbers do not tell.
     With `one_time`, a step takes the same time whichever of its machines does it.
     """
     jobs = [[visit for visit in route if not _is_padding(visit)] for route in routes]
@@ -109,9 +123,13 @@ def numbered(
 
     def step(job: str, visit: Visit) -> Step:
         if not visit.others:
-            return Step(job, name(visit), visit.time, visit.place, visit.nominal, visit.actual)
+            plain = Step(job, name(visit), visit.time, visit.place, visit.nominal, visit.actual)
+            return plain._replace(needs=visit.needs) if visit.needs else plain
         label = "" if one_time else None
-        ways = (Way((name(v),), v.time, v.place, label=label) for v in (visit, *visit.others))
+        ways = (
+            Way((name(v),), v.time, v.place, label=label, needs=v.needs)
+            for v in (visit, *visit.others)
+        )
         return Step(job, "", (), visit.place, options=tuple(ways))
 
     steps = [step(f"J{job}", visit) for job, route in enumerate(jobs, 1) for visit in route]

@@ -7,7 +7,7 @@ from typing import Any
 from sim.readers.document import Document
 from sim.readers.fields import Number
 from sim.readers.instance import Arc, Instance, choose
-from sim.readers.layouts.records import Open, Title, Whole, mention_unused
+from sim.readers.layouts.records import OpenRecord, Title, Whole, mention_unused
 from sim.readers.layouts.rows import Visit, numbered
 from sim.readers.model import Settings
 
@@ -15,33 +15,33 @@ _LAYOUT = "ScheduleOpt JSON"
 _DESCRIPTIVE = ("family", "family_long", "year", "format", "variant", "option")
 
 
-class _Option(Open):
+class _Option(OpenRecord):
     operation: Whole
     machine: Number
     duration: Number
 
 
-class _Record(_Option):
+class _JobOption(_Option):
     job: Whole
 
 
-class _Precedence(Open):
+class _Precedence(OpenRecord):
     before: Whole
     after: Whole
     job: Any = None
 
 
-class _File(Open):
+class _File(OpenRecord):
     instance: Title = None
     jobs: Whole | None = None
     machines: Whole | None = None
 
 
-class _Jobs(_File):
-    data: list[_Record]
+class _JobsFile(_File):
+    data: list[_JobOption]
 
 
-class _Graph(_File):
+class _GraphFile(_File):
     operations: list[_Option]
     precedences: list[_Precedence]
 
@@ -49,12 +49,12 @@ class _Graph(_File):
 def read_scheduleopt(document: Document, settings: Settings) -> Instance | None:
     """The instance, or None if the document is not in this layout."""
     data = document.data if isinstance(document.data, dict) else {}
-    file: _Jobs | _Graph
+    file: _JobsFile | _GraphFile
     if isinstance(data.get("data"), list):
-        file = document.validate(_Jobs)
+        file = document.validate(_JobsFile)
         instance = _read_jobs(document, file)
     elif isinstance(listed := data.get("operations"), list) and "duration" in str(listed[:1]):
-        file = document.validate(_Graph)
+        file = document.validate(_GraphFile)
         instance = _read_graph(document, file)
     else:
         return None
@@ -73,7 +73,7 @@ def _visits(keyed: Iterable[tuple[Any, _Option]]) -> dict[Any, Visit]:
     }
 
 
-def _read_jobs(document: Document, file: _Jobs) -> Instance:
+def _read_jobs(document: Document, file: _JobsFile) -> Instance:
     mention_unused(document, [file, *file.data], *_DESCRIPTIVE)
     routes: dict[int, list[Visit]] = {}
     for (job, _), visit in _visits(((r.job, r.operation), r) for r in file.data).items():
@@ -83,7 +83,7 @@ def _read_jobs(document: Document, file: _Jobs) -> Instance:
     return numbered(document.source, routes.values(), file.machines, _LAYOUT)
 
 
-def _read_graph(document: Document, file: _Graph) -> Instance:
+def _read_graph(document: Document, file: _GraphFile) -> Instance:
     """Chains of precedences are the jobs. Where chains fork or join, the rest stay precedences."""
     mention_unused(document, [file, *file.operations, *file.precedences], *_DESCRIPTIVE)
     visits = _visits((record.operation, record) for record in file.operations)

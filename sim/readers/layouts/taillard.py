@@ -16,6 +16,7 @@ MARK = r"^(?:nb|number)[\W_]{1,3}(?:of\W{1,3})?jobs\W{1,9}(?:nb|number)"
 
 
 def read_taillard(source: Source, rows: Sequence[Row], settings: Settings) -> Instance:
+    """Read the instance that `--instance` chooses, since such a file often holds ten."""
     starts = [i for i, row in enumerate(rows) if re.match(MARK, row.text, re.IGNORECASE)]
     if not starts:
         raise source.error("expected the labels of the sizes on one line")
@@ -47,6 +48,7 @@ def read_taillard(source: Source, rows: Sequence[Row], settings: Settings) -> In
 
 
 def _parts(source: Source, block: Sequence[Row]) -> dict[str, list[Row]]:
+    """The rows under the label `times`, and those under `machines` if it is there."""
     parts: dict[str, list[Row]] = {}
     current = None
     for row in block[1:]:

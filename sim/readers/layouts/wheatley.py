@@ -17,6 +17,7 @@ _ARRAYS = ("affectations", "durations")
 
 
 def read_wheatley(source: Source) -> Instance:
+    """Read the archive. A duration is one time, or the actual, lower, upper and likeliest time."""
     machines, times = (_array(source, name) for name in _ARRAYS)
     if others := [repr(m) for m in source.members if m.removesuffix(".npy") not in _ARRAYS]:
         source.warn(f"arrays not used: {listed(others)}")
