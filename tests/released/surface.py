@@ -1,4 +1,4 @@
-"""The commands whose output is kept in `files`, and ways to ask any version what it offers."""
+"""The commands whose output is kept from the release fe46064, and ways to run any version."""
 
 import io
 import json
@@ -10,7 +10,7 @@ from unittest.mock import patch
 
 from sim.cli import main
 
-FILES = Path(__file__).parent / "files"
+FILES = Path(__file__).parent / "files" / "fe46064"
 
 COMMANDS = ("run", "plan", "radius", "check", "watch", "control", "study", "example", "schema")
 CONTROLLERS = (

@@ -1,4 +1,4 @@
-"""Wrote the outputs in `files`, with commit fe46064 on PYTHONPATH. They are never written again."""
+"""Wrote the outputs in files/fe46064, with that commit on PYTHONPATH. Never run it again."""
 
 import json
 import re

@@ -1,0 +1,51 @@
+# The shop as it stood at 50, which is time 0 here.
+name: Small floor
+objective: weighted_tardiness
+shop: job
+calendar:
+  start: 2027-01-04 06:50
+  unit: minutes
+  shifts: {mon-fri: [06:00-08:00, 08:30-14:00]}
+machines:
+  Lathe:
+    count: 2
+  Oven:
+    shifts: always
+    breakdowns: {between: [60, 150], repair: [15, 30]}
+    changeovers: 15
+    family: dark
+jobs:
+  Axle:
+    due: 2027-01-04 08:30
+    family: dark
+    steps:
+      - {machine: Saw, time: 12, done: true}
+      - {machine: Mill, time: [30, 60], ended: 2027-01-04 06:10}
+      - {machine: Oven, time: [40, 70], elapsed: 4}
+  Pump:
+    due: 2027-01-04 09:00
+    weight: 2
+    family: light
+    steps:
+      - {machine: Saw, time: [20, 40], lag: 5, elapsed: 20}
+      - {machine: [Mill, Lathe], time: [50, 70]}
+      - {options: [{machine: Mill, time: [30, 40]}, {machine: Oven, time: [25, 60], nominal: 30}]}
+  Gear:
+    due: 2027-01-04 09:20
+    cancelled: true
+    steps:
+      - {machine: Lathe#1, time: [60, 100], elapsed: 50}
+  Extra:
+    due: 2027-01-04 11:00
+    steps:
+      - {machine: Saw, time: [5, 9]}
+  Rush:
+    announced: 2027-01-04 07:10
+    due: 2027-01-04 08:50
+    weight: 3
+    steps:
+      - {machine: Saw, time: [15, 25]}
+      - {machine: Mill, time: [20, 30]}
+plan: {method: auto, absolute_tolerance: 0}
+simulation: {runs: 200, seed: 0, distribution: uniform}
+controllers: [atc]
