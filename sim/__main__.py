@@ -1,3 +1,5 @@
+"""`python -m sim` is the command line."""
+
 import sys
 
 from sim.cli import main

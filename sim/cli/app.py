@@ -14,6 +14,7 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from sim.errors import InputError
+from sim.version import VERSION
 
 COMMANDS = (
     "run",
@@ -84,9 +85,7 @@ def _refuse_misspelt_command(word: str) -> None:
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print(f"stableshop {version('stableshop')}")
+        print(f"stableshop {VERSION}")
         raise typer.Exit
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterable
-from dataclasses import asdict, replace
+from dataclasses import asdict, fields, is_dataclass, replace
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
@@ -30,7 +30,7 @@ class Store:
     def key(self, scenario: Scenario) -> str:
         """The same for a renamed or moved instance, and new for any change that could matter."""
         bare = replace(scenario, name="", layout="", notes=(), warnings=())
-        return _digest(self._shared, bare)
+        return _digest(self._shared, _content(bare))
 
     def load(self, key: str) -> CellResult | None:
         """None for a cell that is missing or damaged: either way it has to be run."""
@@ -63,6 +63,13 @@ def _sources(references: Iterable[str]) -> list[Path]:
 
 def _folder_of(module: str) -> Path:
     return Path(str(import_module(module).__file__)).parent
+
+
+def _content(value: object) -> object:
+    """All that counts in a scenario, as nested lists. Its `repr` is only a summary."""
+    if is_dataclass(value):
+        return [_content(getattr(value, each.name)) for each in fields(value) if each.compare]
+    return [_content(each) for each in value] if isinstance(value, tuple) else value
 
 
 def _digest(*parts: object) -> str:

@@ -1,4 +1,4 @@
-"""What the release wrote opens whole, and a seed gives the times that it gave."""
+"""What the release fe46064 wrote opens whole, and a seed gives the times that it gave."""
 
 import json
 import os
@@ -8,25 +8,9 @@ import pytest
 
 import sim
 from tests.released import surface
+from tests.released.comparing import claims, holds, lines
 from tests.released.surface import call, output, replies
 from tests.released.test_surface import kept
-
-
-def holds(new, old):
-    """Whether `new` has all that `old` has, with the same values."""
-    if isinstance(old, dict):
-        return all(key in new and holds(new[key], old[key]) for key in old)
-    if isinstance(old, list):
-        return len(new) == len(old) and all(map(holds, new, old))
-    return new == old
-
-
-def claims(plan):
-    return {key: value for key, value in plan.items() if key not in ("format", "checksum")}
-
-
-def lines(journal):
-    return list(map(json.loads, journal.read_text().splitlines()))
 
 
 @pytest.mark.parametrize(

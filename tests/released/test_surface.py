@@ -1,4 +1,4 @@
-"""Every flag, key, column and name of the release is still there. More may be added."""
+"""Every flag, key, column and name of the release fe46064 is still there. More may be added."""
 
 import csv
 import json
@@ -6,33 +6,12 @@ import json
 import pytest
 
 from tests.released import surface
+from tests.released.comparing import columns, lost, schema_names
 from tests.released.surface import FILES, output, replies
 
 
 def kept(name):
     return json.loads((FILES / name).read_text("utf-8"))
-
-
-def keys(content, path=""):
-    """The path to each value, and its type if it has one. Lists and controllers are pooled."""
-    if isinstance(content, dict):
-        named = [("*" if k in surface.CONTROLLERS else k, v) for k, v in content.items()]
-        return {path}.union(*(keys(value, f"{path}.{key}") for key, value in named))
-    if isinstance(content, list):
-        return {path}.union(*(keys(item, f"{path}[]") for item in content))
-    if content is None:
-        return {path}
-    is_number = type(content) in (int, float) or content == "inf"
-    return {path, f"{path}: {'number' if is_number else type(content).__name__}"}
-
-
-def lost(old, new):
-    return keys(old) - keys(new)
-
-
-def columns(path):
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        return next(csv.reader(file))
 
 
 @pytest.mark.parametrize("command", surface.COMMANDS)
@@ -61,11 +40,7 @@ def test_keys_of_live_control(folder):
 
 
 def test_keys_of_a_scenario_file(folder):
-    def names(schema):
-        parts = schema, *schema["$defs"].values()
-        return {name for part in parts for name in part.get("properties", ())}
-
-    assert names(kept("schema.json")) <= names(json.loads(output(folder, "schema")))
+    assert schema_names(kept("schema.json")) <= schema_names(json.loads(output(folder, "schema")))
 
 
 def test_the_results_are_replaced_by_files_with_the_same_keys_and_columns(folder):
