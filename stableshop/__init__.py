@@ -20,11 +20,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import sim
-from sim.version import VERSION as __version__
+from sim.version import VERSION
 
 if TYPE_CHECKING:
     from controller import *  # noqa: F403
     from sim import *  # noqa: F403
+
+__version__ = VERSION
 
 # Importing `controller` to ask for these names would load NumPy, and slow down `--help`.
 _OF_CONTROLLER = ["Controller", "Decision", "Observation", "Setup", "dispatch", "follow"]

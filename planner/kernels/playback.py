@@ -71,10 +71,10 @@ def play(graph: Graph, sequence: Ints, times: Floats, outages: Floats, played: P
         _record(graph, timeline, number, times[graph.modes[number].slot], played)
     for r in range(graph.machines):
         played.passed[r] = timing.repairs_over(outages, r, timeline.free[r])
-    value = _mark_jobs(graph, timeline, played.operations)
+    _mark_jobs(graph, timeline, played.operations)
     for place in range(len(sequence) - 1, -1, -1):
         _mark_causes(graph, graph.modes[sequence[place]].operation, played)
-    return value
+    return timing.objective(graph, timeline)
 
 
 @inline
@@ -107,21 +107,17 @@ def _record(
 
 
 @inline
-def _mark_jobs(graph: Graph, timeline: timing.Timeline, ops: Records) -> float:
-    """Mark the last operation of each job that sets its group's value, and add up the groups."""
+def _mark_jobs(graph: Graph, timeline: timing.Timeline, ops: Records) -> None:
+    """Mark the last operation of each job that sets its group's value."""
     completions, lasts = timeline.free[graph.machines :], timeline.latest[graph.machines :]
-    value, j = 0.0, 0
+    j = 0
     for g in range(len(graph.groups)):
-        first, worst = j, graph.groups[g].floor
-        while j < len(graph.jobs) and graph.jobs[j].group <= g:
-            worst = max(worst, completions[j] + graph.jobs[j].offset)
-            j += 1
-        value += graph.groups[g].weight * worst
+        first = j
+        worst, j = timing.group_value(graph, timeline, g, first)
         for k in range(first, j):
             job = graph.jobs[k]
             if job.group == g and lasts[k] >= 0 and _reaches(completions[k], worst - job.offset):
                 ops[graph.modes[lasts[k]].operation].critical = 1
-    return value
 
 
 @inline

@@ -23,7 +23,7 @@ import numpy as np
 
 from planner.kernels.clock import finish, worked
 from planner.kernels.jit import inline, inner
-from planner.model.graph import JOB, Graph
+from planner.model.graph import FIRST_RESOURCE, JOB, Graph
 from planner.numeric import EPS, Floats, Ints
 
 
@@ -63,11 +63,25 @@ def reset(timeline: Timeline) -> None:
 @inline
 def ready_time(graph: Graph, timeline: Timeline, number: int) -> float:
     """When the mode `number` would be ready, if it went next."""
-    mode = graph.modes[number]
-    ready = max(mode.release, machine_ready(graph, timeline, number))
-    for column in range(JOB, graph.holds.shape[1]):
+    return max(ready_without_crew(graph, timeline, number), crew_free(graph, timeline, number))
+
+
+@inline
+def crew_free(graph: Graph, timeline: Timeline, number: int) -> float:
+    """When all the people and tools of the mode `number` are free; -inf if it needs none."""
+    free = -np.inf
+    for column in range(FIRST_RESOURCE, graph.holds.shape[1]):
         if graph.holds[number, column] >= 0:
-            ready = max(ready, timeline.free[graph.holds[number, column]])
+            free = max(free, timeline.free[graph.holds[number, column]])
+    return free
+
+
+@inline
+def ready_without_crew(graph: Graph, timeline: Timeline, number: int) -> float:
+    """`ready_time`, if the people and tools of the mode `number` were free."""
+    mode = graph.modes[number]
+    ready = max(mode.release, timeline.free[graph.holds[number, JOB]])
+    ready = max(ready, machine_ready(graph, timeline, number))
     for arc in range(graph.before_start[mode.operation], graph.before_start[mode.operation + 1]):
         ready = max(ready, timeline.cleared[graph.before[arc]])
     return ready
@@ -93,6 +107,26 @@ def append(graph: Graph, timeline: Timeline, number: int, end: float) -> None:
         if r >= 0:
             timeline.free[r], timeline.latest[r] = end, number
     timeline.free[graph.holds[number, JOB]] = timeline.cleared[mode.operation] = end + mode.lag
+
+
+@inline
+def objective(graph: Graph, timeline: Timeline) -> float:
+    """The value of the objective, once every operation has been appended."""
+    value, j = 0.0, 0
+    for g in range(len(graph.groups)):
+        worst, j = group_value(graph, timeline, g, j)
+        value += graph.groups[g].weight * worst
+    return value
+
+
+@inline
+def group_value(graph: Graph, timeline: Timeline, group: int, job: int) -> tuple[float, int]:
+    """The value of a group whose jobs are numbered from `job` on, and the job after its last."""
+    worst = graph.groups[group].floor
+    while job < len(graph.jobs) and graph.jobs[job].group <= group:
+        worst = max(worst, timeline.free[graph.machines + job] + graph.jobs[job].offset)
+        job += 1
+    return worst, job
 
 
 @inline

@@ -9,7 +9,9 @@ from tests.released import surface
 def keys(content, path=""):
     """The path to each value, and its type if it has one. Lists and controllers are pooled."""
     if isinstance(content, dict):
-        named = [("*" if k in (*surface.CONTROLLERS, "edd", "atc") else k, v) for k, v in content.items()]
+        named = [
+            ("*" if k in (*surface.CONTROLLERS, "edd", "atc") else k, v) for k, v in content.items()
+        ]
         return {path}.union(*(keys(value, f"{path}.{key}") for key, value in named))
     if isinstance(content, list):
         return {path}.union(*(keys(item, f"{path}[]") for item in content))

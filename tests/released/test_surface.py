@@ -1,6 +1,5 @@
 """Every flag, key, column and name of the release fe46064 is still there. More may be added."""
 
-import csv
 import json
 
 import pytest
