@@ -7,7 +7,11 @@ from typing import Any, TextIO
 
 
 def write_json(content: Mapping[str, Any], stream: TextIO) -> None:
-    """Write one object. A value that is an iterator becomes a list, one item held at a time."""
+    """Write one JSON object, with a line for each of its keys.
+
+    A value that is an iterator is written as a list, so that only one of its items is in memory at
+    a time. An item that is the same object as the one before it is not encoded again.
+    """
     stream.write("{")
     for position, (key, value) in enumerate(content.items()):
         stream.write(f"{',' if position else ''}\n {json.dumps(key)}: ")
@@ -15,7 +19,8 @@ def write_json(content: Mapping[str, Any], stream: TextIO) -> None:
             stream.write("[")
             last, text = object(), ""
             for place, item in enumerate(value):
-                last, text = item, text if item is last else _dumps(item)
+                if item is not last:
+                    last, text = item, _dumps(item)
                 stream.write(f"{',' if place else ''}\n  {text}")
             stream.write("\n ]")
         else:

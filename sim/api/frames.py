@@ -4,13 +4,17 @@ import pandas as pd
 
 from sim.export import tables
 
-# Columns that can be wholly empty, and would then have no type. So can every regret.
+# These columns can be wholly empty, and pandas could then not tell their type. So can every regret.
 _TYPES = {
     "certificate_at": "float64",
     "certified_after_share": "float64",
     "certified_share": "float64",
     "changeover_end": "float64",
     "changeover_start": "float64",
+    "lower_bound": "float64",
+    "optimal_share": "float64",
+    "optimal_share_at_least": "float64",
+    "optimum": "float64",
     "p_value": "float64",
     "remaining": "Int64",
     "switched": "bool",
@@ -19,6 +23,7 @@ _TYPES = {
 
 
 def to_frame(table: tables.Table) -> pd.DataFrame:
+    """A table as a DataFrame, in which an empty cell is NaN or NaT and dates are datetimes."""
     columns, rows = table
     frame = pd.DataFrame(rows, columns=columns)
     types = _TYPES | {column: "float64" for column in columns if "regret" in column}

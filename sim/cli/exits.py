@@ -1,4 +1,8 @@
-"""How a command ends: 0 done, 2 bad input or usage, 130 interrupted, 1 anything else."""
+"""How a command ends: its last message, and its exit status.
+
+The status is 0 if the command is done, 2 for bad input or usage, 130 after Ctrl-C, and 1 for
+anything else, such as a full disk.
+"""
 
 import _thread
 import os
@@ -13,7 +17,7 @@ from sim.errors import InputError
 
 
 def exit_status(command: Callable[[], None]) -> int:
-    """Run a command. Only a fault of this program's own ends in a traceback."""
+    """Run a command and return its status. Only a fault in this program gives a traceback."""
     _prepare_streams()
     with _interrupts() as interrupted:
         try:
@@ -29,7 +33,7 @@ def exit_status(command: Callable[[], None]) -> int:
 
 
 def _prepare_streams() -> None:
-    """No character, and no stream that was closed before the start, may make printing fail."""
+    """Make sure that printing fails neither on a character nor on a stream that is closed."""
     for name in ("stdout", "stderr"):
         stream = getattr(sys, name)
         if stream is None:
@@ -39,6 +43,7 @@ def _prepare_streams() -> None:
 
 
 def _report(error: BaseException) -> int:
+    """Tell the user why a command failed and return its status, or raise the error again."""
     if isinstance(error, SystemExit):
         return error.code if isinstance(error.code, int) else int(error.code is not None)
     if isinstance(error, BrokenPipeError):
@@ -47,10 +52,11 @@ def _report(error: BaseException) -> int:
 
     from planner.model.shop import ShopError
     from sim.cli.terminal import complain
+    from sim.files import DiskError
 
     if isinstance(error, InputError | ShopError):
         complain(str(error))
-        return 2
+        return 1 if isinstance(error, DiskError) else 2
     if isinstance(error, OSError | MemoryError):
         complain(str(error) or "out of memory")
         _drop_output()

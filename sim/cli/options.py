@@ -1,17 +1,14 @@
-"""Options that several commands share. A command takes each group as one parameter.
+"""Options that several commands share, and the helpers with which commands declare their own.
 
-Values that a scenario file can also hold stay as typed: the readers validate both alike.
+A dataclass such as `ScaleOptions` is a group of options, which a command takes as one parameter.
 """
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from sim.errors import InputError
-
-if TYPE_CHECKING:
-    pass
 
 
 def option(panel: str | None, metavar: str, text: str, *names: str, **settings: Any) -> Any:
@@ -27,12 +24,14 @@ def flag(name: str, text: str) -> Any:
 
 
 def positive(value: float | None) -> float | None:
+    """An option's callback that refuses all but a finite number above 0."""
     if value is not None and not 0 < value < float("inf"):
         raise typer.BadParameter(f"{value:g} is not a positive number")
     return value
 
 
 def not_negative(value: float | None) -> float | None:
+    """An option's callback that refuses all but a finite number from 0 up."""
     if value is not None and not 0 <= value < float("inf"):
         raise typer.BadParameter(f"{value:g} is not a number from 0 up")
     return value
@@ -54,7 +53,7 @@ Effort = Annotated[
     option(
         "Control",
         "FACTOR",
-        "How much work `adaptive` does, as a multiple of its default, 1.",
+        "How hard the controllers that search, such as `adaptive`, work (default 1).",
         "--effort",
         callback=positive,
     ),
@@ -64,8 +63,19 @@ LeastGain = Annotated[
     option(
         "Control",
         "AMOUNT",
-        "The expected gain, in units of the objective, below which a controller keeps its order.",
+        "A controller changes its sequence only to gain more than this, in units of the objective.",
         "--least-gain",
+        callback=not_negative,
+    ),
+]
+ReferenceEffort = Annotated[
+    float,
+    option(
+        "Simulation",
+        "FACTOR",
+        "How hard to work on each run's optimum and lower bound (default 1). More narrows the "
+        "ranges of regret. With 0, controllers are compared by their values alone.",
+        "--reference-effort",
         callback=not_negative,
     ),
 ]
@@ -77,8 +87,8 @@ Controllers = Annotated[
     option(
         "Control",
         "A,B,C",
-        "static, radius, regret, expected, proactive, adaptive, resolve, fifo, spt, mwkr, mopnr, "
-        "edd, atc, "
+        "The controllers to compare: static, radius, regret, expected, proactive, adaptive, "
+        "resolve, optimal, dominance, fifo, spt, mwkr, mopnr, edd, atc, "
         "or your own as `package.module:Class` or `file.py:Class`.",
         "--controllers",
     ),
@@ -87,7 +97,7 @@ Controllers = Annotated[
 
 @dataclass(frozen=True)
 class ScaleOptions:
-    """Where the work is done."""
+    """The options that say where the work is done: on local cores, or on a cluster."""
 
     workers: Workers = None
     cluster: Annotated[

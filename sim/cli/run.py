@@ -1,10 +1,19 @@
-"""`run`: plan, simulate, and compare the controllers."""
+"""The command `run`, which plans a shop, simulates it, and compares the controllers."""
 
 from pathlib import Path
 from typing import Annotated
 
 from sim.cli.input_options import InputOptions, Simulation
-from sim.cli.options import Controllers, Effort, Json, LeastGain, ScaleOptions, flag, option
+from sim.cli.options import (
+    Controllers,
+    Effort,
+    Json,
+    LeastGain,
+    ReferenceEffort,
+    ScaleOptions,
+    flag,
+    option,
+)
 from sim.cli.planning_options import Planning
 from sim.cli.terminal import note, print_json, show, warn
 from sim.errors import InputError
@@ -19,6 +28,7 @@ def command(
     controllers: Controllers = None,
     effort: Effort = 1.0,
     least_gain: LeastGain = None,
+    reference_effort: ReferenceEffort = 1.0,
     out: Annotated[
         Path | None, option(None, "DIR", "Also write the results as CSV, JSON, HTML and SVG.")
     ] = None,
@@ -52,6 +62,7 @@ def command(
             chosen,
             effort=effort,
             least_gain=least_gain,
+            reference_effort=reference_effort,
             keep_steps=decisions,
             workers=scale.workers,
             cluster=scale.cluster,

@@ -12,7 +12,7 @@ from sim.views.text import Encodable, printable
 
 
 def console(*, stderr: bool = False) -> Console:
-    """A console on which a string is text, never markup."""
+    """A Rich console that prints a string as it is, and never reads it as markup."""
     stream = sys.stderr if stderr else sys.stdout
     return Console(file=stream, markup=False, emoji=False, highlight=False)
 
@@ -23,14 +23,17 @@ def show(renderable: RenderableType) -> None:
 
 
 def warn(message: str) -> None:
+    """Print a warning on standard error."""
     _say("Warning: ", "yellow", message)
 
 
 def complain(message: str) -> None:
+    """Print an error on standard error."""
     _say("Error: ", "bold red", message)
 
 
 def note(message: str) -> None:
+    """Print a remark on standard error, such as where the results were written."""
     _say("", "", message)
 
 

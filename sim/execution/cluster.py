@@ -74,7 +74,10 @@ def connect(address: str) -> Iterator[Any]:
 
 
 def _check_workers(client: Any) -> None:
-    """Only functions of the standard library are sent, since any Python finds those by name."""
+    """Refuse workers that lack stableshop, or that have another version of it or of Python.
+
+    The workers are asked only through functions of the standard library, which any Python has.
+    """
     pythons = client.run(platform.python_version, on_error="return")
     for worker, release in client.run(metadata.version, "stableshop", on_error="return").items():
         if isinstance(release, metadata.PackageNotFoundError):
@@ -102,6 +105,7 @@ def _compare(worker: str, theirs: tuple[str, str], ours: tuple[str, str]) -> Non
 
 
 def _call(function: bytes, task: bytes, expected: tuple[str, str]) -> Any:
+    """On a worker, unpack a function and a task, and apply the one to the other."""
     _compare("a worker", _versions(), expected)  # it may have joined after the work began
     # Each task unpacks its own copy, so that a worker's threads share no scratch space.
     try:

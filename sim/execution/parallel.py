@@ -1,4 +1,10 @@
-"""One map over tasks: in this process, with more processes beside it, or on a Dask cluster."""
+"""Applying one function to many tasks: in this process, in several, or on a Dask cluster.
+
+A new process needs a second or two before it can work, which a short job never repays. So this
+process starts on the tasks at once. A thread watches how fast they go, and starts more processes
+only while enough work is left. Each process is sent the function once, and then takes tasks from a
+common queue. A process that cannot start is done without, and one whose parent dies ends itself.
+"""
 
 import logging
 import os
@@ -34,7 +40,9 @@ def spread(
     done: Callable[[int, Result], None] | None = None,
     eager: bool = False,
 ) -> list[Result]:
-    """`function` of each task, in the order of the tasks. Both must survive cloudpickle.
+    """Apply `function` to each task, and return the results in the order of the tasks.
+
+    The function, the tasks and the results must all survive cloudpickle.
 
     This process is one of the `workers` (by default, one per core). Others join it only once
     enough work is left to repay their start; with `eager`, new processes do all of it.
@@ -57,12 +65,12 @@ def spread(
         for index, task in enumerate(tasks):
             finish(index, function(task))
     else:
-        _Crew(function, tasks, finish).run(workers, eager)
+        _WorkerPool(function, tasks, finish).run(workers, eager)
     return [results[index] for index in range(len(tasks))]
 
 
-class _Crew:
-    """Processes that take tasks from one queue, each new one fed by a thread of its own."""
+class _WorkerPool:
+    """This process and further ones, which take tasks from one queue. A thread feeds each."""
 
     def __init__(
         self,
@@ -81,9 +89,10 @@ class _Crew:
         self.over = threading.Event()
 
     def run(self, workers: int | None, eager: bool) -> None:
+        """Return once every task is finished, or raise the first failure."""
         if not self.total:
             return
-        threading.Thread(target=self._recruit, args=(workers, eager), daemon=True).start()
+        threading.Thread(target=self._start_workers, args=(workers, eager), daemon=True).start()
         try:
             if not eager:
                 self._work(self.function)
@@ -98,6 +107,7 @@ class _Crew:
             raise self.failure
 
     def _work(self, call: Callable[[Any], Any]) -> None:
+        """Give `call` one task after another, until none is left or the work is stopped."""
         while True:
             with self.lock:
                 if self.over.is_set() or not self.waiting:
@@ -112,22 +122,26 @@ class _Crew:
                 if self.finished == self.total:
                     self.over.set()
 
-    def _recruit(self, workers: int | None, eager: bool) -> None:
-        began, before, hired = time.monotonic(), 0, 0
-        while not self.over.wait(0 if eager and not hired else START_SECONDS / 3):
+    def _start_workers(self, workers: int | None, eager: bool) -> None:
+        """Start as many processes as the work that is left would repay, as that becomes known."""
+        began, before, started_workers = time.monotonic(), 0, 0
+        while not self.over.wait(0 if eager and not started_workers else START_SECONDS / 3):
             left = len(self.waiting)
             if self.finished and not before:  # The first task also loads the kernels.
                 began, before = time.monotonic(), self.finished
             seconds_left = (time.monotonic() - began) / (self.finished - before + 1) * left
             wanted = left if eager else min(left, int(seconds_left / (2 * START_SECONDS)))
-            if wanted > hired:
+            if wanted > started_workers:
                 from joblib import cpu_count  # slow to import, but knows a container's quota
 
-                for _ in range(hired, min(wanted, (workers or cpu_count()) - (not eager))):
+                for _ in range(
+                    started_workers, min(wanted, (workers or cpu_count()) - (not eager))
+                ):
                     threading.Thread(target=self._feed, args=(eager,), daemon=True).start()
-                    hired += 1
+                    started_workers += 1
 
     def _feed(self, eager: bool) -> None:
+        """Start one process, send it the function, and keep it supplied with tasks."""
         from joblib.externals.loky import ProcessPoolExecutor
 
         try:
@@ -137,14 +151,14 @@ class _Crew:
                 process = ProcessPoolExecutor(1, env=_ONE_THREAD)
                 self.processes.append(process)
                 _block_interrupts()
-                started = process.submit(_adopt, self.function, os.getpid())
+                started = process.submit(_install, self.function, os.getpid())
             refusal = started.exception()
             if refusal and not eager and not self.over.is_set():
                 cause = str(refusal.__cause__ or refusal).strip("\"'\n").splitlines()[-1]
                 logging.getLogger(__name__).warning("Carrying on without a worker: %s", cause)
                 return
             started.result()
-            self._work(lambda task: process.submit(_call_adopted, task).result())
+            self._work(lambda task: process.submit(_call_installed, task).result())
         except BaseException as error:
             with self.lock:
                 if not self.over.is_set():
@@ -155,11 +169,11 @@ class _Crew:
 
 _DIED = "a worker process died, perhaps for lack of memory: try fewer --workers"
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
-_adopted: list[Callable[[Any], Any]] = []
+_installed: list[Callable[[Any], Any]] = []
 
 
 def _block_interrupts() -> None:
-    """Let processes born of this thread leave Ctrl-C to their parent, even while they start."""
+    """Make the processes that this thread starts ignore Ctrl-C, which their parent handles."""
     if hasattr(signal, "pthread_sigmask"):
         from multiprocessing import resource_tracker
 
@@ -167,14 +181,15 @@ def _block_interrupts() -> None:
         signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
 
 
-def _adopt(function: Callable[[Any], Any], parent: int) -> None:
+def _install(function: Callable[[Any], Any], parent: int) -> None:
+    """In a new worker, keep the function that its tasks will be given to."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
-    _adopted.append(function)
+    _installed.append(function)
 
 
 def _end_with(parent: int) -> None:
-    """A parent that is killed has no chance to stop its workers."""
+    """End this worker when its parent ends. A parent that is killed cannot stop its workers."""
     import psutil  # on Windows, `os.getppid` goes on naming a parent that has died
 
     with suppress(psutil.NoSuchProcess):
@@ -184,5 +199,5 @@ def _end_with(parent: int) -> None:
     os._exit(1)
 
 
-def _call_adopted(task: Any) -> Any:
-    return _adopted[0](task)
+def _call_installed(task: Any) -> Any:
+    return _installed[0](task)

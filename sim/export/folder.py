@@ -1,4 +1,8 @@
-"""The folder that `run --out` writes."""
+"""The folder of results that `run --out` writes, and how a set of files is replaced as one.
+
+The files of a folder belong together, so they are all written to a scratch folder first. Only then
+are the old files moved out and the new ones moved in. If anything fails, the old ones are put back.
+"""
 
 from __future__ import annotations
 
@@ -10,8 +14,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
+from sim.errors import InputError
 from sim.export.targets import Inputs, check_target
-from sim.files import StrPath, check_writable, refusal, sync
+from sim.files import StrPath, check_writable, scratch_path, sync, write_error
 
 if TYPE_CHECKING:
     from sim.simulation.results import Experiment
@@ -30,25 +35,43 @@ def check_folder(folder: StrPath, inputs: Inputs = (), names: Sequence[str] = _F
 
 
 def write_folder(experiment: Experiment, folder: StrPath) -> None:
+    """Write an experiment's tables, its JSON and its dashboard into a folder."""
     check_folder(folder)
     write_together(folder, _FILES, lambda aside: _write_files(experiment, aside))
 
 
 def write_together(folder: StrPath, names: Sequence[str], write: Callable[[Path], None]) -> None:
-    """Write all the files aside, and only then put them in place, so that they belong together."""
+    """Replace the files with these `names` in a folder, all of them or none.
+
+    `write` is given an empty scratch folder, and must write each of the files there.
+    """
+    aside = scratch_path(Path(folder))
     try:
-        os.makedirs(folder, exist_ok=True)
-        with tempfile.TemporaryDirectory(".part", ".", folder) as aside:
-            write(Path(aside))
-            _swap(Path(aside), Path(folder), names)
+        aside.mkdir(parents=True)
+        write(aside)
+        _swap(aside, Path(folder), names)
     except OSError as error:
-        raise refusal(folder, error) from None
+        raise write_error(_users_path(error.filename, aside) or folder, error) from None
+    except InputError as error:
+        if users_path := _users_path(error.file, aside):
+            raise type(error)(error.cause, users_path, error.place) from None
+        raise
+    finally:
+        shutil.rmtree(aside, ignore_errors=True)
+
+
+def _users_path(path: StrPath | None, aside: Path) -> Path | None:
+    """Where a file in the scratch folder was meant to go. An error must name that place."""
+    if path is None or not Path(path).is_relative_to(aside):
+        return None
+    return aside.parent / Path(path).relative_to(aside)
 
 
 def _swap(new: Path, folder: Path, names: Sequence[str]) -> None:
-    """Replace all the files or none. Windows will not move one that is open in another program.
+    """Move the files from `new` into `folder`: all of them, or none.
 
-    The old files get a folder of their own, which outlasts even a failure to put them back.
+    A move can fail, as Windows will not move a file that is open in another program. The old files
+    wait in a folder of their own, so that they outlast even a failure to put them back.
     """
     old = Path(tempfile.mkdtemp(".old", ".", folder))
     moves = [(folder / name, old / name) for name in names if os.path.lexists(folder / name)]
@@ -60,7 +83,7 @@ def _swap(new: Path, folder: Path, names: Sequence[str]) -> None:
             try:
                 origin.replace(target)
             except OSError as error:
-                raise refusal(folder / origin.name, error) from None
+                raise write_error(folder / origin.name, error) from None
     except BaseException:
         for origin, target in reversed(begun):
             if not os.path.lexists(origin):
@@ -77,20 +100,24 @@ def _write_files(experiment: Experiment, folder: Path) -> None:
     from sim.views.dashboard import dashboard
 
     for name in _TABLES:
-        with _created(folder / f"{name}.csv") as file:
+        with created_text_file(folder / f"{name}.csv") as file:
             columns, rows = getattr(tables, name)(experiment)
             tables.write_csv(columns, rows, file)
-    with _created(folder / "results.json") as file:
+    with created_text_file(folder / "results.json") as file:
         write_json(experiment_to_json(experiment), file)
     for suffix, picture in (("html", pictures.to_html), ("svg", pictures.to_svg)):
-        with _created(folder / f"dashboard.{suffix}") as file:
+        with created_text_file(folder / f"dashboard.{suffix}") as file:
             screen = dashboard(experiment, details=suffix == "html")
             file.write(picture(screen, experiment.scenario.name, _WIDTH))
 
 
 @contextmanager
-def _created(path: Path) -> Iterator[TextIO]:
-    with path.open("x", encoding="utf-8", errors="backslashreplace", newline="") as file:
-        yield file
-        file.flush()
-        sync(file.fileno())
+def created_text_file(path: Path) -> Iterator[TextIO]:
+    """A new UTF-8 file to write to, which is on the disk when the block ends."""
+    try:
+        with path.open("x", encoding="utf-8", errors="backslashreplace", newline="") as file:
+            yield file
+            file.flush()
+            sync(file.fileno())
+    except OSError as error:
+        raise write_error(path, error) from None

@@ -39,11 +39,12 @@ background: {theme.background_color.hex}">
 
 
 def xml_safe(text: str) -> str:
-    """XML has no way to write some characters, such as most control codes."""
+    """The text with U+FFFD for each character that XML cannot hold, such as a control code."""
     return _NOT_XML.sub("\ufffd", text)
 
 
 def to_text(screen: RenderableType, width: int) -> str:
+    """A screen as plain text, `width` columns wide."""
     console = _console(width)
     console.no_color = True
     console.print(screen)
@@ -51,6 +52,7 @@ def to_text(screen: RenderableType, width: int) -> str:
 
 
 def to_html(screen: RenderableType, title: str, width: int) -> str:
+    """A screen in colour as a whole web page, `width` columns wide."""
     console = _console(width)
     console.print(screen)
     body = console.export_html(theme=_THEME, code_format="{code}", inline_styles=True)
@@ -66,7 +68,11 @@ def to_html(screen: RenderableType, title: str, width: int) -> str:
 
 
 def to_svg(screen: RenderableType, title: str, width: int) -> str:
-    """Rich's own SVG fetches its font from the web, and squeezes names in wide scripts."""
+    """A screen in colour as an SVG picture, `width` columns wide.
+
+    Rich's own export will not do: it fetches its font from the web, and squeezes names that are
+    written in wide scripts such as Japanese.
+    """
     lines = _console(width).render_lines(screen, pad=False)
     across, down = width * _CELL + 2 * _MARGIN, len(lines) * _LINE + 2 * _MARGIN
     parts = [
@@ -81,7 +87,7 @@ def to_svg(screen: RenderableType, title: str, width: int) -> str:
 
 
 def _console(width: int) -> Console:
-    """The same colours and size whatever the terminal and the environment are."""
+    """A console that records, with the same colours and size in any terminal and environment."""
     return Console(
         file=io.StringIO(),
         width=width,
@@ -98,6 +104,7 @@ def _console(width: int) -> Console:
 
 
 def _shapes(line: list[Segment], top: int) -> Iterator[str]:
+    """The SVG elements of one line: each piece's background and text."""
     left = _MARGIN
     for segment in Segment.simplify(line):
         style, length = segment.style or Style(), segment.cell_length * _CELL
@@ -114,6 +121,7 @@ def _shapes(line: list[Segment], top: int) -> Iterator[str]:
 
 
 def _colours(style: Style) -> tuple[str, str]:
+    """The colours of a style's text and background, as hexadecimal codes."""
     ink, paper = _THEME.foreground_color, _THEME.background_color
     if style.color:
         ink = style.color.get_truecolor(_THEME)

@@ -1,4 +1,4 @@
-"""Refusing a place to write to before any work is done."""
+"""Checking where a command is to write, so that a bad place is refused before any work is done."""
 
 import os
 from collections.abc import Iterable
@@ -7,6 +7,7 @@ from sim.errors import InputError
 from sim.files import StrPath, check_writable
 
 Inputs = Iterable[StrPath | None]
+"""The files that a command reads or writes already. None stands for one that was not given."""
 
 
 def check_target(path: StrPath, inputs: Inputs) -> None:

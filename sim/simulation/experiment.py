@@ -1,4 +1,9 @@
-"""Controllers compared on the same runs."""
+"""Comparing controllers on the same runs.
+
+A `Comparison` holds the controllers, with their offline work done, and can play any run on its own.
+A run's times and breakdowns depend only on the seed and the run's number. So `run_experiment` can
+hand the runs to workers in batches, and the result does not depend on who played which.
+"""
 
 from __future__ import annotations
 
@@ -22,12 +27,14 @@ from sim.execution.parallel import spread
 from sim.scenario import Scenario
 from sim.simulation import plugins
 from sim.simulation.outages import Outages
-from sim.simulation.reference import Reference, clairvoyant, is_hard, overruns
+from sim.simulation.reference import Reference, ReferenceSolver, overruns
 from sim.simulation.results import Experiment, Outcome, Run, runs_are_alike
 from sim.simulation.shop import Announcement, ControllerError, Trace, simulate
 
-_BATCHES = 200  # enough for even shares among workers, and for a smooth progress bar
-MOST_CERTIFIED = 3000  # operations: the detail that a certificate needs grows with their square
+_BATCHES = 200  # This is enough for even shares among workers, and for a smooth progress bar.
+
+MOST_CERTIFIED = 3000
+"""Runs of more operations get no certificate: the record that it needs grows with their square."""
 
 
 def run_experiment(
@@ -37,6 +44,7 @@ def run_experiment(
     *,
     effort: float = 1.0,
     least_gain: float | None = None,
+    reference_effort: float = 1.0,
     keep_steps: bool = False,
     workers: int | None = None,
     cluster: str | None = None,
@@ -44,13 +52,29 @@ def run_experiment(
 ) -> Experiment:
     """Simulate each of the scenario's runs under each controller.
 
-    `controllers` defaults to the scenario's. `keep_steps` keeps every decision, and not only the
-    switches. The result does not depend on `workers` or `cluster`.
+    Args:
+        scenario: The shop, the number of runs, the seed and the distribution of the times.
+        plan: The plan for the shop as it is known at time 0.
+        controllers: The controllers to compare. By default they are the scenario's.
+        effort: A factor on the work of the controllers that search.
+        least_gain: The expected gain up to which a controller keeps its sequence.
+        reference_effort: A factor on the work spent on each run's optimum and lower bound. With 0
+            none is spent, and the experiment has no regrets.
+        keep_steps: Whether to keep every decision, and not only the switches.
+        workers: The most processes to use. The result does not depend on it.
+        cluster: The address of a Dask scheduler, to use in place of local processes.
+        progress: A function that is told what is being done, and what share of it is finished.
     """
     began = time.perf_counter()
     report = progress or (lambda doing, share: None)
     comparison = Comparison.prepare(
-        scenario, plan, controllers, effort=effort, least_gain=least_gain, progress=report
+        scenario,
+        plan,
+        controllers,
+        effort=effort,
+        least_gain=least_gain,
+        reference_effort=reference_effort,
+        progress=report,
     )
     if comparison.repeating:
         comparison = _with_repeats(comparison, keep_steps, workers, cluster, report)
@@ -58,8 +82,16 @@ def run_experiment(
         runs = (comparison.play(0),) * comparison.runs
     else:
         runs = _play_all(comparison, keep_steps, workers, cluster, report)
-    seconds = time.perf_counter() - began
-    return Experiment(scenario, plan, runs, effort, seconds, comparison.best_online, least_gain)
+    return Experiment(
+        scenario,
+        plan,
+        runs,
+        effort=effort,
+        simulation_seconds=time.perf_counter() - began,
+        best_online=comparison.best_online,
+        least_gain=least_gain,
+        reference_effort=reference_effort,
+    )
 
 
 def _with_repeats(
@@ -91,6 +123,7 @@ def _play_all(
     cluster: str | None,
     report: Progress,
 ) -> tuple[Run, ...]:
+    """Play every run, in batches that workers can share."""
     count, finished = comparison.runs, 0
     size = max(1, count // _BATCHES)
     batches = [range(first, min(first + size, count)) for first in range(0, count, size)]
@@ -108,23 +141,27 @@ def _play_all(
     return tuple(run for batch in played for run in batch)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Comparison:
-    """Controllers with their offline work done, ready to play any run (from 0), in any order.
-
-    `certain` is the reference value of a shop in which every run has the same times. There the
-    built-in controllers are `repeating`, and `repeated` may hold what they do in every run. The
-    references of a `hard` shop try no proof.
-    """
+    """Controllers that are ready to play any run of a scenario. Runs are numbered from 0."""
 
     scenario: Scenario
     setup: Setup
+    """What the controllers know at time 0."""
     factories: dict[str, Factory]
+    """For each controller's name, what gives a fresh controller for a run."""
+    solver: ReferenceSolver
+    """What finds each run's optimum in hindsight."""
+    has_optima: bool
+    """Whether the solver has been given any effort. If not, it only values the plan's members."""
     announcements: tuple[Announcement, ...] = ()
-    hard: bool = False
-    certain: Reference | None = None
+    """When rush jobs become known, and what the controllers are told then."""
+    shared_reference: Reference | None = None
+    """The reference of every run, if all runs have the same times and no breakdown."""
     repeating: tuple[str, ...] = ()
+    """The controllers that are known to do the same in each such run: the built-in ones."""
     repeated: dict[str, Outcome] = field(default_factory=dict)
+    """The outcomes of those controllers, once they have been simulated."""
 
     @classmethod
     def prepare(
@@ -135,9 +172,11 @@ class Comparison:
         *,
         effort: float = 1.0,
         least_gain: float | None = None,
+        reference_effort: float = 1.0,
         progress: Progress | None = None,
     ) -> Comparison:
-        comparison = cls.empty(scenario, plan, effort, least_gain)
+        """Do each controller's offline work. The arguments are those of `run_experiment`."""
+        comparison = cls.empty(scenario, plan, effort, least_gain, reference_effort)
         if controllers is None:
             controllers = scenario.controllers or default_comparison(plan)
         factories, choices = {}, plugins.resolve(controllers)
@@ -149,48 +188,43 @@ class Comparison:
         if not runs_are_alike(scenario):
             return comparison
         built_in = tuple(name for name, choice in choices.items() if isinstance(choice, str))
-        return replace(comparison, certain=comparison.reference(0), repeating=built_in)
+        return replace(comparison, shared_reference=comparison.reference(0), repeating=built_in)
 
     @classmethod
     def empty(
-        cls, scenario: Scenario, plan: Plan, effort: float = 1.0, least_gain: float | None = None
+        cls,
+        scenario: Scenario,
+        plan: Plan,
+        effort: float = 1.0,
+        least_gain: float | None = None,
+        reference_effort: float = 1.0,
     ) -> Comparison:
-        """One with no controller yet."""
+        """A comparison that has no controller yet."""
         shop, recorded = scenario.shop, scenario.distribution == "recorded"
         if plan.shop != shop.known_at(0):
             raise InputError("the plan was made for another shop")
         if scenario.runs < 1 or (recorded and not scenario.actuals):
             raise InputError("there are no runs to simulate")
-        setup = Setup(plan, scenario.belief, scenario.seed, effort, least_gain)
+        setup = latest = Setup(plan, scenario.belief, scenario.seed, effort, least_gain)
         announcements: list[Announcement] = []
         for at in sorted({job.announced for job in shop.job_list} - {0}):
-            before = announcements[-1].setup if announcements else setup
-            announcements.append(Announcement(at, revised(before, shop.known_at(at))))
-        return cls(scenario, setup, {}, tuple(announcements), is_hard(plan))
-
-    def reference(self, run: int, actual: Floats | None = None) -> Reference:
-        """What one who knew a run's times, outages and rush jobs beforehand would reach."""
-        plan = (self.announcements[-1].setup if self.announcements else self.setup).plan
-        actual = self.actual(run) if actual is None else actual
-        return self.certain or clairvoyant(
-            plan, actual, self.scenario.seed, self.outages(run), self.hard
-        )
-
-    @property
-    def best_online(self) -> float | None:
-        """The exact expected value of `optimal`, if it is among the controllers."""
-        solved = any(factory.build is Optimal for factory in self.factories.values())
-        return best_online(self.setup) if solved else None
-
-    def outages(self, run: int) -> Outages | None:
-        shop = self.scenario.shop
-        return Outages(shop, self.scenario.seed, run) if shop.can_break else None
+            latest = revised(latest, shop.known_at(at))
+            announcements.append(Announcement(at, latest))
+        solver = ReferenceSolver(latest.require_plan(), scenario.seed, reference_effort)
+        return cls(scenario, setup, {}, solver, reference_effort > 0, tuple(announcements))
 
     @property
     def runs(self) -> int:
+        """How many runs there are. Recorded times may give fewer than the scenario asks for."""
         if self.scenario.distribution == "recorded":
             return min(self.scenario.runs, len(self.scenario.actuals))
         return self.scenario.runs
+
+    @property
+    def best_online(self) -> float | None:
+        """The exact expected value of the controller `optimal`, if it is one of those compared."""
+        solved = any(factory.build is Optimal for factory in self.factories.values())
+        return best_online(self.setup) if solved else None
 
     def actual(self, run: int) -> Floats:
         """A run's times, which depend on neither the controllers nor the number of runs."""
@@ -198,22 +232,32 @@ class Comparison:
         if scenario.distribution == "recorded":
             return np.array(scenario.actuals[run], np.float64)
         rng = stream(scenario.seed, "actual times", run)
-        return draw(scenario.shop, scenario.distribution, 1, rng)[0]
+        times: Floats = draw(scenario.shop, scenario.distribution, 1, rng)[0]
+        return times
 
-    def trace(self, controller: str, run: int, *, detail: bool = True) -> Trace:
-        """One run under one controller, with all that it saw and decided."""
-        return self._trace(controller, run, self.actual(run), detail)
+    def outages(self, run: int) -> Outages | None:
+        """A run's breakdowns, or None in a shop where nothing can break."""
+        shop = self.scenario.shop
+        return Outages(shop, self.scenario.seed, run) if shop.can_break else None
 
-    def _trace(self, controller: str, run: int, actual: Floats, detail: bool) -> Trace:
+    def reference(self, run: int, actual: Floats | None = None) -> Reference:
+        """What a scheduler would reach who knew a run's times, outages and rush jobs beforehand."""
+        actual = self.actual(run) if actual is None else actual
+        return self.shared_reference or self.solver.solve(actual, self.outages(run))
+
+    def trace(
+        self, controller: str, run: int, actual: Floats | None = None, *, detail: bool = True
+    ) -> Trace:
+        """Simulate one run under one controller. `detail` keeps all that it saw and decided."""
         try:
             fresh = self.factories[controller]()
         except Exception as error:
-            raise plugins.not_built(controller, error) from error
+            raise plugins.not_built(controller, error, self.factories[controller].build) from error
         try:
             return simulate(
                 self.scenario.shop,
                 fresh,
-                actual,
+                self.actual(run) if actual is None else actual,
                 name=controller,
                 detail=detail,
                 outages=self.outages(run),
@@ -224,52 +268,56 @@ class Comparison:
         except ControllerError as error:
             raise ControllerError(f"run {run + 1}, {error}") from error.__cause__
 
-    def play(self, run: int, keep_steps: bool = False) -> Run:
-        """One run under every controller, with its reference value."""
-        shop, actual = self.scenario.shop, self.actual(run)
-        outcomes = {
-            name: self.repeated.get(name) or self.outcome(name, run, actual, keep_steps)
-            for name in self.factories
-        }
-        reference = self.reference(run, actual)
-        best = min(outcome.value for outcome in outcomes.values())
-        # A changeover that is made and not used can be a short cut that no schedule has.
-        if shop.better(best, reference.lower_bound, NEAR) and not shop.has_changeovers:
-            raise RuntimeError(f"run {run + 1} ended at {best}, below the bound in {reference}")
-        optimum = best if shop.better(best, reference.value) else reference.value
-        outages = self.outages(run)
-        last = max(reference.horizon, *(outcome.ends.max() for outcome in outcomes.values()))
-        return Run(
-            actual=actual,
-            optimum=optimum,
-            optimum_proved=not shop.better(reference.lower_bound, optimum),
-            lower_bound=min(reference.lower_bound, optimum),
-            hindsight=reference.hindsight,
-            best_candidate=reference.best_candidate,
-            overruns=overruns(shop, actual),
-            outcomes=outcomes,
-            outages=outages.until(last) if outages else {},
-        )
-
     def outcome(self, controller: str, run: int, actual: Floats, keep_steps: bool) -> Outcome:
-        plan, void = self.setup.plan, bool(overruns(self.scenario.shop, actual))
-        upset = void or bool(self.announcements) or plan.shop.can_break
-        certifiable = (plan.guarantee != "sampled" or upset) and len(plan.shop) <= MOST_CERTIFIED
-        trace = self._trace(controller, run, actual, certifiable)
+        """Simulate one run under one controller, and find what was certain while it lasted."""
+        plan, overran = self.setup.require_plan(), bool(overruns(self.scenario.shop, actual))
+        may_be_void = overran or bool(self.announcements) or plan.shop.can_break
+        worth_certifying = plan.guarantee != "sampled" or may_be_void
+        certifiable = worth_certifying and len(plan.shop) <= MOST_CERTIFIED
+        trace = self.trace(controller, run, actual, detail=certifiable)
         certificate = certify(plan, trace.detail) if certifiable else Certificate("open")
-        disturbed = any(step.down or step.announced for step in trace.steps) if upset else False
-        if (
-            void or disturbed
-        ) and certificate.status != "void":  # as by an option that was not taken
+        # The controller may not have seen why the plan's proof fails for this run. The cause may be
+        # an overrun on a machine that it did not choose, for example.
+        void = overran or (may_be_void and any(s.down or s.announced for s in trace.steps))
+        if void and certificate.status != "void":
             certificate = Certificate("void")
         return Outcome(
             value=trace.value,
             starts=trace.starts,
             ends=trace.ends,
             machines=trace.machines,
+            modes=trace.modes,
             changeovers=trace.changeovers,
             switches=tuple(step for step in trace.steps if step.switched),
             certificate=certificate,
             decision_seconds=trace.decision_seconds,
             steps=trace.steps if keep_steps else (),
+        )
+
+    def play(self, run: int, keep_steps: bool = False) -> Run:
+        """Simulate one run under every controller, and solve it in hindsight."""
+        shop, actual = self.scenario.shop, self.actual(run)
+        outcomes = {
+            name: self.repeated.get(name) or self.outcome(name, run, actual, keep_steps)
+            for name in self.factories
+        }
+        reference, outages = self.reference(run, actual), self.outages(run)
+        optimum = lower_bound = None
+        if self.has_optima:
+            best = min(outcome.value for outcome in outcomes.values())
+            if shop.better(best, reference.lower_bound, NEAR):
+                raise RuntimeError(f"run {run + 1} ended at {best}, below the bound in {reference}")
+            optimum = best if shop.better(best, reference.value) else reference.value
+            lower_bound = min(reference.lower_bound, optimum)
+        last = max(reference.horizon, *(outcome.ends.max() for outcome in outcomes.values()))
+        return Run(
+            actual=actual,
+            optimum=optimum,
+            optimum_proved=optimum is not None and not shop.better(reference.lower_bound, optimum),
+            lower_bound=lower_bound,
+            hindsight=reference.hindsight,
+            best_candidate=reference.best_candidate,
+            overruns=overruns(shop, actual),
+            outcomes=outcomes,
+            outages=outages.until(last) if outages else {},
         )

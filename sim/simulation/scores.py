@@ -1,46 +1,63 @@
-"""The figures of a series of runs. Their fields are the keys of the JSON."""
+"""The figures that sum up a series of runs. The fields' names are the keys of the JSON.
+
+A run's *regret* is how far its value lies above the optimum for its actual times. Each figure of
+regret comes in up to four forms:
+
+- `mean_regret` is in units of the objective, and `mean_regret_pct` in per cent of the optimum. The
+  percentages are None for an objective that counts from due dates.
+- Both are taken against the best value found for each run. Where that is not proved optimal, the
+  true figure may be higher, up to `mean_regret_at_most` and `mean_regret_at_most_pct`, which are
+  taken against the proved lower bounds.
+
+All of them are None in an experiment that sought no optima.
+"""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+Bounds = tuple[float, float]
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Score:
-    """A series of values against the runs' optima.
-
-    Each regret is in units of the objective, and has a twin in percent, which is None where the
-    objective has none. Where the optima are only the best found, each true figure lies between the
-    plain one and its `at_most` or `at_least` twin, which is taken against the proved lower bounds.
-    One run gives no interval, and with `too_few_runs` the intervals cannot be trusted.
-    """
+    """A series of values, one for each run, measured against the runs' optima."""
 
     mean: float
-    mean_regret_pct: float | None
-    mean_regret_95_pct: tuple[float, float] | None
-    p95_regret_pct: float | None
-    worst_regret_pct: float | None
-    optimal_share: float
+    """The mean value of the objective."""
+    mean_regret_pct: float | None = None
+    mean_regret_95_pct: Bounds | None = None
+    """A 95% confidence interval for the mean regret. A single run gives none."""
+    p95_regret_pct: float | None = None
+    """The regret that 95% of the runs did not exceed."""
+    worst_regret_pct: float | None = None
+    optimal_share: float | None = None
+    """The share of the runs that reached the best value found."""
     too_few_runs: bool
-    mean_regret_at_most_pct: float | None
-    mean_regret_at_most_95_pct: tuple[float, float] | None
-    p95_regret_at_most_pct: float | None
-    worst_regret_at_most_pct: float | None
-    optimal_share_at_least: float
-    mean_regret: float
-    mean_regret_95: tuple[float, float] | None
-    p95_regret: float
-    worst_regret: float
-    mean_regret_at_most: float
-    mean_regret_at_most_95: tuple[float, float] | None
-    p95_regret_at_most: float
-    worst_regret_at_most: float
+    """Whether the runs are too few for the confidence intervals to be trusted."""
+    mean_regret_at_most_pct: float | None = None
+    mean_regret_at_most_95_pct: Bounds | None = None
+    p95_regret_at_most_pct: float | None = None
+    worst_regret_at_most_pct: float | None = None
+    optimal_share_at_least: float | None = None
+    """The share of the runs that reached the lower bound, and so are proved optimal."""
+    mean_regret: float | None = None
+    mean_regret_95: Bounds | None = None
+    p95_regret: float | None = None
+    worst_regret: float | None = None
+    mean_regret_at_most: float | None = None
+    mean_regret_at_most_95: Bounds | None = None
+    p95_regret_at_most: float | None = None
+    worst_regret_at_most: float | None = None
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: mean {self.mean:g}>"
 
     def figure(self, name: str) -> Any:
-        """A regret in the unit that ranks: its twin in percent, if there are percentages."""
+        """A figure such as `mean_regret`: in per cent if there are percentages, else in units."""
         return getattr(self, name if self.mean_regret_pct is None else f"{name}_pct")
 
     def flat(self) -> dict[str, Any]:
-        """The figures with one number to a key, for tables."""
+        """The figures for a table, in which each end of an interval has a key of its own."""
         figures = vars(self).copy()
         for unit in ("_pct", ""):
             low, high = figures.pop(f"mean_regret_95{unit}") or (None, None)
@@ -50,39 +67,42 @@ class Score:
         return figures
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Summary(Score):
-    """A controller over all the runs.
-
-    Its mean regret is `plan_regret`, that of the plan's best member in hindsight, plus
-    `control_regret`, the rest (negative if it beat the plan). Where the best policy ran, it is
-    also `unavoidable_regret`, that policy's on the same runs, plus `avoidable_regret`, which luck
-    can make negative. `certified_share` counts the runs certified before their last completion, and
-    is None for a plan that proves nothing.
-    `certified_after_share` is the median part of such a run that had passed by then.
-    """
+    """One controller's score over all the runs, with the causes of its regret and its conduct."""
 
     plan_regret_pct: float | None
     control_regret_pct: float | None
     certified_share: float | None
+    """The share of the runs that were certified before their last operation ended. It is None for
+    a plan that proves nothing."""
     certified_after_share: float | None
+    """How much of such a run's length had passed by then, as a median."""
     mean_switches: float
+    """How often in a run the controller changed its sequence, on average."""
     median_decision_ms: float
-    plan_regret: float
-    control_regret: float
+    plan_regret: float | None
+    """The mean regret that is the plan's fault: that of its best member, picked in hindsight."""
+    control_regret: float | None
+    """The rest of the mean regret. It is negative if the controller beat the plan."""
     unavoidable_regret: float | None
+    """The mean regret of the best possible controller, `optimal`, if it played the same runs."""
     unavoidable_regret_pct: float | None
     avoidable_regret: float | None
+    """The rest of the mean regret. Luck can make it negative."""
     avoidable_regret_pct: float | None
 
 
 class Lateness(NamedTuple):
-    """One job over all the runs. Lateness is negative for a job that is early, and tardiness 0."""
+    """How one job did against its due date, over all the runs of one controller."""
 
     job: str
     due: float
     weight: float
     late_share: float
+    """The share of the runs in which the job was late."""
     mean_tardiness: float
+    """The mean time by which it was late, in which an early run counts as 0."""
     mean_lateness: float
+    """The same mean, in which an early run counts as negative."""
     worst_lateness: float

@@ -1,10 +1,14 @@
-"""Means with their intervals, and paired comparisons, for samples that are mostly 0 with a tail.
+"""Confidence intervals for a mean, and paired tests, for samples that are mostly 0 with a tail.
 
-Student's interval fails on these, as a sample that missed the tail has a low mean and a low spread
-at once. Here each end allows for one more value that was not seen, on its own side. The mean of
-those values under random (Dirichlet) weights, as in the Bayesian bootstrap, gives the end as a
-quantile. For values of 0 and 1 and an unseen 0 or 1, that is Clopper and Pearson's interval.
-Nothing depends on the unit. `python -m benchmarks.intervals` measures how often they hold.
+Regrets are such samples: a good controller is optimal in most runs, and loses much in a few.
+Student's interval fails on them, because a sample that missed the tail has a low mean and a low
+spread at once.
+
+Here each end of an interval allows for one more value that was not seen, on that end's side. The
+values are given random (Dirichlet) weights, as in the Bayesian bootstrap, and the end is a quantile
+of their weighted mean. For values of 0 and 1, with an unseen 0 or 1, that is Clopper and Pearson's
+interval. Nothing depends on the unit of the values. `python -m benchmarks.intervals` measures how
+often the intervals hold.
 """
 
 from dataclasses import dataclass
@@ -15,34 +19,41 @@ import numpy as np
 from planner.numeric import Floats
 
 ALPHA = 0.05
-FEWEST_DIFFERENCES = 6
-"""Fewer would all fall one way by chance more often than ALPHA."""
+"""The chance of error that intervals and tests accept."""
 
-_FEWEST_RUNS = 10  # fewer say too little of the tail, whatever they hold
-_FEWEST_LOSSES = 5  # nor do fewer values above 0 say how large such values are
-_AMPLE_RUNS = 100  # from here on, so few losses at least show that they are rare
-_UNSEEN = 2.0  # times the largest seen on its side; 1 is too little for a lognormal tail
+FEWEST_DIFFERENCES = 6
+"""A test needs so many runs that differ. Fewer would too often all fall one way by chance."""
+
+FEWEST_RUNS = 10
+"""An interval needs so many runs. Fewer say too little of the tail, whatever they hold."""
+
+_FEWEST_LOSSES = 5  # Fewer values above 0 do not say how large such values are.
+_AMPLE_RUNS = 100  # From here on, so few losses at least show that losses are rare.
+_UNSEEN = 2.0  # The unseen value is this many times the largest. 1 fails on a lognormal tail.
 
 
 class Interval(NamedTuple):
-    """One value gives no `ends`. With `too_few`, they do not hold as often as they should."""
+    """A 95% confidence interval for a mean."""
 
     ends: tuple[float, float] | None
+    """The lower and the upper end. A single value gives none."""
     too_few: bool
+    """Whether the sample is too small for the ends to hold as often as they should."""
 
 
 @dataclass(frozen=True)
 class Margin:
-    """By how much one series lies below another on the same runs, on average.
-
-    `interval` and `p_value` allow for all the comparisons that were made; one run gives neither.
-    """
+    """By how much one series lies below another on the same runs."""
 
     mean: float
     interval: tuple[float, float] | None
+    """A 95% interval for the mean, widened for all the comparisons made. One run gives none."""
     p_value: float | None
+    """The p-value of a mean of 0, corrected for all the comparisons made. One run gives none."""
     wins: int
+    """The number of runs in which the first series was lower."""
     losses: int
+    """The number of runs in which it was higher."""
 
     @property
     def too_few(self) -> bool:
@@ -51,6 +62,7 @@ class Margin:
 
     @property
     def significant(self) -> bool:
+        """Whether the difference is more than chance, at the level `ALPHA`."""
         return not self.too_few and self.p_value is not None and self.p_value < ALPHA
 
 
@@ -69,12 +81,16 @@ def mean_interval(losses: Floats, typical: float = 0.0) -> Interval:
     if not (rare or ample):
         # A short sample is trusted only if it has enough losses, which favours the unlucky ones.
         low *= 1 - (_FEWEST_LOSSES - 1) / seen
-    too_few = len(losses) < _FEWEST_RUNS or (rare and not (ample and typical > 0))
+    too_few = len(losses) < FEWEST_RUNS or (rare and not (ample and typical > 0))
     return Interval((float(low), high), bool(too_few))
 
 
 def paired_margin(differences: Floats, comparisons: int = 1) -> Margin:
-    """A two-sided test of the mean with Bonferroni's correction. A positive difference is a win."""
+    """Test whether the mean of the `differences`, one for each run, is other than 0.
+
+    A positive difference is a win. The test is two-sided, and has Bonferroni's correction for this
+    many `comparisons`.
+    """
     mean = float(differences.mean())
     wins, losses = int((differences > 0).sum()), int((differences < 0).sum())
     if len(differences) < 2:
@@ -91,10 +107,10 @@ def paired_margin(differences: Floats, comparisons: int = 1) -> Margin:
 
 
 class _WeightedMean:
-    """The law of the mean of a sample and one `unseen` value, under uniformly random weights.
+    """The distribution of the mean of a sample and one `unseen` value, under random weights.
 
-    It is taken as the beta law with the same range, mean and variance, which is exact if there
-    are only two distinct values.
+    It is taken as the beta distribution with the same range, mean and variance. That is exact
+    if there are only two distinct values.
     """
 
     def __init__(self, sample: Floats, unseen: float) -> None:
@@ -107,9 +123,12 @@ class _WeightedMean:
             self._shape = mean * size, (1 - mean) * size
 
     def quantile(self, share: float) -> float:
+        """The value that the mean stays below with this chance."""
         from scipy.special import betaincinv
 
-        return self._least + (self._width and self._width * float(betaincinv(*self._shape, share)))
+        if not self._width:
+            return self._least
+        return self._least + self._width * float(betaincinv(*self._shape, share))
 
     def share_to(self, value: float) -> float:
         """The chance that the mean is at most `value`, which lies at or above the least value."""

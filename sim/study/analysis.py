@@ -1,44 +1,73 @@
-"""What is read off a study's table: paired comparisons, and means beside published figures."""
+"""What is read off a study's results: means by controller, paired tests, and published figures."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 from statistics import fmean, stdev
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from planner.numeric import Floats
+from sim.export.report import margin_to_json
 from sim.simulation.statistics import Margin, paired_margin
+from sim.study.design import Study
 from sim.study.model import AXES
-from sim.study.runner import StudyFindings
-from sim.study.table import MEASURES, Row
+from sim.study.table import MEASURES, CellResult, Row, rows_of
 
 SETTING = tuple(axis for axis in AXES if axis != "uncertainty")
 """Controllers are compared within each combination of these, over instances and uncertainties."""
 
 
+@dataclass(frozen=True, repr=False)
+class StudyFindings:
+    """A study, with a result for each of its cells."""
+
+    study: Study
+    results: tuple[CellResult, ...]
+    reused: int = 0
+    """How many of the results had been saved by an earlier start."""
+
+    @cached_property
+    def cells(self) -> list[tuple[Row, CellResult]]:
+        """Each cell's labels, with its result."""
+        pairs = zip(self.study.cells, self.results, strict=True)
+        return [(cell.labels, result) for cell, result in pairs]
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        """The main table."""
+        return [row for labels, result in self.cells for row in rows_of(labels, result)]
+
+    @property
+    def failures(self) -> list[Row]:
+        """The rows of the cells that failed."""
+        return [row for row in self.rows if row["status"] == "failed"]
+
+
 @dataclass(frozen=True)
 class Pair:
-    """By how much the regret of `first` lies below that of `second`, in one setting.
-
-    `margin` is in points of percent if `relative`, and else `absolute`, in the objective's units.
-
-    `wins` and `losses` count runs, out of `runs`. The test in `margin` is over `units` independent
-    instances or runs, whichever the study has more of.
-    """
+    """The lead of the controller `first` over `second` in one setting. It may be negative."""
 
     setting: Row
     first: str
     second: str
     runs: int
+    """How many runs the two controllers played, in all the setting's cells."""
     wins: int
+    """In how many of those runs `first` ended better."""
     losses: int
+    """In how many `second` did."""
     unit: Literal["instance", "run"]
+    """What the test takes as independent observations: whichever the study has more of."""
     units: int
+    """How many of those there are."""
     margin: Margin
+    """The lead that is tested: in points of regret if `relative`, and else like `absolute`."""
     absolute: Margin
+    """The lead in units of the objective."""
     relative: bool
 
 
@@ -54,11 +83,54 @@ class Replication:
     count: int
 
 
+class Yardstick(NamedTuple):
+    """The figure by which a table ranks controllers."""
+
+    title: str
+    column: str
+    upper_column: str
+    """The column of the figure's upper end, where it is known only as a range."""
+
+    @classmethod
+    def of(cls, rows: Sequence[Row]) -> "Yardstick":
+        """Regret in per cent if all rows have it, else regret in units, and else the value."""
+        if all(row["mean_regret_pct"] is not None for row in rows):
+            return cls("Mean regret, %", "mean_regret_pct", "mean_regret_at_most_pct")
+        if all(row["mean_regret"] is not None for row in rows):
+            return cls("Mean regret", "mean_regret", "mean_regret_at_most")
+        return cls("Mean value", "mean", "mean")
+
+    def mean(self, rows: Sequence[Row]) -> float:
+        """The figure's mean over some rows."""
+        return fmean(row[self.column] for row in rows)
+
+    def upper_mean(self, rows: Sequence[Row]) -> float:
+        """The mean of its upper end."""
+        return fmean(row[self.upper_column] for row in rows)
+
+    def ranked(self, rows: Sequence[Row]) -> list[str]:
+        """The controllers of these rows, best first. Ties keep their order."""
+        means = {name: self.mean(own) for (name,), own in grouped(rows, ["controller"]).items()}
+        scale = max(map(abs, means.values())) or 1.0
+        return sorted(means, key=lambda name: round(means[name] / scale, 9))
+
+
 def grouped(rows: Iterable[Row], keys: Sequence[str]) -> dict[tuple[Any, ...], list[Row]]:
+    """The rows, grouped by their entries under `keys`. Groups are in order of first appearance."""
     groups: dict[tuple[Any, ...], list[Row]] = {}
     for row in rows:
         groups.setdefault(tuple(row[key] for key in keys), []).append(row)
     return groups
+
+
+def varying(rows: Sequence[Row], keys: Sequence[str]) -> list[str]:
+    """Those of the `keys` in which the rows differ.
+
+    The belief is left out if it is always the true distribution, as it then says nothing more.
+    """
+    mistaken = any(row.get("belief") != row.get("distribution") for row in rows)
+    differing = (key for key in keys if len({row.get(key) for row in rows}) > 1)
+    return [key for key in differing if key != "belief" or mistaken]
 
 
 def cell_rows(findings: StudyFindings) -> list[Row]:
@@ -80,32 +152,47 @@ def pairs(findings: StudyFindings) -> list[Pair]:
 
 
 def _pair(setting: Row, first: str, second: str, cells: list[Row], comparisons: int) -> Pair:
-    relative, instances = all(c["regrets"] for c in cells), grouped(cells, ["instance"]).values()
+    relative = all(cell["controllers"][first]["mean_regret_pct"] is not None for cell in cells)
+    instances = grouped(cells, ["instance"]).values()
     # Cells share their random numbers run by run, so neither a cell nor one run of it is an
     # independent observation. An instance is, and so is a run's mean over all the cells.
-    fewest = min(len(cell["absolute_regrets"][first]) for cell in cells)
+    fewest = min(len(cell["runs"][first]["value"]) for cell in cells)
     unit: Literal["instance", "run"] = "instance" if len(instances) >= fewest else "run"
 
-    def sample(in_pct: bool) -> Floats:
-        gaps = [[_gaps(cell, first, second, in_pct) for cell in same] for same in instances]
+    def margin_in(figure: str) -> Margin:
+        gaps = [[_gaps(cell, first, second, figure) for cell in same] for same in instances]
         if unit == "instance":
-            return np.array([fmean(cell.mean() for cell in instance) for instance in gaps])
-        return np.mean([cell[:fewest] for instance in gaps for cell in instance], axis=0)
+            sample = np.array([fmean(cell.mean() for cell in instance) for instance in gaps])
+        else:
+            sample = np.mean([cell[:fewest] for instance in gaps for cell in instance], axis=0)
+        return paired_margin(sample, comparisons)
 
-    runs = np.concatenate([_gaps(cell, first, second, False) for cell in cells])
-    counts = len(runs), int((runs > 0).sum()), int((runs < 0).sum())
-    margin, absolute = (paired_margin(sample(in_pct), comparisons) for in_pct in (relative, False))
-    units = len(instances) if unit == "instance" else fewest
-    return Pair(setting, first, second, *counts, unit, units, margin, absolute, relative)
+    every_run = np.concatenate([_gaps(cell, first, second, "value") for cell in cells])
+    absolute = margin_in("value")
+    return Pair(
+        setting,
+        first,
+        second,
+        runs=len(every_run),
+        wins=int((every_run > 0).sum()),
+        losses=int((every_run < 0).sum()),
+        unit=unit,
+        units=len(instances) if unit == "instance" else fewest,
+        margin=margin_in("regret_pct") if relative else absolute,
+        absolute=absolute,
+        relative=relative,
+    )
 
 
-def _gaps(cell: Row, first: str, second: str, in_pct: bool) -> Floats:
-    amounts, shown = cell["absolute_regrets"], cell["regrets" if in_pct else "absolute_regrets"]
-    differ = np.abs(np.subtract(amounts[second], amounts[first])) > cell["rounding"]
-    return np.where(differ, np.subtract(shown[second], shown[first]), 0.0)
+def _gaps(cell: Row, first: str, second: str, figure: str) -> Floats:
+    """By how much `second` was worse than `first` in each run of a cell. A tie is exactly 0."""
+    ours, theirs = cell["runs"][first], cell["runs"][second]
+    differ = np.abs(np.subtract(theirs["value"], ours["value"])) > cell["rounding"]
+    return np.where(differ, np.subtract(theirs[figure], ours[figure]), 0.0)
 
 
 def replications(findings: StudyFindings) -> Iterator[Replication]:
+    """Each figure under the study's key `published`, with our own mean beside it."""
     cells = cell_rows(findings)
     for entry in findings.study.published:
         where = {key: value for key, value in entry.items() if key not in MEASURES}
@@ -135,14 +222,6 @@ def findings_to_json(findings: StudyFindings) -> dict[str, Any]:
 
 
 def _pair_to_json(pair: Pair) -> dict[str, Any]:
-    fields = dict(vars(pair))
-    margin, absolute, relative = map(fields.pop, ("margin", "absolute", "relative"))
-    return fields | {
-        "margin_pct": margin.mean if relative else None,
-        "margin_95_pct": margin.interval if relative else None,
-        "margin": absolute.mean,
-        "margin_95": absolute.interval,
-        "too_few_runs": margin.too_few,
-        "p_value": margin.p_value,
-        "significant": margin.significant,
-    }
+    margins = ("margin", "absolute", "relative")
+    plain = {key: value for key, value in vars(pair).items() if key not in margins}
+    return plain | margin_to_json(pair.margin, pair.absolute, pair.relative)

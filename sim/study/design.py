@@ -1,4 +1,4 @@
-"""From a study file to its cells: each instance under each combination of settings."""
+"""Reading a study file into its cells, which are each instance under each mix of settings."""
 
 import glob
 import os
@@ -20,6 +20,7 @@ from planner.model.generate import (
     retimed,
     routed_shop,
 )
+from planner.model.resources import with_operators
 from planner.model.shop import Shop, ShopError
 from planner.model.uncertainty import widen, with_due_dates
 from sim.errors import InputError
@@ -35,32 +36,37 @@ from sim.study.model import AXES, MAX_CELLS, Design, Entry, StudyFile, percent
 
 @dataclass(frozen=True)
 class Cell:
-    """One instance under one combination of settings. `labels` are its first columns in the table.
-
-    A scenario with no runs is planned but not simulated. An instance that could not be read has
-    an `error` in place of its scenario.
-    """
+    """One instance under one combination of settings."""
 
     labels: dict[str, Any]
+    """The cell's first columns in the table: its instance, its settings and the shop's size."""
     scenario: Scenario | None
+    """What to plan and simulate. With no runs, it is only planned."""
     error: str | None = None
+    """Why there is no scenario, if the instance could not be read with these settings."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Study:
-    """`radius` asks for the radii of all nominal optimal schedules: `relative` or `unbounded`."""
+    """A study that has been read, and is ready to run."""
 
     name: str
     cells: tuple[Cell, ...]
     radius: str | None = None
+    """`relative` or `unbounded`, to ask for the radii of all schedules that are optimal at the
+    nominal times."""
     published: tuple[dict[str, Any], ...] = ()
+    """Published figures, each with the settings that pick the rows to set it beside."""
     warnings: tuple[str, ...] = ()
 
 
 class _Instance(NamedTuple):
+    """A shop of the study, from a file or a generator, before any setting is applied."""
+
     series: str
     name: str
-    scenario: Callable[..., Scenario]  # from the settings, as keywords of `load`
+    scenario: Callable[..., Scenario]
+    """Gives the shop's scenario for some settings, which it takes as the keywords of `load`."""
 
 
 def read_study(
@@ -139,7 +145,10 @@ def _with_history(
 
 
 def _files(document: Document, entry: Entry) -> Iterator[_Instance]:
-    """A name or a pattern, relative to the study. A pattern never takes in the study itself."""
+    """The instances of a file or a pattern, which is relative to the study file.
+
+    A pattern never takes in the study file itself, or its results.
+    """
     study = Path(document.source.file)
     pattern = os.path.expanduser(str(entry.file).strip().replace("\\", "/"))
     names = [pattern]
@@ -153,8 +162,9 @@ def _files(document: Document, entry: Entry) -> Iterator[_Instance]:
     if not names:
         raise ValueError(f"no file matches {str(study.parent / pattern)!r}")
     options = {key: getattr(entry.read, key) for key in entry.read.model_fields_set}
-    for key in options.keys() & {"orders", "machines"}:
-        options[key] = named_file(document, "instances", options[key])
+    for key in options.keys() & {"orders", "machines", "resources"}:
+        tables = options[key] if isinstance(options[key], tuple) else (options[key],)
+        options[key] = tuple(named_file(document, "instances", name) for name in tables)
     chosen = options.pop("instance", None)
     for name, which in product(names, entry.instance or [chosen]):
         read = partial(load, study.parent / name, instance=which, shop=entry.shop, **options)
@@ -167,14 +177,14 @@ def results_folder(study: Path) -> Path:
 
 
 def _generated(entry: Entry, file: StudyFile) -> Iterator[_Instance]:
-    """Shop n of a series has the study's seed plus n - 1, for its times and for its runs."""
+    """The random shops of an entry. Shop n has the study's seed plus n - 1, also for its runs."""
     for size, times in product(entry.size or [None], entry.times or [None]):
         series = str(entry.generate)
         series += f" {size[0]}x{size[1]}" if size else ""
         series += f" q{entry.operations}" if "operations" in entry.model_fields_set else ""
         series += f" c{entry.choices}" if "choices" in entry.model_fields_set else ""
         series += f" {times[0]:g}-{times[1]:g}" if times else ""
-        _shop(entry, size, None, 0)  # so that an impossible size is a fault of the file
+        _shop(entry, size, None, 0)  # An impossible size must fail here, as a fault of the file.
         for number in range(entry.count):
             seed = (file.seed or 0) + number
             scenario = partial(_generated_scenario, partial(_shop, entry, size, times), seed)
@@ -200,6 +210,8 @@ def _generated_scenario(build: Callable[[int], Shop], own_seed: int, **options: 
     if given.distribution == "recorded":
         raise InputError("the distribution is 'recorded', but a generated shop has no record")
     shop = widen(replace(build(own_seed), objective=given.objective), given.uncertainty or 0.0)
+    if given.operators:
+        shop = with_operators(shop, given.operators)
     if given.due_factor is not None:
         shop = with_due_dates(shop, given.due_factor)
     elif shop.aim.dated:
@@ -209,12 +221,25 @@ def _generated_scenario(build: Callable[[int], Shop], own_seed: int, **options: 
         method=given.method,
         tolerance=given.tolerance,
         absolute_tolerance=given.absolute_tolerance,
+        size=given.size,
         runs=given.runs,
         seed=own_seed,
         distribution=given.distribution,
         belief=given.belief or given.distribution,
         controllers=given.controllers,
     )
+
+
+def _uncertainty_pct(level: str | None, shop: Shop) -> float:
+    """The uncertainty as a number that sorts.
+
+    A percentage gives itself. For an error type, or the intervals of a file, it is the mean of the
+    intervals' half-widths, each in per cent of its nominal time.
+    """
+    if level and level.endswith("%"):
+        return float(level.removesuffix("%"))
+    lower, nominal, upper = shop.times.stated[:, shop.times.stated[1] > 0]
+    return round(float((50 * (upper - lower) / nominal).mean()), 9) if len(nominal) else 0.0
 
 
 def _cell(
@@ -239,5 +264,8 @@ def _cell(
         "jobs": len(shop.jobs),
         "machines": len(shop.machines),
         "operations": len(shop),
+        "resources": len(shop.resources),
+        "size": scenario.size,
+        "uncertainty_pct": _uncertainty_pct(levels["uncertainty"], shop),
     }
     return Cell(labels, replace(scenario, runs=0) if file.runs == 0 else scenario)

@@ -1,39 +1,47 @@
-"""The work of one cell. All that it needs travels with it, and its result is plain data."""
+"""The work of one cell: plan the shop, simulate its runs, and keep the figures.
+
+All that a cell needs travels with it, and its result is plain data, so it can run on any worker.
+"""
 
 import json
 import math
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Any
 
 from planner.model.plan import Plan
 from planner.model.shop import Shop, ShopError
 from planner.numeric import EPS
-from planner.plans.planning import make_plan
 from sim.errors import InputError
+from sim.export import tables
+from sim.planning import plan_scenario
 from sim.scenario import Scenario
 from sim.simulation.experiment import run_experiment
 from sim.simulation.plugins import Choice
-from sim.study.table import CellResult, Row
+from sim.simulation.results import Experiment
+from sim.study.table import RUN_FIGURES, CellResult, Row
 
 _MOST_OPTIMA = 1000
 
 
 @dataclass(frozen=True)
 class Measurement:
-    """What every cell of a study does. `loaded` holds users' controllers under their names."""
+    """What is done with every cell of a study. Calling it with a scenario measures that cell."""
 
     radius: str | None = None
+    """`relative` or `unbounded`, if the radii of the nominal optima are wanted."""
     effort: float = 1.0
+    least_gain: float | None = None
+    reference_effort: float = 1.0
     time_limit: float | None = None
     loaded: dict[str, Choice] = field(default_factory=dict)
-    least_gain: float | None = None
+    """The user's own controllers, by the names that the scenarios use for them."""
 
     def __call__(self, scenario: Scenario) -> CellResult:
-        """A failure is a result too, so that the other cells go on."""
+        """Measure one cell. A failure is returned as a result, so that the other cells go on."""
         try:
-            # Through JSON, so that a fresh result is just what a saved one will be.
-            text = json.dumps(asdict(self._measure(scenario)), default=lambda scalar: scalar.item())
+            # A fresh result goes through JSON, so that it equals the same result when reloaded.
+            text = json.dumps(vars(self._measure(scenario)), default=lambda scalar: scalar.item())
             return CellResult(**json.loads(text))
         except (InputError, ShopError) as error:
             return CellResult(error=str(error))
@@ -41,17 +49,7 @@ class Measurement:
             return CellResult(error=f"{type(error).__name__}: {error}")
 
     def _measure(self, scenario: Scenario) -> CellResult:
-        plan = make_plan(
-            scenario.shop,
-            scenario.method,
-            tolerance=scenario.tolerance,
-            absolute_tolerance=scenario.absolute_tolerance,
-            size=scenario.size,
-            smallest=scenario.smallest,
-            belief=scenario.belief,
-            seed=scenario.seed,
-            time_limit=self.time_limit,
-        )
+        plan = plan_scenario(scenario, time_limit=self.time_limit)
         figures = _plan_figures(plan) | (self._optima(plan.shop) if self.radius else {})
         if not scenario.runs:
             return CellResult(figures)
@@ -62,6 +60,7 @@ class Measurement:
             chosen or None,
             effort=self.effort,
             least_gain=self.least_gain,
+            reference_effort=self.reference_effort,
             workers=1,
         )
         runs = experiment.runs
@@ -71,13 +70,13 @@ class Measurement:
         largest = max(float(abs(experiment.values(name)).max()) for name in names)
         return CellResult(
             figures,
-            {name: experiment.summary[name].flat() for name in names},
-            {name: experiment.regrets(name).tolist() for name in names if experiment.relative},
-            absolute_regrets={n: experiment.regrets(n, absolute=True).tolist() for n in names},
+            controllers={name: experiment.summary[name].flat() for name in names},
+            runs=_run_figures(experiment),
             rounding=EPS * (largest + scenario.shop.rounding_scale),
         )
 
     def _optima(self, shop: Shop) -> Row:
+        """The figures on the schedules that are optimal at the nominal times, and their radii."""
         from planner.stability.analysis import optimal_schedules
 
         optima = optimal_schedules(
@@ -101,6 +100,19 @@ class Measurement:
         return figures
 
 
+def _run_figures(experiment: Experiment) -> dict[str, dict[str, list[Any]]]:
+    """The experiment's table of runs, as a list for each controller and each column kept."""
+    columns, rows = tables.runs(experiment)
+    kept: dict[str, dict[str, list[Any]]] = {
+        name: {figure: [] for figure in RUN_FIGURES} for name in experiment.controllers
+    }
+    for row in rows:
+        named = dict(zip(columns, row, strict=True))
+        for figure, entries in kept[named["controller"]].items():
+            entries.append(named[figure])
+    return kept
+
+
 def _plan_figures(plan: Plan) -> Row:
     return {
         "guarantee": plan.guarantee,
@@ -114,6 +126,10 @@ def _plan_figures(plan: Plan) -> Row:
         "coverage_against": plan.coverage and plan.coverage.against,
         "coverage_at_least": plan.coverage and plan.coverage.estimate_at_least,
         "coverage_at_most": plan.coverage and plan.coverage.estimate_at_most,
+        "regret_bound": plan.regret_bound,
+        "regret_bound_pct": plan.regret_bound_pct,
+        "likely_regret": plan.likely_regret,
+        "likely_regret_pct": plan.likely_regret_pct,
         **plan.counts,
         "planning_seconds": plan.planning_seconds,
     }

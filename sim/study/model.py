@@ -1,4 +1,7 @@
-"""The study file's keys and values. Flags pass through the same types."""
+"""The keys of a study file and the values that they take, as pydantic models.
+
+The flags of `study` are checked by the same models, so a flag accepts just what its key accepts.
+"""
 
 import re
 from collections.abc import Callable, Iterable
@@ -20,15 +23,19 @@ from sim.study.table import MEASURES
 
 AXES = (
     *("uncertainty", "objective", "distribution", "belief", "method", "tolerance"),
-    *("absolute_tolerance", "due_factor"),
+    *("absolute_tolerance", "due_factor", "size", "operators"),
 )
 """The settings that a study can cross, each under the name of its flag."""
 
 MAX_CELLS = 100_000
+_NO_LIMIT = ("auto", "none")  # either word, as a level of `size` or `operators`
 
 
 def _levels(parse: Callable[[Any], Any], value: object) -> tuple[Any, ...]:
-    """One value, a list, or values between commas. A comma between digits is a decimal one."""
+    """Parse the levels of one setting: a single value, a list, or text with commas between values.
+
+    A comma between two digits is taken for a decimal mark, as in "2,5%".
+    """
     if isinstance(value, str):
         value = re.split(r"(?<![0-9]),|,(?![0-9])", value)
     levels: list[Any] = []
@@ -44,9 +51,17 @@ def _levels(parse: Callable[[Any], Any], value: object) -> tuple[Any, ...]:
     return tuple(levels)
 
 
-def _amounts(value: object) -> tuple[Any, ...]:
-    """Here a comma always parts values, as in 0,5,10."""
-    return _levels(values.parse_amount, value.split(",") if isinstance(value, str) else value)
+def _numbers(parse: Callable[[Any], Any]) -> BeforeValidator:
+    """Check the levels of a plain number. Here a comma always parts values, as in "0,5,10"."""
+    return BeforeValidator(
+        lambda value: _levels(parse, value.split(",") if isinstance(value, str) else value)
+    )
+
+
+def _count_or_none(value: object) -> int | None:
+    if value is None or str(value).strip().casefold() in _NO_LIMIT:
+        return None
+    return parse_whole(value, least=1, most=limits.OPERATIONS)
 
 
 def _each(parse: Callable[[Any], Any]) -> BeforeValidator:
@@ -62,11 +77,11 @@ def _whole(least: int, most: int) -> BeforeValidator:
 
 
 def percent(share: float | str) -> str:
-    """A share as it is typed and shown. An error type stays its letter."""
+    """A fraction as a percentage, such as "10%". An error type, A to E, stays its letter."""
     return share if isinstance(share, str) else f"{share * 100:.12g}%"
 
 
-_PARSERS: dict[str, Callable[[Any], str | float]] = {
+_PARSERS: dict[str, Callable[[Any], str | float | None]] = {
     "uncertainty": lambda value: percent(values.parse_uncertainty(value)),
     "objective": _choice(Objective),
     "distribution": _choice(*get_args(Distribution)),
@@ -75,6 +90,8 @@ _PARSERS: dict[str, Callable[[Any], str | float]] = {
     "tolerance": lambda value: percent(values.parse_share(value)),
     "absolute_tolerance": values.parse_amount,
     "due_factor": values.parse_amount,
+    "size": _count_or_none,
+    "operators": _count_or_none,
 }
 
 
@@ -139,6 +156,8 @@ def _published(value: object) -> dict[str, Any]:
 
 
 class _StudySection(Section):
+    """A mapping in a study file. An unknown key gets a suggestion from among its own keys."""
+
     @classmethod
     def _advice(cls, key: str, value: object) -> str:
         return values.suggestion(key, cls.model_fields)
@@ -186,7 +205,7 @@ class Entry(_StudySection):
 
 
 class Design(_StudySection):
-    """What a flag can override. What is not given is left to each instance's file."""
+    """The keys that a flag can override. One that is not given is left to each instance's file."""
 
     uncertainty: Annotated[tuple[str, ...], _each(_PARSERS["uncertainty"])] = ()
     objective: Annotated[tuple[str, ...], _each(_PARSERS["objective"])] = ()
@@ -194,13 +213,17 @@ class Design(_StudySection):
     belief: Annotated[tuple[str, ...], _each(_PARSERS["belief"])] = ()
     method: Annotated[tuple[str, ...], _each(_PARSERS["method"])] = ()
     tolerance: Annotated[tuple[str, ...], _each(_PARSERS["tolerance"])] = ()
-    absolute_tolerance: Annotated[tuple[float, ...], BeforeValidator(_amounts)] = ()
-    due_factor: Annotated[tuple[float, ...], BeforeValidator(_amounts)] = ()
+    absolute_tolerance: Annotated[tuple[float, ...], _numbers(values.parse_amount)] = ()
+    due_factor: Annotated[tuple[float, ...], _numbers(values.parse_amount)] = ()
+    size: Annotated[tuple[int | None, ...], _numbers(_count_or_none)] = ()
+    operators: Annotated[tuple[int | None, ...], _numbers(_count_or_none)] = ()
     runs: Annotated[int | None, _whole(0, limits.RUNS)] = None
     seed: Annotated[int | None, _whole(0, 2**63)] = None
 
 
 class StudyFile(Design):
+    """A whole study file. docs/studies.md describes its keys."""
+
     format: Annotated[Literal[1], BeforeValidator(parse_whole)] = 1
     name: Name | None = None
     history: str | None = None

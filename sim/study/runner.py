@@ -1,43 +1,17 @@
-"""Running the cells that are not yet saved, wherever the workers are."""
+"""Running a study: each cell that is not saved yet, on local workers or on a cluster."""
 
-import io
 from collections import Counter
-from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 
 from planner.budget import Progress
 from sim.execution.parallel import spread
-from sim.export.tables import write_csv
-from sim.files import check_writable, write_atomic
 from sim.simulation import plugins
+from sim.study.analysis import StudyFindings
 from sim.study.design import Study
+from sim.study.folder import check_study_folder, write_study
 from sim.study.measure import Measurement
 from sim.study.store import Store
-from sim.study.table import COLUMNS, CellResult, Row, rows_of
-
-TABLE = "results.csv"
-
-
-@dataclass(frozen=True)
-class StudyFindings:
-    """A study with a result for each of its cells. `reused` of them came from an earlier start."""
-
-    study: Study
-    results: tuple[CellResult, ...]
-    reused: int = 0
-
-    @cached_property
-    def cells(self) -> list[tuple[Row, CellResult]]:
-        return [(c.labels, r) for c, r in zip(self.study.cells, self.results, strict=True)]
-
-    @cached_property
-    def rows(self) -> list[Row]:
-        return [row for labels, result in self.cells for row in rows_of(labels, result)]
-
-    @property
-    def failures(self) -> list[Row]:
-        return [row for row in self.rows if row["status"] == "failed"]
+from sim.study.table import CellResult
 
 
 def run_study(
@@ -46,26 +20,32 @@ def run_study(
     *,
     effort: float = 1.0,
     least_gain: float | None = None,
+    reference_effort: float = 1.0,
     time_limit: float | None = None,
     workers: int | None = None,
     cluster: str | None = None,
     progress: Progress | None = None,
 ) -> StudyFindings:
-    """Run each cell that `folder` does not hold yet, saving it as it ends, then write the table.
+    """Run each cell that `folder` does not hold yet, and then write the study's tables there.
 
-    A failed cell is not saved, so the next start tries it again.
+    Each cell is saved as it ends. A failed cell is not, so the next start tries it again. The
+    keywords are those of `run_experiment`, but `time_limit` is for each cell's plan.
     """
-    check_writable(folder, folder=True)
-    check_writable(folder / TABLE)
+    check_study_folder(folder)
     measurement = Measurement(
-        study.radius, effort, time_limit, _users_controllers(study), least_gain
+        radius=study.radius,
+        effort=effort,
+        least_gain=least_gain,
+        reference_effort=reference_effort,
+        time_limit=time_limit,
+        loaded=_users_controllers(study),
     )
     store = Store(folder, measurement)
     keys = [store.key(cell.scenario) if cell.scenario else None for cell in study.cells]
     scenarios = {k: c.scenario for k, c in zip(keys, study.cells, strict=True) if k and c.scenario}
     results = {key: saved for key in scenarios if (saved := store.load(key))}
     reused = sum(key in results for key in keys)
-    left = Counter(key for key in keys if key and key not in results)  # equal cells run once
+    left = Counter(key for key in keys if key and key not in results)  # Equal cells run once.
     waiting = list(left)
 
     def report() -> None:
@@ -89,14 +69,12 @@ def run_study(
         for key, cell in zip(keys, study.cells, strict=True)
     )
     findings = StudyFindings(study, tuple(ordered), reused)
-    table = io.StringIO()
-    write_csv(COLUMNS, (row.values() for row in findings.rows), table)
-    write_atomic(folder / TABLE, table.getvalue().encode(errors="backslashreplace"))
+    write_study(findings, folder)
     return findings
 
 
 def _users_controllers(study: Study) -> dict[str, plugins.Choice]:
-    """Loaded here, so that their code travels to workers that cannot see the user's files."""
+    """Load the user's controllers, so that their code can travel to workers without the files."""
     names = {
         name for cell in study.cells if cell.scenario for name in cell.scenario.controllers or ()
     }

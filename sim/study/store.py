@@ -1,9 +1,13 @@
-"""Finished cells on disk, each filed under a digest of all that its result depends on."""
+"""A study's finished cells on disk, so that a study that is run again does only what is new.
+
+Each cell is a JSON file, named by a digest of everything that its result depends on: the scenario,
+the study's settings, and the source code of the package and of users' controllers.
+"""
 
 import hashlib
 import json
 from collections.abc import Iterable
-from dataclasses import asdict, fields, is_dataclass, replace
+from dataclasses import fields, is_dataclass, replace
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
@@ -17,23 +21,29 @@ FORMAT = 1
 
 
 class Store:
+    """The saved cells of one study, in the subfolder `cells` of its results."""
+
     def __init__(self, folder: Path, measurement: Measurement) -> None:
         self._folder = folder / "cells"
         check_writable(self._folder, folder=True)
         self._shared = _digest(
             FORMAT,
             version("stableshop"),
-            replace(measurement, loaded={}),
+            _spelt_out(replace(measurement, loaded={})),
             sorted(path.read_bytes() for path in _sources(measurement.loaded)),
         )
 
     def key(self, scenario: Scenario) -> str:
-        """The same for a renamed or moved instance, and new for any change that could matter."""
+        """The name under which a scenario's cell is saved.
+
+        It is the same for an instance that was renamed or moved, and new after any change that
+        could alter the result.
+        """
         bare = replace(scenario, name="", layout="", notes=(), warnings=())
-        return _digest(self._shared, _content(bare))
+        return _digest(self._shared, _spelt_out(bare))
 
     def load(self, key: str) -> CellResult | None:
-        """None for a cell that is missing or damaged: either way it has to be run."""
+        """A saved cell, or None if it is missing or damaged, and so has to be run."""
         try:
             saved = json.loads((self._folder / f"{key}.json").read_bytes())
             intact = saved["checksum"] == _digest(key, saved["result"])
@@ -42,9 +52,22 @@ class Store:
             return None
 
     def save(self, key: str, result: CellResult) -> None:
-        plain = asdict(result)
+        """Save a finished cell, with a checksum by which damage is noticed."""
+        plain = vars(result)
         saved = {"format": FORMAT, "checksum": _digest(key, plain), "result": plain}
         write_atomic(self._folder / f"{key}.json", json.dumps(saved))
+
+
+def _spelt_out(value: object) -> object:
+    """A value as nested lists of plain data, with every field that counts in its equality.
+
+    The `repr` of a scenario or a shop is a short summary, which different ones can share.
+    """
+    if is_dataclass(value):
+        return [_spelt_out(getattr(value, each.name)) for each in fields(value) if each.compare]
+    if isinstance(value, tuple | list):
+        return [_spelt_out(item) for item in value]
+    return value
 
 
 def _sources(references: Iterable[str]) -> list[Path]:
@@ -63,13 +86,6 @@ def _sources(references: Iterable[str]) -> list[Path]:
 
 def _folder_of(module: str) -> Path:
     return Path(str(import_module(module).__file__)).parent
-
-
-def _content(value: object) -> object:
-    """All that counts in a scenario, as nested lists. Its `repr` is only a summary."""
-    if is_dataclass(value):
-        return [_content(getattr(value, each.name)) for each in fields(value) if each.compare]
-    return [_content(each) for each in value] if isinstance(value, tuple) else value
 
 
 def _digest(*parts: object) -> str:

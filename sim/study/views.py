@@ -1,4 +1,4 @@
-"""A study on the terminal: plans, optimal schedules, regret, pairwise wins, published figures."""
+"""The screen of `study`: its plans, its controllers' means and wins, and published figures."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -7,20 +7,34 @@ from typing import Any
 
 from rich.text import Text
 
-from sim.study.analysis import SETTING, Pair, Replication, cell_rows, grouped, pairs, replications
+from sim.study.analysis import (
+    SETTING,
+    Pair,
+    Replication,
+    StudyFindings,
+    Yardstick,
+    cell_rows,
+    grouped,
+    pairs,
+    replications,
+    varying,
+)
 from sim.study.model import AXES
-from sim.study.runner import StudyFindings
 from sim.study.table import MEASURES, Row
+from sim.study.words import cell_name, heading_of, level_text, mean_text, setting_text
 from sim.views.style import ACCENT, CAUTION, GOOD, Column, Page, View, faint, span, tabulate
-from sim.views.text import amount, between, count, number, points, printable, share, shorten
+from sim.views.text import between, count, number, printable, share, shorten
 
-_BAR = 12
+_BAR = 12  # cells for the longest bar
+_OPTIMAL_SHARES = ("optimal_share_at_least", "optimal_share")
 _FAILURES_SHOWN = 10
 
 
 def study_page(findings: StudyFindings) -> View:
+    """The screen of `study`. A section that has nothing to say is left out."""
+
     def compose(page: Page) -> Iterator[Text]:
-        cells = cell_rows(findings)
+        cells, played = cell_rows(findings), [row for row in findings.rows if row["controller"]]
         instances = len({labels["instance"] for labels, _ in findings.cells})
         size = f"{count(instances, 'instance')}, {count(len(findings.cells), 'cell')}"
         yield page.heading(findings.study.name, size)
@@ -29,7 +43,8 @@ def study_page(findings: StudyFindings) -> View:
         for section in (
             _optima(page, cells) if findings.study.radius and cells else (),
             _plans(page, cells) if cells and not trivial else (),
-            _regrets(page, [row for row in findings.rows if row["controller"]]),
+            _rankings(page, played),
+            _shares(page, played),
             _wins(page, pairs(findings)),
             _published(page, list(replications(findings))),
             _failures(page, findings.failures),
@@ -40,21 +55,11 @@ def study_page(findings: StudyFindings) -> View:
     return View(compose)
 
 
-def _varying(rows: Sequence[Row], keys: Sequence[str]) -> list[str]:
-    """The keys that tell rows apart. A belief that is always the truth tells nothing more."""
-    wrong = any(row.get("belief") != row.get("distribution") for row in rows)
-    return [k for k in keys if len({r.get(k) for r in rows}) > 1 and (k != "belief" or wrong)]
-
-
-def _level(level: str | float | None) -> str:
-    return f"{level:.12g}" if isinstance(level, float) else level or "-"
-
-
 def _labels(page: Page, rows: Sequence[Row], keys: Sequence[str]) -> list[Column]:
     return [
         Column(
-            "Error" if key == "uncertainty" else key.capitalize().replace("_", " "),
-            [shorten(_level(row.get(key)), page.width // 3) for row in rows],
+            heading_of(key),
+            [shorten(level_text(row.get(key)), page.width // 3) for row in rows],
             "left",
         )
         for key in keys
@@ -77,7 +82,8 @@ def _fitted(page: Page, labels: list[Column], columns: Sequence[Column]) -> Iter
 def _by_series(
     page: Page, rows: list[Row], columns: dict[str, Callable[[list[Row]], str]]
 ) -> Iterator[Text]:
-    keys = ["series", *_varying(rows, AXES)]
+    """A table with a row for each series and setting. `columns` computes each cell's text."""
+    keys = ["series", *varying(rows, AXES)]
     groups = list(grouped(rows, keys).values())
     built = [Column(header, list(map(cell, groups))) for header, cell in columns.items()]
     labels = _labels(page, [group[0] for group in groups], keys)
@@ -91,6 +97,8 @@ def _figure(value: float) -> str:
 def _over(
     summary: Callable[[list[Any]], float], key: str, show: Callable[[float], str] = _figure
 ) -> Callable[[list[Row]], str]:
+    """A function for `_by_series`, which sums up a column over the rows that have an entry."""
+
     def cell(rows: list[Row]) -> str:
         sample = [row[key] for row in rows if row[key] is not None]
         return show(summary(sample)) if sample else "-"
@@ -99,6 +107,7 @@ def _over(
 
 
 def _out_of(test: Callable[[Row], bool]) -> Callable[[list[Row]], str]:
+    """A function for `_by_series`, which counts the rows that pass a test, as in "7/10"."""
     return lambda rows: f"{sum(map(test, rows))}/{len(rows)}"
 
 
@@ -148,71 +157,87 @@ def _optima(page: Page, cells: list[Row]) -> Iterator[Text]:
     yield faint("Exact: shops for which every optimal schedule and its radius were proved.")
 
 
-def _setting(rows: Sequence[Row], row: Row) -> str:
-    words = {"belief": "believed {}", "tolerance": "within {}"}
-    words |= {"absolute_tolerance": "within {}", "due_factor": "due factor {}"}
-    keys = dict.fromkeys(["objective", *_varying(rows, SETTING)])
-    return ", ".join(words.get(key, "{}").format(_level(row[key])) for key in keys).replace(
-        "_", " "
-    )
-
-
-def _regrets(page: Page, rows: list[Row]) -> Iterator[Text]:
+def _rankings(page: Page, rows: list[Row]) -> Iterator[Text]:
+    """A table of the controllers' means for each setting."""
     for place, group in enumerate(grouped(rows, SETTING).values()):
         if place:
             yield Text()
-        relative = all(row["mean_regret_pct"] is not None for row in group)
-        yield page.heading("Mean regret" + ", %" * relative, _setting(rows, group[0]))
-        yield from _regret_table(page, group, "_pct" * relative)
-    if rows:
-        legend = "Regret is how far a run ended above its optimum, had all times been known."
-        yield faint(f"{legend} Each column is an uncertainty, and the mean is over the instances.")
+        yield page.heading(Yardstick.of(group).title, setting_text(rows, group[0]))
+        yield from _ranking_table(page, group)
+    if not rows:
+        return
+    columns = "Each column is an uncertainty, and the mean is over the instances."
+    if rows[0]["mean_regret"] is None:
+        yield faint(f"No optimum was sought, so there are no regrets. {columns}")
+        return
+    regret = "Regret is how far a run ended above its optimum, had all times been known."
+    yield faint(f"{regret} {columns}")
     if any(row["proved_share"] < 1 for row in rows):
-        yield faint("A range spans the best values found and the proved lower bounds.")
-
-
-def _regret_table(page: Page, rows: list[Row], unit: str) -> Iterator[Text]:
-    def regret(rows: list[Row], name: str = "mean_regret") -> float:
-        return fmean(row[name + unit] for row in rows)
-
-    by_name = grouped(rows, ["controller"])
-    groups = grouped(rows, ["uncertainty", "controller"])
-    levels = list(dict.fromkeys(row["uncertainty"] for row in rows))
-    worst = max(map(regret, groups.values())) or 1.0
-    ranked = sorted(by_name, key=lambda name: round(regret(by_name[name]) / worst, 9))
-    names = [name for (name,) in ranked]
-    label = _labels(page, [{"controller": name} for name in names], ["controller"])
-    figures = {
-        key: between(
-            regret(group), regret(group, "mean_regret_at_most"), points if unit else amount
+        yield faint(
+            "A range spans the best values found and the proved lower bounds. A higher "
+            "--reference-effort narrows it. The runs won do not depend on it."
         )
-        for key, group in groups.items()
-    }
+
+
+def _ranking_table(page: Page, rows: list[Row]) -> Iterator[Text]:
+    """A row for each controller and a column for each uncertainty, with a bar beside each mean."""
+    yardstick, groups = Yardstick.of(rows), grouped(rows, ["uncertainty", "controller"])
+    levels, names = list(dict.fromkeys(row["uncertainty"] for row in rows)), yardstick.ranked(rows)
+    worst = max(abs(yardstick.mean(group)) for group in groups.values()) or 1.0
+    label = _labels(page, [{"controller": name} for name in names], ["controller"])
+    figures = {key: mean_text(yardstick, group) for key, group in groups.items()}
     width = max(5, *map(len, figures.values()))
     room = max(3, min(_BAR, (page.width - span(label)) // len(levels) - width - 3))
     columns = []
     for level in levels:
         cells = []
         for key in ((level, name) for name in names):
-            bar = "█" * round(room * regret(groups[key]) / worst) if key in groups else ""
+            bar = "█" * round(room * yardstick.mean(groups[key]) / worst) if key in groups else ""
             cells.append(Text.assemble(f"{figures.get(key, '-'):>{width}} ", (bar, ACCENT)))
         header = (level or "given").rjust(width).ljust(room + width + 1)
         columns.append(Column(header, cells, "left"))
     return _fitted(page, label, columns)
 
 
+def _shares(page: Page, rows: list[Row]) -> Iterator[Text]:
+    """How often each controller was optimal, and how often that was certain before the end."""
+    rows = [row for row in rows if row["optimal_share"] is not None]
+    if not any(row["certified_share"] for row in rows):
+        return
+
+    def entry(same: list[Row]) -> str:
+        least, most = (fmean(row[key] for row in same) for key in _OPTIMAL_SHARES)
+        certified = fmean(row["certified_share"] or 0.0 for row in same)
+        return f"{between(least, most, share)} {f'({share(certified)})':>6}"
+
+    keys = [*varying(rows, SETTING), "controller"]
+    lines = grouped(rows, keys)
+    entries = {key: entry(same) for key, same in grouped(rows, [*keys, "uncertainty"]).items()}
+    columns = [
+        Column(level or "given", [entries.get((*line, level), "-") for line in lines])
+        for level in dict.fromkeys(row["uncertainty"] for row in rows)
+    ]
+    yield page.heading("Optimal runs", "and (certified runs)")
+    yield from _fitted(page, _labels(page, [same[0] for same in lines.values()], keys), columns)
+    yield faint(
+        "The share of runs that reached their optimum, and (the share that was proved to keep "
+        "the plan's guarantee before the run had ended)."
+    )
+
+
 def _wins(page: Page, contests: list[Pair]) -> Iterator[Text]:
+    """For each setting, a table of how often each controller beat each other one."""
     rows = [pair.setting | {"pair": pair} for pair in contests]
     for place, group in enumerate(grouped(rows, SETTING).values()):
         if place:
             yield Text()
-        yield page.heading("Runs won", _setting(rows, group[0]))
+        yield page.heading("Runs won", setting_text(rows, group[0]))
         yield from _wins_table(page, [row["pair"] for row in group])
     if contests:
         units = " or ".join(sorted({f"{pair.unit}s" for pair in contests}))
         yield faint(
             "The share of runs in which the row's controller ended better than the column's. "
-            f"* Its mean regret is lower at the 5% level: a paired test over {units}, with "
+            f"* Its mean is lower at the 5% level: a paired test over {units}, with "
             f"Bonferroni's correction for {count(len(contests), 'comparison')}."
             + (" A test over runs speaks of these instances only." if "run" in units else "")
         )
@@ -249,7 +274,7 @@ def _published(page: Page, figures: list[Replication]) -> Iterator[Text]:
         Column(MEASURES[measure], _aligned([found.get((w, measure)) for w in wheres]))
         for measure in dict.fromkeys(figure.measure for figure in figures)
     ]
-    keys = _varying(rows, ["series", *AXES, "controller"]) or list(rows[0])
+    keys = varying(rows, ["series", *AXES, "controller"]) or list(rows[0])
     yield from _fitted(page, _labels(page, rows, keys), columns)
     yield faint("Each entry is our mean, then (the published one).")
     if any(map(_far, figures)):
@@ -257,13 +282,14 @@ def _published(page: Page, figures: list[Replication]) -> Iterator[Text]:
 
 
 def _far(figure: Replication) -> bool:
+    """Whether our mean and the published one differ by more than three standard errors."""
     if figure.mean is None or not figure.standard_error:
         return False
     return abs(figure.mean - figure.published) > 3 * figure.standard_error
 
 
 def _aligned(figures: list[Replication | None]) -> list[Text]:
-    """Ours and the published, all to the same decimal place."""
+    """A column of our means, each with the published figure, all to the same decimal place."""
     typical = median(abs(f.published) for f in figures if f)
     places = 0 if typical >= 1000 else 1 if typical >= 4 else 2 if typical >= 0.1 else 4
     theirs = [f"({f.published:.{places}f})" if f else "" for f in figures]
@@ -288,8 +314,3 @@ def _failures(page: Page, failures: list[Row]) -> Iterator[Text]:
         yield faint(
             f"The table's column 'error' has the other {len(failures) - _FAILURES_SHOWN:,}."
         )
-
-
-def cell_name(row: Row) -> str:
-    levels = (row[key] for key in ("uncertainty", "objective", "distribution", "method"))
-    return ", ".join([row["instance"], *filter(None, levels)])

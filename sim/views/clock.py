@@ -1,4 +1,4 @@
-"""Instants for people: dates where the shop has a calendar, and else numbers."""
+"""How screens write a point in time: as a date if the shop has a calendar, else as a number."""
 
 import math
 from datetime import datetime, timedelta
@@ -14,7 +14,7 @@ _CLOCK_STEPS = (
 
 
 def date_of(shop: Shop, time: float) -> datetime | None:
-    """To the nearest second. None without a calendar, and outside the years 1 to 9999."""
+    """A time's date to the second, or None without a calendar or outside the years 1 to 9999."""
     if not shop.calendar:
         return None
     try:
@@ -24,7 +24,11 @@ def date_of(shop: Shop, time: float) -> datetime | None:
 
 
 def when(shop: Shop, time: float, *, full: bool = False) -> str:
-    """An instant. Unless `full`, the weekday stands for a date in the first seven days."""
+    """A point in time as text, such as "11 Jan 14:30", or "510" in a shop without a calendar.
+
+    In the first seven days the weekday stands for the date: "Mon 14:30". With `full` both are
+    always given: "Mon 4 Jan 14:30".
+    """
     date = date_of(shop, time)
     if not (date and shop.calendar):
         return number(time)
@@ -37,13 +41,13 @@ def when(shop: Shop, time: float, *, full: bool = False) -> str:
 
 
 def origin(shop: Shop) -> str:
-    """When time 0 is, and the unit of all spans; nothing without a calendar."""
+    """Words that say when time 0 is and what the unit of time is. Empty without a calendar."""
     calendar = shop.calendar
     return f"from {calendar.start:%a %Y-%m-%d %H:%M}, in {calendar.unit}" if calendar else ""
 
 
 def ticks(shop: Shop, first: float, last: float, least: float) -> list[tuple[float, str]]:
-    """Round instants from `first` to `last`, at least `least` apart, with their labels."""
+    """The ticks of a time axis and their labels: round times that are at least `least` apart."""
     calendar = shop.calendar
     if not (calendar and date_of(shop, first) and date_of(shop, last + 2 * least)):
         step = _round_step(least)
@@ -70,5 +74,6 @@ def ticks(shop: Shop, first: float, last: float, least: float) -> list[tuple[flo
 
 
 def _round_step(least: float) -> float:
+    """The smallest number from `least` up that is 1, 2 or 5 times a power of ten."""
     power = 10 ** math.floor(math.log10(least))
     return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)

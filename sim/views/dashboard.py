@@ -1,4 +1,4 @@
-"""The screens of `run` and `plan`."""
+"""The screens of the commands `run` and `plan`, put together from their sections."""
 
 from collections.abc import Iterable, Iterator
 
@@ -17,11 +17,14 @@ from sim.views.sizes import worst_case_lines
 from sim.views.style import Page, View, faint
 from sim.views.verdict import answer_lines, finding_lines
 
-_ORDERS_LISTED = 400  # operations
+_ORDERS_LISTED = 400  # A shop with more operations has its sequences listed only on request.
 
 
 def dashboard(experiment: Experiment, *, details: bool = False) -> View:
-    """The answer, then the controllers ranked, the due dates, the plan, and one run."""
+    """The screen of `run`: the answer, the controllers, the due dates, the plan, and one run.
+
+    It fits a terminal for a small shop. `details` adds every figure, with its legend.
+    """
     shop, plan = experiment.scenario.shop, experiment.plan
 
     def compose(page: Page) -> Iterator[Text]:
@@ -47,9 +50,10 @@ def dashboard(experiment: Experiment, *, details: bool = False) -> View:
 
 
 def plan_page(plan: Plan, name: str, *, everything: bool = False, later: int = 0) -> View:
-    """The plan and its first schedule. With `everything`, all candidates and all their orders.
+    """The screen of `plan`: the plan, and the chart and the sequences of its first schedule.
 
-    `later` counts the jobs that are announced after time 0, which no plan knows.
+    With `everything`, every candidate is listed with its sequences. `later` counts the jobs
+    that are announced after time 0, which no plan knows.
     """
     shop, first = plan.shop, plan.candidates[0]
 
@@ -63,9 +67,9 @@ def plan_page(plan: Plan, name: str, *, everything: bool = False, later: int = 0
         yield from schedule_lines(page, shop, first.schedule, shop.times.nominal)
         for candidate in plan.candidates[: None if everything else len(shop) <= _ORDERS_LISTED]:
             yield Text()
-            yield page.heading(candidate.name, "orders, first to last")
+            yield page.heading(candidate.name, "sequences, first to last")
             yield from order_lines(page, shop, candidate.schedule)
         if not everything and (len(plan.candidates) > 1 or len(shop) > _ORDERS_LISTED):
-            yield faint("--all lists every candidate with its orders.")
+            yield faint("--all lists every candidate with its sequences.")
 
     return View(compose)

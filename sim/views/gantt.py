@@ -4,6 +4,7 @@
 operations would be narrower than a label, a row shows how busy its machine is instead.
 """
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, product
 
@@ -13,20 +14,23 @@ from rich.text import Text
 
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop
-from planner.numeric import Floats
+from planner.numeric import NEAR, Floats
 from sim.views.axis import Mark, axis_lines, cell_edges, column_of
-from sim.views.geometry import Bar, DueDate, GanttChart, TimeScale, lay_out_schedule
+from sim.views.geometry import Bar, DueDate, GanttChart, GanttRow, TimeScale, lay_out_schedule
 from sim.views.jobs import COLOURS as COLOURS
 from sim.views.jobs import job_colour, job_keys
-from sim.views.pauses import CLOSED, PAUSES, ChartSign, pauses
+from sim.views.pauses import CLOSED, PAUSES, REPAIR, ChartSign, pauses
 from sim.views.style import ACCENT, FAINT, Page, faint
-from sim.views.text import labels, printable
+from sim.views.text import labels, listing, printable
 
 DUE = ChartSign("▼", "", "due")
+RESOURCE_NAME = "italic"
+"""The style that tells the name of a resource from that of a machine."""
 _RUSH = ChartSign("+", f"bold {ACCENT}", "rush job")
 _MISSED = ChartSign("!", "bold red", "missed")
 _LOAD = " ▂▃▅▆"  # from idle to always busy
-_MOST_MACHINES = 20
+_MOST_MACHINES, _MOST_RESOURCES = 20, 12  # rows
+_MOST_LANES = 3  # A vendor with more jobs at once is shown by its load.
 _DUE_ROWS = 2
 _FOLD_CELLS = 2  # for a night or a weekend
 _NARROWEST_BAR = 1.5  # cells, for the median operation
@@ -41,7 +45,9 @@ def schedule_lines(
 
 def gantt_lines(page: Page, chart: GanttChart, marks: Sequence[Mark] = ()) -> Iterator[Text]:
     """The lines of a chart: its rows, the due dates, the axis with these `marks`, and a legend."""
-    shop, rows = chart.shop, chart.rows[:_MOST_MACHINES]
+    machines = [row for row in chart.rows if not row.is_resource]
+    resources = [row for row in chart.rows if row.is_resource]
+    shop, rows = chart.shop, machines[:_MOST_MACHINES] + resources[:_MOST_RESOURCES]
     names = labels(tuple(row.name for row in chart.rows), page.width // 6)
     margin = 1 + max(len("due") if chart.due_dates else 0, *(cell_len(names[r.name]) for r in rows))
     scale = TimeScale.folded(chart, page.width - margin, _FOLD_CELLS)
@@ -50,20 +56,31 @@ def gantt_lines(page: Page, chart: GanttChart, marks: Sequence[Mark] = ()) -> It
     for row in rows:
         paused = pauses(chart, row, edges, changeovers=not crowded)
         drawn.update(paused)
-        line = _load(row.bars, scale, paused) if crowded else painter.row(row.bars, paused)
-        yield Text.assemble(set_cell_size(names[row.name], margin), line)
+        if crowded or row.lanes > _MOST_LANES:
+            lines = [_load(row, scale, paused)]
+        else:
+            lines = [painter.row(row.lane(lane), paused) for lane in range(row.lanes)]
+        for lane, line in enumerate(lines):
+            name = set_cell_size("" if lane else names[row.name], margin)
+            yield Text.assemble((name, RESOURCE_NAME if row.is_resource else ""), line)
     for place, line in enumerate(painter.due_rows(chart.due_dates, labelled=not crowded)):
         yield Text.assemble((("" if place else "due").ljust(margin), FAINT), line)
     rushes = [(time, _RUSH.sign, _RUSH.style) for time in chart.rush_jobs]
     for line in axis_lines(shop, scale, [*marks, *rushes]):
         yield Text.assemble(" " * margin, line)
-    if len(chart.rows) > len(rows):
-        yield faint(f"The first {len(rows)} of {len(chart.rows):,} machines are shown.")
+    if len(machines) > _MOST_MACHINES:
+        yield faint(f"The first {_MOST_MACHINES} of {len(machines):,} machines are shown.")
+    if len(resources) > _MOST_RESOURCES:
+        yield faint(f"The first {_MOST_RESOURCES} of {len(resources):,} resources are shown.")
     if crowded:
         yield faint("Operations are too short to label: the height shows how busy a machine is.")
+    elif stacked := [names[row.name] for row in rows if row.lanes > _MOST_LANES]:
+        yield faint(f"For {listing(stacked)}, the height shows how many jobs are there at once.")
     signs = [pause for pause in PAUSES if pause in drawn]
     if scale.folds and CLOSED in signs:
         signs[0] = CLOSED._replace(meaning="closed (shortened)")
+    if REPAIR in signs and any(row.is_resource and row.repairs for row in rows):
+        signs[signs.index(REPAIR)] = REPAIR._replace(meaning="repair or absence")
     if rushes:
         signs.append(_RUSH)
     if any(date.missed for date in chart.due_dates):
@@ -81,17 +98,18 @@ def _is_crowded(chart: GanttChart, scale: TimeScale) -> bool:
     return bool(len(chart.shop) > scale.width and np.median(right - left) < _NARROWEST_BAR)
 
 
-def _load(bars: Sequence[Bar], scale: TimeScale, paused: list[ChartSign | None]) -> Text:
+def _load(row: GanttRow, scale: TimeScale, paused: list[ChartSign | None]) -> Text:
     """A row in which the height of each cell shows the share of it that the bars fill."""
-    left, right = _extents(bars, scale)
+    left, right = _extents(row.bars, scale)
     edges = np.arange(len(paused) + 1.0)[:, None]
-    busy = np.diff((np.clip(edges, left, right) - left).sum(axis=1))
+    busy = np.diff((np.clip(edges, left, right) - left).sum(axis=1)) / row.lanes
     line = Text()
     for pause, share in zip(paused, busy, strict=True):
         if pause:
             line.append(pause.sign, pause.style)
         else:
-            line.append(_LOAD[round(share * (len(_LOAD) - 1))], ACCENT)
+            height = share * (len(_LOAD) - 1)  # One job of many at a vendor must still show.
+            line.append(_LOAD[math.ceil(height - NEAR) if row.lanes > 1 else round(height)], ACCENT)
     return line
 
 

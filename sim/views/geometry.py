@@ -10,13 +10,13 @@ import heapq
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from string import digits
 from typing import NamedTuple
 
 import numpy as np
 
-from planner.model.hours import Hours, hours_of
+from planner.model.graph import graph_of
+from planner.model.hours import Hours
 from planner.model.machines import Span
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop
@@ -58,20 +58,27 @@ class DueDate(NamedTuple):
 
 @dataclass(frozen=True)
 class GanttRow:
-    """All that one machine does in the chart."""
+    """All that one machine, or one resource such as an operator, does in the chart."""
 
     name: str
     resource: int
-    """The machine's number, which is also its row in the shop's `Hours`."""
+    """Its number in `shop.all_resources`, which is also its row in the shop's `Hours`."""
     bars: tuple[Bar, ...]
     """Its operations, earliest first."""
     changeovers: tuple[Span, ...] = ()
     repairs: tuple[Span, ...] = ()
+    """The spans in which a machine is down, or a resource is absent."""
+    is_resource: bool = False
+    """Whether the row is a resource's. Its bars are then also in the rows of their machines."""
 
     @property
     def lanes(self) -> int:
         """How many lines the row needs, so that no bars overlap."""
         return 1 + max((bar.lane for bar in self.bars), default=0)
+
+    def lane(self, number: int) -> list[Bar]:
+        """The bars on one of those lines."""
+        return [bar for bar in self.bars if bar.lane == number]
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +87,7 @@ class GanttChart:
 
     shop: Shop
     rows: tuple[GanttRow, ...]
-    """The rows from top to bottom. A machine with no work has a row without bars."""
+    """The machines from top to bottom, and then any resources. An idle one has no bars."""
     horizon: float
     """The latest time at which a bar may end. It is above 0, even if no work takes any time."""
     due_dates: tuple[DueDate, ...]
@@ -92,7 +99,7 @@ class GanttChart:
         return [job.announced for job in self.shop.job_list if job.announced]
 
     def closed(self, row: GanttRow, first: float = 0.0, last: float | None = None) -> list[Span]:
-        """When a row's machine is closed, from `first` to `last` (by default, the horizon)."""
+        """The closed spans of a row, from `first` to `last` (by default, the horizon)."""
         return closed_spans(
             self._hours, row.resource, first, self.horizon if last is None else last
         )
@@ -100,25 +107,30 @@ class GanttChart:
     def off_shift(self) -> list[Span]:
         """The nights and weekends that a painter may fold, so that the shifts get the room.
 
-        These are the spans in which every machine that works shifts is closed. There are none if
-        most machines work around the clock, or if the chart covers many weeks.
+        These are the spans in which every machine and resource that works shifts is closed. There
+        are none if most of the work can go on around the clock, or if the chart covers many weeks.
         """
-        machines = self.shop.machine_named.values()
-        in_shifts = [m for m, machine in enumerate(machines) if machine.shifts]
-        if 2 * len(in_shifts) < len(machines):
+        everything = self.shop.all_resource_named.values()
+        in_shifts = {number for number, each in enumerate(everything) if each.shifts}
+        modes = self.shop.modes
+        bound_to_shifts = sum(
+            not in_shifts.isdisjoint(modes.calendars[calendar])
+            for calendar in modes.calendar[modes.first[:-1]].tolist()
+        )
+        if 2 * bound_to_shifts < len(self.shop):
             return []
         if self.horizon > _MOST_FOLDED_WEEKS * self._hours.week:
             return []
         common = [(0.0, self.horizon)]
-        for m in in_shifts:
-            closed = closed_spans(self._hours, m, 0.0, self.horizon)
+        for number in sorted(in_shifts):
+            closed = closed_spans(self._hours, number, 0.0, self.horizon)
             overlaps = ((max(a, c), min(b, d)) for a, b in common for c, d in closed)
             common = [(begin, end) for begin, end in overlaps if begin < end]
         return common
 
-    @cached_property
+    @property
     def _hours(self) -> Hours:
-        return hours_of(self.shop)
+        return graph_of(self.shop).hours
 
 
 def lay_out(
@@ -127,6 +139,7 @@ def lay_out(
     ends: Floats,
     *,
     machines: Ints | None = None,
+    resources: Sequence[Sequence[int]] | None = None,
     spread: tuple[Floats, Floats] | None = None,
     changeovers: Iterable[Spell] = (),
     outages: Mapping[int, Sequence[Span]] | None = None,
@@ -139,30 +152,37 @@ def lay_out(
             out the last jobs, which are those that have yet to be announced.
         ends: When each operation ends.
         machines: The number of each operation's machine. It is needed only if there is a choice.
+        resources: For each operation, the numbers of the resources that it holds, as in
+            `shop.all_resources`. If they are given, each resource gets a row.
         spread: An early and a late end for each operation, if `ends` are uncertain.
         changeovers: The changeovers to show.
-        outages: For a machine's number, the spans in which it is under repair.
+        outages: For the number of a machine or a resource, the spans in which it is down.
     """
     known = len(starts)
     machine_of = shop.machine_of if machines is None else machines
     early, late = spread or (ends, ends)
     columns = (shop.job_of[:known], starts, ends, early, late, shop.lags[:known])
     fields = list(zip(*(column.tolist() for column in columns), strict=True))
-    bars: list[list[Bar]] = [[] for _ in shop.machines]
+    bars: list[list[Bar]] = [[] for _ in shop.all_resources]
     for i in np.lexsort((ends, starts)).tolist():
-        bars[machine_of[i]].append(Bar._make((i, *fields[i], 0)))
+        bar = Bar._make((i, *fields[i], 0))
+        for holder in (machine_of[i], *(resources[i] if resources else ())):
+            bars[holder].append(bar)
     changes: dict[int, list[Span]] = {}
     for machine, begin, end in changeovers:
         changes.setdefault(machine, []).append((begin, end))
+    machine_count = len(shop.machines)
+    resource_rows = range(machine_count, len(shop.all_resources)) if resources else ()
     rows = tuple(
         GanttRow(
-            shop.machines[m],
-            m,
-            _in_lanes(bars[m]),
-            tuple(changes.get(m, ())),
-            tuple((outages or {}).get(m, ())),
+            name=shop.all_resources[number],
+            resource=number,
+            bars=_in_lanes(bars[number]),
+            changeovers=tuple(changes.get(number, ())),
+            repairs=tuple((outages or {}).get(number, ())),
+            is_resource=number >= machine_count,
         )
-        for m in machine_order(shop)
+        for number in (*machine_order(shop), *resource_rows)
     )
     horizon = max(float(ends.max()), float(late.max()))
     return GanttChart(shop, rows, horizon if horizon > 0 else 1.0, _due_dates(shop, ends))
@@ -189,6 +209,7 @@ def lay_out_schedule(
         table.starts,
         table.ends,
         machines=table.machines,
+        resources=schedule.resources_of(shop),
         spread=spread,
         changeovers=[(int(table.machines[i]), *table.changeovers[i].tolist()) for i in changing],
     )

@@ -1,4 +1,4 @@
-"""How often, and by how much, each job is late under the leading controller."""
+"""The dashboard's section on due dates: how often, and by how much, each job is late."""
 
 from collections.abc import Iterator
 
@@ -11,7 +11,10 @@ from sim.views.text import amount, count, labels, number, share, shorten
 
 
 def lateness_lines(page: Page, experiment: Experiment, rows: int) -> Iterator[Text]:
-    """The `rows` jobs with the most weighted tardiness. Nothing in a shop without due dates."""
+    """A table of the `rows` jobs with the most weighted tardiness under the leading controller.
+
+    A shop without due dates gives no lines.
+    """
     shop, jobs = experiment.scenario.shop, experiment.lateness(experiment.leader)
     if not jobs:
         return
@@ -41,7 +44,7 @@ def lateness_lines(page: Page, experiment: Experiment, rows: int) -> Iterator[Te
     yield from tabulate(columns)
     if rest:
         sometimes = sum(job.late_share > 0 for job in rest)
-        ever = "ever " * experiment.varies
+        ever = "ever " if experiment.varies else ""
         yield faint(f"and {len(rest):,} more, {sometimes or 'none'} of them {ever}late")
 
 

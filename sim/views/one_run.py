@@ -1,7 +1,8 @@
-"""One typical run of the leading controller: its chart, and what happened in it."""
+"""The dashboard's last section: the Gantt chart of one typical run, and what happened in it."""
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from rich.text import Text
 
@@ -19,32 +20,41 @@ from sim.views.text import count, number, printable, regret_span, shorten
 
 _SWITCH = ("▲", "bold magenta")
 _SIGNS = {"certified": ("●", GOOD), "lost": ("×", "red"), "void": ("!", CAUTION)}
-_SWITCHES_LISTED = 8  # in detail; else only the first
+_SWITCHES_LISTED = 8  # with `--details`. Without it, only the first switch is listed.
+
+
+class _MarkedEvent(NamedTuple):
+    """Something that is marked on the chart's axis, and explained in a line below the chart."""
+
+    at: float
+    sign: str
+    style: str
+    words: str
 
 
 def run_lines(page: Page, experiment: Experiment, details: bool) -> Iterator[Text]:
-    shop, index = experiment.scenario.shop, _typical_run(experiment)
+    """The section on the leader's typical run."""
+    shop, index = experiment.scenario.shop, typical_run(experiment, experiment.leader)
     run = experiment.runs[index]
     outcome = run.outcomes[experiment.leader]
-    regret = run.regret(shop, outcome.value).span(experiment.relative)
-    yield page.heading(
-        f"Run {index + 1}",
-        f"{shorten(experiment.leader, 16)}: {shop.aim.heading.lower()} {number(outcome.value)}, "
-        f"{'optimum' if run.optimum_proved else 'best found'} {number(run.optimum)}, "
-        f"regret {regret_span(*regret, experiment.relative)}",
-    )
-    switches = [(step.at, *_SWITCH, _switch(step)) for step in outcome.switches]
-    certificate, known = outcome.certificate, []
+    result = f"{shop.aim.heading.lower()} {number(outcome.value)}"
+    if run.optimum is not None and (regret := run.regret(shop, outcome.value)):
+        result += f", {'optimum' if run.optimum_proved else 'best found'} {number(run.optimum)}"
+        result += f", regret {regret_span(*regret.span(experiment.relative), experiment.relative)}"
+    yield page.heading(f"Run {index + 1}", f"{shorten(experiment.leader, 16)}: {result}")
+    switches = [_MarkedEvent(step.at, *_SWITCH, _switch(step)) for step in outcome.switches]
+    certificate, certain = outcome.certificate, []
     if certificate.at is not None and experiment.plan.guarantee != "sampled":
-        words = _certificate(experiment.plan, certificate, _upset(experiment, run, certificate.at))
-        known = [(certificate.at, *_SIGNS[certificate.status], words)]
-    chart = outcome_chart(shop, run, outcome)
-    yield from gantt_lines(page, chart, [event[:3] for event in (*known, *switches)])
+        words = _certificate(experiment.plan, certificate, _upset(shop, run, certificate.at))
+        certain = [_MarkedEvent(certificate.at, *_SIGNS[certificate.status], words)]
+    marks = [(event.at, event.sign, event.style) for event in (*certain, *switches)]
+    yield from gantt_lines(page, outcome_chart(shop, run, outcome), marks)
     listed = switches[: _SWITCHES_LISTED if details else 1]
     later = count(len(switches) - len(listed), "later switch", "later switches")
-    for event in sorted(listed + known, key=lambda event: event[0]):
-        at, sign, style, words = event
-        line = Text.assemble((sign, style), f" at {when(shop, at)}: {words}")
+    for event in sorted(listed + certain, key=lambda event: event.at):
+        line = Text.assemble(
+            (event.sign, event.style), f" at {when(shop, event.at)}: {event.words}"
+        )
         more = faint(f" and {later}" if listed != switches and event is listed[-1] else "")
         if not details:
             line.truncate(page.width - more.cell_len, overflow="ellipsis")
@@ -59,18 +69,19 @@ def outcome_chart(shop: Shop, run: Run, outcome: Outcome) -> GanttChart:
         outcome.starts,
         outcome.ends,
         machines=outcome.machines,
+        resources=outcome.resources(shop),
         changeovers=[(number_of[c.machine], c.begin, c.end) for c in outcome.changeovers],
         outages=run.outages,
     )
 
 
-def _typical_run(experiment: Experiment) -> int:
-    """The leader's median run, among those in which it switched if there are any."""
-    leader, runs = experiment.leader, experiment.runs
+def typical_run(experiment: Experiment, controller: str) -> int:
+    """The index of a controller's median run, among those in which it switched if there are any."""
     if not experiment.varies:
         return 0
-    switched = [k for k, run in enumerate(runs) if run.outcomes[leader].switches]
-    ranked = sorted(switched or range(len(runs)), key=experiment.regrets(leader).__getitem__)
+    runs, losses = experiment.runs, experiment.losses(controller).tolist()
+    switched = [k for k, run in enumerate(runs) if run.outcomes[controller].switches]
+    ranked = sorted(switched or range(len(runs)), key=lambda k: losses[k])
     return ranked[len(ranked) // 2]
 
 
@@ -80,12 +91,12 @@ def _switch(step: Step) -> str:
     return f"switched to {printable(step.following)}" if step.following else "switched"
 
 
-def _upset(experiment: Experiment, run: Run, at: float) -> str:
-    """What took the run beyond the plan's proof at this time."""
-    shop = experiment.scenario.shop
-    for m, spans in run.outages.items():
+def _upset(shop: Shop, run: Run, at: float) -> str:
+    """What happened at this time that the plan's proof does not cover."""
+    for number_, spans in run.outages.items():
         if spans and math.isclose(spans[0][0], at, rel_tol=NEAR):
-            return f"{printable(shop.machines[m])} broke down"
+            event = "broke down" if number_ < len(shop.machines) else "became unavailable"
+            return f"{printable(shop.all_resources[number_])} {event}"
     for job in shop.job_list:
         if job.announced and math.isclose(job.announced, at, rel_tol=NEAR):
             return f"{printable(job.name)} was announced"

@@ -1,7 +1,13 @@
-"""The controllers ranked by regret, and what that regret is measured against."""
+"""The dashboard's table of controllers, and the sentences that say how to read it.
+
+Usually the table shows each controller's regret. But where the runs' optima are known only within
+wide bounds, or were not sought, regret says little. The table then leads with how far each
+controller is behind the best one, which needs no optimum.
+"""
 
 import math
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 from rich.text import Text
@@ -10,17 +16,27 @@ from controller.registry import DESCRIPTIONS, RULES
 from planner.numeric import Floats
 from sim.simulation.results import Experiment, runs_are_alike
 from sim.simulation.scores import Score, Summary
+from sim.simulation.statistics import Margin
 from sim.views.style import ACCENT, CAUTION, FAINT, GOOD, Column, Page, faint, span, tabulate
 from sim.views.text import amount, between, count, labels, listing, number, points, share
 
-_LEVELS = " ▁▂▃▄▅▆▇"  # no full block, which would merge with the row above
-_FEWEST_BINS = 5  # a coarse histogram is better than a second table
+_LEVELS = " ▁▂▃▄▅▆▇"  # There is no full block, which would merge with the row above.
+_FEWEST_BINS, _ENOUGH_BINS, _MOST_BINS = 5, 8, 20  # of a histogram
+_WIDE_RANGE = 0.01  # A range of regret counts as wide only from this share of the mean value on.
 
 Rows = dict[str | None, Score]
-"""By controller, best first. None is the best candidate in hindsight."""
+"""The table's scores by controller, best first. None is the best candidate in hindsight."""
+
+
+class _ColumnGroup(NamedTuple):
+    """Neighbouring columns under one title."""
+
+    title: str
+    columns: list[Column]
 
 
 def ranking_lines(page: Page, experiment: Experiment, details: bool) -> Iterator[Text]:
+    """The section "Controllers". With `details` it has every column, and a legend."""
     scenario = experiment.scenario
     about = f"{count(len(experiment.runs), 'run')}, {scenario.distribution} times"
     if scenario.belief != scenario.distribution:
@@ -28,7 +44,15 @@ def ranking_lines(page: Page, experiment: Experiment, details: bool) -> Iterator
     about += f", seed {scenario.seed}" if details else "; --details says more"
     yield page.heading("Controllers", about)
     yield from _tables(page, experiment, details)
-    yield _regret_defined(experiment)
+    if _shows_differences(experiment):
+        yield Text(
+            f"Behind: how much higher the {scenario.shop.aim.title} was than under the first "
+            f"controller, in the same {'runs' if experiment.varies else 'run'}."
+        )
+    if experiment.has_regrets:
+        yield _regret_defined(experiment)
+    else:
+        yield Text("No optimum was sought (--reference-effort 0), so there are no regrets.")
     yield from _foresight(experiment)
     if runs_are_alike(scenario):
         yield Text("With exact times all runs are alike: try --uncertainty 10%.", CAUTION)
@@ -37,28 +61,51 @@ def ranking_lines(page: Page, experiment: Experiment, details: bool) -> Iterator
         yield from _glossary(page, experiment)
 
 
+def regret_is_vague(experiment: Experiment) -> bool:
+    """Whether regret says little: there is none, or the leader's range is wide.
+
+    A range is wide if its upper end is over twice its lower one, unless even that is a trifle.
+    """
+    leader = experiment.summary[experiment.leader]
+    if leader.mean_regret is None or leader.mean_regret_at_most is None:
+        return True
+    width = leader.mean_regret_at_most - leader.mean_regret
+    return width > max(leader.mean_regret, _WIDE_RANGE * abs(leader.mean))
+
+
 def regret_style(experiment: Experiment) -> Callable[[float], str]:
-    """How to write regrets: to fixed places, unless the objective's unit is far from their size."""
-    largest = max(summary.mean_regret_at_most for summary in experiment.summary.values())
+    """The function that writes this experiment's regrets.
+
+    They have fixed decimal places, unless they are very small or very large numbers.
+    """
+    largest = max(summary.mean_regret_at_most or 0.0 for summary in experiment.summary.values())
     return points if experiment.relative or 0.1 <= largest < 1e9 else amount
 
 
 def regret_range(experiment: Experiment, score: Score, name: str) -> str:
-    """From the figure against the best values found to that against the lower bounds."""
+    """A figure of regret as a range: from against the best values found to against the bounds."""
     return between(score.figure(name), score.figure(f"{name}_at_most"), regret_style(experiment))
+
+
+def _shows_differences(experiment: Experiment) -> bool:
+    return bool(experiment.margins) and regret_is_vague(experiment)
 
 
 def _legend(experiment: Experiment) -> Iterator[str]:
     if experiment.varies:
-        yield "95%: an interval for the mean. p95: 95% of runs did no worse."
+        yield "95%: a confidence interval for the mean."
+    if experiment.varies and not regret_is_vague(experiment):
+        yield "p95: the regret that 95% of the runs did not exceed."
+    if experiment.varies and experiment.has_regrets:
+        yield "Optimal: the share of the runs that reached their optimum."
     if experiment.plan.guarantee != "sampled":
         quality = "optimal" if experiment.plan.guarantee == "exact" else "within the tolerance"
-        yield f"Certified: proved {quality} before the run ended."
-    yield "Switches: changes of order per run. ms: median time per decision."
+        yield f"Certified: the share that was proved {quality} before the run had ended."
+    yield "Switches: changes of sequence in a run. ms: the median time of a decision."
 
 
 def _glossary(page: Page, experiment: Experiment) -> list[Text]:
-    """What each row does, in two columns if they fit."""
+    """What each row's controller does, in two columns if they fit."""
     meanings = {name: DESCRIPTIONS[name] for name in experiment.summary if name in DESCRIPTIONS}
     meanings["hindsight"] = "picks the best candidate after the run"
     indent = max(map(len, meanings)) + 1
@@ -69,72 +116,103 @@ def _glossary(page: Page, experiment: Experiment) -> list[Text]:
 
 
 def _regret_defined(experiment: Experiment) -> Text:
+    """What regret is in this shop, how much of it is unavoidable, and why it may be a range."""
     shop, runs = experiment.scenario.shop, experiment.runs
-    unknown = ["times"] * (not shop.times.certain or any(run.overruns for run in runs))
-    unknown += ["breakdowns"] * shop.can_break
-    unknown += ["rush jobs"] * (len(experiment.plan.shop) < len(shop))
+    unknowns = {
+        "times": not shop.times.certain or any(run.overruns for run in runs),
+        "breakdowns": shop.can_break,
+        "rush jobs": len(experiment.plan.shop) < len(shop),
+    }
+    unknown = [name for name, applies in unknowns.items() if applies]
     unproved = sum(not run.optimum_proved for run in runs)
-    line = Text(f"Regret is how far a run ended above its {'proved ' * (not unproved)}optimum")
+    line = Text(f"Regret is how far a run ended above its {'' if unproved else 'proved '}optimum")
     line.append(f", had the {listing(unknown)} been known." if unknown else ".")
     if experiment.unavoidable:
         least = regret_range(experiment, experiment.unavoidable, "mean_regret")
-        least += "%" * experiment.relative
+        least += "%" if experiment.relative else ""
         line.append(f" About {least} is unavoidable: the best policy, optimal, lost that much.")
     elif unknown and any(summary.mean_regret for summary in experiment.summary.values()):
         line.append(" So some of it may be unavoidable.")
-    if not unproved:
-        return line
-    gap = amount(float(np.mean([run.optimum - run.lower_bound for run in runs])))
+    return line + _ranges_explained(experiment, unproved) if unproved else line
+
+
+def _ranges_explained(experiment: Experiment, unproved: int) -> Text:
+    runs = experiment.runs
+    optima, bounds = np.array([(run.optimum, run.lower_bound) for run in runs], float).T
+    gap = amount(float(np.mean(optima - bounds)))
     if experiment.relative:
-        gaps = [100 * (1 - run.lower_bound / run.optimum) for run in runs if run.optimum]
-        gap = f"{points(float(np.mean(gaps)))}%"
-    which = " in any run" if unproved == len(runs) else f" in {unproved:,} of the runs"
-    return Text.assemble(
-        line,
-        f" The optimum is not proved{which * experiment.varies}, so each range spans the ",
+        nonzero = optima != 0
+        gap = f"{points(100 * float(np.mean(1 - bounds[nonzero] / optima[nonzero])))}%"
+    which, average = "", ""
+    if experiment.varies:
+        which = " in any run" if unproved == len(runs) else f" in {unproved:,} of the runs"
+        average = " on average"
+    line = Text.assemble(
+        f" The optimum is not proved{which}, so each range spans the ",
         ("best value found", "bold"),
-        f" and a proved bound, {gap} lower{' on average' * experiment.varies}.",
+        f" and a proved bound, {gap} lower{average}.",
     )
+    if regret_is_vague(experiment):
+        more = max(1.0, 10 * experiment.reference_effort)
+        line.append(f" For narrower ranges, try --reference-effort {more:g}.")
+    return line
 
 
 def _foresight(experiment: Experiment) -> Iterator[Text]:
-    """A comparison with the rules is not on equal terms where releases are known ahead."""
+    """A caution that dispatching rules are at a disadvantage where releases are known ahead."""
     jobs, names = experiment.scenario.shop.job_list, experiment.summary
     planners = [name for name in names if name in DESCRIPTIONS and name not in RULES]
     rules = names.keys() & RULES
     if planners and rules and any(job.release > job.announced for job in jobs):
         first = "adaptive" if "adaptive" in planners else planners[0]
-        others = ", like all that plan," * (len(planners) > 1)
+        others = ", like every controller that plans ahead," if len(planners) > 1 else ""
         yield Text(f"{first}{others} knows the coming arrivals; the rules do not.")
 
 
 def _tables(page: Page, experiment: Experiment, details: bool) -> Iterator[Text]:
-    """One table if the page is wide enough. Else the columns on deciding go in a second one, or
-    are left to the `details`.
-    """
+    """The table. Columns that do not fit are left out or, with `details`, go in a second table."""
     rows: Rows = {**experiment.summary} | ({None: experiment.hindsight} if details else {})
     names, values = _names(page, experiment, rows), _values(experiment, rows)
-    regret, conduct = _regret(experiment, rows, details), _conduct(experiment, rows, details)
-    narrowest = span([_histograms(experiment, rows, _FEWEST_BINS)]) if experiment.varies else -2
-    layouts = [(2, conduct, narrowest), (1, conduct, narrowest), (2, conduct[:1], 8), (1, [], 8)]
-    if not details:
-        layouts[2:2] = [(2, conduct, -2), (1, conduct, -1)]
-    for gap, beside, bins in layouts:
-        room = page.width - span([names, values, *regret, *beside], gap) - gap
-        if room >= bins:
-            break
-    fits = experiment.varies and room >= bins > 0
-    histogram = [_histograms(experiment, rows, min(room, 20))] if fits else []
+    groups = _groups(experiment, rows, details)
+    main = [names, values, *(column for group in groups for column in group.columns)]
+    conduct = _conduct(experiment, rows, details)
+    narrowest = None
+    if experiment.varies and not regret_is_vague(experiment):
+        narrowest = _histograms(experiment, rows, _FEWEST_BINS).width
+    gap, beside, bins = _fit(page, main, conduct, narrowest, details)
     if experiment.varies:
-        title = (" Regret, % " if experiment.relative else " Regret ").center(
-            span(regret, gap), "─"
-        )
-        objective = experiment.plan.shop.aim.heading
-        yield faint(objective.rjust(span([names, values], gap)) + " " * gap + title)
-    yield from tabulate([names, values, *regret, *histogram, *beside], gap)
-    if details and len(beside) < len(conduct):
+        objective = experiment.plan.shop.aim.heading.rjust(span([names, values], gap))
+        titles = (f" {group.title} ".center(span(group.columns, gap), "─") for group in groups)
+        yield faint((" " * gap).join([objective, *titles]))
+    histogram = [_histograms(experiment, rows, bins)] if bins else []
+    yield from tabulate([*main, *histogram, *conduct[:beside]], gap)
+    if details and beside < len(conduct):
         yield Text()
-        yield from tabulate([names, *conduct[len(beside) :]])[: None if not beside else -1]
+        # The row for hindsight, which is the last, has an entry only under "Optimal".
+        lines = tabulate([names, *conduct[beside:]])
+        yield from lines if conduct[beside].cells[-1] else lines[:-1]
+
+
+def _fit(
+    page: Page, main: list[Column], conduct: list[Column], narrowest: int | None, details: bool
+) -> tuple[int, int, int]:
+    """Choose the gap between columns, how many of `conduct` to show, and the histogram's bins.
+
+    `narrowest` is the least width of the histogram, or None if there is to be none.
+    """
+    every = len(conduct)
+    layouts = [(2, every, narrowest), (1, every, narrowest)]  # They are tried in this order.
+    if not details:
+        layouts += [(2, every, None), (1, every, None)]
+    roomy = None if narrowest is None else max(narrowest, _ENOUGH_BINS)
+    layouts += [(2, 1, roomy), (1, 0, roomy)]
+    for gap, beside, least in layouts:
+        room = page.width - span([*main, *conduct[:beside]], gap)
+        if least is None and room >= 0:
+            return gap, beside, 0
+        if least is not None and room - gap >= least:
+            return gap, beside, min(room - gap, _MOST_BINS)
+    return 1, 0, 0
 
 
 def _names(page: Page, experiment: Experiment, rows: Rows) -> Column:
@@ -147,42 +225,78 @@ def _names(page: Page, experiment: Experiment, rows: Rows) -> Column:
     return Column("", names, "left")
 
 
-def _values(experiment: Experiment, rows: Rows) -> Column:
-    """The means, all to the same decimal place."""
-    header = "mean" if experiment.varies else experiment.plan.shop.aim.heading
-    means = [score.mean for score in rows.values()]
-    largest = max(map(abs, means))
+def _value_style(rows: Rows) -> Callable[[float], str]:
+    """The function that writes the mean values, all to the same decimal place."""
+    largest = max(abs(score.mean) for score in rows.values())
     if not 1e-2 <= largest < 1e9:
-        return Column(header, [number(mean) for mean in means])
+        return number
     decimals = max(0, 3 - math.floor(math.log10(largest)))
-    return Column(header, [f"{mean:.{decimals}f}" for mean in means])
+    return lambda value: f"{value:.{decimals}f}"
 
 
-def _regret(experiment: Experiment, rows: Rows, details: bool) -> list[Column]:
-    def cells(name: str, style: str = "") -> list[Text]:
-        return [Text(regret_range(experiment, score, name), style) for score in rows.values()]
+def _values(experiment: Experiment, rows: Rows) -> Column:
+    header = "mean" if experiment.varies else experiment.plan.shop.aim.heading
+    return Column(header, [_value_style(rows)(score.mean) for score in rows.values()])
+
+
+def _groups(experiment: Experiment, rows: Rows, details: bool) -> list[_ColumnGroup]:
+    groups = [_differences(experiment, rows)] if _shows_differences(experiment) else []
+    if experiment.has_regrets:
+        groups.append(_regret(experiment, rows, details))
+    return groups
+
+
+def _differences(experiment: Experiment, rows: Rows) -> _ColumnGroup:
+    """How far each controller is behind the leader, in units of the objective."""
+    margins = [experiment.absolute_margins.get(name) if name else None for name in rows]
+
+    def column(header: str, cell: Callable[[Margin], str], style: str = "") -> Column:
+        return Column(header, [Text(cell(margin) if margin else "", style) for margin in margins])
+
+    def interval(margin: Margin) -> str:
+        if not (margin.wins or margin.losses):
+            return "no difference"
+        if margin.too_few or not margin.interval:
+            return "too few runs"
+        return between(*margin.interval, amount, " to ")
+
+    header = "mean" if experiment.varies else "Behind"
+    columns = [column(header, lambda margin: amount(margin.mean), "bold")]
+    if experiment.varies:
+        columns.append(column("95%", interval, FAINT))
+        columns.append(column("worse in", lambda m: share(m.wins / len(experiment.runs))))
+    return _ColumnGroup("Behind", columns)
+
+
+def _regret(experiment: Experiment, rows: Rows, details: bool) -> _ColumnGroup:
+    title = "Regret, %" if experiment.relative else "Regret"
+
+    def column(header: str, name: str, style: str = "") -> Column:
+        ranges = (regret_range(experiment, score, name) for score in rows.values())
+        return Column(header, [Text(words, style) for words in ranges])
 
     def avoidable(score: Score) -> str:
         show = regret_style(experiment)
         return show(score.figure("avoidable_regret")) if isinstance(score, Summary) else ""
 
     if not experiment.varies:
-        return [Column("Regret" + ", %" * experiment.relative, cells("mean_regret", "bold"))]
-    return [
-        Column("mean", cells("mean_regret", "bold")),
+        return _ColumnGroup(title, [column(title, "mean_regret", "bold")])
+    if _shows_differences(experiment):
+        return _ColumnGroup(title, [column("mean".rjust(len(title) + 2), "mean_regret")])
+    columns = [
+        column("mean", "mean_regret", "bold"),
         Column("95%", [faint(_interval(experiment, score)) for score in rows.values()]),
-        *([Column("p95", cells("p95_regret"))] if details else []),
-        Column("worst", cells("worst_regret")),
-        *(
-            [Column("avoidable", [*map(avoidable, rows.values())])]
-            if experiment.unavoidable
-            else []
-        ),
     ]
+    if details:
+        columns.append(column("p95", "p95_regret"))
+    columns.append(column("worst", "worst_regret"))
+    if experiment.unavoidable:
+        columns.append(Column("avoidable", [avoidable(score) for score in rows.values()]))
+    return _ColumnGroup(title, columns)
 
 
 def _interval(experiment: Experiment, score: Score) -> str:
-    """For the true mean regret, wherever between their bounds the optima lie."""
+    """An interval for the true mean regret, wherever between their bounds the optima lie."""
     least, most = score.figure("mean_regret_95"), score.figure("mean_regret_at_most_95")
     if score.too_few_runs or not (least and most):
         return "too few runs"
@@ -190,28 +304,40 @@ def _interval(experiment: Experiment, score: Score) -> str:
 
 
 def _conduct(experiment: Experiment, rows: Rows, details: bool) -> list[Column]:
+    """The columns on how the controllers went about it, most important first."""
+
     def column(header: str, cell: Callable[[Summary], str]) -> Column:
         return Column(header, [cell(s) if isinstance(s, Summary) else "" for s in rows.values()])
 
-    matched = [between(s.optimal_share_at_least, s.optimal_share, share) for s in rows.values()]
-    columns = [Column("Optimal", matched)] if experiment.varies else []
+    def optimal(score: Score) -> str:
+        return between(score.optimal_share_at_least or 0.0, score.optimal_share or 0.0, share)
+
+    columns = []
+    if (
+        experiment.varies
+        and experiment.has_regrets
+        and (details or not regret_is_vague(experiment))
+    ):
+        columns.append(Column("Optimal", [optimal(score) for score in rows.values()]))
     if details and experiment.plan.guarantee != "sampled":
         columns.append(column("Certified", lambda s: share(s.certified_share or 0)))
     columns.append(column("Switches", lambda s: points(s.mean_switches)))
-    return columns + ([column("ms", lambda s: points(s.median_decision_ms))] if details else [])
+    if details:
+        columns.append(column("ms", lambda s: points(s.median_decision_ms)))
+    return columns
 
 
 def _histograms(experiment: Experiment, rows: Rows, bins: int) -> Column:
-    """Each row's regrets on one scale, from none to the worst of all."""
+    """A histogram of each row's regrets, all on one scale from 0 to the worst regret."""
     series = [experiment.regrets(name) for name in rows]
     worst = max(float(regrets.max()) for regrets in series) or 1.0
-    end = number(worst, 2) + "%" * experiment.relative
+    end = number(worst, 2) + ("%" if experiment.relative else "")
     cells = [Text(_histogram(regrets, worst, bins), ACCENT) for regrets in series]
     return Column("0 " + end.rjust(bins - 2), cells, "left")
 
 
 def _histogram(regrets: Floats, worst: float, bins: int) -> str:
-    """Heights go by the square root of each bin's share, so that the tail can be seen."""
+    """One line of bars. Heights go by the square root of a bin's share, so that the tail shows."""
     counts, _ = np.histogram(regrets, bins, (0, worst))
     heights = np.ceil((len(_LEVELS) - 1) * np.sqrt(counts / len(regrets))).astype(int)
     return "".join(_LEVELS[height] for height in heights)

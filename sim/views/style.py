@@ -1,4 +1,8 @@
-"""The page that views are laid out on: its width, headings and columns."""
+"""What all screens share: the colours, the page with its headings, and tables of columns.
+
+A screen is a `View`, whose function is given the `Page` and yields lines of Rich text. So a screen
+can choose what fits the terminal, and users' names never pass through Rich's markup.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -20,12 +24,13 @@ _NARROWEST = 40
 
 @dataclass(frozen=True)
 class Page:
-    """What a view must know of the stream that shows it."""
+    """The stream that shows a view: its width in cells, and whether it has colours."""
 
     width: int
     colour: bool
 
     def heading(self, title: str, detail: str = "") -> Text:
+        """A section's first line: its title, a detail beside it, and a rule to the right edge."""
         room = max(self.width // 2, self.width - len(detail) - 4)
         line = Text.assemble((shorten(title, room), f"bold {ACCENT}"), " ")
         if detail:
@@ -51,17 +56,21 @@ class View:
 
 @dataclass(frozen=True)
 class Column:
+    """One column of a table on a screen: its header, and a cell for each row."""
+
     header: str
     cells: Sequence[Text | str]
     align: Literal["left", "right"] = "right"
 
     @property
     def texts(self) -> list[Text]:
+        """The header and the cells as new Rich texts, which the caller may change."""
         cells = (Text(c) if isinstance(c, str) else c.copy() for c in self.cells)
         return [Text(self.header, "bold"), *cells]
 
     @property
     def width(self) -> int:
+        """The width of the widest cell, the header included."""
         return max(text.cell_len for text in self.texts)
 
 
@@ -83,4 +92,5 @@ def tabulate(columns: Sequence[Column], gap: int = 2) -> list[Text]:
 
 
 def faint(words: str) -> Text:
+    """Text in the style of legends and remarks."""
     return Text(words, FAINT)

@@ -1,4 +1,4 @@
-"""Words and numbers for people, and text that is safe on any stream."""
+"""How screens write names, numbers and lists, and how users' text is made safe to print."""
 
 import math
 import unicodedata
@@ -42,7 +42,11 @@ def shorten(text: str, width: int) -> str:
 
 @lru_cache(maxsize=16)
 def labels(names: tuple[str, ...], width: int) -> dict[str, str]:
-    """Each name shortened, but never so that two look alike."""
+    """A label of at most `width` cells for each name, such that no two labels look alike.
+
+    Names that would shorten alike are shown from just before the place where they differ. If even
+    that fails, they are numbered.
+    """
     alike: dict[str, list[str]] = {}
     for name in names:
         alike.setdefault(shorten(name, width), []).append(name)
@@ -67,6 +71,7 @@ def number(value: float, digits: int = 4) -> str:
 
 
 def count(total: int, noun: str, plural: str | None = None) -> str:
+    """A number with its noun, such as "1 job" or "1,200 jobs"."""
     return f"{total:,} {noun if total == 1 else plural or noun + 's'}"
 
 
@@ -78,7 +83,7 @@ def share(fraction: float) -> str:
 
 
 def points(percent: float) -> str:
-    """A regret in three figures or so. Only nothing at all is shown as 0."""
+    """A percentage in about three figures, without its sign. A tiny one is "<0.01", never 0."""
     size = abs(percent)
     if size < 0.005:
         return "0" if size < 1e-7 else "<0.01" if percent > 0 else "-0.00"
@@ -92,16 +97,17 @@ def between(low: float, high: float, show: Callable[[float], str] = points, link
 
 
 def amount(size: float) -> str:
-    """A regret in units of the objective."""
+    """A regret or a difference, in units of the objective, to about three figures."""
     return number(size, 3)
 
 
 def regret_of(regret: "Regret") -> str:
-    """One regret, with its sign for percent if it has one."""
+    """One run's regret: in per cent if it has a percentage, and as a range if it is not proved."""
     return regret_span(*regret.span(), regret.regret_pct is not None)
 
 
 def regret_span(low: float, high: float, relative: bool, link: str = "–") -> str:
+    """A range of regret: with a per cent sign if `relative`, and else in units of the objective."""
     return between(low, high, link=link) + "%" if relative else between(low, high, amount, link)
 
 
@@ -114,7 +120,7 @@ def listing(names: Sequence[str], most: int = 6) -> str:
 
 @dataclass(frozen=True)
 class Encodable:
-    """A renderable with stand-ins for the characters that the stream cannot carry."""
+    """Wraps a Rich renderable, and replaces the characters that the stream cannot encode."""
 
     renderable: RenderableType
 

@@ -1,6 +1,7 @@
-"""What the ranking means: what to use, what that gains, what is proved, and what regret is left."""
+"""The dashboard's conclusions in sentences: which controller to use, and what is proved."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from rich.text import Text
 
@@ -8,7 +9,7 @@ from controller.registry import DESCRIPTIONS
 from sim.simulation.results import Experiment
 from sim.simulation.statistics import FEWEST_DIFFERENCES, Margin
 from sim.views.plan import quality
-from sim.views.ranking import regret_range, regret_style
+from sim.views.ranking import regret_is_vague, regret_range, regret_style
 from sim.views.style import CAUTION, GOOD
 from sim.views.text import (
     amount,
@@ -23,21 +24,43 @@ from sim.views.text import (
 )
 
 _NAME_WIDTH = 40
+_MOST_NAMES = 10
+
+
+class _Rivals(NamedTuple):
+    """The controllers other than the leader, best first, by how they compare with it."""
+
+    level: list[str]
+    """Those that ended with the leader's value in every run."""
+    beaten: list[str]
+    """Those that are behind by more than chance."""
+    close: list[str]
+    """Those that are behind, but perhaps only by chance."""
+
+    @classmethod
+    def of(cls, experiment: Experiment) -> "_Rivals":
+        rivals = cls([], [], [])
+        for name, margin in experiment.margins.items():
+            if not (margin.wins or margin.losses):
+                rivals.level.append(name)
+            elif experiment.deterministic or margin.significant:
+                rivals.beaten.append(name)
+            else:
+                rivals.close.append(name)
+        return rivals
 
 
 def answer_lines(experiment: Experiment) -> Iterator[Text]:
     """The few lines that the dashboard opens with."""
-    leader = experiment.leader
-    advice = f"Use {_name(leader)}" if experiment.margins else f"Under {_name(leader)}"
-    does = f": it {DESCRIPTIONS[leader]}." if leader in DESCRIPTIONS else "."
+    leader, title = experiment.leader, experiment.plan.shop.aim.title
+    mean = number(experiment.summary[leader].mean)
+    value = f"mean {title} is {mean}" if experiment.varies else f"{title} is {mean}"
     if experiment.margins:
-        yield Text.assemble((advice, f"bold {GOOD}"), does)
-    mean = experiment.summary[leader].mean
-    value = f"{'mean ' * experiment.varies}{experiment.plan.shop.aim.title} is {number(mean)}"
-    if experiment.margins:
+        does = f": it {DESCRIPTIONS[leader]}." if leader in DESCRIPTIONS else "."
+        yield Text.assemble((f"Use {_name(leader)}", f"bold {GOOD}"), does)
         yield Text(f"Its {value}{_gain(experiment)}")
     else:
-        yield Text.assemble((advice, "bold"), f" the {value}.")
+        yield Text.assemble((f"Under {_name(leader)}", "bold"), f" the {value}.")
     yield _proof(experiment)
     if experiment.unavoidable and experiment.best_online is not None:
         exact = number(experiment.best_online)
@@ -46,105 +69,110 @@ def answer_lines(experiment: Experiment) -> Iterator[Text]:
 
 
 def finding_lines(experiment: Experiment) -> Iterator[Text]:
-    """The leader's margins in full, the plan's part in its regret, and when certificates came."""
+    """The paragraph of `--details` on the leader's margin, the plan's part, and certificates."""
     leader, show = experiment.summary[experiment.leader], regret_style(experiment)
     parts = [_margin(experiment)] if experiment.margins and not experiment.deterministic else []
     if leader.plan_regret:
-        unit, rest = "%" * experiment.relative, leader.figure("control_regret")
+        unit = "%" if experiment.relative else ""
         lacked = regret_range(experiment, experiment.hindsight, "mean_regret")
-        words = f"Even picked in hindsight, the plan's best has a regret of {lacked}{unit}"
-        better = f", and {_name(experiment.leader)} does {show(-rest)} better" if rest < 0 else ""
-        parts.append(Text(f"{words}{better}."))
+        words = f"Even picked in hindsight, the plan's best schedule has a regret of {lacked}{unit}"
+        if (rest := leader.figure("control_regret")) < 0:
+            words += f", and {_name(experiment.leader)} does {show(-rest)} better"
+        parts.append(Text(f"{words}."))
     if leader.certified_after_share is not None:
         after = leader.certified_after_share
-        when = f"{share(after)} of the way through" if after else "at the very start"
+        when = f"{share(after)} of the way through a run" if after else "at the very start"
         parts.append(Text(f"A certificate typically came {when}."))
     if parts:
         yield Text(" ").join(parts)
 
 
 def _gain(experiment: Experiment) -> str:
-    """Against `static`, which is what a shop does without control; else against the runner-up."""
-    level, real, close = _standings(experiment)
-    behind = [name for name in experiment.margins if name not in level]
+    """The end of the sentence on the leader's value, which says what the leader gains.
+
+    The gain is over `static`, which is what a shop does without control, or else the runner-up.
+    """
+    rivals = _Rivals.of(experiment)
+    behind = [name for name in experiment.margins if name not in rivals.level]
     if not behind:
         return ". A tie: the controllers did equally well in every run."
     base = "static" if "static" in behind else behind[0]
     theirs = experiment.summary[base].mean
     gain = theirs - experiment.summary[experiment.leader].mean
     size = amount(gain)
-    if experiment.relative and theirs > 0:
+    if experiment.plan.shop.aim.relative and theirs > 0:
         size += f" ({points(100 * gain / theirs)}%)"
     words = f": {size} better than" if gain > 0 else ", with less regret than"
     words += f" {_name(base)}"
     if not experiment.deterministic:
-        words += ", a real lead" if base in real else ", which may be chance"
-    rivals = [name for name in close if name != base]
-    words += f". {_names(level)} did just as well" if level else ""
-    return words + (f". {_names(rivals)} may be as good." if rivals else ".")
+        words += ", a real lead" if base in rivals.beaten else ", which may be chance"
+    if rivals.level:
+        words += f". {_names(rivals.level)} did just as well"
+    if close := [name for name in rivals.close if name != base]:
+        words += f". {_names(close)} may be as good"
+    return words + "."
 
 
 def _proof(experiment: Experiment) -> Text:
-    plan, shop = experiment.plan, experiment.scenario.shop
+    """What is proved of the plan, and in how many runs something happened that it leaves out."""
+    plan, shop, runs = experiment.plan, experiment.scenario.shop, experiment.runs
     if plan.guarantee == "sampled":
         return Text.assemble(("No plan is proved. ", f"bold {CAUTION}"), printable(plan.remark))
     size = len(plan.candidates)
     subject = "the schedule G1" if size == 1 else f"one of {size:,} schedules"
     scope = "" if shop.times.certain else " for all times in the intervals,"
     line = Text.assemble(("Proved:", f"bold {GOOD}"), f"{scope} {subject} is {quality(plan)}.")
-    runs = experiment.runs
     if void := sum(run.outcomes[experiment.leader].certificate.status == "void" for run in runs):
-        causes = ["a breakdown"] * shop.can_break + ["a rush job"] * (len(plan.shop) < len(shop))
-        causes += ["a time outside its interval"] * any(run.overruns for run in runs)
+        causes = {
+            "a breakdown": shop.can_break,
+            "a rush job": len(plan.shop) < len(shop),
+            "a time outside its interval": any(run.overruns for run in runs),
+        }
+        cause = " or ".join(words for words, possible in causes.items() if possible)
         where = "every run" if void == len(runs) else count(void, "run")
-        line.append(f"\nIn {where}, {' or '.join(causes)} made that void.", CAUTION)
+        line.append(f"\nIn {where}, {cause} made that void.", CAUTION)
     return line
 
 
-def _name(controller: str) -> str:
-    return shorten(controller, _NAME_WIDTH)
-
-
-def _standings(experiment: Experiment) -> tuple[list[str], list[str], list[str]]:
-    """Those level with the leader in every run, those surely behind it, and the rest."""
-    margins = experiment.margins
-    level = [name for name, margin in margins.items() if not (margin.wins or margin.losses)]
-    behind = [name for name in margins if name not in level]
-    real = [name for name in behind if experiment.deterministic or margins[name].significant]
-    return level, real, [name for name in behind if name not in real]
-
-
 def _margin(experiment: Experiment) -> Text:
+    """Whether the leader's lead over its nearest rival is more than chance, with the figures."""
     if len(experiment.runs) < FEWEST_DIFFERENCES:
         return Text(f"{count(len(experiment.runs), 'run')} cannot show whether a lead is real.")
-    level, real, close = _standings(experiment)
-    if not (real or close):
+    level, beaten, close = _Rivals.of(experiment)
+    if not (beaten or close):
         return Text("No run told the controllers apart.")
     leaders, ending = _name(experiment.leader), "s"
     if level:
         leaders, ending = f"{_names([experiment.leader, *level])}, level in every run,", ""
-    rival = (close or real)[0]
-    size = f"{_name(rival)} by {_size(experiment, experiment.margins[rival])}"
+    rival = (close or beaten)[0]
+    size = f"{_name(rival)} by {_size(experiment, rival)}"
     if not close:
         words = f" {leaders} beat{ending} {size}."
         return Text.assemble(("The lead is real:", f"bold {GOOD}"), words)
     words = f" {leaders} lead{ending} {size}, which may be chance."
     if close[1:]:
         words += f" So may the lead over {_names(close[1:])}."
-    if real:
-        words += f" The lead over {_names(real)} is real."
+    if beaten:
+        words += f" The lead over {_names(beaten)} is real."
     return Text.assemble(("No clear winner:", f"bold {CAUTION}"), words)
 
 
-def _names(controllers: list[str]) -> str:
-    return listing([*map(_name, controllers)], 10)
-
-
-def _size(experiment: Experiment, margin: Margin) -> str:
-    interval, show = "too few runs for an interval", regret_style(experiment)
+def _size(experiment: Experiment, rival: str) -> str:
+    """The size of the lead over a rival, in the unit that the table leads with."""
+    margin: Margin = experiment.margins[rival]
+    show, unit = regret_style(experiment), " points of regret" if experiment.relative else ""
+    if regret_is_vague(experiment):
+        margin, show, unit = experiment.absolute_margins[rival], amount, ""
+    interval = "too few runs for an interval"
     if margin.interval and not margin.too_few:
         interval = f"paired 95% interval {between(*margin.interval, show, ' to ')}"
-    return (
-        f"{show(margin.mean)}{' points of regret' * experiment.relative} ({interval}; "
-        f"better in {count(margin.wins, 'run')}, worse in {margin.losses:,})"
-    )
+    tally = f"better in {count(margin.wins, 'run')}, worse in {margin.losses:,}"
+    return f"{show(margin.mean)}{unit} ({interval}; {tally})"
+
+
+def _name(controller: str) -> str:
+    return shorten(controller, _NAME_WIDTH)
+
+
+def _names(controllers: Sequence[str]) -> str:
+    return listing([_name(controller) for controller in controllers], _MOST_NAMES)

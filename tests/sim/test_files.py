@@ -1,12 +1,13 @@
 import errno
 import os
+import subprocess
 import sys
 from types import SimpleNamespace
 
 import pytest
 
 from sim.errors import InputError
-from sim.files import check_writable, sync, write_atomic
+from sim.files import DiskError, check_writable, scratch_path, sync, write_atomic
 
 
 def test_a_write_makes_folders_and_keeps_links_and_permissions(tmp_path):
@@ -21,7 +22,7 @@ def test_a_write_makes_folders_and_keeps_links_and_permissions(tmp_path):
 
 @pytest.mark.parametrize(
     ("failure", "raised"),
-    [(OSError(28, "No space left"), InputError), (KeyboardInterrupt(), KeyboardInterrupt)],
+    [(OSError(28, "No space left"), DiskError), (KeyboardInterrupt(), KeyboardInterrupt)],
 )
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(
     tmp_path, monkeypatch, failure, raised
@@ -34,6 +35,45 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(
     with pytest.raises(raised):
         write_atomic(tmp_path / "file", "new")
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"file": "old"}
+
+
+KILLED_WHILE_WRITING = """
+import os, sys
+from sim import files
+if sys.argv[2] == "named":
+    vars(os).pop("O_TMPFILE", None)
+files.sync = lambda descriptor: os._exit(9)
+files.write_atomic(sys.argv[1], "new")
+"""
+
+
+@pytest.mark.parametrize("scratch", ["unnamed", "named"])
+def test_what_a_killed_writer_leaves_is_gone_at_once_or_with_the_next_write(tmp_path, scratch):
+    (target := tmp_path / "state").write_text("old")
+    killed = subprocess.run([sys.executable, "-c", KILLED_WHILE_WRITING, target, scratch])
+    assert (killed.returncode, target.read_text()) == (9, "old")
+    if scratch == "named":
+        assert len(list(tmp_path.iterdir())) == 2
+    elif has_unnamed_files(tmp_path):
+        assert list(tmp_path.iterdir()) == [target]
+    write_atomic(target, "newer")
+    assert list(tmp_path.iterdir()) == [target]
+
+
+def has_unnamed_files(folder):
+    try:
+        os.close(os.open(folder, os.O_TMPFILE | os.O_WRONLY))
+    except (AttributeError, OSError):
+        return False
+    return True
+
+
+def test_the_scratch_file_of_a_living_process_is_left_alone(tmp_path):
+    (tmp_path / "a").mkdir()
+    ours = tmp_path / scratch_path(tmp_path / "a").name
+    ours.touch()
+    write_atomic(tmp_path / "file", "new")
+    assert ours.exists()
 
 
 def test_checking_leaves_nothing_behind(tmp_path):

@@ -10,9 +10,11 @@ from xml.etree import ElementTree
 import pytest
 
 from planner.model.shop import Shop
+from sim.cli.exits import exit_status
 from sim.errors import InputError
 from sim.export import pictures
-from sim.export.folder import check_folder, write_folder
+from sim.export.folder import check_folder, write_folder, write_together
+from sim.files import write_atomic
 from sim.scenario import Scenario
 from sim.simulation.experiment import run_experiment
 from tests.sim.support import First, as_data, enumerated_plan, untimed
@@ -102,6 +104,19 @@ def test_a_failure_leaves_the_old_files(experiment, tmp_path, monkeypatch, failu
     with pytest.raises(raised):
         write_folder(experiment, tmp_path)
     assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"runs.csv": "old"}
+
+
+def test_a_full_disk_gives_status_1_and_names_the_users_file(tmp_path, monkeypatch, capsys):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    def write_page(aside):
+        write_atomic(aside / "page.html", "text")
+
+    monkeypatch.setattr(os, "fsync", full)
+    assert exit_status(lambda: write_together(tmp_path, ["page.html"], write_page)) == 1
+    message = f"Error: {tmp_path / 'page.html'}: cannot be written: no space left on device\n"
+    assert capsys.readouterr().err == message and not list(tmp_path.iterdir())
 
 
 def test_a_bad_folder_is_refused_and_a_good_one_is_not_made_early(tmp_path):

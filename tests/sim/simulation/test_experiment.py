@@ -125,3 +125,20 @@ def test_a_plan_proves_the_optimum_only_inside_its_box(idle_solver):
 def test_a_plan_for_another_shop_is_refused():
     with pytest.raises(InputError, match="another shop"):
         run_experiment(Scenario(replace(CROSSING, objective="total_completion")), PLAN)
+
+
+def test_without_reference_effort_values_rank_and_regrets_are_null(monkeypatch):
+    names = ["fifo", "static", "spt"]
+    solved = run_experiment(SCENARIO, PLAN, names)
+    monkeypatch.setattr("sim.simulation.reference.solve", None)
+    bare = run_experiment(SCENARIO, PLAN, names, reference_effort=0)
+    assert list(bare.summary) == sorted(names, key=lambda name: solved.values(name).mean())
+    for name, margin in bare.margins.items():
+        gaps = solved.values(name) - solved.values(bare.leader)
+        assert (margin.mean, margin.wins) == (pytest.approx(gaps.mean()), (gaps > 1e-9).sum())
+    data = as_data(bare)
+    first = data["runs"][0]
+    assert (first["optimum"], first["lower_bound"], first["optimum_proved"]) == (None, None, False)
+    for figures in (*data["summary"].values(), data["hindsight"], *first["results"].values()):
+        assert {figure for key, figure in figures.items() if "regret" in key} == {None}
+    assert data["summary"]["spt"].keys() == as_data(solved)["summary"]["spt"].keys()

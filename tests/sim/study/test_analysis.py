@@ -8,10 +8,10 @@ from scipy.stats import sem
 
 from sim.cli import main
 from sim.simulation.statistics import paired_margin
-from sim.study.analysis import pairs, replications
+from sim.study.analysis import StudyFindings, pairs, replications
 from sim.study.design import Cell, Study, read_study
 from sim.study.model import AXES
-from sim.study.runner import StudyFindings, run_study
+from sim.study.runner import run_study
 from sim.study.table import CellResult
 from sim.study.views import study_page
 from sim.views.text import Encodable, points
@@ -27,7 +27,8 @@ def invented(instances, published=()):
         cells.append(Cell(labels, None))
         series = dict(zip("abc", regrets[i, level].tolist(), strict=True))
         figures = {name: {"mean_regret_pct": np.mean(runs)} for name, runs in series.items()}
-        results.append(CellResult({"plan_size": i + level}, figures, series, None, series))
+        runs = {name: {"value": each, "regret_pct": each} for name, each in series.items()}
+        results.append(CellResult({"plan_size": i + level}, figures, runs))
     return regrets, StudyFindings(Study("", tuple(cells), published=published), tuple(results))
 
 

@@ -92,6 +92,25 @@ def test_regret_against_an_unproved_value_is_a_range():
     assert "proved optimum" not in text and "proved optimum" in detailed(experiment)
 
 
+def test_a_wide_range_gives_way_to_the_differences_and_names_the_flag():
+    experiment = compare({"good": "static", "poor": First})
+    gap = (experiment.values("poor") - experiment.values("good")).mean()
+    loose = [replace(r, lower_bound=r.optimum / 2, optimum_proved=False) for r in experiment.runs]
+    text = words(dashboard(replace(experiment, runs=tuple(loose))))
+    assert text.index("Behind") < text.index("Regret, %") and "--reference-effort 10" in text
+    assert f"poor {experiment.summary['poor'].mean:.2f} {gap:.3g} " in text
+    assert "Behind" not in words(dashboard(experiment))
+
+
+@pytest.mark.parametrize("runs", [1, 30])
+@pytest.mark.parametrize("controllers", [["spt"], ["spt", "static", "fifo"]])
+def test_without_optima_the_screen_speaks_of_values_alone(runs, controllers):
+    scenario, plan = Scenario(CROSSING, runs=runs), enumerated_plan(CROSSING)
+    text = detailed(run_experiment(scenario, plan, controllers, reference_effort=0))
+    assert "there are no regrets" in text and ("Behind" in text) == (len(controllers) > 1)
+    assert "Regret" not in text and "None" not in text and "nan" not in text
+
+
 def test_hundreds_of_candidates_are_summarised():
     plan = enumerated_plan(classical_shop(3, 4, "A"), keep=200)
     text = render(plan_page(plan, ""), 80)

@@ -1,0 +1,36 @@
+"""The files in which a study's results are written."""
+
+from pathlib import Path
+
+from sim.export.folder import check_folder, created_text_file, write_together
+from sim.export.tables import write_csv
+from sim.study import paper
+from sim.study.analysis import StudyFindings
+from sim.study.table import COLUMNS, RUN_COLUMNS, run_rows
+
+TABLE = "results.csv"
+_RUNS, _LATEX, _MARKDOWN = "runs.csv", "table.tex", "table.md"
+_FILES = (TABLE, _RUNS, _LATEX, _MARKDOWN)
+
+
+def check_study_folder(folder: Path) -> None:
+    """Refuse a folder in which the results could not be written."""
+    check_folder(folder, names=_FILES)
+
+
+def write_study(findings: StudyFindings, folder: Path) -> None:
+    """Write the tables of a finished study, in place of any earlier ones."""
+
+    def write(aside: Path) -> None:
+        with created_text_file(aside / TABLE) as file:
+            write_csv(COLUMNS, (row.values() for row in findings.rows), file)
+        with created_text_file(aside / _RUNS) as file:
+            write_csv(
+                RUN_COLUMNS, (row for cell in findings.cells for row in run_rows(*cell)), file
+            )
+        tables = paper.main_tables(findings)
+        for name, spell in (_LATEX, paper.to_latex), (_MARKDOWN, paper.to_markdown):
+            with created_text_file(aside / name) as file:
+                file.write(spell(tables))
+
+    write_together(folder, _FILES, write)
