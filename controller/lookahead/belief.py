@@ -1,4 +1,9 @@
-"""What a controller expects of the times, before a run and as it goes on."""
+"""What a controller expects of the processing times, before a run and as it goes on.
+
+The controller's *belief* is a distribution on each interval. Here each distribution is a table of
+equally likely quantiles. To condition on an operation that has been running for a while, the
+quantiles that it has passed are dropped.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,25 +18,22 @@ QUANTILES = 256
 
 _SHARES = (np.arange(QUANTILES) + 0.5) / QUANTILES
 _BEYOND = [k + (_SHARES * (QUANTILES - k)).astype(int) for k in range(QUANTILES)]
-"""For each number of quantiles that have passed, the ranks of those that stand for the rest."""
+"""For each number of quantiles that an operation has passed, a full row of ranks among the rest."""
 _SUMMED = 5  # about how many jobs' completions one delay moves
 
 
 @dataclass(frozen=True)
 class Prior:
-    """`quantiles[slot]` are equally likely values of one of the shop's times, in rising order.
+    """The belief about a shop's times, with a few figures that set the scale of searches."""
 
-    `mean` and `deviation` are those of an average operation, leaving out the very long ones.
-    `leverage` is roughly how much the objective moves when such an operation is delayed by 1.
-    """
-
-    quantiles: Floats
-    mean: float
-    deviation: float
-    leverage: float
+    quantiles: Floats  # for each of the shop's times, equally likely values in rising order
+    mean: float  # the mean time of an average operation, with the very long ones left out
+    deviation: float  # the standard deviation of such an operation's time
+    leverage: float  # roughly how much the objective rises if such an operation is delayed by 1
 
     @property
     def variation(self) -> float:
+        """The coefficient of variation of an average operation's time."""
         return self.deviation / self.mean if self.mean else 0.0
 
     def left(self, operation: int, seen: Observation) -> Floats:
@@ -49,6 +51,7 @@ class Prior:
 
     @cached_property
     def means(self) -> Floats:
+        """The mean of each of the shop's times, before anything is seen."""
         return self.quantiles.mean(axis=1)
 
     def expected(self, seen: Observation) -> Floats:
@@ -70,11 +73,12 @@ class Prior:
 
 
 def slot_of(seen: Observation, operation: int) -> int:
-    """Which of the shop's times an operation that has started is taking."""
+    """The index in `shop.times` of the time that a started operation is taking."""
     return seen.shop.modes.slot[seen.modes[operation]] if seen.shop.flexible else operation
 
 
 def prior(setup: Setup) -> Prior:
+    """The belief of a setup as quantiles. Call it through `setup.once`."""
     quantiles = quantile(setup.shop, setup.belief, _SHARES[:, None]).T.copy()
     deviations = (quantiles - quantiles[:, :1]).std(axis=1)  # exactly 0 for an exact time
     usual = ordinary(quantiles.mean(axis=1))

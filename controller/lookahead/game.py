@@ -1,22 +1,27 @@
-"""A shop as the arrays of the game against chance (`controller.kernels.states`)."""
+"""Turning a shop into the arrays on which the controller `optimal` is solved.
+
+`controller.kernels.optimal.states` explains the game and describes every field.
+"""
 
 from collections.abc import Iterable
 
 import numpy as np
 
-from controller.kernels import states as layout
-from controller.kernels.bounds import Queues
-from controller.kernels.states import Game, States
+from controller.kernels.optimal import states as layout
+from controller.kernels.optimal.bounds import BoundArrays
+from controller.kernels.optimal.states import ControlGame, States
 from planner.kernels.clock import finish
 from planner.model.graph import graph_of
 from planner.model.shop import Shop
 from planner.numeric import Floats, Ints
 
-_FINENESS = 2.0**26  # parts of the shop's grain: far above rounding, and far below any real gap
+# The shop's finest figure is cut into this many parts. A part is far more than rounding, and far
+# less than any real difference between two times.
+_FINENESS = 2.0**26
 
 
 def resolution(shop: Shop) -> float:
-    """States whose times differ by less than this are taken as one."""
+    """The difference of time below which two states of the game are taken to be the same."""
     return max((shop.grain or 1.0) / _FINENESS, 1e-290)
 
 
@@ -25,7 +30,8 @@ def listed_modes(shop: Shop) -> Ints:
     return shop.modes.machine.argsort(kind="stable")
 
 
-def game_of(shop: Shop) -> Game:
+def game_of(shop: Shop) -> ControlGame:
+    """The fixed data of the game: operations, modes, jobs, machines and closed time."""
     graph, listed = graph_of(shop), listed_modes(shop)
     lower, upper = (bound[shop.modes.slot] for bound in _bounds(shop))
     modes = np.zeros(len(listed), layout.MODE)
@@ -56,13 +62,14 @@ def game_of(shop: Shop) -> Game:
     machines["first"], machines["stop"] = edges[:-1], edges[1:]
     machines["work"] = [_set(modes["operation"][a:b].tolist()) for _, a, b in machines]
 
-    timed = _is_gated(shop) or graph.closes or graph.has_changeovers
+    timed = _has_releases_or_lags(shop) or graph.closes or graph.has_changeovers
     traits = _set(range(len(shop))), graph.open, not graph.single, timed, 1 / resolution(shop)
     listed_traits = np.array([traits], layout.TRAITS)
-    return Game(operations, modes, jobs, machines, listed_traits, graph.changeovers, graph.hours)
+    return ControlGame(operations, modes, jobs, machines, listed_traits, graph.changeovers, graph.hours)
 
 
-def queues_of(game: Game) -> Queues:
+def bound_arrays_of(game: ControlGame) -> BoundArrays:
+    """The arrays that the lower bound needs, with each machine's queue in its best order."""
     operations, jobs = game.operations, game.jobs[game.operations["job"]]
     if game.traits["summed"][0]:
         urgency = -operations["mean"] / np.where(jobs["weight"] > 0, jobs["weight"], 1.0)
@@ -75,12 +82,12 @@ def queues_of(game: Game) -> Queues:
         row[: len(own)] = own
     count = len(game.jobs)
     coins = np.zeros((max(count, len(order)), 2))
-    return Queues(order, np.zeros(len(operations)), np.zeros((count, 2)), np.zeros(count), coins)
+    return BoundArrays(order, np.zeros(len(operations)), np.zeros((count, 2)), np.zeros(count), coins)
 
 
 def opening_states(shop: Shop, room: int) -> States:
-    """As many states as fit in `room` bytes. The state 1 is that at time 0."""
-    graph, columns = graph_of(shop), (len(shop) + len(shop.jobs)) * _is_gated(shop)
+    """Rows for as many states as fit in `room` bytes. The row 1 holds the state at time 0."""
+    graph, columns = graph_of(shop), (len(shop) + len(shop.jobs)) * _has_releases_or_lags(shop)
     size = layout.HEAD.itemsize + graph.machines * layout.STATION.itemsize + 8 * columns
     rows = room // size
     states = States(
@@ -114,9 +121,10 @@ def _bounds(shop: Shop) -> tuple[Floats, Floats]:
     return np.where(shop.times.elapsed > lower, upper, lower), upper
 
 
-def _is_gated(shop: Shop) -> bool:
+def _has_releases_or_lags(shop: Shop) -> bool:
     return bool(shop.lags.any() or shop.releases.max() > 0)
 
 
 def _set(operations: Iterable[int]) -> int:
+    """A set of operations, as the bits of one integer."""
     return sum(1 << i for i in operations)

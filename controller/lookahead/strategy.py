@@ -1,15 +1,20 @@
-"""The policy with the least expected objective when each time is one of its two bounds."""
+"""The online policy with the least expected objective, when each time is one of its two bounds.
+
+This is the yardstick for the other controllers on small shops. The kernels in
+`controller.kernels.optimal` solve the game against chance. This module gives them their arrays and
+their budget, and keeps only the states that the best policy can reach, as a `Strategy`.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from controller.kernels import recursion
-from controller.kernels.recursion import CRAMPED, DONE, EDGE, NODE, UNSOLVED, Room
-from controller.kernels.states import MOST_OPERATIONS
-from controller.kernels.table import ENTRY, rehash
-from controller.lookahead.game import game_of, opening_states, queues_of
+from controller.kernels.optimal import recursion
+from controller.kernels.optimal.recursion import OUT_OF_SPACE, DONE, EDGE, NODE, UNSOLVED, SearchStack
+from controller.kernels.optimal.states import MOST_OPERATIONS
+from controller.kernels.optimal.table import ENTRY, rehash
+from controller.lookahead.game import game_of, opening_states, bound_arrays_of
 from controller.protocol import Setup
 from planner.model.shop import Shop, ShopError
 from planner.numeric import Records
@@ -24,27 +29,27 @@ _DEPTH = 4096  # events in one run
 
 @dataclass(frozen=True)
 class Strategy:
-    """Only the states that the policy can reach, as a graph whose node 0 is time 0.
+    """The best policy, as a graph of the states that it can reach. The node 0 is time 0."""
 
-    `value` is its expected objective. `moves` has each node's option for each machine, and `nodes`
-    its `edges`: see `controller.kernels.states` and `controller.kernels.recursion`.
-    """
-
-    value: float
-    nodes: Records
-    moves: NDArray[np.int16]
-    edges: Records
+    value: float  # the policy's expected objective
+    nodes: Records  # see `recursion.NODE`
+    moves: NDArray[np.int16]  # for each node, each machine's option: see `states.list_options`
+    edges: Records  # see `recursion.EDGE`
 
 
 def best_strategy(setup: Setup) -> Strategy:
-    """Raises `ShopError` where that is not defined, or is beyond the budget."""
+    """Solve the shop's game.
+
+    Raises `ShopError` if the belief is not `extremes`, if `check_shop` refuses the shop, or if the
+    budget runs out.
+    """
     if setup.belief != "extremes":
         raise ShopError(
             f"the controller optimal needs the belief extremes, not {setup.belief}: "
             "give --belief extremes, or use adaptive"
         )
     check_shop(setup.shop)
-    solver = Solver(setup.shop, setup.effort)
+    solver = StrategySolver(setup.shop, setup.effort)
     return solver.strategy(solver.value(1, 2))
 
 
@@ -54,7 +59,7 @@ def best_online(setup: Setup) -> float:
 
 
 def check_shop(shop: Shop) -> None:
-    """Refuse a shop whose future is more than a choice of bounds, or that is far too large."""
+    """Raise `ShopError` if the game cannot express the shop, or if the shop is far too large."""
     overrun = shop.times.elapsed > shop.times.stated[2]
     if shop.can_break:
         cause = "machines that break down"
@@ -69,61 +74,61 @@ def check_shop(shop: Shop) -> None:
     raise ShopError(f"the controller optimal cannot allow for {cause}. Use adaptive")
 
 
-class Solver:
-    """Gives the kernels their room and their work."""
+class StrategySolver:
+    """Runs the kernels in slices of work, and enlarges their arrays between slices."""
 
     def __init__(self, shop: Shop, effort: float) -> None:
         self.game, self.states = game_of(shop), opening_states(shop, _STACK)
-        self._queues, self._effort = queues_of(self.game), effort
+        self._bound_arrays, self._effort = bound_arrays_of(self.game), effort
         self.table, machines = np.zeros(1024, ENTRY), len(shop.machines)
-        self.room = Room(
+        self.stack = SearchStack(
             np.zeros(_DEPTH, recursion.FRAME),
             np.zeros(len(self.states.heads), recursion.MOVE),
-            np.zeros(1, recursion.TALLY),
+            np.zeros(1, recursion.COUNTERS),
             np.zeros((machines, 2 * len(shop) + 2), np.int64),
             np.zeros(machines, np.int64),
         )
 
     def value(self, state: int, top: int) -> float:
-        """The least expected objective from a state. The rows from `top` on are free."""
-        tally, frame, head = self.room.tally[0], self.room.frames[0], self.states.heads[state]
+        """The least expected objective from the row `state`. The rows from `top` on are free."""
+        counters, frame, head = self.stack.counters[0], self.stack.frames[0], self.states.heads[state]
         frame["state"], frame["top"], frame["first"], frame["stop"] = state, top, 0, 0
-        frame["ceiling"], head["value"], tally["depth"] = np.inf, np.finfo(float).min / 2, 1
+        frame["ceiling"], head["value"], counters["depth"] = np.inf, np.finfo(float).min / 2, 1
         while True:
-            tally["most_work"] = min(tally["work"] + _SLICE, self._effort * _WORK)
-            tally["most_entries"] = min(_LOAD * len(self.table), self._effort * _ENTRIES)
-            ending = recursion.search(self.game, self.states, self._queues, self.room, self.table)
+            counters["most_work"] = min(counters["work"] + _SLICE, self._effort * _WORK)
+            counters["most_entries"] = min(_LOAD * len(self.table), self._effort * _ENTRIES)
+            ending = recursion.search(self.game, self.states, self._bound_arrays, self.stack, self.table)
             if ending == DONE:
                 return float(head["value"])
-            if ending == CRAMPED:
-                raise _cramped()
-            share = max((tally["work"] + 1) / _WORK, (tally["entries"] + 1) / _ENTRIES)
+            if ending == OUT_OF_SPACE:
+                raise _out_of_space()
+            share = max((counters["work"] + 1) / _WORK, (counters["entries"] + 1) / _ENTRIES)
             if share > self._effort:
                 raise self._beyond("its budget")
-            if tally["entries"] >= _LOAD * len(self.table):
+            if counters["entries"] >= _LOAD * len(self.table):
                 self._grow()
 
     def strategy(self, value: float) -> Strategy:
-        """Follow the best moves from time 0."""
-        tally, spare = self.room.tally[0], len(self.states.heads)
-        nodes, moves = np.zeros(1024, NODE), np.zeros((1024, len(self.room.move)), np.int64)
+        """The graph of the best moves from time 0, whose `value` has been found already."""
+        counters, spare = self.stack.counters[0], len(self.states.heads)
+        nodes, moves = np.zeros(1024, NODE), np.zeros((1024, len(self.stack.move)), np.int64)
         edges = np.zeros(2 * spare, EDGE)
-        tally["top"], tally["edges"] = 2, 1  # the edge 0 leads to time 0
+        counters["top"], counters["edges"] = 2, 1  # the edge 0 leads to time 0
         while (
             ending := recursion.trace(
-                self.game, self.states, self.room, self.table, nodes, moves, edges
+                self.game, self.states, self.stack, self.table, nodes, moves, edges
             )
         ) != DONE:
-            if ending == CRAMPED:
-                raise _cramped()
+            if ending == OUT_OF_SPACE:
+                raise _out_of_space()
             if ending == UNSOLVED:
-                self.value(tally["top"] - 1, tally["top"])
-            elif tally["nodes"] == len(nodes):
+                self.value(counters["top"] - 1, counters["top"])
+            elif counters["nodes"] == len(nodes):
                 nodes, moves = np.concatenate((nodes, nodes)), np.concatenate((moves, moves))
             else:
                 edges = np.concatenate((edges, edges))
-        count = tally["nodes"]
-        kept = nodes[:count].copy(), moves[:count].astype(np.int16), edges[: tally["edges"]].copy()
+        count = counters["nodes"]
+        kept = nodes[:count].copy(), moves[:count].astype(np.int16), edges[: counters["edges"]].copy()
         return Strategy(value, *kept)
 
     def _grow(self) -> None:
@@ -137,12 +142,12 @@ class Solver:
     def _beyond(self, what: str) -> ShopError:
         return ShopError(
             f"this shop is too large for the controller optimal: {what} ran out after "
-            f"{self.room.tally['entries'][0]:,} states. Use adaptive"
+            f"{self.stack.counters['entries'][0]:,} states. Use adaptive"
             + (f", or an --effort above {self._effort:g}" if what == "its budget" else "")
         )
 
 
-def _cramped() -> ShopError:
+def _out_of_space() -> ShopError:
     return ShopError(
         "this shop is too large for the controller optimal: it has too many ways to go on. "
         "Use adaptive"

@@ -1,7 +1,11 @@
-"""Follow the candidate with the best mean over draws from the remaining box."""
+"""The controller `expected`: follow the candidate of the plan with the best mean from here on.
+
+Whenever the candidates would start different operations, each is run on from the present state, on
+draws of the times that are still unknown.
+"""
 
 from controller.course import Course, amount, still_waiting
-from controller.lookahead.calm import least_gain, sure_gain
+from controller.lookahead.switch_threshold import least_gain, sure_gain
 from controller.lookahead.candidates import candidates
 from controller.lookahead.insertion import take_in
 from controller.lookahead.outlook import Outlook
@@ -10,6 +14,7 @@ from controller.protocol import Decision, Observation, Setup
 
 
 class Expected:
+    """Switches to another candidate when that is expected to gain more than the least gain."""
     def __init__(self, setup: Setup) -> None:
         self._candidates = plan = setup.once(candidates)
         self._outlook = Outlook(setup, "expected")
@@ -34,7 +39,7 @@ class Expected:
         return course.keep(seen, len(plan), "best on average" if seen.opening else "")
 
     def _best(self, seen: Observation) -> tuple[int, float]:
-        """The best candidate, and what is gained by switching to it now; 0 if not enough."""
+        """The best candidate, and the gain of switching to it now. The gain is 0 if too small."""
         course, outlook = self._course, self._outlook
         ahead, orders = course.ahead(seen), self._candidates.orders
         outlook.look(seen, ahead)

@@ -1,4 +1,9 @@
-"""Follow the policy with the least expected objective under the belief `extremes`."""
+"""The controller `optimal`: the policy with the least expected objective for the belief `extremes`.
+
+The policy is solved before the run, by `controller.lookahead.strategy`. During the run, the
+controller only matches each event with an edge of the policy's graph, and makes the move stored at
+the node that the edge leads to.
+"""
 
 from dataclasses import replace
 
@@ -9,11 +14,12 @@ from controller.protocol import Decision, Observation, Setup
 from planner.numeric import EPS
 
 _NAME = "optimal"
-_SLACK = 16  # roundings, or resolutions, by which a path to a state may differ from the one traced
+# An event may differ from its edge by this many roundings, or steps of the game's resolution.
+_SLACK = 16
 
 
 class Optimal:
-    """Walks the strategy's graph. Once something happens that is not in it, `adaptive` goes on."""
+    """Follows the solved policy. After an event that the policy lacks, `adaptive` takes over."""
 
     def __init__(self, setup: Setup) -> None:
         self._setup, self._strategy = setup, setup.once(best_strategy)
@@ -21,26 +27,29 @@ class Optimal:
         self._resolution = resolution(setup.shop)
         self._node, self._since, self._moved = 0, 0.0, False
         self._begun = set(setup.shop.running)
-        self._stand_in: Adaptive | None = None
+        self._fallback: Adaptive | None = None
 
     def announce(self, setup: Setup) -> None:
         self._setup, self._node = setup, -1
-        if self._stand_in:
-            self._stand_in.announce(setup)
+        if self._fallback:
+            self._fallback.announce(setup)
 
     def decide(self, seen: Observation) -> Decision:
-        if self._stand_in:
-            return self._stand_in.decide(seen)
+        if self._fallback:
+            return self._fallback.decide(seen)
         obeyed = self._node >= 0 and not seen.disturbed and self._begun == set(seen.started)
         if not (obeyed and self._follow(seen)):
-            self._stand_in = Adaptive(self._setup)
-            decision = self._stand_in.decide(seen)
+            self._fallback = Adaptive(self._setup)
+            decision = self._fallback.decide(seen)
             reason = "this was not foreseen, so adaptive takes over"
             return replace(decision, reason=reason, switched=True)
         return Decision(following=_NAME) if self._moved else self._move(seen)
 
     def _follow(self, seen: Observation) -> bool:
-        """Take the edge that has come about, if any. False if the belief rules out what is seen."""
+        """Take the edge for the event that has happened, if there is one.
+
+        Returns False if the belief rules out what is seen. A tick of the clock takes no edge.
+        """
         delay, slack = seen.now - self._since, _SLACK * (self._resolution + EPS * seen.now)
         if not self._moved:
             return not seen.completed and delay <= slack
@@ -57,6 +66,7 @@ class Optimal:
         return not ended and any(delay <= after + slack for _, after, _ in edges)
 
     def _move(self, seen: Observation) -> Decision:
+        """The decision that is stored at the present node."""
         options = [(m, o) for m, o in enumerate(self._strategy.moves[self._node].tolist()) if o]
         machines = {self._operations[abs(option) - 1]: m for m, option in options}
         start = tuple(self._operations[option - 1] for _, option in options if option > 0)

@@ -1,4 +1,4 @@
-"""One fixed order, optimised offline for the mean. A new job is put where it costs least."""
+"""The controller `proactive`: one fixed order, optimised before the run for the mean objective."""
 
 from controller.course import Course
 from controller.lookahead.insertion import take_in
@@ -8,6 +8,7 @@ from controller.protocol import Decision, Observation, Setup
 
 
 class Proactive:
+    """Follows the best offline order. It changes the order only to take in a new job."""
     def __init__(self, setup: Setup) -> None:
         pool, self._setup = setup.once(robust_orders), setup
         self._course = Course(setup.shop, pool.names[0], pool.orders[0])

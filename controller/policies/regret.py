@@ -1,7 +1,8 @@
-"""Drop the candidates dominated in the remaining box, and follow the least worst-case regret.
+"""The controller `regret`: follow the candidate with the least worst-case regret.
 
-A candidate's regret at some times is how far it ends behind the best one still alive. No law for
-the times is assumed.
+A candidate's regret, at given times, is how far it ends behind the best of the candidates that are
+still *alive*. A candidate stops being alive once another is proved to be no worse anywhere in the
+remaining box. The controller assumes no distribution of the times.
 """
 
 from dataclasses import dataclass
@@ -18,20 +19,21 @@ from controller.protocol import Decision, Observation, Setup
 from planner.numeric import Floats, Ints, stream
 
 _FORMS = 128  # beyond this many, a candidate's worst case is only estimated
-_CORNERS = 48
+_CORNERS = 48  # corners of the box that give the first lower bounds
 _EXAMINED = 4  # candidates whose worst case is sought at one event, at effort 1
 _SETTLED = 8  # rivals of each, the most threatening first, compared by linear programming
 
 
 @dataclass(frozen=True)
 class _Choice:
-    """The candidates still alive, the one to follow first, and its worst-case regret."""
+    """The result of comparing the candidates at one event."""
 
-    alive: list[int]
-    regret: float
+    alive: list[int]  # the candidates that are not dominated, with the one to follow first
+    regret: float  # the worst-case regret of the one to follow
 
 
 class Regret:
+    """Drops dominated candidates, and follows the one that can end least far behind the rest."""
     def __init__(self, setup: Setup) -> None:
         self._candidates = plan = setup.once(candidates)
         self._examined = max(2, round(_EXAMINED * setup.effort))
@@ -46,7 +48,7 @@ class Regret:
         self._revive()
 
     def _revive(self) -> None:
-        """Candidates were dropped for a future that is no longer the one ahead."""
+        """Take back the dropped candidates, since their proofs were for a future that is gone."""
         self._alive = list(dict.fromkeys((*self._alive, *range(len(self._candidates)))))
 
     def decide(self, seen: Observation) -> Decision:
@@ -72,21 +74,26 @@ class Regret:
 
 
 def _first_choice(setup: Setup) -> _Choice:
+    """The choice at time 0. It is the same in every run, so it gets more work."""
     orders, start = setup.once(candidates).orders, Remainder(Floor(setup.shop).observe(0.0))
     examined = max(2, round(25 * _EXAMINED * setup.effort))
     return _choose(start, orders, list(range(len(orders))), examined)
 
 
 def _choose(rest: Remainder, orders: Ints, alive: list[int], examined: int) -> _Choice:
-    """Any times bound the worst case of every candidate from below. So the candidate with the
-    least bound is examined, until that is one whose worst case is known. Ties go to `alive[0]`.
+    """Find the candidate with the least worst-case regret, and drop those proved dominated.
+
+    The regrets at any point of the box are lower bounds on the worst cases. So the candidate with the
+    least lower bound is examined, which gives its worst case and more points. This is repeated until
+    the least bound belongs to a candidate that has been examined, or `examined` have been. Ties go to
+    `alive[0]`, the candidate that is being followed.
     """
     continuations = rest.continued(orders[alive])
     distinct = rest.distinct(continuations)
     if len(distinct) == 1:
         return _Choice(alive[:1], 0.0)
     continuations, eps = continuations[distinct], rest.box.scales[0].eps
-    corners = np.where(_coin_tosses(len(rest.lower)), rest.upper, rest.lower)
+    corners = np.where(_random_corners(len(rest.lower)), rest.upper, rest.lower)
     regrets = _regrets(rest.values(continuations, corners))
     known: list[int] = []
     k = 0
@@ -116,6 +123,6 @@ def _first_least(regrets: Floats, eps: float) -> int:
 
 
 @cache
-def _coin_tosses(times: int) -> NDArray[np.bool_]:
+def _random_corners(times: int) -> NDArray[np.bool_]:
     """Corners to try before any worst case is known. They are fixed: no seed changes the rule."""
     return stream(0, "corners").random((_CORNERS, times)) < 0.5

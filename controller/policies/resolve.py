@@ -1,4 +1,8 @@
-"""Solve the remaining deterministic problem at the expected times, at each event."""
+"""The controller `resolve`: at each event, solve the rest of the shop at the expected times.
+
+This is the usual practice of rescheduling with a deterministic solver. It takes no account of how
+much the times vary.
+"""
 
 import numpy as np
 
@@ -15,10 +19,12 @@ _NAME = "solved"
 
 
 def resolve(setup: Setup) -> Controller:
+    """Make the controller. A long stream of jobs is shown to it through a window."""
     return Window(setup, Resolve) if is_stream(setup.shop) else Resolve(setup)
 
 
 class Resolve:
+    """Switches to a new solution whenever that is better at the expected times."""
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
         self._course = Course(setup.shop, _NAME, setup.once(_first_solution).array)

@@ -1,6 +1,8 @@
-"""Non-delay dispatching rules. They use nominal times, and break ties by the order of the jobs.
+"""The dispatching rules, which start the first ready operation by some priority.
 
-They look only at the queues, so a decision takes no longer in a long stream of jobs.
+A rule is *non-delay*: it never leaves a machine idle while work for it is ready. The rules use the
+nominal times, and break ties by the order of the jobs. They look only at what is ready, so a
+decision takes no longer in a long stream of jobs.
 """
 
 import math
@@ -19,6 +21,7 @@ _QUEUEING = 2  # their b: a later step is expected to wait this many times its o
 
 
 class _Rule(ABC):
+    """A rule, given by its priorities and by the `reason` that its decisions show."""
     reason: str
 
     @abstractmethod
@@ -34,6 +37,7 @@ class _Rule(ABC):
 
 
 class FirstInFirstOut(_Rule):
+    """The rule `fifo`: the operation that has queued longest goes first."""
     reason = "longest in the queue"
 
     def ranks(self, seen: Observation) -> Sequence[float]:
@@ -41,6 +45,7 @@ class FirstInFirstOut(_Rule):
 
 
 class ShortestProcessingTime(_Rule):
+    """The rule `spt`: the operation with the least nominal time goes first."""
     reason = "shortest nominal time"
 
     def ranks(self, seen: Observation) -> list[float]:
@@ -48,6 +53,7 @@ class ShortestProcessingTime(_Rule):
 
 
 class MostWorkRemaining(_Rule):
+    """The rule `mwkr`: the job with the most nominal work left goes first."""
     reason = "most work left in the job"
 
     def ranks(self, seen: Observation) -> list[float]:
@@ -55,6 +61,7 @@ class MostWorkRemaining(_Rule):
 
 
 class MostOperationsRemaining(_Rule):
+    """The rule `mopnr`: the job with the most operations left goes first."""
     reason = "most operations left in the job"
 
     def ranks(self, seen: Observation) -> list[float]:
@@ -62,6 +69,7 @@ class MostOperationsRemaining(_Rule):
 
 
 class EarliestDueDate(_Rule):
+    """The rule `edd`: the job that is due first goes first. Jobs without a date come last."""
     reason = "earliest due date"
 
     def ranks(self, seen: Observation) -> list[float]:
@@ -69,10 +77,12 @@ class EarliestDueDate(_Rule):
 
 
 class ApparentTardinessCost(_Rule):
-    """The highest weight / time × exp(-slack / (k × the mean time in the machine's queue)).
+    """The rule `atc` of Vepsalainen and Morton (1987): the highest priority goes first.
 
-    The slack is to the step's own due date: the job's, less its later steps with their queueing and
-    all lags. Jobs without a due date come last, by weight / time.
+    The priority is weight / time × exp(-slack / (k × the mean time in the machine's queue)). The
+    slack is counted to the step's own due date. That is the job's due date, less the job's later
+    steps with their expected queueing, and less its lags. Jobs without a due date come last, in
+    the order of weight / time.
     """
 
     reason = "highest apparent tardiness cost"

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import sim
 from controller import Decision, Setup
 from controller.floor import Floor, IllegalDecision
-from controller.lookahead.strategy import Solver, best_online, best_strategy
+from controller.lookahead.strategy import StrategySolver, best_online, best_strategy
 from controller.registry import GENERAL, prepare
 from planner.model.generate import classical_shop
 from planner.model.jobs import Job, Operation
@@ -169,7 +169,7 @@ def test_it_equals_a_plain_recursion_on_real_floors(shop):
 @given(oracle.shops(max_operations=9) | mixed(7, FEATURES[:3]) | mixed(5, FEATURES[:5]))
 def test_pruning_changes_no_value(shop):
     """With the times taken out of the bounds, little but the clock is left to prune by."""
-    blind = Solver(shop, 1.0)
+    blind = StrategySolver(shop, 1.0)
     for field in "least", "mean", "spread", "tail", "least_tail":
         blind.game.operations[field] = 0
     assert best_online(extremes(shop)) == pytest.approx(blind.value(1, 2), rel=1e-12, abs=1e-12)
@@ -263,9 +263,9 @@ def test_adaptive_takes_over_when_a_time_is_at_neither_bound():
 
 def test_only_the_states_that_it_can_reach_travel():
     shop = classical_shop(4, 3, 0.5)
-    solver = Solver(shop, 1.0)
+    solver = StrategySolver(shop, 1.0)
     strategy = solver.strategy(solver.value(1, 2))
-    assert len(strategy.nodes) < solver.room.tally["entries"][0] / 2
+    assert len(strategy.nodes) < solver.stack.counters["entries"][0] / 2
     assert len(pickle.dumps(prepare("optimal", extremes(shop)))) < 10_000 + 100 * len(
         strategy.nodes
     )

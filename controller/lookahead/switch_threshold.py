@@ -1,4 +1,8 @@
-"""Whether a better order is worth a switch: people on a floor will not follow every small gain."""
+"""Whether a better order is worth a switch.
+
+People on a floor will not follow a new order for every small gain. So a switch must gain more than
+a threshold, the *least gain*, and more than the sampling error of its estimate.
+"""
 
 from collections.abc import Callable
 
@@ -11,13 +15,14 @@ from planner.numeric import Floats, Ints
 
 _SHARE = 0.01  # of a usual operation's time: the default least gain
 _ERRORS = 1.5  # standard errors, within which a gain may be the luck of the draws
-_LOOKS = 4  # sets of draws, at most, for a gain that is close to the least
+_SAMPLES = 4  # sets of draws, at most, for a gain that is close to the least
 
 
 def least_gain(setup: Setup) -> float:
-    """The default goes by the median time among the operations that can be in each other's way.
+    """The threshold for a switch, in units of the objective: the user's, or else a default.
 
-    So it does not grow with one long operation, or with work on machines of its own.
+    The default is a share of the median time on the machines and resources that several jobs use. So
+    it does not grow with one long operation, or with work that is in nobody's way.
     """
     if setup.least_gain is not None:
         return setup.least_gain
@@ -38,13 +43,14 @@ def sure_gain(
     least: float,
     judge: Callable[[Ints], Floats] | None = None,
 ) -> float:
-    """What `better` gains on `kept`; or 0 if that is within the noise, or no more than `least`.
+    """The expected gain of the order `better` over `kept`, or 0 if it is not worth a switch.
 
-    The draws are fresh, since an order looks too good on those that it was chosen by. `judge`
-    gives an order's value on each, if that is not its plain objective.
+    The gain must exceed both `least` and its own sampling error. It is measured on fresh draws, since
+    an order looks too good on the draws that it was chosen by. `judge` gives an order's value on each
+    draw, and by default that is the plain objective.
     """
     gains, judge = np.empty(0), judge or outlook.draws
-    for _ in range(_LOOKS):
+    for _ in range(_SAMPLES):
         outlook.look(seen, kept)
         gains = np.append(gains, judge(kept) - judge(better))
         gain, noise = float(gains.mean()), _ERRORS * float(gains.std()) / len(gains) ** 0.5

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from controller.lookahead.leeway import rivals, with_leeway
+from controller.lookahead.recourse import rivals, recourse_value
 from controller.lookahead.outlook import Outlook
 from planner.model.shop import Shop
 from tests import oracle
@@ -31,14 +31,14 @@ def test_hindsight_gains_in_the_draws_in_which_the_second_job_arrives_first():
     gains = np.maximum(0, values - outlook.draws(np.array([0, 2, 3, 1])))
     assert values - least == pytest.approx(gains)
     assert gains.max() == pytest.approx(5, abs=0.01) and 0.15 < (gains > 1).mean() < 0.35
-    assert with_leeway(outlook, seen, 50, order) == pytest.approx(values - 0.7 * gains)
+    assert recourse_value(outlook, seen, 50, order) == pytest.approx(values - 0.7 * gains)
 
 
 def test_starting_a_ready_operation_is_a_rival_and_earns_no_credit():
     shop = Shop.from_routes({"A": [("M1", (1, 21)), ("M3", 5)], "B": [("M3", 5)]})
     seen, order = after(shop, (0, [], [])), np.array([0, 1, 2])
     outlook = outlook_on(seen, order)
-    assert with_leeway(outlook, seen, 50, order) == pytest.approx(outlook.draws(order))
+    assert recourse_value(outlook, seen, 50, order) == pytest.approx(outlook.draws(order))
     values, least = outlook.hindsight(order, 1, flags(shop), 50, 1.0)
     assert (least < values).all()
     (rival,) = rivals(outlook, seen, order, lambda order, fixed: order)

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 import sim
 from controller import Setup
 from controller.course import Course, still_waiting
-from controller.lookahead.calm import least_gain, sure_gain
+from controller.lookahead.switch_threshold import least_gain, sure_gain
 from controller.lookahead.outlook import Outlook
 from controller.registry import prepare
 from planner.model.generate import classical_shop
@@ -99,11 +99,11 @@ def test_the_setting_reaches_the_controllers_and_is_checked(capsys):
         assert report["simulation"]["least_gain"] == float(least)
         assert bool(report["summary"]["adaptive"]["mean_switches"]) == switches
     scenario = sim.load(path, runs=20)
-    calm = sim.run(scenario, controllers="adaptive", least_gain=1e6, workers=1)
-    assert not calm.summary["mean_switches"].any()
+    steady = sim.run(scenario, controllers="adaptive", least_gain=1e6, workers=1)
+    assert not steady.summary["mean_switches"].any()
     for bad in -1, float("nan"), float("inf"):
         assert main([*command, "--least-gain", str(bad)]) == 2
         with pytest.raises(sim.InputError, match="least_gain"):
             sim.run(scenario, least_gain=bad)
         with pytest.raises(ShopError, match="least gain"):
-            Setup(calm.plan, least_gain=bad)
+            Setup(steady.plan, least_gain=bad)

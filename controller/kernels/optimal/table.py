@@ -1,27 +1,31 @@
-"""What is known of the states met so far, in an open hash table.
+"""The values of the game's states that have been met so far, in an open-addressing hash table.
 
-A state is known by a digest of 128 bits, of all that its future depends on. Times count from now,
-so a state that comes again later is the same, unless a due date or closed time tells them apart.
+A state is identified by a digest of 128 bits, made from all that its future depends on. Times are
+counted from now. So a situation that comes again later has the same digest, unless a due date or
+closed time makes the later one different.
 """
 
 import math
 
 import numpy as np
 
-from controller.kernels.states import Game, States
+from controller.kernels.optimal.states import ControlGame, States
 from planner.kernels.jit import inline, inner, kernel
 from planner.numeric import EPS, Records
 
-# `move` is the number of the best one, or -1 if `value` is only a lower bound. `node` is 1 + its
-# place in the policy. An empty entry has the `check` 0.
+# An entry of the table.
+#   key, check  the halves of the state's digest; `check` is 0 in an empty entry
+#   value       the state's value, less its base
+#   move        the number of the best move, or -1 if `value` is only a lower bound
+#   node        1 + the state's place in the traced policy, or 0 if it has none yet
 ENTRY = np.dtype([("key", "i8"), ("check", "i8"), ("value", "f8"), ("move", "i4"), ("node", "i4")])
 
 _ODD = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xD6E8FEB86659FD93)
 
 
 @inline
-def name(game: Game, states: States, s: int) -> None:
-    """Fill in a state's `key`, `check` and `base`."""
+def identify(game: ControlGame, states: States, s: int) -> None:
+    """Compute the digest of the state `s`, and store it with its `base` in the state's head."""
     head, traits, size = states.heads[s], game.traits[0], len(game.operations)
     now, fineness = head.now, traits.fineness
     # Far from time 0 the clock is too coarse to stand in for an earlier one.
@@ -60,7 +64,7 @@ def name(game: Game, states: States, s: int) -> None:
 
 @inline
 def find(table: Records, key: int, check: int) -> int:
-    """The place of this digest, or the empty one where it belongs."""
+    """The index of the entry with this digest, or of the empty entry where it belongs."""
     place = key & (len(table) - 1)
     while table[place].check and (table[place].check != check or table[place].key != key):
         place = (place + 1) & (len(table) - 1)
@@ -69,7 +73,7 @@ def find(table: Records, key: int, check: int) -> int:
 
 @inline
 def recall(table: Records, states: States, s: int) -> bool:
-    """Bring a state's value up to what the table knows. False if that is nothing."""
+    """Copy what the table knows of the state `s` into its head. Returns False if it is unknown."""
     head = states.heads[s]
     entry = table[find(table, head.key, head.check)]
     if entry.check:
@@ -79,6 +83,7 @@ def recall(table: Records, states: States, s: int) -> bool:
 
 @kernel
 def rehash(old: Records, new: Records) -> None:
+    """Copy every entry of a table into a larger, empty one."""
     for k in range(len(old)):
         if old[k].check:
             new[find(new, old[k].key, old[k].check)] = old[k]
@@ -86,12 +91,13 @@ def rehash(old: Records, new: Records) -> None:
 
 @inner
 def _code(time: float, fineness: float) -> int:
-    """0 for any time that has come."""
+    """A time from now, rounded, as bits for a digest. Every time that has passed gives 0."""
     return int(np.float64(np.rint(time * fineness) + 1 if time > 0 else 0.0).view(np.int64))
 
 
 @inner
 def _mix(digest: tuple[np.uint64, np.uint64], number: int) -> tuple[np.uint64, np.uint64]:
+    """The digest after one more number has been mixed into it."""
     bits = np.uint64(number)
     bits ^= bits >> np.uint64(37)
     key, check = (digest[0] ^ bits) * _ODD[0], (digest[1] + bits) * _ODD[1]

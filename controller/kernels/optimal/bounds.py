@@ -1,69 +1,70 @@
-"""A lower bound on the expected objective from a state, whatever the policy.
+"""A lower bound on the expected objective from a state of the game, whatever the policy.
 
-A time is independent of all that was decided before it began, so along a job, and along the queue
-of one machine, mean times add up. Which operation reaches a machine first does depend on the times,
-so arrivals there are taken at the lower bounds. Changeovers and precedences are left out.
+An operation's time is independent of all that was decided before it began. So mean times add up
+along a job, and along the queue of one machine. Which operation reaches a machine first does depend
+on the times, so arrivals at a machine are taken at the lower bounds. Changeovers and precedences
+between jobs are left out, which only lowers the bound.
 
-The mean of a maximum is more than the greatest mean. Jobs share no times, and nor do machines, so
-each is taken as an independent coin toss: its mean, plus or minus its least mean deviation.
+For an objective that is a maximum there is a second bound, because the mean of a maximum is more
+than the greatest mean. No two jobs share a time, and no two machines do. So the end of each job (or
+of each machine) is replaced by an independent *coin*: its mean, plus or minus a lower bound on its
+mean deviation, with equal chance. The mean of the greatest coin is easy to compute.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from controller.kernels.states import Game, States, until
+from controller.kernels.optimal.states import ControlGame, States, work_end
 from planner.kernels.jit import inline
 from planner.numeric import Floats, Ints
 
 
-class Queues(NamedTuple):
-    """`order[machine]` has the operations that it alone can do, and then -1: for a maximum by
-    falling tail, and for a sum by Smith's rule.
+class BoundArrays(NamedTuple):
+    """The arrays of `lower_bound`. All but `order` are scratch, which each call overwrites."""
 
-    The rest is room: each operation's earliest start; the earliest and the mean time at which each
-    job is free, and its mean completion; and the two sides of each job's or machine's coin.
-    """
-
+    # For each machine, the operations that it alone can do, padded with -1. For a maximum they are
+    # listed by falling tail, and for a sum by Smith's rule.
     order: Ints
-    heads: Floats
-    free: Floats
-    ends: Floats
-    coins: Floats
+    heads: Floats  # each operation's earliest start
+    free: Floats  # for each job, the earliest and the mean time at which it is free
+    ends: Floats  # each job's mean completion, if it never had to queue
+    coins: Floats  # for each job or machine, the low and the high side of its coin
 
 
 @inline
-def lower_bound(game: Game, states: States, s: int, queues: Queues) -> float:
+def lower_bound(game: ControlGame, states: States, s: int, arrays: BoundArrays) -> float:
+    """A value that no policy can beat, on average, from the state `s`."""
     head, summed = states.heads[s], game.traits[0].summed
-    _follow_jobs(game, states, s, queues)
+    _bound_jobs(game, states, s, arrays)
     bound = head.past
     for j in range(len(game.jobs)):
         job = game.jobs[j]
         if job.weight and job.work & ~head.done:
-            own = max(job.floor, queues.ends[j] + job.offset)
+            own = max(job.floor, arrays.ends[j] + job.offset)
             bound = bound + job.weight * own if summed else max(bound, own)
     if summed:
-        return bound + _follow_queues(game, states, s, queues)
-    bound = max(bound, _mean_maximum(queues.coins, len(game.jobs), head.past))
-    _toss_machines(game, states, s, queues)
-    bound = max(bound, _mean_maximum(queues.coins, len(game.machines), head.past))
-    return max(bound, _follow_queues(game, states, s, queues))
+        return bound + _bound_machine_queues(game, states, s, arrays)
+    bound = max(bound, _mean_maximum(arrays.coins, len(game.jobs), head.past))
+    _set_machine_coins(game, states, s, arrays)
+    bound = max(bound, _mean_maximum(arrays.coins, len(game.machines), head.past))
+    return max(bound, _bound_machine_queues(game, states, s, arrays))
 
 
 @inline
-def _follow_jobs(game: Game, states: States, s: int, queues: Queues) -> None:
+def _bound_jobs(game: ControlGame, states: States, s: int, arrays: BoundArrays) -> None:
     """Fill in `heads`, `ends` and `coins`, as if no waiting operation were in another's way."""
     head, size, gated = states.heads[s], len(game.operations), states.gates.shape[1] > 0
     for j in range(len(game.jobs)):
         begin = max(head.now, states.gates[s, size + j]) if gated else head.now
-        queues.free[j, 0] = queues.free[j, 1] = begin
+        arrays.free[j, 0] = arrays.free[j, 1] = begin
     for station in states.stations[s]:
         if station.mode >= 0:
             operation = game.operations[game.modes[station.mode].operation]
-            queues.free[operation.job, 0] = station.soon + operation.lag
-            queues.free[operation.job, 1] = (station.soon + station.late) / 2 + operation.lag
+            arrays.free[operation.job, 0] = station.soon + operation.lag
+            arrays.free[operation.job, 1] = (station.soon + station.late) / 2 + operation.lag
     for j in range(len(game.jobs)):
-        job, early, mean = game.jobs[j], queues.free[j, 0], queues.free[j, 1]
+        job, early, mean = game.jobs[j], arrays.free[j, 0], arrays.free[j, 1]
         alone, widest, squares = mean, mean - early, (mean - early) ** 2
         for i in range(job.first, job.stop):
             if head.started >> i & 1:
@@ -75,27 +76,30 @@ def _follow_jobs(game: Game, states: States, s: int, queues: Queues) -> None:
             if m >= 0:
                 station = states.stations[s, m]
                 start, usual = max(start, station.soon), (station.soon + station.late) / 2
-            queues.heads[i] = start
+            arrays.heads[i] = start
             if not game.traits[0].open:
-                end = until(game, m, start, operation.least) if m >= 0 else start + operation.least
+                end = work_end(game, m, start, operation.least) if m >= 0 else start + operation.least
                 early = end + operation.lag
                 mean = max(max(mean, max(usual, start)), early - length)
                 if start > alone + widest / 2:  # then the job's coin is better begun from here
                     alone, widest, squares = start, 0.0, 0.0
             mean, alone = mean + length, alone + length
             widest, squares = max(widest, operation.spread), squares + operation.spread**2
-        queues.ends[j] = mean
+        arrays.ends[j] = mean
         centre = alone + job.offset if job.work & ~head.done else -np.inf
-        _toss(queues.coins, j, centre, widest, squares)
+        _set_coin(arrays.coins, j, centre, widest, squares)
 
 
 @inline
-def _follow_queues(game: Game, states: States, s: int, queues: Queues) -> float:
-    """For a maximum, the most that one machine's queue makes it; for a sum, the most it adds."""
+def _bound_machine_queues(game: ControlGame, states: States, s: int, arrays: BoundArrays) -> float:
+    """The bound that the worst queue at a single machine gives.
+
+    For a maximum this is a bound on the objective. For a sum it is the delay that the queue adds.
+    """
     summed = game.traits[0].summed
     most = 0.0 if summed else -np.inf
     for m in range(len(game.machines)):
-        station, order = states.stations[s, m], queues.order[m]
+        station, order = states.stations[s, m], arrays.order[m]
         free = (station.soon + station.late) / 2
         waiting = game.machines[m].work & ~states.heads[s].started
         if not waiting & (waiting - 1):
@@ -106,15 +110,15 @@ def _follow_queues(game: Game, states: States, s: int, queues: Queues) -> float:
             if not waiting >> first & 1:
                 continue
             # The operations that arrive no sooner than this one, in their best order.
-            arrival, counted, delay = queues.heads[first], 0, 0.0
+            arrival, counted, delay = arrays.heads[first], 0, 0.0
             clock = max(free, arrival)
             for i in order:
                 if i < 0:
                     break
-                if not waiting >> i & 1 or queues.heads[i] < arrival:
+                if not waiting >> i & 1 or arrays.heads[i] < arrival:
                     continue
                 operation = game.operations[i]
-                job, end = game.jobs[operation.job], queues.ends[operation.job]
+                job, end = game.jobs[operation.job], arrays.ends[operation.job]
                 if not summed:
                     clock += operation.mean
                     most = max(most, clock + operation.tail + job.offset)
@@ -127,33 +131,39 @@ def _follow_queues(game: Game, states: States, s: int, queues: Queues) -> float:
 
 
 @inline
-def _toss_machines(game: Game, states: States, s: int, queues: Queues) -> None:
+def _set_machine_coins(game: ControlGame, states: States, s: int, arrays: BoundArrays) -> None:
+    """Give each machine a coin for when its waiting work, and what follows that, would end."""
     for m in range(len(game.machines)):
         station, first, tail = states.stations[s, m], np.inf, np.inf
         load = widest = squares = 0.0
-        for i in queues.order[m]:
+        for i in arrays.order[m]:
             if i < 0:
                 break
             if not states.heads[s].started >> i & 1:
                 operation = game.operations[i]
-                first, load = min(first, queues.heads[i]), load + operation.mean
+                first, load = min(first, arrays.heads[i]), load + operation.mean
                 tail = min(tail, operation.least_tail + game.jobs[operation.job].offset)
                 widest, squares = max(widest, operation.spread), squares + operation.spread**2
         spread = (station.late - station.soon) / 2
         if first < station.soon + 1.5 * spread:  # then it is better begun from what it holds
             first, widest, squares = station.soon + spread, max(widest, spread), squares + spread**2
-        _toss(queues.coins, m, first + load + tail if first < np.inf else -np.inf, widest, squares)
+        _set_coin(arrays.coins, m, first + load + tail if first < np.inf else -np.inf, widest, squares)
 
 
 @inline
-def _toss(coins: Floats, k: int, mean: float, widest: float, squares: float) -> None:
-    """For a sum of times that are each off by ± a spread. The root is Szarek's (1976) bound."""
+def _set_coin(coins: Floats, k: int, mean: float, widest: float, squares: float) -> None:
+    """Set the coin `k` for a sum of times, each of which is off its mean by plus or minus a spread.
+
+    `widest` is the largest spread, and `squares` the sum of their squares. The root is Szarek's (1976)
+    lower bound on the mean deviation of such a sum.
+    """
     deviation = max(widest, np.sqrt(squares / 2))
     coins[k, 0], coins[k, 1] = mean - deviation, mean + deviation
 
 
 @inline
 def _mean_maximum(coins: Floats, count: int, floor: float) -> float:
+    """The mean of the greatest of `floor` and the first `count` coins."""
     for k in range(count):
         floor = max(floor, coins[k, 0])
     mean = floor
