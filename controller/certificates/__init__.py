@@ -1,1 +1,4 @@
-"""Proofs, during a run, that it will end optimal or cannot."""
+"""Certificates: proofs, during a run, that it will end optimal or that it cannot.
+
+`status` says what each status means and finds when it began to hold. `proofs` has the two proofs.
+"""

@@ -1,41 +1,52 @@
-"""The two proofs behind certificates. Either may fail to prove what is true, never the reverse."""
+"""The two proofs behind certificates: that a run will end optimal, and that it no longer can.
+
+Both compare the run with the members of a plan, each valued as if it had been followed from time 0.
+An exact plan holds an optimal schedule for all times in the box. So a run that is nowhere worse
+than any member is optimal, and a run that is everywhere worse than one member is not. Either proof
+may fail to show what is true, but neither can show what is false.
+"""
 
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from controller.course import intended
+from controller.course import intended, named_modes
 from controller.floor import Floor
-from controller.kernels.doom import ARC, OPERATION, Problem, always_above
-from controller.lookahead.remainder import Remainder, WorstCase
+from controller.kernels.loss_proof import ARC, OPERATION, LossProblem, always_above
+from controller.lookahead.remainder import Remainder, RivalGaps
 from controller.protocol import Decision, Observation
+from planner.model.graph import FIRST_RESOURCE
 from planner.model.plan import Plan
-from planner.numeric import Floats, Ints
+from planner.numeric import Floats, Ints, Records
 
-_FORMS = 256  # of one schedule in the remaining box; with more, no proof is tried
-_FEW_FORMS = 16  # in the whole box
-_WITNESSES = 14  # tried as counterexamples before any proof
-_BRANCHING_WORK = 4000  # nodes × operations, for each form
-_MEMORY = 500  # answers kept, as controllers often pass through the same states in one run
+_FORMS = 256  # no proof is tried for a schedule with more forms than this in the remaining box
+_FEW_FORMS = 16  # a schedule with this few forms in the whole box keeps them for the whole run
+_WITNESSES = 14  # how many of the plan's witnesses are tried as counterexamples before a proof
+_BRANCHING_WORK = 4000  # nodes × operations, for each form that a loss is proved against
+_MEMORY = 500  # how many answers are kept, as controllers often pass through the same states
+_BITS = 63  # a proof of loss knows of this many resources, and leaves out any further ones
 
 
-class Proofs:
-    """Proofs against the members of a plan that is exact, or within its tolerance."""
+class RunProofs:
+    """Proofs against the members of a plan that is exact, or is proved within its tolerance."""
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self._members = np.array([schedule.array for schedule in plan.schedules], np.int64)
         self._arcs = np.array(plan.shop.arcs, np.int64).reshape(-1, 2)
-        # Moved into the remaining box: its two ends, and where members are likely to win.
+        # Points to try, once they are moved into the remaining box: its lowest and its highest
+        # corner, and the witnesses, at which members are likely to win.
         witnesses = [c.witness for c in plan.candidates if c.witness][:_WITNESSES]
         self._probes = np.array(
             [*np.full((2, len(plan.shop.times)), [[-np.inf], [np.inf]]), *witnesses]
         )
         self._forms: dict[int, Floats | None] = {}
-        self._answers: dict[tuple, bool] = {}
+        self._answers: dict[tuple[Any, ...], bool] = {}
 
     def certified(self, seen: Observation, decision: Decision) -> bool:
+        """Whether the decision's order is proved no worse than any member, in the remaining box."""
         order = intended(seen, decision)
         if order is None:
             return False
@@ -43,13 +54,15 @@ class Proofs:
         return self._remembered(key, lambda: self._is_best(Remainder(seen), order))
 
     def lost(self, seen: Observation, decision: Decision) -> bool:
+        """Whether every way to go on after this decision is proved worse than some member."""
         modes = seen.modes.copy()
+        named = named_modes(seen.shop, decision)
         for i in decision.start:
-            modes[i] = seen.shop.modes.on[i][int(decision.machines[i])] if seen.shop.flexible else i
+            modes[i] = named.get(i, -1) if seen.shop.flexible else i
         key = "lost", _state(seen), modes.tobytes()
         return self._remembered(key, lambda: self._is_lost(Remainder(seen), modes))
 
-    def _remembered(self, key: tuple, prove: Callable[[], bool]) -> bool:
+    def _remembered(self, key: tuple[Any, ...], prove: Callable[[], bool]) -> bool:
         answer = self._answers.get(key)
         if answer is None:
             if len(self._answers) >= _MEMORY:
@@ -58,6 +71,7 @@ class Proofs:
         return answer
 
     def _is_best(self, rest: Remainder, order: Ints) -> bool:
+        """Look for a counterexample at a few points, and only then for a proof."""
         probes, eps = np.minimum(np.maximum(self._probes, rest.lower), rest.upper), rest.box.eps
         own = rest.values(order[np.newaxis], probes)[0]
         others = rest.values(self._members, probes, afresh=True)
@@ -66,11 +80,14 @@ class Proofs:
         rivals = self._members[others[:, 0] + rest.box.scales[0].eps < own[1]]
         if not len(rivals):
             return True
-        worst = WorstCase(rest, order, rivals, _FORMS, afresh=True)
+        worst = RivalGaps(rest, order, rivals, _FORMS, afresh=True)
         return all(worst.dominates(k) for k in (-worst.gaps).argsort())
 
     def _is_lost(self, rest: Remainder, modes: Ints) -> bool:
-        """`modes` has those of the operations that have started or start now, and else -1."""
+        """Try a proof against the member that is best at the centre of the remaining box.
+
+        `modes` has the mode of each operation that has started or starts now, and -1 for the rest.
+        """
         centre = (rest.lower + rest.upper)[np.newaxis] / 2
         rival = int(rest.values(self._members, centre, afresh=True).argmin())
         if rival not in self._forms:  # Those of the whole box, if few, serve in every part of it.
@@ -86,43 +103,63 @@ class Proofs:
         return self._always_above(rest, modes, targets[(-targets @ rest.box.upper).argsort()])
 
     def _always_above(self, rest: Remainder, modes: Ints, targets: Floats) -> bool:
+        """Whether every way to go on is above each of the forms `targets`, all over the box."""
         graph, size, fixed = rest.graph, len(rest.shop), len(self._arcs)
         arcs = np.zeros(fixed + 1 + _BRANCHING_WORK // size, ARC)
         arcs["tail"][:fixed], arcs["head"][:fixed] = self._arcs.T
         arcs["delay"][:fixed] = rest.shop.lags[self._arcs[:, 0]]
-        firsts, operations = graph.first[:-1], np.zeros(size, OPERATION)
-        own, sure = (
-            graph.modes[np.where(modes < 0, firsts, modes)],
-            (modes >= 0) | (np.diff(graph.first) == 1),
+        operations = _relaxed_operations(rest, modes)
+        problem = LossProblem(
+            operations, arcs, fixed, graph.jobs, graph.groups, rest.lower, rest.upper
         )
-        operations["waiting"], operations["job"], operations["lag"] = (
-            modes < 0,
-            own["job"],
-            own["lag"],
-        )
-        operations["machine"] = np.where(sure, own["machine"], -1 - np.arange(size))
-        operations["slot"] = np.where(sure, own["slot"], np.int64(-1))
-        operations["release"] = np.where(
-            sure, own["release"], np.minimum.reduceat(graph.modes["release"], firsts)
-        )
-        operations["time"] = np.minimum.reduceat(rest.lower[graph.modes["slot"]], firsts)
-        problem = Problem(operations, arcs, fixed, graph.jobs, graph.groups, rest.lower, rest.upper)
-        room = np.empty(len(graph.groups), np.int64), np.empty(graph.slots)
-        return all(always_above(problem, target, *room) for target in targets)
+        scratch = np.empty(len(graph.groups), np.int64), np.empty(graph.slots)
+        return all(always_above(problem, target, *scratch) for target in targets)
+
+
+def _relaxed_operations(rest: Remainder, modes: Ints) -> Records:
+    """The operations of a `LossProblem`. `modes` has those that are settled, and -1 elsewhere."""
+    graph, firsts = rest.graph, rest.graph.first[:-1]
+    # Where an operation's mode is settled, that mode stands in for all its others.
+    settled = modes[rest.shop.modes.operation]
+    possible = np.where(settled < 0, np.arange(len(settled)), settled)
+
+    def least(values: NDArray[Any]) -> NDArray[Any]:
+        return np.minimum.reduceat(values[possible], firsts)
+
+    def common(field: str, otherwise: Ints | int) -> Ints:
+        values = graph.modes[field].astype(np.int64)
+        return np.where(least(values) == -least(-values), least(values), otherwise)
+
+    operations = np.zeros(graph.size, OPERATION)
+    operations["waiting"], operations["job"] = modes < 0, rest.shop.job_of
+    operations["machine"] = common("machine", -1 - np.arange(graph.size))
+    operations["slot"], operations["lag"] = common("slot", -1), rest.shop.lags
+    operations["release"] = least(graph.modes["release"])
+    operations["time"] = least(rest.lower[graph.modes["slot"]])
+    if graph.has_resources:
+        numbers = graph.holds[:, FIRST_RESOURCE:] - len(rest.shop.machines)
+        bits = np.where((numbers >= 0) & (numbers < _BITS), 1 << numbers % _BITS, 0).sum(axis=1)
+        operations["resources"] = np.bitwise_and.reduceat(bits[possible], firsts)
+    return operations
 
 
 def _state(seen: Observation) -> tuple[Any, ...]:
-    machines = tuple(seen.families.items()), tuple(seen.changing.items())
+    """All that a proof can depend on at an instant, as a key."""
+    machines = (
+        tuple(seen.families.items()),
+        tuple(seen.changing.items()),
+        tuple(seen.detours.items()),
+    )
     return seen.now, seen.starts.tobytes(), seen.times.tobytes(), machines
 
 
-_latest: list[Proofs] = []
+_latest: list[RunProofs] = []
 
 
-def proofs_for(plan: Plan) -> Proofs:
-    """The proofs of the plan last asked about are kept, as a run asks many times."""
+def proofs_for(plan: Plan) -> RunProofs:
+    """The proofs for a plan. Those of the latest plan are kept, as a run asks many times."""
     for proofs in _latest:
         if proofs.plan is plan:
             return proofs
-    _latest[:] = [proofs := Proofs(plan)]
+    _latest[:] = [proofs := RunProofs(plan)]
     return proofs

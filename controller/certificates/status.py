@@ -1,10 +1,16 @@
-"""What is certain about a run while it lasts: that it ends optimal, or that it cannot.
+"""What is certain about a run while it lasts: that it will end optimal, or that it cannot.
 
-*Certified*: all over the remaining box, the order being followed ends no later than every member of
-a proved plan, the members that can no longer be followed included. So it ends optimal, or within
-the plan's tolerance. *Lost*: all over that box, every way to go on is worse than one member by more
-than the tolerance. *Void*: a time has left its interval, a machine has broken down or the jobs have
-changed, so the plan proves nothing. *Open*: none of these has been proved.
+The *remaining box* is the set of the times that agree with all that has been seen. A run has one of
+four statuses:
+
+- *Certified*: everywhere in the remaining box, the order being followed is no worse than any member
+  of a proved plan, even the members that can no longer be followed. So the run will end optimal, or
+  within the plan's tolerance.
+- *Lost*: everywhere in that box, every way to go on is worse than one member, by more than the
+  tolerance.
+- *Void*: a time has left its interval, a machine has broken down, a person has been absent, or the
+  jobs have changed. The plan then proves nothing.
+- *Open*: none of these has been proved.
 """
 
 from bisect import bisect_left
@@ -21,19 +27,16 @@ Steps = Sequence[tuple[Observation, Decision]]
 
 @dataclass(frozen=True)
 class Certificate:
-    """The `status` holds from the decision numbered `step`, at time `at`, to the end of the run.
-
-    `early` says that it was known before the last completion.
-    """
+    """The status with which a run ended, and since when it had held."""
 
     status: Status
-    at: float | None = None
-    step: int | None = None
-    early: bool = False
+    at: float | None = None  # the time from which it held, unless the status is "open"
+    step: int | None = None  # the number of the decision at that time, from 0
+    early: bool = False  # whether that was before the last completion
 
 
 def status_at(plan: Plan, seen: Observation, decision: Decision) -> Status:
-    """What is certain once this decision is carried out."""
+    """The status of a run once this decision has been carried out."""
     from controller.certificates.proofs import proofs_for
 
     if _is_void(seen):

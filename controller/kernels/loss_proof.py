@@ -1,9 +1,15 @@
-"""Proving that every way to finish a run is worse than a given linear form, all over a box.
+"""Proving that a run has lost the optimum, whatever is decided from now on.
 
-A branch and bound on the edges still open. A node's arcs give a critical form, which is a lower
-bound for all the node's schedules at all times; the node is closed if that is above the target.
-Changeovers still to come are left out, and an operation whose machine is open takes its least
-time and clashes with none. That only lowers the bound.
+The *target* is a linear form of the times that bounds a rival schedule's objective from above. The
+claim is that every way to finish the run is worse than the target, everywhere in the remaining box.
+
+The proof is a branch and bound on the pairs of operations whose order is still open. The arcs of a
+node give a critical path, whose form is a lower bound for all the node's schedules at all times. If
+that form is above the target all over the box, the node is closed. Otherwise the search branches on
+two operations that overlap although they share a machine, a resource or a job.
+
+Changeovers still to come are left out. An operation whose mode is open takes its least time, and
+holds only what all its modes hold. Both only lower the bound, so a proof is never false.
 """
 
 from typing import NamedTuple
@@ -13,33 +19,46 @@ import numpy as np
 from planner.kernels.jit import inline, inner, kernel
 from planner.numeric import Floats, Ints, Records
 
-# While an operation's machine is open, `machine` is a negative number of its own and `slot` is -1.
-# It starts `delay` after the end of `cause`, or after time 0 if that is -1.
+# An operation. Of one whose mode is still open, only what all its modes have in common is kept.
 OPERATION = np.dtype(
-    [(name, "i8") for name in ("machine", "job", "slot", "waiting", "cause")]
-    + [(name, "f8") for name in ("release", "time", "lag", "end", "delay")]
+    [
+        ("machine", "i8"),  # or a negative number of its own, if its machine is open
+        ("job", "i8"),
+        ("resources", "i8"),  # a bit for each resource that it is sure to hold
+        ("slot", "i8"),  # the index of its time, or -1 if that depends on its mode
+        ("waiting", "i8"),  # whether it has yet to start
+        ("cause", "i8"),  # scratch: the operation that it waits for last, or -1
+        ("release", "f8"),
+        ("time", "f8"),  # at the corner being searched; without a slot, the least that it can take
+        ("lag", "f8"),
+        ("end", "f8"),  # scratch: its earliest end under the present arcs
+        ("delay", "f8"),  # scratch: how long after the end of `cause`, or after time 0, it starts
+    ]
 )
+# The operation `head` starts at least `delay` after `tail` ends. An arc is `reversible` if the
+# search has still to try it the other way round.
 ARC = np.dtype([("tail", "i8"), ("head", "i8"), ("reversible", "i8"), ("delay", "f8")])
 
 
-class Problem(NamedTuple):
-    """`arcs` starts with the `fixed` ones, and its length limits the search.
-
-    `jobs` and `groups` are the objective's, and [`lower`, `upper`] is the box.
-    """
+class LossProblem(NamedTuple):
+    """The rest of a run, and the box over which it is to be proved worse than a target."""
 
     operations: Records
-    arcs: Records
-    fixed: int
-    jobs: Records
+    arcs: Records  # the fixed arcs and then scratch, whose length limits the search
+    fixed: int  # the number of fixed arcs: the routes and the precedences
+    jobs: Records  # the objective, as in `Criterion`
     groups: Records
-    lower: Floats
+    lower: Floats  # the box
     upper: Floats
 
 
 @kernel
-def always_above(problem: Problem, target: Floats, last: Ints, weights: Floats) -> bool:
-    """True if proved. `last` is room for each group, and `weights` for each time."""
+def always_above(problem: LossProblem, target: Floats, last: Ints, weights: Floats) -> bool:
+    """Whether every way to go on is proved worse than the form `target`, all over the box.
+
+    False means only that no proof was found. `last` and `weights` are scratch arrays, with an entry
+    for each group of the objective and for each time.
+    """
     operations, arcs, count = problem.operations, problem.arcs, problem.fixed
     for operation in operations:
         if operation.slot >= 0:
@@ -69,7 +88,10 @@ def always_above(problem: Problem, target: Floats, last: Ints, weights: Floats) 
 
 @inner
 def _push_back(operations: Records, arcs: Records) -> None:
-    """Delay ends until every arc holds. Arcs only join operations that overlap, so none cycles."""
+    """Give each operation its earliest end under these arcs.
+
+    This ends, since the search joins only operations that overlap, and so never makes a circuit.
+    """
     for operation in operations:
         operation.end, operation.cause = operation.release + operation.time, -1
         operation.delay = operation.release
@@ -84,7 +106,7 @@ def _push_back(operations: Records, arcs: Records) -> None:
 
 
 @inner
-def _least_excess(problem: Problem, target: Floats, last: Ints, weights: Floats) -> float:
+def _least_excess(problem: LossProblem, target: Floats, last: Ints, weights: Floats) -> float:
     """The minimum over the box of the critical form minus the target."""
     operations, groups = problem.operations, problem.groups
     for slot in range(len(weights)):
@@ -115,24 +137,29 @@ def _least_excess(problem: Problem, target: Floats, last: Ints, weights: Floats)
         excess += weights[slot] * (
             problem.lower[slot] if weights[slot] > 0 else problem.upper[slot]
         )
-    return excess
+    return float(excess)
 
 
 @inline
-def _reached(problem: Problem, i: int) -> float:
+def _reached(problem: LossProblem, i: int) -> float:
+    """The value that an operation's end would give its job in the objective."""
     operation = problem.operations[i]
-    return operation.end + operation.lag + problem.jobs[operation.job].offset
+    return float(operation.end + operation.lag + problem.jobs[operation.job].offset)
 
 
 @inner
 def _worst_clash(operations: Records) -> tuple[int, int]:
-    """The two operations on one resource that are dearest to separate; the second is waiting."""
+    """The two overlapping operations that are dearest to separate, or -1 twice if there are none.
+
+    The second of the two is always a waiting one.
+    """
     tail, head, dearest = -1, -1, 0.0
     for j in range(len(operations)):
         second = operations[j]
         for i in range(len(operations) if second.waiting else 0):
             first = operations[i]
-            if i != j and (first.machine == second.machine or first.job == second.job):
+            share = first.machine == second.machine or first.job == second.job
+            if i != j and (share or first.resources & second.resources):
                 # Summed as `_push_back` sums, so that a pair it has ordered never clashes again.
                 delay = min(
                     first.end + second.time - second.end, second.end + first.time - first.end

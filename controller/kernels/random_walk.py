@@ -1,7 +1,9 @@
-"""The best that each draw could do by going on otherwise, after what is started now.
+"""Estimating how well each draw could end, if the sequence were changed later to suit it.
 
-A hot random walk makes the annealer's moves, and each draw keeps the `least` value that it meets.
-The walk follows the mean, so that it stays among orders that someone might really turn to.
+Solving every draw would cost far too much. Instead one random walk visits sequences near the given
+one, by the moves of the annealer, and each draw remembers the least value that it has met. The walk
+accepts moves by their mean, at a fixed temperature, so that it stays among the sequences that a
+controller might really turn to. `controller.lookahead.recourse` uses the result.
 """
 
 import math
@@ -9,47 +11,49 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from controller.kernels.anneal import ACCEPTANCE, Search, Stretch, begin, copy, find_aims, propose
 from controller.kernels.lanes import LANES, ZEROS, Indices, Lanes, time_block
+from controller.kernels.moves import ACCEPTANCE, MoveArrays, Phase, begin, copy, find_aims, propose
 from planner.kernels.jit import inline, kernel
 from planner.numeric import Flags, Floats
 
 
 @kernel
-def wander(
+def random_walk(
     lanes: Lanes,
-    search: Search,
-    stretch: Stretch,
+    arrays: MoveArrays,
+    phase: Phase,
     rows: Indices,
     dice: Floats,
     held: Flags,
     least: NDArray[Any],
 ) -> None:
-    """Walk from the sequence `rows[0]`, whose values are left in `search.values`.
+    """Walk from the sequence `rows[0]`, and put each draw's least value in `least`.
 
-    An order that would start a `held` mode now is another decision, and is passed over.
+    The walk makes one move for each row of `dice`. The values of `rows[0]` itself are left in
+    `arrays.values`. `held` marks the modes that the present decision leaves waiting. A sequence
+    that would start one of them now stands for another decision, so the walk does not enter it.
     """
-    sequence, trial, values = rows[1], rows[2], search.trial_values
-    total = begin(lanes, search, stretch, rows)
-    for block in range(stretch.blocks):
+    sequence, trial, values = rows[1], rows[2], arrays.trial_values
+    total = begin(lanes, arrays, phase, rows)
+    for block in range(phase.blocks):
         for d in range(LANES):
-            least[block, d] = search.values[block, d]
-    aims = find_aims(lanes, search, stretch, sequence, 0)
+            least[block, d] = arrays.values[block, d]
+    aims = find_aims(lanes, arrays, phase, sequence, 0)
     for move in range(len(dice)):
-        if not propose(lanes, search, stretch, rows, aims, dice[move], move):
+        if propose(lanes, arrays, phase, rows, aims, dice[move], move) < 0:
             continue
         tried = time_block(lanes, trial, 0, values)
         if _starts_any(lanes, trial, held):
             continue
-        for block in range(stretch.blocks):
+        for block in range(phase.blocks):
             tried += time_block(lanes, trial, block, values) if block else 0
             for d in range(LANES):
                 least[block, d] = min(least[block, d], values[block, d])
-        allowance = -stretch.hot * math.log(1 - dice[move, ACCEPTANCE])
-        if tried - total <= allowance * stretch.blocks * LANES:
+        allowance = -phase.hot * math.log(1 - dice[move, ACCEPTANCE])
+        if tried - total <= allowance * phase.blocks * LANES:
             total = tried
             copy(trial, sequence)
-            aims = find_aims(lanes, search, stretch, sequence, move)
+            aims = find_aims(lanes, arrays, phase, sequence, move)
 
 
 @inline

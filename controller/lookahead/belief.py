@@ -42,17 +42,17 @@ class Prior:
         times = self.quantiles[slot]
         passed = times.searchsorted(elapsed + EPS * seen.now, "right")
         if passed < QUANTILES:
-            return times.take(_BEYOND[passed]) - elapsed
+            return np.asarray(times.take(_BEYOND[passed]) - elapsed)
         upper = seen.shop.times.stated[2, slot]
         if elapsed < upper:
-            return _SHARES * (upper - elapsed)
+            return np.asarray(_SHARES * (upper - elapsed))
         # The longer it has overrun, the longer it may go on: so nothing waits for it for ever.
-        return _SHARES * (LATE * upper + 2 * (elapsed - upper))
+        return np.asarray(_SHARES * (LATE * upper + 2 * (elapsed - upper)))
 
     @cached_property
     def means(self) -> Floats:
         """The mean of each of the shop's times, before anything is seen."""
-        return self.quantiles.mean(axis=1)
+        return np.asarray(self.quantiles.mean(axis=1))
 
     def expected(self, seen: Observation) -> Floats:
         """The mean of each whole time, given what has been seen."""

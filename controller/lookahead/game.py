@@ -11,7 +11,7 @@ from controller.kernels.optimal import states as layout
 from controller.kernels.optimal.bounds import BoundArrays
 from controller.kernels.optimal.states import ControlGame, States
 from planner.kernels.clock import finish
-from planner.model.graph import graph_of
+from planner.model.graph import Graph, graph_of
 from planner.model.shop import Shop
 from planner.numeric import Floats, Ints
 
@@ -63,9 +63,12 @@ def game_of(shop: Shop) -> ControlGame:
     machines["work"] = [_set(modes["operation"][a:b].tolist()) for _, a, b in machines]
 
     timed = _has_releases_or_lags(shop) or graph.closes or graph.has_changeovers
-    traits = _set(range(len(shop))), graph.open, not graph.single, timed, 1 / resolution(shop)
+    shortcuts, fineness = _has_shortcuts(graph), 1 / resolution(shop)
+    traits = _set(range(len(shop))), graph.open, not graph.single, timed, shortcuts, fineness
     listed_traits = np.array([traits], layout.TRAITS)
-    return ControlGame(operations, modes, jobs, machines, listed_traits, graph.changeovers, graph.hours)
+    return ControlGame(
+        operations, modes, jobs, machines, listed_traits, graph.changeovers, graph.hours
+    )
 
 
 def bound_arrays_of(game: ControlGame) -> BoundArrays:
@@ -82,7 +85,9 @@ def bound_arrays_of(game: ControlGame) -> BoundArrays:
         row[: len(own)] = own
     count = len(game.jobs)
     coins = np.zeros((max(count, len(order)), 2))
-    return BoundArrays(order, np.zeros(len(operations)), np.zeros((count, 2)), np.zeros(count), coins)
+    return BoundArrays(
+        order, np.zeros(len(operations)), np.zeros((count, 2)), np.zeros(count), coins
+    )
 
 
 def opening_states(shop: Shop, room: int) -> States:
@@ -99,7 +104,9 @@ def opening_states(shop: Shop, room: int) -> States:
     settled = np.delete(groups, graph.jobs["group"][graph.jobs["group"] >= 0])
     head["past"] = groups["floor"][0] if graph.single else settled["weight"] @ settled["floor"]
     head["started"], stations["mode"] = _set(shop.running), -1
-    stations["row"][shop.modes.machine] = graph.modes["initial"]
+    stations["row"][shop.modes.machine] = stations["worked_row"][shop.modes.machine] = graph.modes[
+        "initial"
+    ]
     for i in shop.running:
         mode, m = shop.modes.first[i], int(shop.machine_of[i])
         elapsed = shop.operations[i].elapsed or 0.0
@@ -108,7 +115,8 @@ def opening_states(shop: Shop, room: int) -> States:
             finish(graph.hours, m, 0.0, t) if graph.closes and (t or not elapsed) else t
             for t in left
         ]
-        stations[m] = listed_modes(shop).tolist().index(mode), graph.modes["leaves"][mode], *ends
+        row = graph.modes["leaves"][mode]
+        stations[m] = listed_modes(shop).tolist().index(mode), row, row, 0.0, *ends
     if columns:
         firsts = [steps.start for steps in shop.steps.values()]
         states.gates[1] = [*shop.releases, *np.minimum.reduceat(shop.releases, firsts)]
@@ -119,6 +127,18 @@ def _bounds(shop: Shop) -> tuple[Floats, Floats]:
     """The two values of each time. One that has run beyond its lower bound takes its upper."""
     lower, _, upper = shop.times.stated
     return np.where(shop.times.elapsed > lower, upper, lower), upper
+
+
+def _has_shortcuts(graph: Graph) -> bool:
+    """Whether the changeovers of any machine break the triangle inequality."""
+    for machine in range(graph.machines):
+        modes = graph.modes[graph.modes["machine"] == machine]
+        origins = np.union1d(modes["leaves"], modes["initial"])[:, np.newaxis]
+        direct = graph.changeovers[origins + modes["enters"]]
+        onward = graph.changeovers[modes["leaves"][:, np.newaxis] + modes["enters"]]
+        if (direct[:, :, np.newaxis] + onward < direct[:, np.newaxis, :]).any():
+            return True
+    return False
 
 
 def _has_releases_or_lags(shop: Shop) -> bool:

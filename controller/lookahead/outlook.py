@@ -1,120 +1,132 @@
-"""Draws of what is left of a run, on which schedules are compared and improved."""
+"""Draws of what is left of a run, on which sequences are compared and improved.
+
+A controller keeps one `Outlook`. At a decision it calls `look`, which draws the times that are
+still unknown, given all that has been seen. Until the next `look`, every sequence is valued on
+those same draws, so that differences between sequences have little sampling error.
+
+    outlook.look(seen, sequence)
+    better = outlook.anneal(sequence, moves=1000, temperature=(2.0, 0.0), blocks=4, reach=50)
+    gain = outlook.estimate(sequence) - outlook.estimate(better)
+"""
 
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from controller.kernels import anneal as annealing
-from controller.kernels.lanes import LANES, Indices, Rest, deal, score
-from controller.kernels.wander import wander
+from controller.kernels.anneal import anneal
+from controller.kernels.lanes import LANES, Indices, Unfinished, deal, score
+from controller.kernels.moves import DICE, Phase
+from controller.kernels.random_walk import random_walk
+from controller.kernels.reassign import MeanRun
 from controller.lookahead.belief import prior
-from controller.lookahead.present import present, repair_left
-from controller.lookahead.ticks import BLOCKS, NARROW, Ticks, needs_wide_weights
+from controller.lookahead.present import unfinished_graph
+from controller.lookahead.ticks import BLOCKS, NARROW, Ticks, is_plain, needs_wide_weights
 from controller.protocol import Observation, Setup
+from planner.kernels.departure import Anchor
 from planner.kernels.evaluate import evaluate_sequences, new_sheet
-from planner.model.graph import Graph, graph_of
+from planner.kernels.timing import new_timeline
+from planner.model.graph import FIRST_RESOURCE, Graph, graph_of
 from planner.model.shop import Shop
 from planner.numeric import Flags, Floats, Ints, stream
 
-_HEADROOM = 2  # how much later than the schedule in hand another may end, and still be timed
-_STRETCH = 4  # a horizon this many times what ordinary operations would fill gets wide ticks
-_FEWEST_TICKS = 64  # and so does one that leaves an ordinary operation fewer narrow ones
-_SHORTLIST = 12  # candidates that go on from the first block of draws to all of them
+_HEADROOM = 2  # a sequence may take this many times as long as the one in hand, and still be timed
+# Ticks are wide if the horizon is this many times what ordinary operations would fill, or if an
+# ordinary operation would get fewer than this many narrow ticks.
+_OUTSIZE, _FEWEST_TICKS = 4, 64
+_SHORTLIST = 12  # how many sequences go on from the first block of draws to all the blocks
 _SHUFFLES = 4093  # a prime, so that no two blocks deal the same shuffles to the same operations
 _CALL = 50_000  # the most work in one call of the kernel, so that Ctrl-C is prompt
 
 
 def move_work(shop: Shop, operations: int) -> float:
-    """The work, in a `Budget`'s units, of one move among this many unfinished operations."""
+    """The work of one move of the annealer among so many operations, in a `Budget`'s units."""
     graph = graph_of(shop)
-    return 0.15 + operations / (15 if graph.closes else 30 if graph.has_changeovers else 60)
+    work = 0.15 + operations / (15 if graph.closes else 30 if graph.has_changeovers else 60)
+    return work + operations / 25 if graph.has_resources else work
 
 
 class Outlook:
-    """One controller's view ahead. Sequences here list the waiting operations' modes only.
+    """One controller's sample of the future.
 
-    Estimates are means over the draws. Those closer than `resolution` are equal. With `haste`,
-    every job's completion counts a little, so that room is left for work that is not yet in view.
+    A sequence here lists the modes of the waiting operations only. An *estimate* is the mean
+    objective over the draws, less a constant that changes at each `look`. Estimates that are closer
+    than `resolution` count as equal.
+
+    Args:
+        setup: The shop, the belief and the seed.
+        purpose: The name of the random stream, so that each user gets draws of its own.
+        earliness_weight: If positive, every job's completion also costs this share of an ordinary
+            job's weight. That leaves room for work which is not yet in view.
     """
 
-    def __init__(self, setup: Setup, purpose: str, haste: float = 0.0) -> None:
-        self._shop, self.prior, self._haste = setup.shop, setup.once(prior), haste
-        self._graph = graph = graph_of(setup.shop)
+    def __init__(self, setup: Setup, purpose: str, earliness_weight: float = 0.0) -> None:
+        self.shop = shop = setup.shop
+        self.prior, self._earliness_weight = setup.once(prior), earliness_weight
+        self.now = 0.0  # the time of the last `look`
+        self._graph = graph = graph_of(shop)
         self._ranks, self._rng = _shuffles(setup.seed), stream(setup.seed, purpose)
-        self._stretch = _stretch(setup.shop)[:, None]
+        self._stretch = _breakdown_stretch(shop)[:, None]
         self._quantiles = self.prior.quantiles * self._stretch
-        self.mean_times = self._quantiles.mean(axis=1)
-        self._blocks = 1 if setup.shop.times.certain else BLOCKS  # or all would be alike
+        self.mean_times = self._quantiles.mean(axis=1)  # with an allowance for breakdowns
+        self._blocks = 1 if shop.times.certain else BLOCKS  # exact times make all blocks alike
         self._sheet, self._value = new_sheet(graph, 1), np.empty((1, 1))
-        self._wide = needs_wide_weights(setup.shop, haste)
-        self._rooms = {self._wide: Ticks(setup.shop, self._wide, haste)}
-        self._ticks = self._rooms[self._wide]
-        self._timeless = self._ticks.plain and not (setup.shop.aim.dated or setup.shop.finished)
-        chain = np.bincount(setup.shop.machine_of).max() + np.bincount(setup.shop.job_of).max()
-        stretch = _HEADROOM * _STRETCH * chain if self._ticks.plain else np.inf
-        self._narrow_horizon = min(stretch, NARROW / _FEWEST_TICKS) * self.prior.mean
-        self._spread = float(np.linalg.norm(graph.groups["weight"]))
+        self._plain, self._wide = is_plain(graph), needs_wide_weights(shop, earliness_weight)
+        self._needs_graph = not self._plain or shop.aim.dated or bool(shop.finished)
+        self._ticks_by_kind: dict[tuple[bool, bool], Ticks] = {}
+        self._mean_run: MeanRun | None = None
+        chain = np.bincount(shop.machine_of).max() + np.bincount(shop.job_of).max()
+        usual = _HEADROOM * _OUTSIZE * chain if self._plain else np.inf
+        self._narrow_horizon = min(usual, NARROW / _FEWEST_TICKS) * self.prior.mean
+        self._weight_norm = float(np.linalg.norm(graph.groups["weight"]))
 
     def look(self, seen: Observation, sequence: Ints) -> None:
-        """Make fresh draws, on a time scale that suits this sequence."""
-        shop = self._shop
-        self._running = (
-            seen.modes[list(seen.running)] if shop.flexible else np.array(seen.running, np.int64)
+        """Make fresh draws from the instant `seen`, on a scale of time that suits this sequence."""
+        shop, self.now, running = self.shop, seen.now, list(seen.running)
+        self._running = seen.modes[running] if shop.flexible else np.array(running, np.int64)
+        self._unfinished = Unfinished(
+            np.empty(len(shop) + 1, np.uint32), len(running), seen.waiting
         )
-        self._rest = Rest(np.empty(len(shop) + 1, np.uint32), len(self._running), seen.waiting)
-        self._rest.sequence[: len(self._running)] = self._running
-        for i, slot in zip(seen.running, shop.modes.slot[self._running].tolist(), strict=True):
+        self._unfinished.sequence[: len(running)] = self._running
+        for i, slot in zip(running, shop.modes.slot[self._running].tolist(), strict=True):
             self._quantiles[slot] = self.prior.left(i, seen)
             if shop.can_break:
                 self._quantiles[slot] *= self._stretch[slot]
-        graph = None if self._timeless and not seen.down else self._from_now(seen)
-        unfinished = np.concatenate((self._running, sequence))
-        horizon = _HEADROOM * (self._last_end(graph, unfinished) - (seen.now if graph else 0.0))
-        wide = self._wide or horizon > self._narrow_horizon
-        if wide not in self._rooms:
-            self._rooms[wide] = Ticks(shop, wide, self._haste)
-        self._ticks = self._rooms[wide]
-        self._ticks.set(seen, graph, horizon)
+        graph = unfinished_graph(seen) if self._needs_graph or seen.stopped else None
+        last_end = self._last_end(graph or self._graph, np.concatenate((self._running, sequence)))
+        horizon = _HEADROOM * (last_end - (seen.now if graph else 0.0))
+        self._ticks = ticks = self._ticks_for(horizon, self._plain and not seen.stopped)
+        ticks.count_from(seen, graph, horizon)
         (slots,) = np.isnan(seen.times)[shop.times.operation].nonzero()
         row = int(self._rng.random() * _SHUFFLES)
-        deal(self._ticks.lanes, slots, self._quantiles, self._ranks, row, self._ticks.tick)
+        ticks.lanes.ends.fill(0)  # Nothing waits for an operation that has finished.
+        deal(ticks.lanes.times, slots, self._quantiles, self._ranks, row, ticks.tick, ticks.latest)
+        if graph and graph.has_resources and graph.flexible:
+            self._mean_run = self._new_mean_run(graph)
 
     @property
     def resolution(self) -> float:
-        return 2 * self._ticks.tick * self._spread
+        """The difference between two estimates that rounding to ticks could explain."""
+        return 2 * self._ticks.tick * self._weight_norm
 
     def estimates(self, sequences: Ints, blocks: int = BLOCKS) -> Floats:
-        """For each row, the mean objective, less a constant. What has started is passed over."""
+        """The estimate of each row, on so many blocks. Operations that have started are skipped."""
         means, ticks = np.empty(len(sequences)), self._ticks
         blocks, sequences = min(blocks, self._blocks), np.array(sequences, np.int64, order="C")
-        score(ticks.lanes, sequences, self._rest, blocks, ticks.search.values, means)
+        score(ticks.lanes, sequences, self._unfinished, blocks, ticks.arrays.values, means)
         return means * ticks.unit
 
     def estimate(self, sequence: Ints) -> float:
+        """The estimate of one sequence."""
         return float(self.estimates(sequence[np.newaxis])[0])
 
     def draws(self, sequence: Ints) -> Floats:
-        """The objective on each draw, less the same constant."""
+        """The objective on each draw, less the same constant as in an estimate."""
         self.estimate(sequence)
-        return self._ticks.search.values[: self._blocks].ravel() * self._ticks.unit
-
-    def hindsight(
-        self, sequence: Ints, fixed: int, held: Flags, moves: int, heat: float
-    ) -> tuple[Floats, Floats]:
-        """`draws`; and on each, the least value met on a walk that keeps the first `fixed` places,
-        and starts none of the `held` modes now.
-        """
-        ticks, first = self._ticks, len(self._running) + fixed
-        rows = self._rows(sequence)
-        hot, least = heat / ticks.unit, np.empty_like(ticks.search.values[: self._blocks])
-        stretch = annealing.Stretch(first, rows.shape[1], self._blocks, hot, hot)
-        dice = self._rng.random((moves if len(sequence) > fixed else 0, annealing.DICE))
-        wander(ticks.lanes, ticks.search, stretch, rows, dice, held, least)
-        return ticks.search.values[: self._blocks].ravel() * ticks.unit, least.ravel() * ticks.unit
+        return self._latest_values()
 
     def shortlist(self, sequences: Ints) -> tuple[Ints, Floats]:
-        """The few rows with the least estimates, best first, and those estimates."""
+        """The indices of the few rows with the least estimates, best first, and those estimates."""
         rows = np.arange(len(sequences))
         if len(sequences) > _SHORTLIST:
             rows = np.sort(self.estimates(sequences, 1).argsort(kind="stable")[:_SHORTLIST])
@@ -123,86 +135,114 @@ class Outlook:
         return rows[ranking], estimates[ranking]
 
     def best_of(self, sequences: Ints) -> tuple[int, float]:
-        """The row with the least estimate, and that estimate."""
+        """The index of the row with the least estimate, and that estimate."""
         rows, estimates = self.shortlist(sequences)
         return int(rows[0]), float(estimates[0])
+
+    def mean_ends(self, sequence: Ints) -> Floats:
+        """How long from now each operation of the sequence is expected to end."""
+        self.estimates(sequence[np.newaxis], 1)
+        ends = self._ticks.lanes.ends[self.shop.modes.operation[sequence]]
+        return np.asarray(ends.mean(axis=1) * self._ticks.tick)
 
     def anneal(
         self,
         sequence: Ints,
         moves: int,
-        heat: tuple[float, float],
+        temperature: tuple[float, float],
         blocks: int,
         reach: int,
         fixed: int = 0,
+        anchor: Anchor | None = None,
     ) -> Ints:
-        """The best sequence met in moves from the place `fixed` to `reach`, as the heat falls."""
+        """Improve a sequence by simulated annealing, and return the best one that is met.
+
+        Args:
+            sequence: The sequence to start from.
+            moves: How many moves to try.
+            temperature: The first and the last temperature, in units of the objective.
+            blocks: On how many blocks of 64 draws to value a sequence, at most `BLOCKS`.
+            reach: Moves start only among this many places at the front.
+            fixed: This many places at the front stay as they are.
+            anchor: A published sequence, with a price for departing from it.
+        """
         if len(sequence) <= fixed:
             return sequence
-        ticks, first = self._ticks, len(self._running)
-        rows = self._rows(sequence)
+        ticks, first, rows = self._ticks, len(self._running), self._search_rows(sequence)
         stop = first + min(max(reach, fixed + 1), len(sequence))
         blocks = min(blocks, self._blocks)
-        calls = 1 + int(moves * move_work(self._shop, rows.shape[1]) / _CALL)
-        hot, fall = heat[0] / ticks.unit, (heat[0] - heat[1]) / ticks.unit / calls
+        calls = 1 + int(moves * move_work(self.shop, rows.shape[1]) / _CALL)
+        hot = temperature[0] / ticks.unit
+        fall = (temperature[0] - temperature[1]) / ticks.unit / calls
         for call in range(calls):
-            stretch = annealing.Stretch(
-                first + fixed, stop, blocks, hot - call * fall, hot - (call + 1) * fall
-            )
-            dice = self._rng.random((moves // calls, annealing.DICE))
-            annealing.anneal(ticks.lanes, ticks.search, stretch, rows, dice)
+            phase = Phase(first + fixed, stop, blocks, hot - call * fall, hot - (call + 1) * fall)
+            dice = self._rng.random((moves // calls, DICE))
+            anneal(ticks.lanes, ticks.arrays, phase, rows, dice, self._mean_run, anchor, ticks.unit)
         return rows[0, first:].astype(np.int64)
 
-    def mean_ends(self, sequence: Ints) -> Floats:
-        """How long from now each operation of the sequence is expected to end."""
-        self.estimates(sequence[np.newaxis], 1)
-        ends = self._ticks.lanes.ends[self._shop.modes.operation[sequence]]
-        return ends.mean(axis=1) * self._ticks.tick
+    def hindsight(
+        self, sequence: Ints, fixed: int, held: Flags, moves: int, temperature: float
+    ) -> tuple[Floats, Floats]:
+        """The sequence's value on each draw, and the least value that a random walk finds there.
 
-    def _from_now(self, seen: Observation) -> Graph:
-        """The present graph for the unfinished operations alone, and the rest of their times."""
-        graph, shop = present(seen), self._shop
-        release = graph.modes["release"]
-        machines = shop.modes.machine[self._running].tolist()
-        release[self._running] = [seen.now + repair_left(seen, m) for m in machines]
-        if shop.lags.any():
-            cleared = seen.ends + shop.lags
-            waits = np.full(len(shop.jobs), -np.inf)
-            np.fmax.at(waits, shop.job_of, cleared)
-            waits = waits[shop.job_of]
-            np.fmax.at(
-                waits,
-                np.repeat(np.arange(len(shop)), np.diff(graph.before_start)),
-                cleared[graph.before],
-            )
-            np.maximum(release, waits[shop.modes.operation], out=release)
-        return graph
+        The walk makes so many `moves` from the sequence. It keeps the first `fixed` places, and
+        starts none of the modes that are marked as `held` now.
+        """
+        ticks, rows = self._ticks, self._search_rows(sequence)
+        hot, least = temperature / ticks.unit, np.empty_like(ticks.arrays.values[: self._blocks])
+        phase = Phase(len(self._running) + fixed, rows.shape[1], self._blocks, hot, hot)
+        dice = self._rng.random((moves if len(sequence) > fixed else 0, DICE))
+        random_walk(ticks.lanes, ticks.arrays, phase, rows, dice, held, least)
+        return self._latest_values(), least.ravel() * ticks.unit
 
-    def _last_end(self, graph: Graph | None, unfinished: Ints) -> float:
-        """When all would be over, if every time were its last quantile."""
+    def _latest_values(self) -> Floats:
+        """The values that a kernel has left behind, in units of the objective."""
+        return np.asarray(self._ticks.arrays.values[: self._blocks].ravel() * self._ticks.unit)
+
+    def _ticks_for(self, horizon: float, plain: bool) -> Ticks:
+        """The arrays whose ticks are fine enough for this horizon. Each kind is made once."""
+        kind = bool(self._wide or horizon > self._narrow_horizon), plain
+        if kind not in self._ticks_by_kind:
+            self._ticks_by_kind[kind] = Ticks(self.shop, *kind, self._earliness_weight)
+        return self._ticks_by_kind[kind]
+
+    def _last_end(self, graph: Graph, unfinished: Ints) -> float:
+        """When these operations would all be over, if every time took its greatest quantile."""
         self._sheet.ends.fill(-np.inf)
         longest = self._quantiles[:, -1:].copy()
-        evaluate_sequences(
-            graph or self._graph, unfinished[np.newaxis], longest, self._sheet, self._value
-        )
+        evaluate_sequences(graph, unfinished[np.newaxis], longest, self._sheet, self._value)
         return float(self._sheet.free[:-1].max())
 
-    def _rows(self, sequence: Ints) -> Indices:
-        """What is running and then the sequence, in each of a search's three rows."""
+    def _new_mean_run(self, graph: Graph) -> MeanRun:
+        """What the annealer needs in order to choose resources."""
+        size, times, timeline = graph.size, self.mean_times.copy(), new_timeline(graph)
+        slots = self.shop.modes.slot[self._running]
+        times[slots] = self._quantiles[slots].mean(axis=1)
+        timeline.cleared.fill(-np.inf)
+        notes = np.zeros(size, np.int64), np.zeros(size), np.zeros(size)
+        return MeanRun(graph, times, timeline, self._ticks.tick, *notes)
+
+    def _search_rows(self, sequence: Ints) -> Indices:
+        """The three rows of a search, each with the running modes and then the sequence."""
         rows = np.empty((3, len(self._running) + len(sequence)), np.uint32)
         rows[:, : len(self._running)], rows[:, len(self._running) :] = self._running, sequence
         return rows
 
 
-def _stretch(shop: Shop) -> Floats:
-    """For each time, how much longer breakdowns make it on average, over the machines it is for."""
-    machines = np.array(
-        [m.breakdowns.stretch if m.breakdowns else 1.0 for m in shop.machine_named.values()]
-    )
-    return np.bincount(shop.modes.slot, machines[shop.modes.machine]) / np.bincount(shop.modes.slot)
+def _breakdown_stretch(shop: Shop) -> Floats:
+    """For each time, the factor by which breakdowns and absences lengthen it on average.
+
+    A time that several modes share gets the mean of their factors.
+    """
+    laws = (each.breakdowns for each in shop.all_resource_named.values())
+    factors = np.array([*(law.stretch if law else 1.0 for law in laws), 1.0])  # 1 for the padding
+    resources = graph_of(shop).holds[:, FIRST_RESOURCE:]
+    of_modes = factors[shop.modes.machine] * factors[resources].prod(axis=1)
+    return np.bincount(shop.modes.slot, of_modes) / np.bincount(shop.modes.slot)
 
 
 @lru_cache(maxsize=4)
 def _shuffles(seed: int) -> NDArray[np.uint8]:
+    """Many random orders of the lanes. Taking them in turn is much quicker than shuffling anew."""
     ranks = np.tile(np.arange(LANES, dtype=np.uint8), (_SHUFFLES, 1))
     return stream(seed, "shuffles").permuted(ranks, axis=1)

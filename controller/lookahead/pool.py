@@ -1,4 +1,9 @@
-"""Orders optimised offline for the mean, which `proactive` and `adaptive` start from."""
+"""Sequences that are optimised before a run for their mean objective.
+
+`proactive` follows the best of them, and `adaptive` keeps the best few to choose from. Part of the
+work goes into improving the plan's best candidates by annealing at a low temperature. The rest goes
+into annealing from scratch at a high one, which can find a quite different kind of sequence.
+"""
 
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
@@ -12,6 +17,7 @@ from controller.lookahead.candidates import candidates
 from controller.lookahead.outlook import Outlook, move_work
 from controller.lookahead.ticks import BLOCKS
 from controller.protocol import Setup
+from controller.revision import fastest_modes
 from planner.kernels.dispatch import dispatch
 from planner.model.graph import graph_of
 from planner.numeric import Ints
@@ -24,36 +30,40 @@ _CHOICE = 3  # the most by which a choice of machines multiplies that
 _UNAIDED = 3  # and the like where the plan is of no use, and the search starts from nothing
 _STAGES = 20  # each has fresh draws, so that the order is not fitted to one sample
 _POLISHED = 6  # candidates of the plan that are improved
-_FINAL_LOOKS = 8  # sets of draws on which orders are ranked
+_RANKING_SAMPLES = 8  # sets of draws on which orders are ranked
 
 
 @dataclass(frozen=True)
-class Pool:
-    """Orders worth following, one per row, with their names. The first has the best mean."""
+class OrderPool:
+    """Sequences that are worth following, ranked by their mean objective."""
 
     names: tuple[str, ...]
-    orders: Ints
+    orders: Ints  # a whole sequence of modes in each row, the best first
 
 
 def improved(name: str) -> str:
-    """What a candidate is called once it has been changed."""
+    """The name of a candidate once it has been changed: G3 becomes G3+."""
     return name if name == OWN or name.endswith("+") else f"{name}+"
 
 
 def plan_is_useful(setup: Setup) -> bool:
-    """False where times vary so much that the optima of sampled draws are poor on average, and
-    a search from nothing does as well: for makespan, in a shop that is not large.
+    """Whether the plan's candidates are worth starting from.
+
+    They are not if the plan is sampled and the times vary widely, for then the optimum of a single
+    draw is poor on average. That holds only where a search from scratch can do as well: for an
+    objective that is a maximum, in a shop that is not large.
     """
     wide = setup.once(prior).variation > 1 / 3
     searchable = not setup.shop.aim.summed and len(setup.shop) <= 400
-    return not (setup.plan.guarantee == "sampled" and wide and searchable)
+    sampled = setup.plan is None or setup.plan.guarantee == "sampled"
+    return not (sampled and wide and searchable)
 
 
-def robust_orders(setup: Setup) -> Pool:
+def robust_orders(setup: Setup) -> OrderPool:
     """The plan's candidates and orders annealed for the mean, ranked on common draws."""
     shop, size = setup.shop, len(setup.shop)
     if len(shop.running) == size:
-        return Pool(setup.once(candidates).names[:1], setup.once(candidates).orders[:1])
+        return OrderPool(setup.once(candidates).names[:1], setup.once(candidates).orders[:1])
     search, choice = _OfflineSearch(setup), min(_CHOICE, len(shop.modes) / size)
     aided = plan_is_useful(setup)
     most = _MOST_WORK * max(choice, 1 if aided else _UNAIDED)
@@ -70,15 +80,15 @@ def robust_orders(setup: Setup) -> Pool:
         share = moves // 4 if moves > 200 * size else moves
         for name, order in zip(plan.names[:starts], plan.orders, strict=False):
             names.append(improved(name))
-            orders.append(search.anneal(order, share // starts, warmth=0.1))
+            orders.append(search.anneal(order, share // starts, temperature_share=0.1))
         moves -= share
     restarts = -(-moves // (size * max(200, 15 * size)))
     for _ in range(restarts):
         names.append(OWN)
-        orders.append(search.anneal(search.any_order, moves // restarts, warmth=1.0))
+        orders.append(search.anneal(search.any_order, moves // restarts, temperature_share=1.0))
     pool = search.ranked(names, np.array(orders))
     running = np.tile(shop.modes.first[list(shop.running)], (len(pool.orders), 1))
-    return Pool(pool.names, np.hstack([running, pool.orders]))
+    return OrderPool(pool.names, np.hstack([running, pool.orders]))
 
 
 class _OfflineSearch:
@@ -87,28 +97,31 @@ class _OfflineSearch:
         self.start = Floor(shop).observe(0.0)
         self._outlook = Outlook(setup, "proactive")
         belief = setup.once(prior)
-        self._heat = belief.mean * belief.leverage * (0.5 if shop.aim.summed else 0.2)
+        self._temperature = belief.mean * belief.leverage * (0.5 if shop.aim.summed else 0.2)
         by_depth = TopologicalSorter(dict(enumerate(shop.predecessors))).static_order()
-        order = np.array([shop.modes.on[i][shop.by_speed[i][0]] for i in by_depth])
+        order = fastest_modes(shop)[list(by_depth)]
         graph = graph_of(shop)
-        if graph.constants or not graph.pairwise:  # then most orders are too bad to start from
+        # In a shop with such extras, most orders are too bad to start from.
+        if graph.constants or graph.has_resources or not graph.pairwise:
             order = dispatch(graph, belief.quantiles.mean(axis=1))
         self.any_order = still_waiting(self.start, order)
 
-    def anneal(self, order: Ints, moves: int, warmth: float) -> Ints:
+    def anneal(self, order: Ints, moves: int, temperature_share: float) -> Ints:
         for stage, cooling in enumerate(np.geomspace(1, 0.03, _STAGES)):
-            heat = self._heat * warmth * cooling
+            temperature = self._temperature * temperature_share * cooling
             blocks = 1 if stage < 0.6 * _STAGES else BLOCKS
             self._outlook.look(self.start, order)
-            order = self._outlook.anneal(order, moves // _STAGES, (heat, heat), blocks, len(order))
+            order = self._outlook.anneal(
+                order, moves // _STAGES, (temperature, temperature), blocks, len(order)
+            )
         return order
 
-    def ranked(self, names: list[str], orders: Ints) -> Pool:
+    def ranked(self, names: list[str], orders: Ints) -> OrderPool:
         """Best first. An order goes ahead of the first only if it is measurably better."""
         outlook, means = self._outlook, np.zeros(len(orders))
-        for _ in range(_FINAL_LOOKS):
+        for _ in range(_RANKING_SAMPLES):
             outlook.look(self.start, orders[0])
-            means += outlook.estimates(orders) / _FINAL_LOOKS
+            means += outlook.estimates(orders) / _RANKING_SAMPLES
         means[0] -= outlook.resolution
         ranking = means.argsort(kind="stable")
-        return Pool(tuple(names[k] for k in ranking), orders[ranking])
+        return OrderPool(tuple(names[k] for k in ranking), orders[ranking])

@@ -45,7 +45,8 @@ def rivals(
     """Orders that are nearly as good as `order`, and start an operation that it leaves waiting.
 
     Each rival is improved by `improve(rival, fixed)`, which must keep the first `fixed` places. No
-    rival holds an operation back without starting another in its place, as the best policy seldom does.
+    rival holds an operation back without starting another in its place, as the best policy seldom
+    does.
     """
     shop = seen.shop
     start = follow(seen, order.tolist())

@@ -1,4 +1,10 @@
-"""Exact comparison of orders over the remaining box, each run on from the real state."""
+"""Comparing sequences exactly, over all the times that are still possible.
+
+`controller.lookahead.outlook` estimates means on draws. This module serves the claims that must
+hold for every time: dominance for the controller `regret`, and the certificates. The *remaining
+box* is the set of the times that agree with all that has been seen. Over that box a sequence's
+objective is the maximum of linear *forms*, one for each path that can be critical.
+"""
 
 import contextlib
 from functools import cached_property
@@ -16,11 +22,11 @@ from planner.search.evaluate import evaluate_sequences
 
 
 class Remainder:
-    """What is left of a run. Schedules are sequences of modes, and points have all the shop's
-    times.
+    """What is left of a run at one instant: the present graph and the remaining box.
 
-    A *continuation* of a sequence keeps what has started, and runs the rest in that order from now
-    on. With `afresh`, a sequence is instead valued as if it had been followed from time 0.
+    A *continuation* of a sequence keeps what has started, and runs the rest in the sequence's order
+    from now on. Methods that take `afresh=True` instead value a whole sequence as if it had been
+    followed from time 0. A *point* of the box has a value for each of the shop's times.
     """
 
     def __init__(self, seen: Observation) -> None:
@@ -29,47 +35,57 @@ class Remainder:
         self.started = seen.modes[list(seen.started)]
 
     def continued(self, sequences: Ints) -> Ints:
-        """The continuation of each row."""
+        """The continuation of each row, as a whole sequence."""
         rows = np.empty((len(sequences), len(self.shop)), np.int64)
         rows[:, : len(self.started)] = self.started
         rows[:, len(self.started) :] = still_waiting(self.seen, sequences)
         return rows
 
     def distinct(self, continuations: Ints) -> list[int]:
-        """The first of each set of rows that give every machine and job the same order."""
-        ahead, modes = continuations[:, len(self.started) :], self.graph.modes
-        rows, keys = np.arange(len(ahead))[:, np.newaxis], []
-        for resource in ("machine", "job") if self.graph.open else ("machine",):
-            keys.append(ahead[rows, modes[resource][ahead].argsort(axis=1, kind="stable")])
+        """The indices of the rows that differ, in some mode or order, from all rows above them."""
+        ahead, holds = continuations[:, len(self.started) :], self.graph.holds
+        held = holds[ahead].reshape(len(ahead), -1)
+        users = np.where(held < 0, -1, ahead.repeat(holds.shape[1], axis=1))
+        keys = np.take_along_axis(users, held.argsort(axis=1, kind="stable"), axis=1)
         first: dict[bytes, int] = {}
-        for row, key in enumerate(np.hstack(keys)):
+        for row, key in enumerate(keys):
             first.setdefault(key.tobytes(), row)
         return list(first.values())
 
     def values(self, sequences: Ints, points: Floats, *, afresh: bool = False) -> Floats:
-        """The objective, by sequence and point of the box."""
+        """The objective of each sequence (a row of the result) at each point (a column)."""
         return evaluate_sequences(graph_of(self.shop) if afresh else self.graph, sequences, points)
 
     def chains(self, sequence: Ints, *, afresh: bool = False) -> Chains:
+        """A sequence in the linked form that `box` takes."""
         return new_chains(graph_of(self.shop) if afresh else self.graph, sequence)
 
     @cached_property
     def box(self) -> Box:
+        """The remaining box, with the planner's methods for comparing schedules over it."""
         return Box(self.shop, self.lower, self.upper, self.graph)
 
     def forms(self, sequence: Ints, limit: int, *, afresh: bool = False) -> Floats | None:
-        """The linear forms in the remaining box; None if there are over `limit`, or closed time."""
+        """A sequence's linear forms in the remaining box, one in each row.
+
+        The result is None if there are more than `limit`, or if closed time makes the objective
+        jump.
+        """
         try:
             return self.box.forms(self.chains(sequence, afresh=afresh), limit=limit)
         except OutOfReach:
             return None
 
 
-class WorstCase:
+class RivalGaps:
     """How far one continuation can fall behind each of its rivals in the remaining box.
 
-    `gaps` are attained at corners of the box that are bad for it. For one group, unless it has more
-    than `limit` forms, they are the true maxima. For a sum, `settle` finds those.
+    Each form of the continuation has a corner of the box that is worst for it: the times on that
+    path are long, and all others short. `points` lists those corners, `rival_values` has each
+    rival's objective there, and `gaps` has the most by which each rival is ahead at any of them.
+
+    For an objective that is a maximum, the gaps are the true worst cases, unless there are more
+    than `limit` forms. For a sum they are only lower bounds, until `settle` has been called.
     """
 
     def __init__(
@@ -89,7 +105,10 @@ class WorstCase:
         self._settled = self._forms is not None and rest.graph.single
 
     def settle(self, rival: int, enough: float = np.inf) -> bool:
-        """Raise a gap to its true maximum, or else above `enough`. False if that cannot be done."""
+        """Raise a rival's gap to its true maximum, or to anything above `enough`.
+
+        Returns False if that is out of reach, and the gap is still only a lower bound.
+        """
         if self._forms is None or self._settled:
             return self._settled
         box = self._rest.box
@@ -104,7 +123,7 @@ class WorstCase:
         return True
 
     def dominates(self, rival: int) -> bool:
-        """Whether it is proved to be nowhere worse than this rival."""
+        """Whether the continuation is proved to be nowhere worse than this rival."""
         box = self._rest.box
         if self._forms is None or self.gaps[rival] > box.eps:
             return False

@@ -1,4 +1,9 @@
-"""How the plan's candidates stand at an instant, for showing. It changes no decision."""
+"""How the plan's candidates stand at an instant of a run, for the screen of `watch`.
+
+Every figure here is *from the present state*: what has started stays as it is, and only the waiting
+operations follow the candidate. So a candidate that would have been the best from time 0 can have a
+poor value, or be dominated, once the run has gone another way. Nothing here changes a decision.
+"""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -8,28 +13,27 @@ import numpy as np
 from controller.course import intended
 from controller.lookahead.belief import prior
 from controller.lookahead.candidates import candidates
-from controller.lookahead.remainder import Remainder, WorstCase
+from controller.lookahead.remainder import Remainder, RivalGaps
 from controller.protocol import Decision, Observation, Setup
 from planner.numeric import Floats, Ints, stream
 
-_FORMS = 256
+_FORMS = 256  # a candidate with more forms than this is not tried as a dominator
 _DOMINATORS = 8  # the best candidates, which are tried against all the others
 
 
 @dataclass(frozen=True)
 class Standing:
-    """`estimate` is the mean objective, under the belief, if this order is followed from here on.
-
-    `dominated` is proved: another is no worse anywhere in the remaining box. The rest are `alive`.
-    """
+    """How one candidate would do if it were followed from the present state on."""
 
     name: str
-    estimate: float
+    estimate: float  # the mean objective under the belief, given all that has happened
+    # "dominated" is proved: from here on, another candidate is no worse anywhere in the remaining
+    # box. A candidate that is neither followed nor dominated is "alive".
     state: Literal["followed", "alive", "dominated"]
 
 
 def standings(setup: Setup, seen: Observation, decision: Decision) -> tuple[Standing, ...]:
-    """The candidates in nested order, and then the order followed if it is none of them."""
+    """The standing of each candidate, and last of the order followed if that is none of them."""
     plan, rest = setup.once(candidates), Remainder(seen)
     names, orders = list(plan.names), rest.continued(plan.orders)
     followed = names.index(decision.following) if decision.following in names else None
@@ -51,17 +55,17 @@ def standings(setup: Setup, seen: Observation, decision: Decision) -> tuple[Stan
 
 
 def _draws(setup: Setup, seen: Observation) -> Floats:
-    """The same shuffle at every instant, so that estimates move only as the facts do."""
+    """Draws of the times, shuffled alike at each instant, so that only facts move estimates."""
     return stream(setup.seed, "standings").permuted(setup.once(prior).given(seen), axis=1).T
 
 
 def _dominated(rest: Remainder, orders: Ints, ranking: list[int]) -> set[int]:
-    """Of rows that are equal all over the box, the first in the ranking stays alive."""
+    """The rows that are proved dominated. Of equal rows, the first in the ranking stays alive."""
     unsure = [ranking[k] for k in rest.distinct(orders[ranking])]
     alive: list[int] = []
     while unsure and len(alive) < _DOMINATORS:
         alive.append(unsure.pop(0))
         if unsure:
-            worst = WorstCase(rest, orders[alive[-1]], orders[unsure], _FORMS)
+            worst = RivalGaps(rest, orders[alive[-1]], orders[unsure], _FORMS)
             unsure = [k for place, k in enumerate(unsure) if not worst.dominates(place)]
     return set(ranking).difference(alive, unsure)

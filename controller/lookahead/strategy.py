@@ -11,10 +11,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from controller.kernels.optimal import recursion
-from controller.kernels.optimal.recursion import OUT_OF_SPACE, DONE, EDGE, NODE, UNSOLVED, SearchStack
+from controller.kernels.optimal.recursion import (
+    DONE,
+    EDGE,
+    NODE,
+    OUT_OF_SPACE,
+    UNSOLVED,
+    SearchStack,
+)
 from controller.kernels.optimal.states import MOST_OPERATIONS
 from controller.kernels.optimal.table import ENTRY, rehash
-from controller.lookahead.game import game_of, opening_states, bound_arrays_of
+from controller.lookahead.game import bound_arrays_of, game_of, opening_states
 from controller.protocol import Setup
 from planner.model.shop import Shop, ShopError
 from planner.numeric import Records
@@ -61,7 +68,11 @@ def best_online(setup: Setup) -> float:
 def check_shop(shop: Shop) -> None:
     """Raise `ShopError` if the game cannot express the shop, or if the shop is far too large."""
     overrun = shop.times.elapsed > shop.times.stated[2]
-    if shop.can_break:
+    if shop.has_resources:
+        cause = "steps that need people or tools"
+    elif shop.has_unlimited:
+        cause = "machines with an unlimited count"
+    elif shop.can_break:
         cause = "machines that break down"
     elif any(job.announced for job in shop.job_list):
         cause = "jobs that are announced later"
@@ -91,13 +102,19 @@ class StrategySolver:
 
     def value(self, state: int, top: int) -> float:
         """The least expected objective from the row `state`. The rows from `top` on are free."""
-        counters, frame, head = self.stack.counters[0], self.stack.frames[0], self.states.heads[state]
+        counters, frame, head = (
+            self.stack.counters[0],
+            self.stack.frames[0],
+            self.states.heads[state],
+        )
         frame["state"], frame["top"], frame["first"], frame["stop"] = state, top, 0, 0
         frame["ceiling"], head["value"], counters["depth"] = np.inf, np.finfo(float).min / 2, 1
         while True:
             counters["most_work"] = min(counters["work"] + _SLICE, self._effort * _WORK)
             counters["most_entries"] = min(_LOAD * len(self.table), self._effort * _ENTRIES)
-            ending = recursion.search(self.game, self.states, self._bound_arrays, self.stack, self.table)
+            ending = recursion.search(
+                self.game, self.states, self._bound_arrays, self.stack, self.table
+            )
             if ending == DONE:
                 return float(head["value"])
             if ending == OUT_OF_SPACE:
@@ -128,7 +145,11 @@ class StrategySolver:
             else:
                 edges = np.concatenate((edges, edges))
         count = counters["nodes"]
-        kept = nodes[:count].copy(), moves[:count].astype(np.int16), edges[: counters["edges"]].copy()
+        kept = (
+            nodes[:count].copy(),
+            moves[:count].astype(np.int16),
+            edges[: counters["edges"]].copy(),
+        )
         return Strategy(value, *kept)
 
     def _grow(self) -> None:

@@ -1,167 +1,192 @@
-"""A shop and its objective in the whole ticks that the lookahead's kernels count in."""
+"""Converting a shop and its objective to the whole ticks that the searching kernels count in.
+
+The length of a tick is chosen anew at each decision, so that the latest tick lies just beyond any
+end that matters. Weights become whole numbers too. `controller.kernels.lanes` says why, and
+describes the arrays that are filled here.
+"""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from controller.kernels.anneal import PATHS, Search
-from controller.kernels.lanes import GOAL, LANES, MODE, TERM, Lanes, list_closed
+from controller.kernels.lanes import GOAL, LANES, MODE, TERM, Delays, Lanes, list_closed
+from controller.kernels.moves import PATHS, MoveArrays
 from controller.lookahead.belief import QUANTILES
 from controller.protocol import Observation
-from planner.model.graph import Graph, graph_of
+from planner.model.graph import JOB, Graph, graph_of
 from planner.model.shop import Shop
-from planner.numeric import Floats
+from planner.numeric import Floats, Ints
 
 BLOCKS = QUANTILES // LANES
-NARROW = np.iinfo(np.uint16).max
+"""The number of blocks in a full set of draws."""
+NARROW = int(np.iinfo(np.uint16).max)
+"""The latest tick, where ticks have 16 bits."""
 
-_WEIGHT_ROOM = {
-    False: 2**14,
-    True: 2**22,
-}  # the sum of whole weights that narrow and wide ticks allow
+_NARROW_WEIGHTS, _WIDE_WEIGHTS = 2**14, 2**22  # the sum of whole weights that cannot overflow
 _FINE_WEIGHT = 12  # with a smaller whole weight than this, the ratios of weights would be too rough
-_CLOSED_SPANS = 256  # of each machine: with daily shifts, the months that a lookahead can see
+_CLOSED_SPANS = 256  # for each calendar: with daily shifts, several months
 
 
-def needs_wide_weights(shop: Shop, haste: float) -> bool:
-    weights, _, _ = _whole_weights(graph_of(shop), haste, wide=False)
-    return bool(np.ptp(weights)) and weights.min() < _FINE_WEIGHT
+def is_plain(graph: Graph) -> bool:
+    """Whether every operation waits only for its neighbours on its machine and in its job."""
+    extras = graph.closes, graph.has_changeovers, graph.has_resources, len(graph.before)
+    return not (any(extras) or graph.constants)
+
+
+def needs_wide_weights(shop: Shop, earliness_weight: float) -> bool:
+    """Whether the jobs' weights differ too much to be kept as small whole numbers."""
+    weights, _, _ = _whole_weights(graph_of(shop), earliness_weight, wide=False)
+    return bool(np.ptp(weights) and weights.min() < _FINE_WEIGHT)
 
 
 class Ticks:
-    """The arrays for ticks of 16 bits or, if `wide`, for as many as a sum over all draws can hold.
+    """The kernels' arrays for one shop, which `count_from` brings up to date at each decision.
 
-    `haste` is the share of an ordinary weight that every job's completion costs besides.
+    Args:
+        shop: The shop.
+        wide: Whether ticks have 64 bits rather than 16.
+        plain: Whether the shop is plain, and stays so. The kernels are then quicker to compile.
+        earliness_weight: The share of an ordinary job's weight that each job's completion costs,
+            on top of the objective.
     """
 
-    def __init__(self, shop: Shop, wide: bool, haste: float) -> None:
+    def __init__(self, shop: Shop, wide: bool, plain: bool, earliness_weight: float) -> None:
         self._shop, self._graph = shop, graph_of(shop)
         graph, size = self._graph, len(shop)
         tick, total = (np.int64, np.int64) if wide else (np.uint16, np.int32)
-        self._weights, whole_haste, self._weight_unit = _whole_weights(graph, haste, wide)
-        room = int(self._weights.sum()) + whole_haste * len(graph.jobs)
-        self.latest = min(2**50, 2**60 // (QUANTILES * room)) if wide else NARROW
-        self.plain = not (
-            graph.closes or graph.has_changeovers or graph.constants or len(graph.before)
-        )
+        self._weights, earliness, self._weight_unit = _whole_weights(graph, earliness_weight, wide)
+        all_weights = int(self._weights.sum()) + earliness * len(graph.jobs)
+        self.latest = min(2**50, 2**60 // (QUANTILES * all_weights)) if wide else NARROW
         self.tick = 1.0
 
-        modes, goal = np.zeros(len(graph.modes), MODE), np.zeros(1, GOAL)
-        for name in "operation", "machine", "slot":
+        modes = np.zeros(len(graph.modes), MODE)
+        for name in "operation", "machine", "slot", "calendar":
             modes[name] = graph.modes[name]
-        modes["job"] = graph.modes["job"] + graph.machines
-        clear = np.arange(size) + size * (shop.lags > 0)
-        modes["clear"] = clear[modes["operation"]]
-        summed = not graph.single
-        goal[0] = (
-            0,
-            summed,
-            1 if summed else self._weights[0],
-            0,
-            whole_haste,
-            self.latest,
-            self.plain,
+        modes["job"] = graph.holds[:, JOB]
+        cleared_rows = np.arange(size) + size * (shop.lags > 0)
+        modes["clear"] = cleared_rows[modes["operation"]]
+        goal = np.zeros(1, GOAL)
+        goal["summed"], goal["weight"] = not graph.single, self._weights[0] if graph.single else 1
+        goal["earliness_weight"], goal["latest"], goal["plain"] = earliness, self.latest, plain
+        calendars, held = len(graph.hours.closed), graph.machines + len(graph.jobs)
+        delays = Delays(
+            changeovers=np.zeros(1, np.int64),
+            closed=np.zeros((calendars, _CLOSED_SPANS, 2), np.int64),
+            set_up_for=np.zeros(graph.machines, np.int64),
+            next_span=np.zeros(calendars, np.int64),
         )
         self.lanes = Lanes(
-            modes,
-            np.zeros(len(graph.jobs), TERM),
-            goal,
-            graph.before_start.astype(np.uint32),
-            clear[graph.before].astype(np.uint32),
-            np.zeros(1, np.int64),
-            np.zeros((graph.machines * graph.closes, _CLOSED_SPANS, 2), np.int64),
-            _aligned(tick, BLOCKS, graph.slots, LANES),
-            _aligned(tick, 2 * size + 4, LANES),
-            np.empty(graph.machines + len(graph.jobs), np.uint32),
-            np.zeros((size, 3), np.int64),
-            np.zeros((graph.machines, 2), np.int64),
+            modes=modes,
+            holds=graph.holds,
+            terms=np.zeros(len(graph.jobs), TERM),
+            goal=goal,
+            before_start=graph.before_start.astype(np.uint32),
+            before=cleared_rows[graph.before].astype(np.uint32),
+            delays=None if plain and not wide else delays,  # wide ticks are too rare to specialise
+            times=_aligned(tick, BLOCKS, graph.slots, LANES),
+            ends=_aligned(tick, 2 * size + 4, LANES),
+            last=np.empty(held, np.uint32),
+            behind=np.zeros((size, graph.holds.shape[1]), np.int64),
+            setups=np.zeros(size, np.int64),
         )
-        self.search = Search(
-            graph.open,
-            graph.first,
-            graph.before,
-            graph.after_start.astype(np.uint32),
-            graph.after,
-            np.empty((BLOCKS, LANES), total),
-            np.empty((BLOCKS, LANES), total),
-            np.empty(size, np.uint32),
-            np.empty(graph.machines + len(graph.jobs) + size, np.int64),
-            np.zeros(size, np.int64),
-            np.empty((2 * PATHS * size, 3), np.int64),
+        self.arrays = MoveArrays(
+            open=graph.open,
+            first=graph.first,
+            before=graph.before,
+            after_start=graph.after_start.astype(np.uint32),
+            after=graph.after,
+            values=np.empty((BLOCKS, LANES), total),
+            trial_values=np.empty((BLOCKS, LANES), total),
+            carried=np.empty(size, np.uint32),
+            tied=np.empty(held + size, np.int64),
+            places=np.zeros(size, np.int64),
+            aims=np.empty((2 * PATHS * size, 3), np.int64),
         )
+        self._plain = plain
         self._list_terms(np.flatnonzero(graph.jobs["group"] >= 0))
 
     @property
     def unit(self) -> float:
-        """What 1 in the kernels' values is in the objective."""
+        """What a value of 1 in the kernels is worth in the objective."""
         return self.tick * self._weight_unit
 
-    def set(self, seen: Observation, graph: Graph | None, horizon: float) -> None:
-        """Count from now to the horizon. `graph` is the present one, unless only times matter."""
+    def count_from(self, seen: Observation, graph: Graph | None, horizon: float) -> None:
+        """Count ticks from the instant `seen`, so that the latest tick is `horizon` ahead.
+
+        `graph` is the shop as it stands now. It may be None if the shop is plain and its objective
+        has no due dates, since nothing but the length of a tick then depends on the instant.
+        """
         self.tick = max(horizon / self.latest, 1e-300)
         if graph is None:
-            self.lanes.goal["plain"] = True
             return
-        modes, now = self.lanes.modes, seen.now
+        if not self._plain:
+            self._count_delays(seen, graph)
+        self._count_objective(seen)
+
+    def _count_delays(self, seen: Observation, graph: Graph) -> None:
+        """Convert the releases, the lags, the changeovers and the closed time."""
+        modes, delays = self.lanes.modes, self.lanes.delays
+        assert delays is not None
         for name in "enters", "leaves", "initial":
             modes[name] = graph.modes[name]
-        modes["release"] = self._count(graph.modes["release"] - now)
-        if not (
-            graph.open or graph.flexible
-        ):  # what the step before must wait for, need not be repeated
+        modes["release"] = self._count(graph.modes["release"] - seen.now)
+        if not (graph.open or graph.flexible):
+            # A release that the job's previous step also has need not be tested again.
             same = (np.diff(modes["release"]) == 0) & (modes["job"][1:] == modes["job"][:-1])
             modes["release"][1:][same & seen.waiting[:-1]] = 0
-        modes["earliest"] = self._count(graph.modes["earliest"] - now)
+        modes["earliest"] = self._count(graph.modes["earliest"] - seen.now)
         modes["lag"] = self._count(graph.modes["lag"])
-        self.lanes = self.lanes._replace(changeovers=self._count(graph.changeovers))
-        self.lanes.goal["plain"] = self.plain and not seen.down
+        delays = delays._replace(changeovers=self._count(graph.changeovers))
+        self.lanes = self.lanes._replace(delays=delays)
         if graph.closes:
-            list_closed(graph.hours, self.tick, self.latest, self.lanes.closed)
-        self._set_goal(seen)
+            list_closed(graph.hours, self.tick, self.latest, delays.closed)
 
-    def _set_goal(self, seen: Observation) -> None:
-        """Finished jobs leave the objective, or become its floor. What is constant is left out."""
+    def _count_objective(self, seen: Observation) -> None:
+        """Convert the objective of the unfinished jobs, leaving out whatever is constant.
+
+        A finished job drops out of a sum. In a maximum, the finished jobs become the floor.
+        """
         graph, goal = self._graph, self.lanes.goal
         reached = self._shop.completions(seen.ends) + graph.jobs["offset"]
         counted = graph.jobs["group"] >= 0
         jobs = np.flatnonzero(counted & np.isnan(reached))
         offsets, floors = graph.jobs["offset"][jobs] + seen.now, graph.groups["floor"]
         if goal["summed"][0]:
-            early = floors[graph.jobs["group"][jobs]] - offsets
-        else:
+            slack = floors[graph.jobs["group"][jobs]] - offsets
+        elif len(jobs):
             floor = np.fmax.reduce(reached[counted], initial=floors[0])
-            top = offsets.max(initial=floor if not len(jobs) else -np.inf)
-            early, goal["floor"] = (
-                top - offsets,
-                self._count(np.array(floor - top if len(jobs) else 0.0)),
-            )
+            slack, goal["floor"] = offsets.max() - offsets, self._count(floor - offsets.max())
+        else:
+            slack, goal["floor"] = offsets, 0
         self._list_terms(jobs)
-        self.lanes.terms["offset"][: len(jobs)] = -self._count(early)
+        self.lanes.terms["offset"][: len(jobs)] = -self._count(slack)
 
-    def _list_terms(self, jobs: NDArray[Any]) -> None:
+    def _list_terms(self, jobs: Ints) -> None:
+        """Make these jobs the terms of the objective."""
         terms, self.lanes.goal["terms"] = self.lanes.terms[: len(jobs)], len(jobs)
-        terms["job"], terms["weight"] = (
-            jobs + self._graph.machines,
-            self._weights[self._graph.jobs["group"][jobs]],
-        )
+        terms["job"] = jobs + self._graph.machines
+        terms["weight"] = self._weights[self._graph.jobs["group"][jobs]]
 
-    def _count(self, times: Floats) -> NDArray[np.int64]:
-        return np.rint(np.clip(times, 0.0, self.latest * self.tick) / self.tick).astype(np.int64)
+    def _count(self, times: Floats) -> Ints:
+        """Lengths of time as the nearest numbers of ticks, from 0 up to the latest."""
+        within = np.minimum(np.maximum(times, 0.0), self.latest * self.tick)
+        return np.rint(within / self.tick).astype(np.int64)
 
 
-def _whole_weights(graph: Graph, haste: float, wide: bool) -> tuple[NDArray[np.int64], int, float]:
-    """Each group's weight and the haste as whole numbers, and what 1 of those stands for."""
+def _whole_weights(graph: Graph, earliness_weight: float, wide: bool) -> tuple[Ints, int, float]:
+    """The groups' weights and the earliness weight as whole numbers, and the worth of 1."""
     weights = graph.groups["weight"]
-    if not (haste or np.ptp(weights)):
+    if not (earliness_weight or np.ptp(weights)):
         return np.ones(len(weights), np.int64), 0, float(weights[0])
-    extra = haste * float(np.median(weights)) / (len(graph.jobs) if graph.single else 1)
-    unit = (float(weights.sum()) + extra * len(graph.jobs)) / _WEIGHT_ROOM[wide]
+    jobs = len(graph.jobs)
+    extra = earliness_weight * float(np.median(weights)) / (jobs if graph.single else 1)
+    unit = (float(weights.sum()) + extra * jobs) / (_WIDE_WEIGHTS if wide else _NARROW_WEIGHTS)
     return np.maximum(1, np.rint(weights / unit)).astype(np.int64), int(np.ceil(extra / unit)), unit
 
 
 def _aligned(kind: type, *shape: int) -> NDArray[Any]:
-    """Zeros whose rows each start a cache line."""
+    """An array of zeros in which each row of lanes starts a cache line."""
     size = int(np.prod(shape))
     memory: NDArray[Any] = np.zeros(size + 32, kind)
     skip = -memory.ctypes.data % 64 // memory.itemsize

@@ -1,50 +1,54 @@
-"""A long stream of arriving jobs, shown to a searching controller a window at a time.
+"""Showing a long stream of arriving jobs to a searching controller, a window at a time.
 
-The window is a small shop of its own: the jobs that have arrived and are unfinished, and the next
-few to come. So the work of a decision does not grow with the length of the stream.
+The *window* is a small shop of its own. It has the jobs that have arrived and are unfinished, and
+the next few to come. The controller sees nothing else, so the work of a decision does not grow with
+the length of the stream. When the window moves on, the controller is told of the jobs that come
+into view in the same way as of rush jobs.
 """
 
 from collections.abc import Callable
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from controller.floor.log import Snapshot
 from controller.protocol import Decision, Observation, Setup
-from controller.revision import revised
-from planner.model.plan import Candidate, Plan
+from controller.revision import carried, revised
 from planner.model.schedule import Schedule
 from planner.model.shop import MAX_TIME, Shop
 from planner.numeric import Ints
 
-_LONG = 600  # operations that are released after time 0: with more, a shop is a stream
-_AHEAD = 150  # operations of jobs to come that are always in view; the window takes twice as many
+_LONG = 600  # a shop is a stream if more operations than this are released after time 0
+# At least this many operations of jobs to come are in view. When fewer are left, the window moves
+# on until it holds twice as many.
+_AHEAD = 150
 
 
 def is_stream(shop: Shop) -> bool:
-    """Precedences between jobs could tie a job in the window to any other, so they rule it out."""
+    """Whether so many operations are released after time 0 that a window is needed.
+
+    A shop with precedences between jobs is never a stream, since those could tie a job in the
+    window to any job outside it.
+    """
     return int((shop.releases > 0).sum()) > _LONG and not shop.precedences
 
 
 def first_window(setup: Setup) -> Setup:
-    shop = setup.shop
-    window = _part(shop, _Arrivals(shop).take(0.0))
-    modes = {
-        (id_, m): mode
-        for id_, on in zip(window.ids, window.modes.on, strict=True)
-        for m, mode in on.items()
-    }
-    first, machines = setup.plan.schedules[0], setup.plan.schedules[0].machine_of(shop).tolist()
-    sequence = [modes[key] for i in first.order if (key := (shop.ids[i], machines[i])) in modes]
-    candidate = Candidate("G1", Schedule.from_sequence(window, sequence, rename=False), 0.0, 0.0)
-    return replace(setup, plan=Plan(window, (candidate,), "sampled", False, "sampled", ""))
+    """The setup of the window at time 0, with the stream's best schedule cut down to it."""
+    window = _part(setup.shop, _Arrivals(setup.shop).take(0.0))
+    sequences = (carried(schedule.array, setup.shop, window) for schedule in setup.schedules[:1])
+    schedules = tuple(Schedule.from_sequence(window, each, rename=False) for each in sequences)
+    return replace(setup, plan=None, shop=window, schedules=schedules)
 
 
-class Window:
-    """Stands between the shop and a controller, which must have the method `announce`."""
+class StreamWindow:
+    """A controller that shows another one only the window, and renumbers what passes between them.
 
-    _operations: Ints
+    `build` makes the inner controller, which must have the method `announce`.
+    """
+
+    _operations: Ints  # for each operation of the window, its index in the whole shop
 
     def __init__(self, setup: Setup, build: Callable[[Setup], Any]) -> None:
         self._part = setup.once(first_window)
@@ -66,16 +70,20 @@ class Window:
         arrived = self._arrivals.take(seen.now)
         if arrived or not len(self._operations):
             self._move_on(seen, arrived)
-        decision, number = self._controller.decide(self._narrowed(seen)), self._operations.tolist()
+        narrowed = seen.narrowed(self._part.shop, self._operations)
+        decision: Decision = self._controller.decide(narrowed)
+        number = self._operations.tolist()
         return replace(
             decision,
             start=tuple(number[i] for i in decision.start),
             prepare=tuple(number[i] for i in decision.prepare),
             machines={number[i]: m for i, m in decision.machines.items()},
+            modes={number[i]: mode - self._shifts.item(i) for i, mode in decision.modes.items()},
             order=None,
         )
 
     def _move_on(self, seen: Snapshot, arrived: list[int]) -> None:
+        """Drop the finished jobs, add those that have `arrived`, and announce the new window."""
         steps = self._arrivals.steps
         unfinished = [j for j in self._jobs if np.isnan(seen.among(steps(j))["ends"]).any()]
         self._jobs = [*unfinished, *arrived] or self._jobs[-1:]
@@ -84,22 +92,10 @@ class Window:
         self._index()
 
     def _index(self) -> None:
+        """Match the operations and modes of the window with those of the whole shop."""
         self._operations = np.concatenate([self._arrivals.steps(j) for j in self._jobs])
-        self._local = {i: k for k, i in enumerate(self._operations.tolist())}
-
-    def _narrowed(self, seen: Snapshot) -> Observation:
-        part, local, log = self._part.shop, self._local, seen.among(self._operations)
-        shift = part.modes.first[:-1] - self._shop.modes.first[self._operations]
-        log["modes"] = np.where(log["modes"] < 0, -1, log["modes"] + shift)
-        renumbered = {
-            name: tuple(local[i] for i in getattr(seen, name) if i in local)
-            for name in ("ready", "running", "completed")
-        }
-        narrowed = object.__new__(Observation)
-        shared = {f.name: vars(seen)[f.name] for f in fields(seen) if f.name not in log}
-        worked = {local[i]: seen.elapsed(i) for i in seen.running}
-        vars(narrowed).update(shared | log | renumbered, shop=part, _worked=worked)
-        return narrowed
+        # For each operation of the window, its modes' numbers there less their numbers in the shop.
+        self._shifts = self._part.shop.modes.first[:-1] - self._shop.modes.first[self._operations]
 
 
 class _Arrivals:
@@ -118,10 +114,11 @@ class _Arrivals:
         self._least = len(shop) if shop.precedences else _AHEAD  # a rush job may have brought some
 
     def steps(self, job: int) -> Ints:
+        """The indices of a job's operations."""
         return np.arange(self._first[job], self._first[job + 1])
 
     def take(self, now: float) -> list[int]:
-        """The jobs that come into view: none until too little of what is to come is in it."""
+        """The jobs that come into view now. There are none while enough is still in view."""
         self._ahead = [j for j in self._ahead if self._releases[j] > now]
         in_view, new = sum(self._sizes[j] for j in self._ahead), []
         wanted = 2 * self._least if in_view < self._least else 0
@@ -134,7 +131,7 @@ class _Arrivals:
 
 
 def _part(shop: Shop, jobs: list[int]) -> Shop:
-    """Some of the jobs. They keep their times, which still count from the stream's time 0."""
+    """The shop with only these jobs. Their times still count from the stream's time 0."""
     names = {shop.jobs[j]: j for j in jobs}
     listed = [replace(shop.job_named[name], announced=0.0) for name in names]
     if shop.aim.dated and all(job.due is None for job in listed):

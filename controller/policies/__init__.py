@@ -1,1 +1,4 @@
-"""The built-in controllers, one to a file. The dispatching rules share one."""
+"""The built-in controllers, one in each module, except that the dispatching rules share one.
+
+`controller.registry` lists them by name.
+"""

@@ -1,4 +1,16 @@
-"""Follow the order with the best mean over draws from the remaining box, and keep improving it."""
+"""The controller `adaptive`: keep improving the order with the best mean from the present state on.
+
+The controller holds two orders. The *course* is the one that the floor is following. The *draft* is
+the best one known, and changes freely. Whenever there is something to decide, it does this:
+
+1. It draws the times that are still unknown.
+2. It takes the best of the draft and the orders that were found offline, and anneals that.
+3. If the draft would do something else now than the course, it measures the gain on fresh draws.
+   The floor switches only if that gain is large enough, and otherwise the draft is made to fit.
+
+In small shops, step 3 also credits each order for the choices that it leaves open. See
+`controller.lookahead.recourse`.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -8,95 +20,114 @@ import numpy as np
 from controller.course import Course, amount, still_waiting
 from controller.floor import Floor
 from controller.lookahead.belief import prior, slot_of
-from controller.lookahead.calm import least_gain, sure_gain
 from controller.lookahead.insertion import redispatched, take_in
-from controller.lookahead.leeway import rivals, with_leeway
 from controller.lookahead.outlook import Outlook, move_work
 from controller.lookahead.pool import OWN, improved, robust_orders
+from controller.lookahead.recourse import recourse_value, rivals
+from controller.lookahead.switch_threshold import least_gain, sure_gain
 from controller.lookahead.ticks import BLOCKS
-from controller.lookahead.window import Window, is_stream
+from controller.lookahead.window import StreamWindow, is_stream
 from controller.orders import is_contested
 from controller.protocol import Controller, Decision, Observation, Setup
 from controller.revision import carried
+from planner.model.graph import graph_of
 from planner.numeric import Floats, Ints
 
-_POOL = 40  # the best offline orders, which are looked at again at each decision
-_MOVES = 60  # for each waiting operation, at effort 1
-_DECISION_WORK, _RUN_WORK = 8000, 4e6  # the most for each, at effort 1
-_WIDE = 0.35  # the variation that gets all the moves: steadier times leave less to gain
+_POOL = 40  # how many of the best offline orders are looked at again at each decision
+
+# The size of a search. All amounts are for effort 1.
+_MOVES = 60  # for each waiting operation
+_DECISION_WORK = 8000  # the most work of one search
+_RUN_WORK = 4e6  # the most work of a whole run, which is shared equally among its operations
+_STREAM_WORK = 2000  # the most work of one search in a window, since a stream has very many
+_WIDE = 0.35  # times with this coefficient of variation get all the moves, and steadier ones fewer
 _TRIES = 10  # moves for each place; with fewer to spend, only the front of the order is searched
-_RIVAL_SHARE = 0.6  # of the moves, for each rival to the draft
-_WALK_SHARE = 0.4  # and for each walk that measures leeway
-# Leeway is weighed with up to so many operations waiting, for steady and for wide times. With more,
-# it gains too little for its cost.
-_LEEWAY_SIZE, _WIDE_LEEWAY_SIZE = 40, 120
-_DRAFT_SHARE = 0.5  # of its moves, which the draft keeps where leeway is weighed beyond the first
-_FRONT = 25  # the places in which a rival is improved; a walk gets the moves of as many
-_STREAM_WORK = 2000  # for each decision in a window: a stream has very many
-_HASTE = 0.05  # in a window on a stream, what ending any job sooner is worth for those to come
-# With this many operations waiting, it only chooses among the orders that it has, until times have
-# strayed by this share of a mean one.
+
+# With more than _MANY operations waiting, there is no new search until the times seen since the
+# last one have strayed from their means by this share of a mean time.
 _MANY, _NOTABLE = 40, 0.15
-_FIRST_LOOKS, _FIRST_WALK_SHARE = 12, 2.0  # for the first decision: sets of draws, and longer walks
+
+# Recourse is valued with up to so many operations waiting, for steady and for wide times. With
+# more, it gains too little for its cost.
+_RECOURSE_SIZE, _WIDE_RECOURSE_SIZE = 40, 120
+_DRAFT_SHARE = 0.5  # the share of its moves that the draft keeps, beyond the first of those sizes
+_RIVAL_SHARE = 0.6  # the share of a search's moves that each rival to the draft gets
+_WALK_SHARE = 0.4  # and that each walk gets which measures recourse
+_FRONT = 25  # a rival is improved in so many places, and a walk gets the moves of as many
+# The first decision is made only once, so it gets this many sets of draws, and longer walks.
+_FIRST_SAMPLES, _FIRST_WALK_SHARE = 12, 2.0
+
+_EARLINESS_WEIGHT = (
+    0.05  # in a window: what ending a job sooner is worth to the jobs not yet in view
+)
 
 
 def adaptive(setup: Setup) -> Controller:
+    """Make the controller. A long stream of jobs is shown to it through a window."""
     return (
-        Window(setup, partial(Adaptive, haste=_HASTE)) if is_stream(setup.shop) else Adaptive(setup)
+        StreamWindow(setup, partial(Adaptive, earliness_weight=_EARLINESS_WEIGHT))
+        if is_stream(setup.shop)
+        else Adaptive(setup)
     )
 
 
 def first_order(setup: Setup) -> tuple[str, Ints]:
-    """The first decision is the same in every run, so it is made once, and on more draws."""
+    """The name and the order to begin with. They are the same in every run, so are found once."""
     return Adaptive(setup, opened=False).open()
 
 
 class Adaptive:
-    """Improves a draft of its own. The floor's order changes only when the draft would do something
-    else now, and that is worth a switch.
+    """Improves a draft of its own, and changes the floor's order only when that is worth a switch.
+
+    `earliness_weight` is that of `Outlook`. An instance that is not `opened` serves only to find
+    the first order, by its method `open`.
     """
 
-    def __init__(self, setup: Setup, haste: float = 0.0, opened: bool = True) -> None:
-        pool, self._haste = setup.once(robust_orders), haste
+    def __init__(self, setup: Setup, earliness_weight: float = 0.0, opened: bool = True) -> None:
+        pool, self._earliness_weight = setup.once(robust_orders), earliness_weight
         self._names, self._orders = pool.names[:_POOL], pool.orders[:_POOL]
         self._name, self._draft = pool.names[0], pool.orders[0]
-        self._surprise = 0.0
+        self._squared_errors = 0.0
         self._set_up(setup)
-        if opened and self._looks_on:
+        if opened and self._has_recourse:
             self._name, self._draft = setup.once(first_order)
         self._course = Course(setup.shop, self._name, self._draft)
 
     def open(self) -> tuple[str, Ints]:
-        """The best offline order, or a rival to it that has more leeway; and its name."""
+        """The name and the order to begin with: the best offline, or a rival with more recourse."""
         seen, outlook = Floor(self._shop).observe(0.0), self._outlook
         order = still_waiting(seen, self._draft)
-        if not (seen.ready and self._weighs_leeway(seen)):
+        if not (seen.ready and self._values_recourse(seen)):
             return self._name, self._draft
         outlook.look(seen, order)
         orders = [order, *rivals(outlook, seen, order, self._improve)]
         means, judge = np.zeros(len(orders)), self._judge(seen, _FIRST_WALK_SHARE)
-        for _ in range(_FIRST_LOOKS if len(orders) > 1 else 0):
+        for _ in range(_FIRST_SAMPLES if len(orders) > 1 else 0):
             outlook.look(seen, order)
-            means += [judge(each).mean() / _FIRST_LOOKS for each in orders]
+            means += [judge(each).mean() / _FIRST_SAMPLES for each in orders]
         if means.min() >= means[0] - outlook.resolution:
             return self._name, self._draft
         return improved(self._name), np.append(self._draft[: -len(order)], orders[means.argmin()])
 
     def _set_up(self, setup: Setup) -> None:
+        """Fit the draws and the size of the searches to a shop, at first or after new jobs."""
         belief, self._shop = setup.once(prior), setup.shop
-        self._outlook = Outlook(setup, "adaptive", self._haste)
+        self._outlook = Outlook(setup, "adaptive", self._earliness_weight)
         self._least_gain = setup.once(least_gain)
-        self._uncertain = belief.deviation > 0 or self._haste > 0
-        choices = setup.shop.flexible or setup.shop.has_changeovers
-        self._looks_on = belief.deviation > 0 and not (choices or self._haste)
+        self._uncertain = belief.deviation > 0 or self._earliness_weight > 0
+        graph = graph_of(setup.shop)
+        choices = (
+            graph.flexible or graph.has_changeovers or graph.machines > len(setup.shop.machines)
+        )
+        self._has_recourse = belief.deviation > 0 and not (choices or self._earliness_weight)
         self._effort, self._share = setup.effort, min(1.0, max(0.15, belief.variation / _WIDE))
         self._work = min(
-            _STREAM_WORK if self._haste else _DECISION_WORK, _RUN_WORK / len(setup.shop)
+            _STREAM_WORK if self._earliness_weight else _DECISION_WORK, _RUN_WORK / len(setup.shop)
         )
-        self._heat = (0.35 * belief.deviation + 0.01 * belief.mean) * belief.leverage
+        self._temperature = (0.35 * belief.deviation + 0.01 * belief.mean) * belief.leverage
 
     def announce(self, setup: Setup) -> None:
-        """The offline orders know nothing of the new jobs, so only the one in hand goes on."""
+        """Go on with other jobs. The offline orders know nothing of those, so they are dropped."""
         self._course.carry(setup.shop)
         self._draft, self._orders = carried(self._draft, self._shop, setup.shop), self._orders[:0]
         self._set_up(setup)
@@ -111,40 +142,45 @@ class Adaptive:
             return course.change(seen, self._name, self._draft, count, "takes in new work")
         if seen.opening:
             return course.keep(seen, count, "best order on average")
-        searches = not self._rests(seen)
+        searches = not self._can_skip_search(seen)
         if not (searches or (self._uncertain and count > 1)) or not is_contested(seen):
             return course.keep(seen, count)
-        self._redraft(seen, searches)
-        if gain := self._settle(seen, searches):
+        self._update_draft(seen, searches)
+        if gain := self._choose_action(seen, searches):
             reason = f"expected to gain {amount(gain)}"
             return course.change(seen, self._name, self._draft, count, reason)
         return course.keep(seen, count)
 
-    def _rests(self, seen: Observation) -> bool:
+    def _can_skip_search(self, seen: Observation) -> bool:
         """Whether too little has been learnt since the last search to repay another."""
         belief = self._outlook.prior
         for i in seen.completed:
-            self._surprise += (seen.times[i] - belief.means[slot_of(seen, i)]) ** 2
-        if self._haste or seen.disturbed:
+            self._squared_errors += (seen.times[i] - belief.means[slot_of(seen, i)]) ** 2
+        if self._earliness_weight or seen.disturbed:
             return False
-        slight = self._surprise < (_NOTABLE * belief.mean) ** 2 and seen.waiting.sum() > _MANY
+        slight = self._squared_errors < (_NOTABLE * belief.mean) ** 2 and seen.waiting.sum() > _MANY
         if self._uncertain and not (slight and self._course.agrees(seen, self._draft)):
             return False
         return not seen.overruns
 
-    def _weighs_leeway(self, seen: Observation) -> bool:
-        most = max(_LEEWAY_SIZE, self._share * _WIDE_LEEWAY_SIZE)
-        return self._looks_on and len(self._shop) - len(seen.started) <= most
+    def _values_recourse(self, seen: Observation) -> bool:
+        """Whether orders are credited for their recourse at this instant."""
+        most = max(_RECOURSE_SIZE, self._share * _WIDE_RECOURSE_SIZE)
+        return self._has_recourse and len(self._shop) - len(seen.started) <= most
 
     def _judge(self, seen: Observation, share: float) -> Callable[[Ints], Floats]:
+        """A function that gives an order's value with recourse on each draw."""
         moves = self._moves(min(_FRONT, len(self._shop) - len(seen.started)), share)
-        return partial(with_leeway, self._outlook, seen, moves)
+        return partial(recourse_value, self._outlook, seen, moves)
 
-    def _settle(self, seen: Observation, searches: bool) -> float:
-        """Make the draft the order to act on now. Returns the gain if that is a switch, else 0."""
+    def _choose_action(self, seen: Observation, searches: bool) -> float:
+        """Settle what is done now, and make the draft an order that does it.
+
+        Returns the expected gain if the floor is to switch to the draft, and otherwise 0.
+        """
         course, outlook, draft = self._course, self._outlook, self._draft
         orders, judge = [draft], None
-        if searches and self._weighs_leeway(seen):
+        if searches and self._values_recourse(seen):
             orders += rivals(outlook, seen, draft, partial(self._improve, share=_RIVAL_SHARE))
             judge = self._judge(seen, _WALK_SHARE)
         agreeing = [course.agrees(seen, order) for order in orders]
@@ -166,7 +202,7 @@ class Adaptive:
         self._name = self._name if self._draft is draft else improved(self._name)
         return gain
 
-    def _redraft(self, seen: Observation, searches: bool) -> None:
+    def _update_draft(self, seen: Observation, searches: bool) -> None:
         """Take the best of the draft and the offline orders and, if it `searches`, improve it."""
         outlook, order = self._outlook, still_waiting(seen, self._draft)
         outlook.look(seen, order)
@@ -176,26 +212,32 @@ class Adaptive:
             if estimate < least - outlook.resolution:
                 self._name, least = self._names[best], estimate
                 order = still_waiting(seen, self._orders[best])
-        if self._haste or seen.disturbed:  # no offline order was made for this
+        if self._earliness_weight or seen.disturbed:  # no offline order was made for this
             (fresh,) = redispatched(outlook.prior, seen, order, [0.0])
             if (estimate := outlook.estimate(fresh)) < least - outlook.resolution:
                 self._name, order, least = OWN, fresh, estimate
         if searches:
-            share = _DRAFT_SHARE if len(order) > _LEEWAY_SIZE and self._weighs_leeway(seen) else 1.0
-            self._surprise, better = 0.0, self._improve(order, share=share)
+            share = (
+                _DRAFT_SHARE if len(order) > _RECOURSE_SIZE and self._values_recourse(seen) else 1.0
+            )
+            self._squared_errors, better = 0.0, self._improve(order, share=share)
             if outlook.estimate(better) < least - outlook.resolution:
                 self._name, order = improved(self._name), better
         self._draft = order
 
     def _improve(self, order: Ints, fixed: int = 0, share: float = 1.0) -> Ints:
-        """Roam on half of the draws, then settle on all of them. A rival's `fixed` places stay."""
+        """Anneal an order: first hot, on half of the draws, and then cooling, on all of them.
+
+        The first `fixed` places stay as they are. The search gets this `share` of the usual moves.
+        """
         size = min(_FRONT, len(order)) if fixed else len(order)
-        moves, hot, warm = self._moves(size, share), self._heat, self._heat / 4
+        moves, hot, warm = self._moves(size, share), self._temperature, self._temperature / 4
         reach = size if size < len(order) else max(20, moves // _TRIES)
         anneal = partial(self._outlook.anneal, reach=reach, fixed=fixed)
         order = anneal(order, moves - moves // 5, (hot, warm), BLOCKS // 2)
         return anneal(order, moves // 5, (warm, 0.0), BLOCKS)
 
     def _moves(self, size: int, share: float) -> int:
+        """The number of moves for this `share` of a search among `size` operations."""
         wanted = self._share * size * min(_MOVES, 4 * size)
         return int(share * self._effort * min(wanted, self._work / move_work(self._shop, size)))

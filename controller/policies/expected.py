@@ -5,16 +5,17 @@ draws of the times that are still unknown.
 """
 
 from controller.course import Course, amount, still_waiting
-from controller.lookahead.switch_threshold import least_gain, sure_gain
 from controller.lookahead.candidates import candidates
 from controller.lookahead.insertion import take_in
 from controller.lookahead.outlook import Outlook
 from controller.lookahead.pool import improved
+from controller.lookahead.switch_threshold import least_gain, sure_gain
 from controller.protocol import Decision, Observation, Setup
 
 
 class Expected:
     """Switches to another candidate when that is expected to gain more than the least gain."""
+
     def __init__(self, setup: Setup) -> None:
         self._candidates = plan = setup.once(candidates)
         self._outlook = Outlook(setup, "expected")

@@ -9,6 +9,7 @@ from controller.protocol import Decision, Observation, Setup
 
 class Proactive:
     """Follows the best offline order. It changes the order only to take in a new job."""
+
     def __init__(self, setup: Setup) -> None:
         pool, self._setup = setup.once(robust_orders), setup
         self._course = Course(setup.shop, pool.names[0], pool.orders[0])

@@ -33,7 +33,7 @@ class Radius:
 
     def __init__(self, setup: Setup) -> None:
         self._candidates = plan = setup.once(candidates)
-        self._radii = [candidate.radius for candidate in setup.plan.candidates]
+        self._radii = [candidate.radius for candidate in setup.require_plan().candidates]
         self._course = Course(setup.shop, plan.names[0], plan.orders[0])
         self._followed, self._admitted, self._least_gain = 0, 1, setup.least_gain or 0.0
 

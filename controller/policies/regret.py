@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from controller.course import Course, amount
 from controller.floor import Floor
 from controller.lookahead.candidates import candidates
-from controller.lookahead.remainder import Remainder, WorstCase
+from controller.lookahead.remainder import Remainder, RivalGaps
 from controller.protocol import Decision, Observation, Setup
 from planner.numeric import Floats, Ints, stream
 
@@ -34,6 +34,7 @@ class _Choice:
 
 class Regret:
     """Drops dominated candidates, and follows the one that can end least far behind the rest."""
+
     def __init__(self, setup: Setup) -> None:
         self._candidates = plan = setup.once(candidates)
         self._examined = max(2, round(_EXAMINED * setup.effort))
@@ -83,10 +84,10 @@ def _first_choice(setup: Setup) -> _Choice:
 def _choose(rest: Remainder, orders: Ints, alive: list[int], examined: int) -> _Choice:
     """Find the candidate with the least worst-case regret, and drop those proved dominated.
 
-    The regrets at any point of the box are lower bounds on the worst cases. So the candidate with the
-    least lower bound is examined, which gives its worst case and more points. This is repeated until
-    the least bound belongs to a candidate that has been examined, or `examined` have been. Ties go to
-    `alive[0]`, the candidate that is being followed.
+    The regrets at any point of the box are lower bounds on the worst cases. So the candidate with
+    the least lower bound is examined, which gives its worst case and more points. This is repeated
+    until the least bound belongs to a candidate that has been examined, or `examined` have been.
+    Ties go to `alive[0]`, the candidate that is being followed.
     """
     continuations = rest.continued(orders[alive])
     distinct = rest.distinct(continuations)
@@ -99,7 +100,7 @@ def _choose(rest: Remainder, orders: Ints, alive: list[int], examined: int) -> _
     k = 0
     while k not in known and len(known) < examined:
         known.append(k)
-        worst = WorstCase(rest, continuations[k], continuations, _FORMS)
+        worst = RivalGaps(rest, continuations[k], continuations, _FORMS)
         for rival in (-worst.gaps).argsort(kind="stable")[:_SETTLED].tolist():
             worst.settle(rival)
         regrets = np.maximum(regrets, _regrets(worst.rival_values))
@@ -115,7 +116,7 @@ def _choose(rest: Remainder, orders: Ints, alive: list[int], examined: int) -> _
 
 def _regrets(values: Floats) -> Floats:
     """For each row, the furthest that it is behind the best row in any column."""
-    return (values - values.min(axis=0)).max(axis=1)
+    return np.asarray((values - values.min(axis=0)).max(axis=1))
 
 
 def _first_least(regrets: Floats, eps: float) -> int:

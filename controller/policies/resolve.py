@@ -9,22 +9,25 @@ import numpy as np
 from controller.course import Course, amount
 from controller.lookahead.belief import prior
 from controller.lookahead.remainder import Remainder
-from controller.lookahead.window import Window, is_stream
+from controller.lookahead.window import StreamWindow, is_stream
 from controller.orders import is_contested
 from controller.protocol import Controller, Decision, Observation, Setup
 from planner.model.schedule import Schedule
 from planner.search.solve import solve, solve_rest
 
 _NAME = "solved"
+# The solver's work at effort 1: before the run; and at each event, plus some for each operation.
+_FIRST_WORK, _EVENT_WORK, _OPERATION_WORK = 200_000, 1000, 10
 
 
 def resolve(setup: Setup) -> Controller:
     """Make the controller. A long stream of jobs is shown to it through a window."""
-    return Window(setup, Resolve) if is_stream(setup.shop) else Resolve(setup)
+    return StreamWindow(setup, Resolve) if is_stream(setup.shop) else Resolve(setup)
 
 
 class Resolve:
     """Switches to a new solution whenever that is better at the expected times."""
+
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
         self._course = Course(setup.shop, _NAME, setup.once(_first_solution).array)
@@ -41,7 +44,7 @@ class Resolve:
             return course.keep(seen, 1)
         rest, times = Remainder(seen), setup.once(prior).expected(seen)
         current = rest.continued(course.ahead(seen)[np.newaxis])[0]
-        work = setup.effort * (1000 + 10 * len(seen.shop))
+        work = setup.effort * (_EVENT_WORK + _OPERATION_WORK * len(seen.shop))
         solved = solve_rest(
             seen.shop, rest.graph, times, current, len(rest.started), work, setup.seed
         )
@@ -53,5 +56,6 @@ class Resolve:
 
 
 def _first_solution(setup: Setup) -> Schedule:
-    times, work = setup.once(prior).quantiles.mean(axis=1), setup.effort * 200_000
-    return solve(setup.shop, times, hints=setup.plan.schedules, work=work, seed=setup.seed).schedule
+    """The solution at time 0. It is the same in every run, so it gets more work."""
+    times, work = setup.once(prior).quantiles.mean(axis=1), setup.effort * _FIRST_WORK
+    return solve(setup.shop, times, hints=setup.schedules, work=work, seed=setup.seed).schedule

@@ -22,6 +22,7 @@ _QUEUEING = 2  # their b: a later step is expected to wait this many times its o
 
 class _Rule(ABC):
     """A rule, given by its priorities and by the `reason` that its decisions show."""
+
     reason: str
 
     @abstractmethod
@@ -38,6 +39,7 @@ class _Rule(ABC):
 
 class FirstInFirstOut(_Rule):
     """The rule `fifo`: the operation that has queued longest goes first."""
+
     reason = "longest in the queue"
 
     def ranks(self, seen: Observation) -> Sequence[float]:
@@ -46,6 +48,7 @@ class FirstInFirstOut(_Rule):
 
 class ShortestProcessingTime(_Rule):
     """The rule `spt`: the operation with the least nominal time goes first."""
+
     reason = "shortest nominal time"
 
     def ranks(self, seen: Observation) -> list[float]:
@@ -54,6 +57,7 @@ class ShortestProcessingTime(_Rule):
 
 class MostWorkRemaining(_Rule):
     """The rule `mwkr`: the job with the most nominal work left goes first."""
+
     reason = "most work left in the job"
 
     def ranks(self, seen: Observation) -> list[float]:
@@ -62,6 +66,7 @@ class MostWorkRemaining(_Rule):
 
 class MostOperationsRemaining(_Rule):
     """The rule `mopnr`: the job with the most operations left goes first."""
+
     reason = "most operations left in the job"
 
     def ranks(self, seen: Observation) -> list[float]:
@@ -70,6 +75,7 @@ class MostOperationsRemaining(_Rule):
 
 class EarliestDueDate(_Rule):
     """The rule `edd`: the job that is due first goes first. Jobs without a date come last."""
+
     reason = "earliest due date"
 
     def ranks(self, seen: Observation) -> list[float]:

@@ -20,13 +20,21 @@ def exact_setup(shop, tolerance=0.0, belief="uniform"):
 
 
 def setup_with(shop, *schedules, **options):
-    """A plan that claims nothing, of these schedules."""
+    """A plan that claims nothing, of these schedules. With none, a setup without a plan."""
+    if not schedules:
+        return Setup(shop=shop, **options)
     members = tuple(Candidate(f"G{k}", s, 0.0, 0.0) for k, s in enumerate(schedules, 1))
     return Setup(Plan(shop, members, "sampled", False, "sampled", ""), **options)
 
 
 def run(name, setup, actual):
     return simulate(setup.shop, prepare(name, setup)(), actual, detail=True)
+
+
+def follow_sequence(shop, sequence, actual):
+    """The run in which a sequence of modes is followed."""
+    schedule = Schedule.from_sequence(shop, sequence, rename=False)
+    return run("static", Setup(shop=shop, schedules=(schedule,)), actual)
 
 
 def some_times(shop, count=4):

@@ -44,7 +44,7 @@ def lower_bound(game: ControlGame, states: States, s: int, arrays: BoundArrays) 
             own = max(job.floor, arrays.ends[j] + job.offset)
             bound = bound + job.weight * own if summed else max(bound, own)
     if summed:
-        return bound + _bound_machine_queues(game, states, s, arrays)
+        return float(bound + _bound_machine_queues(game, states, s, arrays))
     bound = max(bound, _mean_maximum(arrays.coins, len(game.jobs), head.past))
     _set_machine_coins(game, states, s, arrays)
     bound = max(bound, _mean_maximum(arrays.coins, len(game.machines), head.past))
@@ -78,7 +78,9 @@ def _bound_jobs(game: ControlGame, states: States, s: int, arrays: BoundArrays) 
                 start, usual = max(start, station.soon), (station.soon + station.late) / 2
             arrays.heads[i] = start
             if not game.traits[0].open:
-                end = work_end(game, m, start, operation.least) if m >= 0 else start + operation.least
+                end = (
+                    work_end(game, m, start, operation.least) if m >= 0 else start + operation.least
+                )
                 early = end + operation.lag
                 mean = max(max(mean, max(usual, start)), early - length)
                 if start > alone + widest / 2:  # then the job's coin is better begun from here
@@ -147,15 +149,17 @@ def _set_machine_coins(game: ControlGame, states: States, s: int, arrays: BoundA
         spread = (station.late - station.soon) / 2
         if first < station.soon + 1.5 * spread:  # then it is better begun from what it holds
             first, widest, squares = station.soon + spread, max(widest, spread), squares + spread**2
-        _set_coin(arrays.coins, m, first + load + tail if first < np.inf else -np.inf, widest, squares)
+        _set_coin(
+            arrays.coins, m, first + load + tail if first < np.inf else -np.inf, widest, squares
+        )
 
 
 @inline
 def _set_coin(coins: Floats, k: int, mean: float, widest: float, squares: float) -> None:
     """Set the coin `k` for a sum of times, each of which is off its mean by plus or minus a spread.
 
-    `widest` is the largest spread, and `squares` the sum of their squares. The root is Szarek's (1976)
-    lower bound on the mean deviation of such a sum.
+    `widest` is the largest spread, and `squares` the sum of their squares. The root is Szarek's
+    (1976) lower bound on the mean deviation of such a sum.
     """
     deviation = max(widest, np.sqrt(squares / 2))
     coins[k, 0], coins[k, 1] = mean - deviation, mean + deviation

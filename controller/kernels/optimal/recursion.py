@@ -17,7 +17,14 @@ from typing import NamedTuple
 import numpy as np
 
 from controller.kernels.optimal.bounds import BoundArrays, lower_bound
-from controller.kernels.optimal.states import ControlGame, States, list_options, list_outcomes, make_move, record
+from controller.kernels.optimal.states import (
+    ControlGame,
+    States,
+    list_options,
+    list_outcomes,
+    make_move,
+    record,
+)
 from controller.kernels.optimal.table import find, identify, recall
 from planner.kernels.jit import inner, kernel
 from planner.numeric import EPS, Ints, Records
@@ -75,7 +82,9 @@ class SearchStack(NamedTuple):
 
 
 @kernel
-def search(game: ControlGame, states: States, arrays: BoundArrays, stack: SearchStack, table: Records) -> int:
+def search(
+    game: ControlGame, states: States, arrays: BoundArrays, stack: SearchStack, table: Records
+) -> int:
     """Go on searching until the state of the first frame has its value, or a limit is reached."""
     counters = stack.counters[0]
     while counters.depth:
@@ -98,7 +107,9 @@ def search(game: ControlGame, states: States, arrays: BoundArrays, stack: Search
 
 
 @inner
-def _expand(game: ControlGame, states: States, arrays: BoundArrays, stack: SearchStack, table: Records) -> bool:
+def _expand(
+    game: ControlGame, states: States, arrays: BoundArrays, stack: SearchStack, table: Records
+) -> bool:
     """List the last frame's moves and their outcomes, each with a lower bound.
 
     Returns False if they do not fit in the arrays.
@@ -143,7 +154,7 @@ def _expand(game: ControlGame, states: States, arrays: BoundArrays, stack: Searc
             elif not (head.exact and recall(table, states, s)):
                 head.value, head.exact = lower_bound(game, states, s, arrays), False
             move.bound += head.chance * head.value
-    return frame.stop > frame.first
+    return bool(frame.stop > frame.first)
 
 
 @inner

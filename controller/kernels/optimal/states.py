@@ -55,8 +55,9 @@ MACHINE = record("work first stop", "")
 #   open        whether it is an open shop
 #   summed      whether the objective is a sum over the jobs, rather than their maximum
 #   timed       whether anything but a completion can be an event, such as a release
+#   shortcuts   whether two changeovers in a row can ever be quicker than the direct one
 #   fineness    times that differ by less than 1 / fineness make the same state
-TRAITS = record("everything open summed timed", "fineness")
+TRAITS = record("everything open summed timed shortcuts", "fineness")
 
 # The part of a state that does not belong to a machine.
 #   done, started  the sets of the operations that have ended, and that have started
@@ -71,9 +72,11 @@ HEAD = record("done started exact key check edge", "now past chance value base")
 # The state of one machine.
 #   mode        the mode that it is running, or -1
 #   row         the row of the table of changeovers for the family that it is set up for
+#   worked_row  the row for the family of its last operation, or for its state at time 0
+#   spent       the changeover work since that operation, in a shop with shortcuts
 #   soon, late  the two times at which its operation may end; they are equal once it is known
 #               which. If it has no operation, both are the end of its changeover.
-STATION = record("mode row", "soon late")
+STATION = record("mode row worked_row", "spent soon late")
 
 
 class ControlGame(NamedTuple):
@@ -152,7 +155,9 @@ def list_options(game: ControlGame, states: States, s: int, options: Ints) -> fl
 
 
 @inline
-def make_move(game: ControlGame, states: States, s: int, options: Ints, number: int, move: Ints) -> bool:
+def make_move(
+    game: ControlGame, states: States, s: int, options: Ints, number: int, move: Ints
+) -> bool:
     """Make the move with this `number` in the state `s`. Returns False if the move is illegal.
 
     Each machine's option is written to `move`, and the resulting state to the row 0.
@@ -169,6 +174,10 @@ def make_move(game: ControlGame, states: States, s: int, options: Ints, number: 
         if named & bit or (move[m] > 0 and taken & bit):
             return False
         named |= bit
+        if game.traits[0].shortcuts:  # the rule of `controller.protocol.changeover_work`
+            work = max(work, game.changeovers[station.worked_row + mode.enters] - station.spent)
+            station.spent = 0.0 if move[m] > 0 else station.spent + work
+            station.worked_row = mode.leaves if move[m] > 0 else station.worked_row
         begin = work_end(game, m, head.now, work) if work else head.now
         station.row, station.soon, station.late = mode.leaves, begin, begin
         if move[m] > 0:
@@ -184,8 +193,8 @@ def make_move(game: ControlGame, states: States, s: int, options: Ints, number: 
 def list_outcomes(game: ControlGame, states: States, top: int) -> int:
     """Write the outcomes of the state in the row 0 to the rows from `top` on.
 
-    Returns the row after the last outcome, or -1 if the rows run out. A shop that has stalled has no
-    outcomes. The state in the row 0 is overwritten.
+    Returns the row after the last outcome, or -1 if the rows run out. A shop that has stalled has
+    no outcomes. The state in the row 0 is overwritten.
     """
     stations, chance = states.stations[0], 1.0
     alarm = _wake_at(game, states, 0) if game.traits[0].timed else np.inf
@@ -221,10 +230,13 @@ def list_outcomes(game: ControlGame, states: States, top: int) -> int:
 
 
 @inline
-def _apply_event(game: ControlGame, states: States, s: int, now: float, ended: int, unsure: int) -> None:
+def _apply_event(
+    game: ControlGame, states: States, s: int, now: float, ended: int, unsure: int
+) -> None:
     """Move the state `s` on to the time `now`, at which the set of operations `ended` ends.
 
-    The set `unsure` could have ended now. Those of it that go on are known to take their upper bound.
+    The set `unsure` could have ended now. Those of it that go on are known to take their upper
+    bound.
     """
     head, size = states.heads[s], len(game.operations)
     head.now = now
@@ -264,7 +276,7 @@ def _queue(game: ControlGame, states: States, s: int) -> int:
     for i in range(len(game.operations)):
         due = states.gates.shape[1] == 0 or states.gates[s, i] <= head.now
         queue |= int(due and not game.operations[i].before & ~head.done) << i
-    return queue & ~head.started
+    return int(queue & ~head.started)
 
 
 @inner

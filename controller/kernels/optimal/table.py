@@ -40,6 +40,8 @@ def identify(game: ControlGame, states: States, s: int) -> None:
             digest, row << 32 | (station.mode + 1) << 1 | int(station.soon < station.late)
         )
         digest = _mix(digest, _code(station.soon - now, fineness))
+        if traits.shortcuts and row:
+            digest = _mix(_mix(digest, station.worked_row), _code(station.spent, fineness))
     for i in range(size if states.gates.shape[1] else 0):
         if not head.started >> i & 1:
             gate = max(states.gates[s, i], now), states.gates[s, size + game.operations[i].job]
@@ -78,7 +80,7 @@ def recall(table: Records, states: States, s: int) -> bool:
     entry = table[find(table, head.key, head.check)]
     if entry.check:
         head.value, head.exact = head.base + entry.value, entry.move >= 0
-    return entry.check != 0
+    return bool(entry.check != 0)
 
 
 @kernel

@@ -1,11 +1,11 @@
-"""The credit for what can still be decided later."""
+"""The value of recourse: the credit for what can still be decided later."""
 
 import numpy as np
 import pytest
 from hypothesis import given
 
-from controller.lookahead.recourse import rivals, recourse_value
 from controller.lookahead.outlook import Outlook
+from controller.lookahead.recourse import recourse_value, rivals
 from planner.model.shop import Shop
 from tests import oracle
 from tests.controller.support import after, setup_with

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 import sim
 from controller import Setup
 from controller.course import Course, still_waiting
-from controller.lookahead.switch_threshold import least_gain, sure_gain
 from controller.lookahead.outlook import Outlook
+from controller.lookahead.switch_threshold import least_gain, sure_gain
 from controller.registry import prepare
 from planner.model.generate import classical_shop
 from planner.model.laws import draw

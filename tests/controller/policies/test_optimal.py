@@ -20,6 +20,7 @@ from planner.model.generate import classical_shop
 from planner.model.jobs import Job, Operation
 from planner.model.machines import Breakdowns, Machine
 from planner.model.objective import AIMS
+from planner.model.resources import with_operators
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop, ShopError
 from planner.search.solve import solve
@@ -139,6 +140,7 @@ def plain_recursion(shop):
                 seen.ends[lasting].tolist(),
                 seen.families,
                 seen.changing,
+                seen.detours,
             )
         )
         if key not in known:
@@ -226,6 +228,19 @@ def test_real_times(objective):
     assert mean_value("optimal", setup) == pytest.approx(best_online(setup), rel=1e-12)
 
 
+def test_a_changeover_that_is_not_used_is_no_short_cut():
+    """By way of y, the oven would get from z to x in 2 rather than 20. B has not come by then."""
+    oven = Machine("Oven", changeovers=(("z", "x", 20), ("z", "y", 1), ("y", "x", 1)), family="z")
+    steps = (
+        Operation("A", 1, "Oven", 1, 1.5, 2, family="x"),
+        Operation("B", 1, "Oven", 1, 1, 1, family="y"),
+    )
+    shop = Shop(steps, "job", (), "total_completion", (Job("B", release=30),), (oven,))
+    best_schedule = np.mean([oracle.optimum(shop, times) for times in corners(shop)])
+    assert best_schedule == 21.5 + 31
+    assert best_online(extremes(shop)) == mean_value("optimal", extremes(shop)) == best_schedule
+
+
 def test_it_waits_to_learn_only_if_something_will_wake_it():
     alone = Shop.from_routes({job: WAITING[job] for job in "AB"}, objective="total_completion")
     assert best_online(extremes(alone)) == 21.5
@@ -278,6 +293,8 @@ def test_it_refuses_what_it_cannot_solve():
     for setup, cause in [
         (replace(extremes(shop), belief="uniform"), "needs the belief extremes, not uniform"),
         (extremes(broken), "break down"),
+        (extremes(with_operators(shop, 1)), "people or tools"),
+        (extremes(replace(shop, machine_list=(Machine("M1", unlimited=True),))), "unlimited"),
         (extremes(late), "A.1, which has run beyond"),
         (extremes(classical_shop(8, 8, 0.5)), "64 operations"),
         (extremes(classical_shop(5, 5, 0.5), effort=1e-4), "budget ran out.*--effort above 0.0001"),
