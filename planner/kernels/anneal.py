@@ -1,7 +1,10 @@
 """Simulated annealing of a schedule, for any objective and for one or several draws.
 
-A move takes an operation on a critical path past a few of its neighbours, or to another machine.
-Each is valued in full, so this search is right for every kind of shop.
+A move takes an operation on a critical path past a few of its neighbours, or to another machine. A
+move that makes the schedule worse is kept with a chance that falls as the search goes on. Each move
+is timed in full, so the search is right for sums, changeovers and closed time alike.
+
+For a shop with resources, `anneal` hands over to `planner.kernels.list_anneal`.
 """
 
 from typing import NamedTuple
@@ -17,22 +20,30 @@ from planner.kernels.chains import (
     write_sequence,
 )
 from planner.kernels.jit import inline, kernel
-from planner.kernels.moves import move
-from planner.model.graph import Graph
+from planner.kernels.list_anneal import anneal_list, visit_work
+from planner.kernels.moves import SHARE_STEPS, move, random_share
+from planner.model.graph import JOB, MACHINE, Graph
 from planner.numeric import Floats, Ints
 
-# In percent. Changeovers and closed time make it worth moving further, and off the critical paths.
-_REASSIGNING = 35  # of the moves, where there is a choice of machines
-_ANYWHERE = 15
-_FURTHER, _FURTHER_TO_BATCH = 20, 60  # the chance of passing one more neighbour
-_DICE = 1 << 20
+# Chances, in per cent.
+_REASSIGNING = 35  # That an operation with a choice of machines is moved to another.
+_ANYWHERE = 15  # That a move is off the critical paths, which pays with changeovers or closed time.
+_FURTHER = 20  # That an operation passes one more neighbour.
+_FURTHER_TO_BATCH = 60  # The same with changeovers, where it may have far to go to its family.
 
 
-class Trial(NamedTuple):
-    """The value is summed over `draws`. On the first few it may never pass their `ceilings`.
+class AnnealingState(NamedTuple):
+    """What the search minimises, and its scratch space.
 
-    `critical` lists the operations on critical paths, and `arcs` has 2 × operation + side for those
-    that wait for a neighbour which they could pass. `seen` marks them with a number of the step.
+    Attributes:
+        draws: The value is summed over these rows of times.
+        ceilings: On the first few draws, the value may never pass these.
+        critical: The operations on critical paths.
+        arcs: Those of them that wait for a neighbour which they could pass, each as twice the
+            operation plus the neighbour's side.
+        seen: For each operation, the last step in which it was listed as critical.
+        scratch: Scratch space for `move`.
+        random: The state of the random numbers.
     """
 
     draws: Floats
@@ -44,6 +55,13 @@ class Trial(NamedTuple):
     random: Ints
 
 
+def step_work(graph: Graph) -> float:
+    """The work of one step on one draw, in the units of a `Budget`."""
+    if graph.has_resources:
+        return 0.1 + visit_work(graph, None) * graph.size / 2
+    return 0.15 + graph.size / (25 if graph.closes else 180)
+
+
 def anneal(
     graph: Graph,
     draws: Floats,
@@ -53,49 +71,56 @@ def anneal(
     heat: float,
     seed: int,
 ) -> tuple[Ints, float]:
-    """The sequence with the least mean over `draws` that was seen, and that mean.
+    """Return the sequence with the least mean value over `draws` that was seen, and that mean.
 
-    The temperature falls from `heat`, in units of the objective, to nothing.
+    The search starts from `sequence` and tries `steps` moves. The temperature falls from `heat`, in
+    units of the objective, to nothing. `ceilings` has a value for each of the first few draws,
+    which no schedule may pass there.
     """
+    if graph.has_resources:
+        visits = steps * graph.size * len(draws) // 2
+        return anneal_list(graph, draws, ceilings, sequence, visits, heat, seed)[:2]
     critical, arcs, seen, scratch = np.zeros((4, len(sequence)), np.int64)
-    trial = Trial(draws, ceilings, critical, arcs, seen, scratch, np.array([seed], np.int64))
+    state = AnnealingState(
+        draws, ceilings, critical, arcs, seen, scratch, np.array([seed], np.int64)
+    )
     best = sequence.copy()
-    total = _anneal(new_chains(graph, sequence), trial, steps, heat * len(draws), best)
+    total = _anneal(new_chains(graph, sequence), state, steps, heat * len(draws), best)
     return best, total / len(draws)
 
 
 @kernel
-def _anneal(chains: Chains, trial: Trial, steps: int, heat: float, best: Ints) -> float:
-    value = best_value = _total(chains, trial, 0)
-    critical, arcs = _list_critical(chains, trial, 1)
-    stale = -1, -1  # a move was taken back: the ends of these two, and of what follows, are wrong
+def _anneal(chains: Chains, state: AnnealingState, steps: int, heat: float, best: Ints) -> float:
+    value = best_value = _total(chains, state, 0)
+    critical, arcs = _list_critical(chains, state, 1)
+    # After a move is taken back, the ends of these two operations and of all later ones are wrong.
+    stale = -1, -1
     for step in range(steps if critical else 0):
-        i, mode, side, after = _propose(chains, trial, critical, arcs)
+        i, mode, side, after = _propose(chains, state, critical, arcs)
         if i < 0:
             continue
         old_mode, old_after = chains.nodes[i].mode, chains.previous[side, i]
         left = chains.following[side, i]
-        if not move(chains, i, mode, side, after, trial.scratch):
+        if not move(chains, i, mode, side, after, state.scratch):
             continue
-        total = _total(chains, trial, _first_place(chains, i, left, stale))
-        chance = (random_below(trial.random, _DICE) + 1) / _DICE
-        if total <= value - heat * (1 - step / steps) * np.log(chance):
+        total = _total(chains, state, _first_place(chains, i, left, stale))
+        if total <= value - heat * (1 - step / steps) * np.log(random_share(state.random)):
             value, stale = total, (-1, -1)
             if value < best_value:
                 best_value = value
                 write_sequence(chains, best)
-            critical, arcs = _list_critical(chains, trial, step + 2)
+            critical, arcs = _list_critical(chains, state, step + 2)
             if not critical:
                 break
         else:
             stale = i, chains.following[side, i]
-            move(chains, i, old_mode, side, old_after, trial.scratch)
+            move(chains, i, old_mode, side, old_after, state.scratch)
     return best_value
 
 
 @inline
 def _first_place(chains: Chains, i: int, left: int, stale: tuple[int, int]) -> int:
-    """Where timing must begin after i has moved away from its neighbour `left`."""
+    """The first place to time again, after operation i has moved away from its neighbour `left`."""
     place = chains.position[i]
     for other in left, stale[0], stale[1]:
         if other >= 0:
@@ -104,55 +129,63 @@ def _first_place(chains: Chains, i: int, left: int, stale: tuple[int, int]) -> i
 
 
 @inline
-def _total(chains: Chains, trial: Trial, since: int) -> float:
-    """The sum over the draws. Which of them is timed last, and so guides the next move, varies."""
-    count, fixed, total = len(trial.draws), len(trial.ceilings), 0.0
+def _total(chains: Chains, state: AnnealingState, since: int) -> float:
+    """The sum of the values over the draws, or infinity if a ceiling is passed.
+
+    The draw that is timed last guides the next move, so that one is chosen at random.
+    """
+    count, fixed, total = len(state.draws), len(state.ceilings), 0.0
     if count == 1 and not fixed:
-        return time_chains(chains, trial.draws[0], since)
-    shift = random_below(trial.random, count - fixed)
+        return time_chains(chains, state.draws[0], since)
+    shift = random_below(state.random, count - fixed)
     for k in range(count):
         d = k if k < fixed else fixed + (k + shift) % (count - fixed)
-        value = time_chains(chains, trial.draws[d], 0)
-        if d < fixed and value > trial.ceilings[d]:
+        value = time_chains(chains, state.draws[d], 0)
+        if d < fixed and value > state.ceilings[d]:
             return np.inf
         total += value
     return total
 
 
 @inline
-def _list_critical(chains: Chains, trial: Trial, mark: int) -> tuple[int, int]:
+def _list_critical(chains: Chains, state: AnnealingState, mark: int) -> tuple[int, int]:
+    """Fill `state.critical` and `state.arcs`, and return how many entries each has."""
     critical = arcs = 0
     for i in chains.last:
-        while i >= 0 and trial.seen[i] != mark:
-            trial.seen[i], trial.critical[critical] = mark, i
+        while i >= 0 and state.seen[i] != mark:
+            state.seen[i], state.critical[critical] = mark, i
             critical += 1
             before, _ = cause(chains, i)
-            in_job = before == chains.previous[1, i]
-            if before >= 0 and (chains.graph.open if in_job else before == chains.previous[0, i]):
-                trial.arcs[arcs] = 2 * i + in_job
+            in_job = before == chains.previous[JOB, i]
+            if before >= 0 and (
+                chains.graph.open if in_job else before == chains.previous[MACHINE, i]
+            ):
+                state.arcs[arcs] = 2 * i + in_job
                 arcs += 1
             i = before
     return critical, arcs
 
 
 @inline
-def _propose(chains: Chains, trial: Trial, critical: int, arcs: int) -> tuple[int, int, int, int]:
-    """The arguments of a `move`. The operation is -1 if the one drawn cannot be made."""
-    graph, random = chains.graph, trial.random
+def _propose(
+    chains: Chains, state: AnnealingState, critical: int, arcs: int
+) -> tuple[int, int, int, int]:
+    """A random `move`: its operation, mode, side and `after`. The operation is -1 if none fits."""
+    graph, random = chains.graph, state.random
     batches = len(graph.changeovers) > 1
     anywhere = (batches or len(graph.hours.closed) > 0) and random_below(random, 100) < _ANYWHERE
     i = (
         random_below(random, len(chains.order))
         if anywhere
-        else trial.critical[random_below(random, critical)]
+        else state.critical[random_below(random, critical)]
     )
     if graph.first[i + 1] - graph.first[i] > 1 and random_below(random, 100) < _REASSIGNING:
-        return _reassignment(chains, trial, i)
-    side = 0
+        return _reassignment(chains, state, i)
+    side = MACHINE
     if not anywhere:
         if not arcs:
             return -1, 0, 0, 0
-        arc = trial.arcs[random_below(random, arcs)]
+        arc = state.arcs[random_below(random, arcs)]
         i, side = arc >> 1, arc & 1
     passed, links = chains.previous[side, i], chains.previous
     if passed < 0:
@@ -167,14 +200,16 @@ def _propose(chains: Chains, trial: Trial, critical: int, arcs: int) -> tuple[in
 
 
 @inline
-def _reassignment(chains: Chains, trial: Trial, i: int) -> tuple[int, int, int, int]:
-    """To another machine, behind what ends there by some time between i's arrival and its end."""
+def _reassignment(chains: Chains, state: AnnealingState, i: int) -> tuple[int, int, int, int]:
+    """A move to another machine, at a random time between the operation's arrival and its end."""
     graph, nodes = chains.graph, chains.nodes
-    mode = graph.first[i] + random_below(trial.random, graph.first[i + 1] - graph.first[i] - 1)
+    mode = graph.first[i] + random_below(state.random, graph.first[i + 1] - graph.first[i] - 1)
     mode += mode >= nodes[i].mode
-    arrival = max(nodes[chains.previous[1, i]].end, graph.modes[mode].release)
-    time = arrival + (nodes[i].end - arrival) * random_below(trial.random, _DICE) / _DICE
+    arrival = max(nodes[chains.previous[JOB, i]].end, graph.modes[mode].release)
+    time = (
+        arrival + (nodes[i].end - arrival) * random_below(state.random, SHARE_STEPS) / SHARE_STEPS
+    )
     after, other = -1, chains.outer[0, graph.modes[mode].machine]
     while other >= 0 and (nodes[other].end <= time or graph.modes[nodes[other].mode].started):
-        after, other = other, chains.following[0, other]
-    return i, mode, 0, after
+        after, other = other, chains.following[MACHINE, other]
+    return i, mode, MACHINE, after

@@ -1,8 +1,14 @@
-"""Tabu search for a single group, such as makespan, in a shop that never closes.
+"""Tabu search for makespan or lateness, in a shop without resources that never closes.
 
-Operations move to and from the ends of critical blocks (Balas and Vazacopoulos 1998; Zhang, Li,
-Guan and Rao 2007), and to other machines (Mastrolilli and Gambardella 2000). A move is not timed in
-full: it is valued by the longest path through what it moves, from the heads and tails around.
+Each step looks at one critical path. A *block* is a stretch of that path on one machine or, in an
+open shop, in one job. The path can only get shorter if an operation goes to or from an end of its
+block (Balas and Vazacopoulos 1998; Zhang, Li, Guan and Rao 2007), or to another machine
+(Mastrolilli and Gambardella 2000). The search makes the best such move, even if the schedule gets
+worse, and bans undoing it for a few steps.
+
+A move is not timed in full. It is valued by the longest path through the operations that it
+reorders, from the ends of those before them and the tails of those after. An operation's *tail* is
+the longest path from its start to the end of the schedule.
 """
 
 from typing import NamedTuple
@@ -19,128 +25,153 @@ from planner.kernels.chains import (
     write_sequence,
 )
 from planner.kernels.jit import inline, kernel
-from planner.kernels.moves import move
-from planner.model.graph import Graph
+from planner.kernels.moves import find_tail, move
+from planner.kernels.timing import changeover_time
+from planner.model.graph import JOB, MACHINE, Graph
 from planner.numeric import Floats, Ints, Records
 
-_TENURE, _TENURE_SPREAD = 5, 7  # steps for which a reversed arc may not be restored
-_MODE_TENURE = 5  # and a machine that was left not be returned to; plus up to the path's length
-_REACH = 12  # with changeovers, an operation may go this many places anywhere in its block
-_TABLE_BITS = 14  # bans are hashed; a rare clash only bans a little more
-
-# An operation of a block: when it could start, and what must follow its end, were it alone on the
-# block's resource.
-_STEP = np.dtype([("operation", "i8")] + [(name, "f8") for name in ("head", "time", "rest")])
-# The best move so far: `operation` goes in `mode` behind `after`. If it stays on its resource, it
-# passes the path's steps between `source` and `target`.
-_MOVE = np.dtype(
-    [(name, "i8") for name in ("operation", "mode", "side", "after", "source", "target", "ties")]
-    + [("estimate", "f8")]
+_TENURE, _TENURE_SPREAD = 5, 7  # A reversed arc may not be restored for 5 to 11 steps.
+_MODE_TENURE = (
+    5  # A machine that was left is banned for this many steps, plus up to a path's length.
 )
+_REACH = 12  # With changeovers, an operation may also go this many places within its block.
+_TABLE_BITS = 14  # Bans are kept in a hash table. A rare clash only bans a little more.
+# Trying every move of a block takes the square of its length. So in a long block only the two ends
+# and a random stretch take part: of _BLOCK_EFFORT / length operations, but at least _LEAST_STRETCH.
+_BLOCK_EFFORT, _LEAST_STRETCH = 10_000, 16
+_VISITS_PER_UNIT = 250  # Work is counted in visits to an operation, of some 4 ns each.
+
+_ON_PATH = np.dtype(
+    [
+        ("operation", "i8"),
+        ("head", "f8"),  # when it could start if it were alone on its block's machine
+        ("time", "f8"),
+        ("rest", "f8"),  # the longest path from its end on, likewise
+    ]
+)
+_MOVE = np.dtype(
+    [
+        ("operation", "i8"),  # This operation goes, in this mode and on this side of the `Chains`,
+        ("mode", "i8"),
+        ("side", "i8"),
+        ("after", "i8"),  # behind this one.
+        ("source", "i8"),  # Its place on the critical path,
+        ("target", "i8"),  # and that of the last operation which it passes.
+        ("ties", "i8"),  # How many moves have been as good. If 0, there is no move.
+        ("estimate", "f8"),
+    ]
+)
+_ALLOWED, _BANNED = 0, 1
 
 
-class Walk(NamedTuple):
-    """`banned` holds the step until which an arc may not be restored, and `left` the same for each
-    mode. `moves` has the best move that is allowed, and then a random one that is not.
+class TabuState(NamedTuple):
+    """The state of the search, and its scratch space.
 
-    If the shop is `level`, all paths begin and end alike, so no move at either end can gain.
+    Attributes:
+        times: The time of each slot.
+        path: The critical path, as `_ON_PATH` records that fill the end of the array.
+        moves: Two `_MOVE` records: the best move that is allowed, and a random one that is banned.
+        banned_arcs: A hash table of the step until which an arc may not be restored.
+        banned_modes: For each mode, the step until which it may not be taken again.
+        scratch: Scratch space for `move`.
+        random: The state of the random numbers.
+        visits: One number: the work done so far in trying moves.
+        ends_are_idle: Whether all paths begin and end alike, as they do for a plain makespan. Then
+            no move at the very start or the very end of the critical path can gain anything.
     """
 
     times: Floats
     path: Records
     moves: Records
-    banned: Ints
-    left: Ints
+    banned_arcs: Ints
+    banned_modes: Ints
     scratch: Ints
     random: Ints
-    level: bool
+    visits: Ints
+    ends_are_idle: bool
+
+
+def step_work(graph: Graph) -> float:
+    """The work of a usual step, in the units of a `Budget`. Long blocks cost more."""
+    return 0.9 + graph.size / 130 + (len(graph.modes) - graph.size) / 120
 
 
 def tabu_search(
-    graph: Graph, times: Floats, sequence: Ints, steps: int, goal: float, seed: int
-) -> tuple[Ints, float, int]:
-    """The best sequence seen, its value, and the steps taken. Stops early at `goal`."""
+    graph: Graph, times: Floats, sequence: Ints, work: float, goal: float, seed: int
+) -> tuple[Ints, float, float]:
+    """Return the best sequence seen, its value, and the work done. Stop early at `goal`."""
     size, modes = len(sequence), graph.modes
-    walk = Walk(
+    has_dates = modes["release"].any() or modes["lag"].any() or graph.jobs["offset"].any()
+    state = TabuState(
         times,
-        np.empty(size, _STEP),
+        np.empty(size, _ON_PATH),
         np.empty(2, _MOVE),
         np.zeros(1 << min(_TABLE_BITS, (size * size).bit_length()), np.int64),
         np.zeros(len(modes), np.int64),
         np.empty(size, np.int64),
         np.array([seed], np.int64),
-        not (
-            graph.has_changeovers
-            or modes["release"].any()
-            or modes["lag"].any()
-            or graph.jobs["offset"].any()
-        ),
+        np.zeros(1, np.int64),
+        not (graph.has_changeovers or has_dates),
     )
-    best = sequence.copy()
-    value, taken = _search(new_chains(graph, sequence), walk, steps, goal, best)
-    return best, value, taken
+    best, usual = sequence.copy(), step_work(graph)
+    steps = 2 + int(work / usual)
+    visits = int(steps * usual * _VISITS_PER_UNIT) * 10**6
+    value, taken = _search(new_chains(graph, sequence), state, steps, visits, goal, best)
+    return best, value, taken * usual
 
 
 @kernel
-def _search(chains: Chains, walk: Walk, steps: int, goal: float, best: Ints) -> tuple[float, int]:
-    record, low, high = np.inf, 0, len(best) - 1
+def _search(
+    chains: Chains, state: TabuState, steps: int, visits: int, goal: float, best: Ints
+) -> tuple[float, int]:
+    best_value = np.inf
+    low, high = 0, len(best) - 1  # Ends are out of date from `low` on, and tails up to `high`.
     for step in range(1, steps + 1):
-        value = time_chains(chains, walk.times, low)
-        if value < record:
-            record = value
+        value = time_chains(chains, state.times, low)
+        if value < best_value:
+            best_value = value
             write_sequence(chains, best)
-        if record <= goal or chains.last[0] < 0:
-            return record, step
-        _find_tails(chains, walk.times, high)
-        length = _choose_move(chains, walk, step, record)
-        chosen = walk.moves[0 if walk.moves[0].ties else 1]
+        if best_value <= goal or chains.last[0] < 0 or state.visits[0] > visits:
+            return best_value, step
+        for place in range(high, -1, -1):
+            i = chains.order[place]
+            chains.nodes[i].tail = find_tail(chains, state.times, i)
+        state.visits[0] += len(best) + len(chains.graph.before)
+        path_length = _choose_move(chains, state, step, best_value)
+        chosen = state.moves[_ALLOWED if state.moves[_ALLOWED].ties else _BANNED]
         if not chosen.ties:
-            return record, step
-        i, until = chosen.operation, step + _TENURE + random_below(walk.random, _TENURE_SPREAD)
+            return best_value, step
+        i, until = chosen.operation, step + _TENURE + random_below(state.random, _TENURE_SPREAD)
         place, mode = chains.position[i], chains.nodes[i].mode
-        moved = move(chains, i, chosen.mode, chosen.side, chosen.after, walk.scratch)
+        moved = move(chains, i, chosen.mode, chosen.side, chosen.after, state.scratch)
         low, high = min(place, chains.position[i]), max(place, chains.position[i])
+        # What is banned is the way back or, if the move turned out to close a circuit, the move.
         if chosen.mode != mode:
-            walk.left[mode if moved else chosen.mode] = (
-                step + _MODE_TENURE + random_below(walk.random, length)
-            )
-        # A move that turned out to close a circuit is banned itself.
+            tenure = _MODE_TENURE + random_below(state.random, path_length)
+            state.banned_modes[mode if moved else chosen.mode] = step + tenure
         for k in range(min(chosen.source, chosen.target), max(chosen.source, chosen.target) + 1):
-            other = walk.path[k].operation
+            other = state.path[k].operation
             first, second = (i, other) if (k > chosen.source) == moved else (other, i)
-            walk.banned[_slot(walk, first, second)] = until
-    return record, steps
+            state.banned_arcs[_hash(state, first, second)] = until
+    return best_value, steps
 
 
 @inline
-def _slot(walk: Walk, first: int, second: int) -> int:
-    return (first * 1021 + second) & (len(walk.banned) - 1)
+def _hash(state: TabuState, first: int, second: int) -> int:
+    return (first * 1021 + second) & (len(state.banned_arcs) - 1)
 
 
 @inline
-def _find_tails(chains: Chains, times: Floats, high: int) -> None:
-    graph, nodes, following = chains.graph, chains.nodes, chains.following
-    for place in range(high, -1, -1):
-        i = chains.order[place]
-        node, on_machine = nodes[i], nodes[following[0, i]]
-        rest = max(nodes[following[1, i]].tail, graph.jobs[node.job].offset)
-        if len(graph.after):
-            for after in graph.after[graph.after_start[i] : graph.after_start[i + 1]]:
-                rest = max(rest, nodes[after].tail)
-        node.tail = times[node.slot] + max(rest + node.lag, on_machine.gap + on_machine.tail)
-
-
-@inline
-def _choose_move(chains: Chains, walk: Walk, step: int, record: float) -> int:
-    """Fill `walk.moves` from one critical path, and return the number of operations on that."""
-    graph, path, size = chains.graph, walk.path, len(walk.path)
+def _choose_move(chains: Chains, state: TabuState, step: int, best_value: float) -> int:
+    """Fill `state.moves` from one critical path, and return the number of operations on it."""
+    graph, path, size = chains.graph, state.path, len(state.path)
     begin, i = size, chains.last[0]
     while i >= 0:
         begin -= 1
         path[begin].operation = i
         i, _ = cause(chains, i)
     for k in range(2):
-        walk.moves[k].ties, walk.moves[k].estimate = 0, np.inf
+        state.moves[k].ties, state.moves[k].estimate = 0, np.inf
     for side in range(2 if graph.open else 1):
         low = begin
         while low < size:
@@ -151,81 +182,113 @@ def _choose_move(chains: Chains, walk: Walk, step: int, record: float) -> int:
             ):
                 high += 1
             if high > low or len(graph.modes) > size:
-                _describe_block(chains, walk, side, low, high)
-                _try_block(chains, walk, side, low, high, begin, step, record)
+                _describe_block(chains, state, side, low, high)
+                _try_block(chains, state, side, low, high, begin, step, best_value)
             low = high + 1
     return size - begin
 
 
 @inline
-def _describe_block(chains: Chains, walk: Walk, side: int, low: int, high: int) -> None:
-    graph, nodes = chains.graph, chains.nodes
+def _describe_block(chains: Chains, state: TabuState, side: int, low: int, high: int) -> None:
+    """Fill in the heads, times and rests of the block from `low` to `high` on the path."""
+    graph, nodes, across = chains.graph, chains.nodes, 1 - side
     for k in range(low, high + 1):
-        i = walk.path[k].operation
-        node, before, after = (
-            nodes[i],
-            nodes[chains.previous[1 - side, i]],
-            nodes[chains.following[1 - side, i]],
-        )
-        head = max(graph.modes[node.mode].release, before.end + (node.gap if side else before.lag))
-        rest = after.tail + (after.gap if side else node.lag)
+        step = state.path[k]
+        i = step.operation
+        node = nodes[i]
+        before, after = nodes[chains.previous[across, i]], nodes[chains.following[across, i]]
+        head = before.end + (before.lag if across == JOB else node.gap)
+        head = max(head, graph.modes[node.mode].release)
+        rest = after.tail + (node.lag if across == JOB else after.gap)
         rest = max(rest, node.lag + graph.jobs[node.job].offset)
         if len(graph.before):
             for other in graph.before[graph.before_start[i] : graph.before_start[i + 1]]:
                 head = max(head, nodes[other].end + nodes[other].lag)
             for other in graph.after[graph.after_start[i] : graph.after_start[i + 1]]:
                 rest = max(rest, node.lag + nodes[other].tail)
-        walk.path[k].head, walk.path[k].rest, walk.path[k].time = head, rest, walk.times[node.slot]
+        step.head, step.rest, step.time = head, rest, state.times[node.slot]
 
 
 @inline
 def _try_block(
-    chains: Chains, walk: Walk, side: int, low: int, high: int, begin: int, step: int, record: float
+    chains: Chains,
+    state: TabuState,
+    side: int,
+    low: int,
+    high: int,
+    begin: int,
+    step: int,
+    best_value: float,
 ) -> None:
-    graph, path = chains.graph, walk.path
-    front, back = not (walk.level and low == begin), not (walk.level and high == len(path) - 1)
+    """Try the moves of the block from `low` to `high`, on a path that starts at `begin`."""
+    graph, path = chains.graph, state.path
+    front_matters = not (state.ends_are_idle and low == begin)
+    back_matters = not (state.ends_are_idle and high == len(path) - 1)
     reach = _REACH if len(graph.changeovers) > 1 else 0
-    for source in range(low, high + 1):
+    length = high - low + 1
+    count, skipped = length, 0
+    if length * length > _BLOCK_EFFORT:
+        count = max(_LEAST_STRETCH, _BLOCK_EFFORT // length)
+        skipped = random_below(state.random, length - count + 1)
+    for s in range(count):
+        source = low if s == 0 else high if s == count - 1 else low + skipped + s
         i = path[source].operation
-        if side == 0 and graph.first[i + 1] - graph.first[i] > 1:
-            _try_machines(chains, walk, source, step, record)
-        for target in range(low, high + 1):
+        if side == MACHINE and graph.first[i + 1] - graph.first[i] > 1:
+            _try_machines(chains, state, source, step, best_value)
+        for t in range(count):
+            target = low if t == 0 else high if t == count - 1 else low + skipped + t
             first, last = min(source, target), max(source, target)
-            gains = (front and first == low) or (back and last == high) or last - first <= reach
-            if not gains or 0 <= source - target <= 1:  # a swap is tried as a move forward
-                continue
-            estimate = _estimate(chains, walk, side, source, target)
-            if estimate == np.inf:
-                continue
-            banned = False
-            for k in range(first, last + 1) if estimate >= record else range(0):
-                other = path[k].operation
-                slot = _slot(walk, other, i) if k > source else _slot(walk, i, other)
-                banned |= k != source and walk.banned[slot] > step
-            if _is_chosen(walk, estimate, banned):
-                chosen, passed = walk.moves[int(banned)], path[target].operation
-                chosen.operation, chosen.mode, chosen.side = i, chains.nodes[i].mode, side
-                chosen.after = passed if target > source else chains.previous[side, passed]
-                chosen.source, chosen.target = source, target
+            at_an_end = (front_matters and first == low) or (back_matters and last == high)
+            # A swap of two neighbours is tried once, as a move forward.
+            if (at_an_end or last - first <= reach) and not 0 <= source - target <= 1:
+                _try_shift(chains, state, side, source, target, step, best_value)
+    state.visits[0] += count * count // 8
 
 
 @inline
-def _is_chosen(walk: Walk, estimate: float, banned: bool) -> bool:
-    """Whether a move takes the place of the one kept. Ties, and banned moves, draw lots."""
-    kept = walk.moves[int(banned)]
+def _try_shift(
+    chains: Chains,
+    state: TabuState,
+    side: int,
+    source: int,
+    target: int,
+    step: int,
+    best_value: float,
+) -> None:
+    """Try moving the operation at `source` on the path past the one at `target`."""
+    estimate = _estimate(chains, state, side, source, target)
+    if estimate == np.inf:
+        return
+    i, banned = state.path[source].operation, False
+    if estimate >= best_value:  # No ban holds against a move that promises a new best.
+        for k in range(min(source, target), max(source, target) + 1):
+            other = state.path[k].operation
+            arc = _hash(state, other, i) if k > source else _hash(state, i, other)
+            banned |= k != source and state.banned_arcs[arc] > step
+    if _is_chosen(state, estimate, banned):
+        chosen, passed = state.moves[int(banned)], state.path[target].operation
+        chosen.operation, chosen.mode, chosen.side = i, chains.nodes[i].mode, side
+        chosen.after = passed if target > source else chains.previous[side, passed]
+        chosen.source, chosen.target = source, target
+
+
+@inline
+def _is_chosen(state: TabuState, estimate: float, banned: bool) -> bool:
+    """Whether a move takes the place of the one kept. Ties, and all banned moves, draw lots."""
+    kept = state.moves[int(banned)]
     if not banned:
         if estimate > kept.estimate:
             return False
         if estimate < kept.estimate:
             kept.estimate, kept.ties = estimate, 0
     kept.ties += 1
-    return random_below(walk.random, kept.ties) == 0
+    return random_below(state.random, kept.ties) == 0
 
 
 @inline
-def _estimate(chains: Chains, walk: Walk, side: int, source: int, target: int) -> float:
-    """The longest path through the stretch that the move reorders; infinite if it looks cyclic."""
-    path, nodes = walk.path, chains.nodes
+def _estimate(chains: Chains, state: TabuState, side: int, source: int, target: int) -> float:
+    """The longest path through the stretch that a shift reorders; infinite if it looks cyclic."""
+    path, nodes = state.path, chains.nodes
     low, high, shift = min(source, target), max(source, target), 1 if source < target else -1
     i, passed = path[source].operation, nodes[path[target].operation]
     if high - low > 1 and (
@@ -234,63 +297,67 @@ def _estimate(chains: Chains, walk: Walk, side: int, source: int, target: int) -
         else nodes[chains.previous[1 - side, i]].end > passed.end
     ):
         return np.inf
-    delays = side == 1 or len(chains.graph.changeovers) > 1
+    has_delays = side == JOB or len(chains.graph.changeovers) > 1
+    state.visits[0] += (high - low + 1) * (2 if has_delays else 1)
     before = chains.previous[side, path[low].operation]
     clock, longest = nodes[before].end, -np.inf
     for k in range(low, high + 1):
         moved = path[source if k == target else k + shift]
-        if delays:
+        if has_delays:
             clock = _ready(chains, side, before, clock, nodes[moved.operation].mode)
             before = moved.operation
         clock = max(clock, moved.head) + moved.time
         longest = max(longest, clock + moved.rest)
     after = chains.following[side, path[high].operation]
-    if delays and after >= 0:
+    if has_delays and after >= 0:
         clock = _ready(chains, side, before, clock, nodes[after].mode)
-    return max(longest, clock + nodes[after].tail)
+    return float(max(longest, clock + nodes[after].tail))
 
 
 @inline
-def _ready(chains: Chains, side: int, before: int, end: float, mode: int) -> float:
-    """When a mode can start, if its neighbour on this side ends at `end`."""
-    if side:
-        return end + chains.nodes[before].lag
-    if not chains.graph.modes[mode].enters:
+def _ready(chains: Chains, side: int, before: int, end: float, number: int) -> float:
+    """When a mode can start, if the operation `before` it on this side ends at `end`."""
+    if side == JOB:
+        return float(end + chains.nodes[before].lag)
+    mode = chains.graph.modes[number]
+    if not mode.enters:
         return end
-    return max(end, chains.graph.modes[mode].earliest) + changeover(chains, before, mode)
+    return float(max(end, mode.earliest) + changeover(chains, before, number))
 
 
 @inline
-def _try_machines(chains: Chains, walk: Walk, source: int, step: int, record: float) -> None:
-    """Every place on every other machine that does not look cyclic."""
-    graph, nodes, moved = chains.graph, chains.nodes, walk.path[source]
+def _try_machines(
+    chains: Chains, state: TabuState, source: int, step: int, best_value: float
+) -> None:
+    """Try an operation in every place on every other machine that does not look cyclic."""
+    graph, nodes, times, moved = chains.graph, chains.nodes, state.times, state.path[source]
     i = moved.operation
-    first, second = chains.previous[1, i], chains.following[1, i]
-    too_early = nodes[first].end - walk.times[nodes[first].slot]
+    first, second = chains.previous[JOB, i], chains.following[JOB, i]
+    too_early = nodes[first].end - times[nodes[first].slot]
     too_late = nodes[second].end if second >= 0 else np.inf
-    bridge = nodes[chains.previous[0, i]].end + nodes[chains.following[0, i]].tail
+    # The path that remains on the machine which the operation leaves.
+    left = nodes[chains.previous[MACHINE, i]].end + nodes[chains.following[MACHINE, i]].tail
     for number in range(graph.first[i], graph.first[i + 1]):
         mode = graph.modes[number]
+        # The operation would go after `after` and before `before`.
         after, before = -1, chains.outer[0, mode.machine]
         while number != nodes[i].mode:
+            state.visits[0] += 1
             if before < 0 or (before != first and nodes[before].end > too_early):
-                start = max(moved.head, _ready(chains, 0, after, nodes[after].end, number))
-                gap = (
-                    graph.changeovers[mode.leaves + graph.modes[nodes[before].mode].enters]
-                    if mode.enters and before >= 0
-                    else 0.0
-                )
+                start = max(moved.head, _ready(chains, MACHINE, after, nodes[after].end, number))
+                gap = 0.0
+                if mode.enters and before >= 0:
+                    gap = changeover_time(graph, number, nodes[before].mode)
                 rest = max(moved.rest, gap + nodes[before].tail)
-                estimate = max(bridge, start + walk.times[mode.slot] + rest)
-                banned = estimate >= record and walk.left[number] > step
-                if _is_chosen(walk, estimate, banned):
-                    chosen = walk.moves[int(banned)]
-                    chosen.operation, chosen.mode, chosen.side, chosen.after = i, number, 0, after
+                estimate = max(left, start + times[mode.slot] + rest)
+                banned = estimate >= best_value and state.banned_modes[number] > step
+                if _is_chosen(state, estimate, banned):
+                    chosen = state.moves[int(banned)]
+                    chosen.operation, chosen.mode = i, number
+                    chosen.side, chosen.after = MACHINE, after
                     chosen.source = chosen.target = source
-            if (
-                before < 0
-                or before == second
-                or nodes[before].end - walk.times[nodes[before].slot] >= too_late
-            ):
+            if before < 0 or before == second:
                 break
-            after, before = before, chains.following[0, before]
+            if nodes[before].end - times[nodes[before].slot] >= too_late:
+                break
+            after, before = before, chains.following[MACHINE, before]

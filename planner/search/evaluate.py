@@ -1,4 +1,8 @@
-"""The value (Φ) and the timing of schedules under given times."""
+"""The value and the timing of schedules under given times.
+
+A schedule has no times of its own. Its value, which the dissertation writes Φ, is the objective
+when every operation starts as early as the schedule's orders allow.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,19 +11,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from planner.kernels import evaluate as kernels
-from planner.kernels.clock import finish
+from planner.kernels.playback import new_playback, play
 from planner.model.graph import Graph, graph_of
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop, ShopError
 from planner.numeric import Floats, Ints
 
-_BLOCK = 256  # draws per kernel call: small enough for the cache, and for a prompt Ctrl-C
+_BLOCK = 256  # Draws in one call of the kernel: few enough for the cache, and a prompt Ctrl-C.
 
 
 @dataclass(frozen=True)
 class Timetable:
-    """For each operation: its machine, when the changeover for it begins and ends (both NaN if
-    there is none), and when it starts and ends. Closed time may lie within either span.
+    """Where and when each operation is done. Every array has an entry for each operation.
+
+    Attributes:
+        machines: The index of its machine.
+        changeovers: When the changeover for it begins and ends, or two NaNs if there is none.
+        starts, ends: When its work begins and ends. Closed time may lie within either span.
     """
 
     machines: Ints
@@ -34,7 +42,8 @@ def evaluate(
     """Each schedule's objective when everything starts as early as it can.
 
     With one vector of times the result has one value per schedule; with one row per draw it is
-    indexed `[schedule, draw]`. `graph` stands in for the shop's own, as for a run under way.
+    indexed `[schedule, draw]`. A `graph` takes the place of the shop's own, as in a run that has
+    met breakdowns.
     """
     rows = [schedule.array for schedule in schedules]
     sequences = np.array(rows) if rows else np.empty((0, len(shop)), np.int64)
@@ -44,7 +53,7 @@ def evaluate(
 
 
 def evaluate_sequences(graph: Graph, sequences: Ints, draws: Floats) -> Floats:
-    """`evaluate` for sequences that are already rows of an array."""
+    """The value of each row of `sequences` on each row of `draws`, as `[sequence, draw]`."""
     if len(draws) <= _BLOCK:
         return _run(graph, sequences, draws)[0]
     starts = range(0, len(draws), _BLOCK)
@@ -63,35 +72,26 @@ def completions(
 def timetable(
     shop: Shop, schedule: Schedule, times: ArrayLike, graph: Graph | None = None
 ) -> Timetable:
-    """The schedule under one vector of times, for showing."""
-    graph, ends = graph or graph_of(shop), completions(shop, schedule, times, graph)
-    machines, cleared = schedule.machine_of(shop), ends + shop.lags
-    starts, changeovers = np.empty(len(shop)), np.full((len(shop), 2), np.nan)
-    on_machine: dict[int, tuple[float, int]] = {}
-    in_job: dict[int, float] = {}
-    for mode in graph.modes[schedule.array]:
-        i, m, job = int(mode["operation"]), int(mode["machine"]), int(mode["job"])
-        free, row = on_machine.get(m, (-np.inf if mode["started"] else 0.0, mode["initial"]))
-        free = max(free, mode["earliest"]) if mode["enters"] else free
-        if change := graph.changeovers[row + mode["enters"]]:
-            changeovers[i] = finish(graph.hours, m, free, 0.0), finish(graph.hours, m, free, change)
-            free = changeovers[i, 1]
-        waits = (
-            free,
-            in_job.get(job, -np.inf),
-            mode["release"],
-            *cleared[list(shop.predecessors[i])],
-        )
-        starts[i] = finish(graph.hours, m, max(waits), 0.0) if graph.closes else max(waits)
-        on_machine[m], in_job[job] = (ends[i], mode["leaves"]), cleared[i]
-    return Timetable(machines, changeovers, starts, ends)
+    """When everything happens if a schedule meets one vector of times, as a chart shows it."""
+    graph, vector = graph or graph_of(shop), np.array(times, np.float64)
+    _check_sizes(graph, schedule.array[None], vector[None])
+    played = new_playback(graph)
+    play(graph, schedule.array, vector, played.timeline.outages, played)
+    ops = played.operations
+    changeovers = np.column_stack([ops["changeover_start"], ops["changeover_end"]])
+    return Timetable(schedule.machine_of(shop), changeovers, ops["start"].copy(), ops["end"].copy())
+
+
+def _check_sizes(graph: Graph, sequences: Ints, draws: Floats) -> None:
+    if draws.shape[1:] != (graph.slots,) or sequences.shape[1] != graph.size:
+        raise ShopError(f"the shop has {graph.size} operations and needs {graph.slots} times")
 
 
 def _run(
     graph: Graph, sequences: Ints, draws: Floats, keep_ends: bool = False
 ) -> tuple[Floats, Floats]:
-    if draws.shape[1:] != (graph.slots,) or sequences.shape[1] != graph.size:
-        raise ShopError(f"the shop has {graph.size} operations and needs {graph.slots} times")
+    """The values by sequence and draw and, if they are kept, the last sequence's ends."""
+    _check_sizes(graph, sequences, draws)
     times, values = draws.T, np.empty((len(sequences), len(draws)))
     sheet = kernels.new_sheet(graph, len(draws), keep_ends)
     kernels.evaluate_sequences(

@@ -1,8 +1,9 @@
 """A few good and different schedules, from which local search is begun again and again.
 
-A child starts between two of them, as in path relinking (Peng, Lü and Cheng 2015). Members must
-keep a distance from each other, which shrinks to nothing as the budget is spent (Constantino and
-Segura 2022): so the search roams first and settles last.
+The first members, the *founders*, come from dispatching on randomly distorted times. After that
+each search starts from a *child*: a schedule between two members, as in path relinking (Peng, Lü
+and Cheng 2015). Members must keep a distance from each other, which shrinks to nothing as the
+budget is spent (Constantino and Segura 2022). So the search first looks widely, and then settles.
 """
 
 from dataclasses import dataclass
@@ -13,35 +14,47 @@ from planner.kernels.dispatch import dispatch
 from planner.model.graph import Graph
 from planner.numeric import Floats, Ints
 
-_NOISE = 1.0  # founders are dispatched on times that are off by factors up to e to this power
-_APART = 0.3  # of the founders' mean distance: how far members must be apart at first
-_NEAREST = 0.3  # a child starts at least this share of the way from either parent
+_NOISE = 1.0  # Founders are dispatched on times that are off by factors of up to e to this power.
+_APART = 0.3  # At first, members must be this share of the founders' mean distance apart.
+_NEAREST = 0.3  # A child starts at least this share of the way from either parent.
 
 
 @dataclass(frozen=True, eq=False)
-class Member:
-    """For each operation: its `mode`, its `place` in the sequence and its `rank` on its machine."""
+class PopulationMember:
+    """A schedule in the population.
+
+    Attributes:
+        value: Its value.
+        mode: For each operation, its mode.
+        option: For each operation, a number for its machine and its time. Modes that differ only in
+            who does the work have the same number.
+        place: For each operation, its place in the sequence.
+        rank: For each operation, its place on its machine.
+    """
 
     value: float
-    sequence: Ints
     mode: Ints
+    option: Ints
     place: Ints
     rank: Ints
 
 
 class Population:
+    """Up to `size` schedules, and the distances between them."""
+
     def __init__(self, graph: Graph, times: Floats, size: int, rng: np.random.Generator) -> None:
         self._graph, self._times, self._size, self._rng = graph, times, size, rng
-        self._members: list[Member] = []
+        self._members: list[PopulationMember] = []
         self._distances = np.zeros((0, 0))
         self._apart: float | None = None
 
     @property
     def founded(self) -> bool:
+        """Whether the population has reached its size."""
         return self._apart is not None
 
     def child(self) -> Ints:
-        """Where to search next: somewhere new while there is room, then between two members."""
+        """The sequence to search from next: a new one while there is room, and then a child."""
         graph, rng = self._graph, self._rng
         if not self.founded:
             return dispatch(graph, self._times * np.exp(rng.uniform(-_NOISE, _NOISE, graph.slots)))
@@ -49,14 +62,17 @@ class Population:
         share = np.full(graph.size, rng.uniform(_NEAREST, 1 - _NEAREST))
         own = graph.modes[first.mode]
         if not len(graph.before):
-            # A mean of two orders keeps the arcs that both have, if their ends have one share.
+            # A mean of two sequences keeps an arc only if both its ends have the same share. So
+            # the share may vary by job, unless precedences tie jobs together.
             share += rng.uniform(-_NEAREST, _NEAREST, len(graph.jobs))[own["job"]]
         place = np.where(own["started"], -1, first.place + share * (second.place - first.place))
         mode = np.where(rng.random(graph.size) < share, second.mode, first.mode)
         return mode[np.argsort(place, kind="stable")]
 
     def admit(self, sequence: Ints, value: float, progress: float) -> None:
-        """Add a schedule, and drop the worse of two that are too close, or else the worst."""
+        """Add a schedule. If that makes too many, drop the worse of two that are too close, or else
+        the worst. `progress` is the share of the budget that is spent.
+        """
         member = self._describe(sequence, value)
         row = [self._distance(member, other) for other in self._members]
         self._members.append(member)
@@ -74,14 +90,16 @@ class Population:
             distances = np.delete(np.delete(distances, dropped, 0), dropped, 1)
         self._distances = distances
 
-    def _describe(self, sequence: Ints, value: float) -> Member:
+    def _describe(self, sequence: Ints, value: float) -> PopulationMember:
         modes = self._graph.modes[sequence]
         place = np.argsort(modes["operation"])
         by_machine = np.argsort(modes["machine"], kind="stable")
         machines, rank = modes["machine"][by_machine], np.empty_like(place)
         rank[by_machine] = np.arange(len(place)) - np.searchsorted(machines, machines)
-        return Member(value, sequence, sequence[place], place, rank[place])
+        option = modes["slot"].astype(np.int64) * self._graph.machines + modes["machine"]
+        return PopulationMember(value, sequence[place], option[place], place, rank[place])
 
     @staticmethod
-    def _distance(first: Member, second: Member) -> float:
-        return float(np.abs(first.rank - second.rank).sum() + 2 * (first.mode != second.mode).sum())
+    def _distance(first: PopulationMember, second: PopulationMember) -> float:
+        reassigned = np.count_nonzero(first.option != second.option)
+        return float(np.abs(first.rank - second.rank).sum() + 2 * reassigned)

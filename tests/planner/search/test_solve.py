@@ -70,7 +70,7 @@ def test_local_searches_keep_a_schedule_feasible_and_know_its_value(shop, seed):
         assert value(shop, schedule, times) == pytest.approx(claimed)
 
 
-def no_local_search(self, start, work, warmth, seed, budget):
+def no_local_search(self, start, work, heat, seed, budget):
     budget.charge(work)
     return self.sequence, self.value
 

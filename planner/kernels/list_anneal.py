@@ -1,0 +1,385 @@
+"""Simulated annealing of a sequence as a plain list, for shops with resources.
+
+Where people are scarce, their orders tie all the machines together, and hardly any swap on one
+machine gains anything while those orders stand. So this search keeps no orders. As in project
+scheduling, a schedule is a list of the operations, which are appended to a `Timeline` one by one. A
+move shifts an operation in the list or gives it another mode, and the list is then played again.
+
+While it is played, each operation may change to any crew that does it on the same machine in the
+same time. It takes the crew with which it ends first. Among identical people it takes the one who
+became free last, and so leaves the others for what follows. In effect they are one capacity.
+
+The search sweeps along the list and tries one move at each place, so that the timeline up to that
+place is always at hand. Where time can be reversed, as for a plain makespan, every other sweep runs
+backwards. That packs the schedule from both ends (the justification of Valls, Ballestín and
+Quintanilla 2005).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.kernels import timing
+from planner.kernels.chains import copy, random_below
+from planner.kernels.jit import inline, inner, kernel
+from planner.kernels.moves import random_share
+from planner.model.graph import FIRST_RESOURCE, Graph
+from planner.numeric import Floats, Ints, Records
+
+_CHANGING_MODE = 25  # Per cent of the moves of an operation that has a real choice of modes.
+_ALONG_MACHINE = 30  # Per cent of the shifts, which pass the next operations on the same machine.
+_FURTHER = 40  # Per cent: the chance that such a shift passes one more of them.
+_LEAST_REACH = 20  # Other shifts go up to this many places, or two for each machine and resource.
+
+ALTERNATIVES = np.dtype(
+    [
+        ("first", "i4"),  # The modes from `first` up to `stop` differ only in their crews.
+        ("stop", "i4"),
+        ("kind", "i4"),  # Modes of one kind differ only in which identical resources they take.
+    ]
+)
+
+_STATE = np.dtype(
+    [
+        ("visits", "i8"),  # how many operations have been timed, which measures the work
+        ("most_visits", "i8"),
+        ("mark", "i8"),  # the number of the present shift
+        ("running", "i8"),  # how many operations have started, and stay at the list's front
+        ("heat", "f8"),  # the temperature at the start
+        ("goal", "f8"),  # a value that is low enough to stop at
+        ("best_value", "f8"),
+    ]
+)
+
+
+class ListSearch(NamedTuple):
+    """The state of the search, and its scratch space.
+
+    Attributes:
+        draws: The value is summed over these rows of times.
+        ceilings: On the first few draws, the value may never pass these.
+        alternatives: An `ALTERNATIVES` record for each mode.
+        tails: `tails[direction, i]` is the least that must follow the end of operation i. It lets
+            a hopeless move be given up early, and is -inf where the objective is a sum.
+        current, trial, best: The present list, the list after a move, and the best one seen.
+        keys: For each place in `current`, the time by which the next sweep sorts it.
+        marks: For each operation, and then each job, the last shift that carried it along.
+        front: The timeline of `current`, up to the place that the sweep has reached.
+        rest: The timeline on which a move is tried.
+        state: One `_STATE` record.
+        random: The state of the random numbers.
+    """
+
+    draws: Floats
+    ceilings: Floats
+    alternatives: Records
+    tails: Floats
+    current: Ints
+    trial: Ints
+    best: Ints
+    keys: Floats
+    marks: Ints
+    front: timing.Timeline
+    rest: timing.Timeline
+    state: Records
+    random: Ints
+
+
+def find_alternatives(graph: Graph) -> Records:
+    """For each mode, the other crews that could do the same work: see `ALTERNATIVES`."""
+    modes, alternatives = graph.modes, np.zeros(len(graph.modes), ALTERNATIVES)
+    work = np.column_stack([modes["operation"], modes["machine"], modes["slot"]])
+    begins = np.append(True, (work[1:] != work[:-1]).any(axis=1))
+    run, firsts = np.cumsum(begins) - 1, np.flatnonzero(begins)
+    alternatives["first"] = firsts[run]
+    alternatives["stop"] = np.append(firsts[1:], len(modes))[run]
+    crews = graph.holds[:, FIRST_RESOURCE:]
+    pools = np.where(crews >= 0, graph.pools[crews], 0)
+    kind = run
+    for column in np.sort(np.where(pools > 0, graph.machines + pools, crews + 1), axis=1).T:
+        kind = np.unique(kind * (column.max() + 1) + column, return_inverse=True)[1]
+    alternatives["kind"] = kind
+    return alternatives
+
+
+def visit_work(graph: Graph, alternatives: Records | None) -> float:
+    """The work of timing one operation, in the units of a `Budget`."""
+    crews = 1.0
+    if alternatives is not None:
+        usual = alternatives[graph.first[:-1]]
+        crews = float((usual["stop"] - usual["first"]).mean())
+    each_crew = 0.0015 * (graph.holds.shape[1] - 1) + 0.008 * graph.closes
+    return 0.012 + 0.02 * graph.closes + crews * each_crew + 0.002 * len(graph.before) / graph.size
+
+
+def anneal_list(
+    graph: Graph,
+    draws: Floats,
+    ceilings: Floats,
+    sequence: Ints,
+    visits: int,
+    heat: float,
+    seed: int,
+    alternatives: Records | None = None,
+    goal: float = -np.inf,
+) -> tuple[Ints, float, int]:
+    """Return the best sequence seen, its mean value over `draws`, and the operations timed.
+
+    The search ends after timing `visits` operations, or at a value of `goal`. The temperature falls
+    from `heat`, in units of the objective, to nothing. Crews are chosen while the list is played
+    only if `alternatives` are given, which needs a single draw. Otherwise moves change them.
+    """
+    if alternatives is None:
+        alternatives = np.zeros(len(graph.modes), ALTERNATIVES)
+        alternatives["first"] = alternatives["kind"] = np.arange(len(graph.modes))
+        alternatives["stop"] = alternatives["first"] + 1
+    running = graph.modes["started"][sequence] > 0
+    current = np.concatenate([sequence[running], sequence[~running]])
+    state = np.array([(0, visits, 0, running.sum(), heat * len(draws), goal, np.inf)], _STATE)
+    one_path = graph.single and len(draws) == 1
+    search = ListSearch(
+        draws,
+        ceilings,
+        alternatives,
+        _tails(graph, draws[0]) if one_path else np.full((2, graph.size), -np.inf),
+        current,
+        current.copy(),
+        current.copy(),
+        np.empty(graph.size),
+        np.zeros(graph.size + len(graph.jobs), np.int64),
+        timing.new_timeline(graph),
+        timing.new_timeline(graph),
+        state,
+        np.array([seed], np.int64),
+    )
+    mirror = graph._replace(
+        before_start=graph.after_start,
+        before=graph.after,
+        after_start=graph.before_start,
+        after=graph.before,
+    )
+    _anneal_list(graph, mirror, search, one_path and not len(ceilings) and _is_reversible(graph))
+    return search.best, float(state["best_value"][0]) / len(draws), int(state["visits"][0])
+
+
+def _is_reversible(graph: Graph) -> bool:
+    """Whether every list, played backwards, has the same value as when it is played forwards."""
+    modes = graph.modes
+    has_dates = modes["release"].any() or modes["lag"].any() or graph.jobs["offset"].any()
+    return not (has_dates or modes["started"].any() or graph.closes or graph.has_changeovers)
+
+
+def _tails(graph: Graph, times: Floats) -> Floats:
+    """`ListSearch.tails`: the least work of each operation's job after it, and before it."""
+    own = graph.modes[graph.first[:-1]]
+    tails = np.array([own["lag"] + graph.jobs["offset"][own["job"]], np.zeros(graph.size)])
+    if not graph.open:
+        spans = np.minimum.reduceat(times[graph.modes["slot"]], graph.first[:-1]) + own["lag"]
+        firsts = np.flatnonzero(np.diff(own["job"])) + 1
+        for steps in np.split(np.arange(graph.size), firsts):
+            tails[0, steps[:-1]] += np.cumsum(spans[steps[:0:-1]])[::-1]
+            tails[1, steps[1:]] += np.cumsum(spans[steps[:-1]])
+    return tails
+
+
+@kernel
+def _anneal_list(graph: Graph, mirror: Graph, search: ListSearch, reversible: bool) -> None:
+    state = search.state[0]
+    state.best_value = _value(graph, search, 0, np.inf, False, 0)
+    direction = 0
+    while state.visits < state.most_visits and state.best_value > state.goal:
+        _sweep(mirror if direction else graph, search, direction, reversible)
+        if reversible:
+            direction = 1 - direction
+            _reverse(search)
+        _sort_by_keys(search)
+
+
+@inner
+def _sweep(graph: Graph, search: ListSearch, direction: int, turns: bool) -> None:
+    """Try a move at each place of the list, and leave the keys by which to sort it afterwards.
+
+    The keys are the operations' starts or, if the next sweep `turns` round, minus their ends.
+    """
+    state, current, trial, size = search.state[0], search.current, search.trial, len(search.keys)
+    heat = state.heat * (1 - state.visits / state.most_visits)
+    # With less work than a sweep takes, the moves are spread over the whole list.
+    stride = 1 + size * size * len(search.draws) // (4 * state.most_visits)
+    value = np.inf
+    timing.reset(search.front)
+    for place in range(size):
+        # The first turn changes nothing, and finds the value of the list as it was sorted.
+        for turn in range(0 if place == 0 else 1, 2):
+            may_move = place >= state.running and state.visits < state.most_visits
+            if turn and (not may_move or random_below(search.random, stride)):
+                continue
+            copy(current[place:], trial[place:])
+            if turn and not _propose(graph, search, place):
+                continue
+            limit = value - heat * np.log(random_share(search.random))
+            reached = _value(graph, search, place, limit, True, direction)
+            if reached <= limit and reached < np.inf:
+                value = reached
+                copy(trial[place:], current[place:])
+                _keep_if_best(search, value, direction)
+        number = current[place]
+        ready = timing.ready_time(graph, search.front, number)
+        end = timing.work_end(graph, number, ready, search.draws[0, graph.modes[number].slot], None)
+        timing.append(graph, search.front, number, end)
+        search.keys[place] = -end if turns else ready
+    state.visits += size
+
+
+@inline
+def _keep_if_best(search: ListSearch, value: float, direction: int) -> None:
+    if value < search.state[0].best_value:
+        search.state[0].best_value = value
+        last = len(search.best) - 1
+        for place in range(last + 1):
+            search.best[place] = search.current[last - place if direction else place]
+
+
+@inner
+def _value(
+    graph: Graph, search: ListSearch, place: int, limit: float, choose: bool, direction: int
+) -> float:
+    """The value of `search.trial`, which is `search.current` up to this place.
+
+    It is infinite if it passes a ceiling, and may be if it passes the limit. If `choose`, each
+    operation from the place on is given its best crew.
+    """
+    timeline, trial, total = search.rest, search.trial, 0.0
+    for d in range(len(search.draws)):
+        times, since = search.draws[d], 0 if d else place
+        if since:
+            copy(search.front.free, timeline.free)
+            copy(search.front.latest, timeline.latest)
+            if len(graph.before):
+                copy(search.front.cleared, timeline.cleared)
+        else:
+            timing.reset(timeline)
+            copy(search.current, trial[:place])
+        for k in range(since, len(trial)):
+            trial[k], end = _best_crew(graph, search, trial[k], times, choose)
+            timing.append(graph, timeline, trial[k], end)
+            if end + search.tails[direction, graph.modes[trial[k]].operation] > limit:
+                search.state[0].visits += k - since + 2 + len(timeline.free) // 32
+                return np.inf
+        search.state[0].visits += len(trial) - since + 2 + len(timeline.free) // 8
+        value = timing.objective(graph, timeline)
+        if d < len(search.ceilings) and value > search.ceilings[d]:
+            return np.inf
+        total += value
+    return total
+
+
+@inline
+def _best_crew(
+    graph: Graph, search: ListSearch, number: int, times: Floats, choose: bool
+) -> tuple[int, float]:
+    """The mode to take in place of the mode `number`, and its end on `search.rest`."""
+    timeline, own, work = search.rest, search.alternatives[number], times[graph.modes[number].slot]
+    otherwise_ready = timing.ready_without_crew(graph, timeline, number)
+    best, best_free = number, timing.crew_free(graph, timeline, number)
+    best_end = timing.work_end(graph, number, max(otherwise_ready, best_free), work, None)
+    for other in range(own.first, own.stop if choose else own.first):
+        free = timing.crew_free(graph, timeline, other)
+        ready = max(otherwise_ready, free)
+        if ready + work <= best_end and other != number:
+            end = timing.work_end(graph, other, ready, work, None)
+            identical = search.alternatives[other].kind == search.alternatives[best].kind
+            if end < best_end or (end == best_end and identical and free > best_free):
+                best, best_free, best_end = other, free, end
+    return best, best_end
+
+
+@inline
+def _propose(graph: Graph, search: ListSearch, place: int) -> bool:
+    """Make a random move in `search.trial` that changes nothing before this place.
+
+    Returns False if the move that was drawn would change nothing at all.
+    """
+    random, trial = search.random, search.trial
+    search.state[0].visits += 1
+    if random_below(random, 100) < _CHANGING_MODE and _change_mode(graph, search, place):
+        return True
+    if random_below(random, 100) < _ALONG_MACHINE:
+        other, machine = place + 1, graph.modes[trial[place]].machine
+        while other < len(trial) and (
+            graph.modes[trial[other]].machine != machine or random_below(random, 100) < _FURTHER
+        ):
+            other += 1
+    else:
+        other = place + 1 + random_below(random, max(_LEAST_REACH, 2 * graph.machines))
+    if other >= len(trial):
+        return False
+    later = random_below(random, 2) == 0
+    return _shift(graph, search, place if later else other, other if later else place)
+
+
+@inline
+def _change_mode(graph: Graph, search: ListSearch, place: int) -> bool:
+    """Give the operation at this place the quicker of two random modes, if that is a new kind."""
+    old, times = search.trial[place], search.draws[0]
+    i = graph.modes[old].operation
+    count = graph.first[i + 1] - graph.first[i]
+    new = graph.first[i] + random_below(search.random, count)
+    rival = graph.first[i] + random_below(search.random, count)
+    if times[graph.modes[rival].slot] < times[graph.modes[new].slot]:
+        new = rival
+    if search.alternatives[new].kind == search.alternatives[old].kind:
+        return False
+    search.trial[place] = new
+    return True
+
+
+@inline
+def _shift(graph: Graph, search: ListSearch, source: int, target: int) -> bool:
+    """Move the operation at `source` past the one at `target`, in either direction.
+
+    Whatever lies between and must stay on its far side, such as its job's next step, is carried
+    along. Returns False if that is everything, so that the list is unchanged.
+    """
+    state, marks, size = search.state[0], search.marks, len(search.keys)
+    state.mark += 1
+    step = 1 if source < target else -1
+    starts = graph.before_start if step > 0 else graph.after_start
+    arcs = graph.before if step > 0 else graph.after
+    filled = source
+    for place in range(source, target + step, step):
+        mode = graph.modes[search.current[place]]
+        carried = place == source or (not graph.open and marks[size + mode.job] == state.mark)
+        for arc in range(starts[mode.operation], starts[mode.operation + 1]):
+            carried |= marks[arcs[arc]] == state.mark
+        if carried:
+            marks[mode.operation] = marks[size + mode.job] = state.mark
+        else:
+            search.trial[filled] = search.current[place]
+            filled += step
+    changed = filled != source
+    for place in range(source, target + step, step):
+        if marks[graph.modes[search.current[place]].operation] == state.mark:
+            search.trial[filled] = search.current[place]
+            filled += step
+    return changed
+
+
+@inline
+def _reverse(search: ListSearch) -> None:
+    current, keys = search.current, search.keys
+    for place in range(len(current) // 2):
+        other = len(current) - 1 - place
+        current[place], current[other] = current[other], current[place]
+        keys[place], keys[other] = keys[other], keys[place]
+
+
+@inline
+def _sort_by_keys(search: ListSearch) -> None:
+    """Sort the list by insertion, which is stable, and quick since it is nearly sorted already."""
+    current, keys, running = search.current, search.keys, search.state[0].running
+    for place in range(running + 1, len(current)):
+        number, key, hole = current[place], keys[place], place
+        while hole > running and keys[hole - 1] > key:
+            current[hole], keys[hole] = current[hole - 1], keys[hole - 1]
+            hole -= 1
+        current[hole], keys[hole] = number, key
