@@ -1,14 +1,19 @@
-"""When machines break down and people are absent in one run.
+"""What a run holds in store: its actual times, and when machines and people drop out.
 
-Every controller meets the same outages in a run, and so does the run's reference value.
+A run depends only on the scenario's seed and on its own number, which counts from 0. So every
+controller meets the same run, and so do its reference value and the Gymnasium environment.
 """
 
 from collections.abc import Iterator
 from itertools import takewhile
 
+import numpy as np
+
+from planner.model.laws import draw
 from planner.model.machines import Span
 from planner.model.shop import Shop, ShopError
-from planner.numeric import stream
+from planner.numeric import Floats, stream
+from sim.scenario import Scenario
 
 _MOST = 100_000  # breakdowns of one machine in one run
 
@@ -43,3 +48,17 @@ class Outages:
     def until(self, time: float) -> dict[int, list[Span]]:
         """Return the outages that begin by a time, for each machine and resource that has any."""
         return {r: list(takewhile(lambda span: span[0] <= time, self.of(r))) for r in self.machines}
+
+
+def run_times(scenario: Scenario, run: int) -> Floats:
+    """Return the true value of each of the shop's times in a run."""
+    if scenario.distribution == "recorded":
+        return np.array(scenario.actuals[run], np.float64)
+    rng = stream(scenario.seed, "actual times", run)
+    times: Floats = draw(scenario.shop, scenario.distribution, 1, rng)[0]
+    return times
+
+
+def run_outages(scenario: Scenario, run: int) -> Outages | None:
+    """Return a run's breakdowns and absences, or None if the shop can have none."""
+    return Outages(scenario.shop, scenario.seed, run) if scenario.shop.can_break else None

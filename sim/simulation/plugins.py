@@ -61,6 +61,8 @@ def prepare(name: str, choice: Choice, setup: Setup, shop: Shop | None = None) -
     build: Any = choice
     if hasattr(choice, "decide") and not inspect.isclass(choice):
         build = partial(_copier, choice)
+    elif sized_for := getattr(choice, "sized_for", None):
+        build = sized_for(shop or setup.shop)  # A learnt policy's spaces must fit the whole shop.
     elif not callable(choice):
         raise ControllerError(f"controller {name}: it has no method decide(seen)")
     try:
