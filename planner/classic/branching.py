@@ -15,7 +15,7 @@ from itertools import combinations, count, islice
 import networkx as nx
 
 from planner.budget import Budget
-from planner.classic.digraph import Arc, Digraph, Pool, ancestors, cliques
+from planner.classic.digraph import Arc, Digraph, DigraphPool, ancestors, cliques
 from planner.classic.paths import finish_times, spend, start_times
 from planner.model.shop import Shop
 
@@ -24,21 +24,21 @@ K_BEST = 150
 
 
 def branch_and_bound_1(
-    shop: Shop, pool: Pool, budget: Budget, *, starred: bool = False, k: int = K_BEST
+    shop: Shop, pool: DigraphPool, budget: Budget, *, starred: bool = False, k: int = K_BEST
 ) -> bool:
     """Algorithm B&B1 or B&B1*. Returns whether B turned out to be a proved solution."""
-    return _Tree(shop, pool, budget, prune=False, starred=starred).harvest(k)
+    return _BranchingTree(shop, pool, budget, prune=False, starred=starred).harvest(k)
 
 
 def branch_and_bound_2(
-    shop: Shop, pool: Pool, budget: Budget, *, starred: bool = False, k: int = K_BEST
+    shop: Shop, pool: DigraphPool, budget: Budget, *, starred: bool = False, k: int = K_BEST
 ) -> bool:
     """Algorithm B&B2 or B&B2*. Only the starred one stops at k, and so may prove nothing."""
-    return _Tree(shop, pool, budget, prune=True, starred=starred).harvest(k if starred else None)
+    return _BranchingTree(shop, pool, budget, prune=True, starred=starred).harvest(k if starred else None)
 
 
-class _Tree:
-    def __init__(self, shop: Shop, pool: Pool, budget: Budget, prune: bool, starred: bool) -> None:
+class _BranchingTree:
+    def __init__(self, shop: Shop, pool: DigraphPool, budget: Budget, prune: bool, starred: bool) -> None:
         self.shop, self.pool, self.budget = shop, pool, budget
         self.prune, self.starred = prune, starred
         self.open: list[tuple[float, int, Digraph]] = []  # X

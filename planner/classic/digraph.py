@@ -98,7 +98,7 @@ def _objective(shop: Shop, finish: list[float]) -> float:
     return sum(completion.values())
 
 
-class Pool:
+class DigraphPool:
     """The set B, as it is built: the digraphs that Lemma 3.1 does not rule out.
 
     `bound` is the least Φ^b so far. The printed EXPL (step 4) and B&B1 (step 10) keep only the

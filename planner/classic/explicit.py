@@ -7,7 +7,7 @@ from itertools import pairwise
 import networkx as nx
 
 from planner.budget import Budget
-from planner.classic.digraph import Arc, Digraph, Pool, ancestors, cliques, graph_with
+from planner.classic.digraph import Arc, Digraph, DigraphPool, ancestors, cliques, graph_with
 from planner.classic.paths import spend
 from planner.model.shop import Shop
 
@@ -30,7 +30,7 @@ def all_digraphs(shop: Shop, budget: Budget | None = None) -> Iterator[Digraph]:
     return extend([], sorted((clique for clique in cliques(shop) if len(clique) > 1), key=len))
 
 
-def expl(shop: Shop, pool: Pool, budget: Budget) -> bool:
+def expl(shop: Shop, pool: DigraphPool, budget: Budget) -> bool:
     """Algorithm EXPL. Like the other builders of B, it returns whether B is a proved solution."""
     for number, digraph in enumerate(all_digraphs(shop, budget)):
         if number % 1000 == 0:

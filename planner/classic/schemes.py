@@ -6,7 +6,7 @@ from functools import partial
 
 from planner.budget import Budget, LimitReached
 from planner.classic.branching import K_BEST, branch_and_bound_1, branch_and_bound_2
-from planner.classic.digraph import Digraph, Pool, cliques
+from planner.classic.digraph import Digraph, DigraphPool, cliques
 from planner.classic.explicit import count_digraphs, expl
 from planner.classic.formulas import radius_against
 from planner.classic.solution import minsol_star, sol, walk, witnesses
@@ -15,7 +15,7 @@ from planner.model.plan import Candidate, Guarantee, Plan
 from planner.model.shop import Shop, ShopError
 from planner.numeric import less
 
-_BUILDERS: dict[str, tuple[str, Callable[[Shop, Pool, Budget], bool]]] = {
+_BUILDERS: dict[str, tuple[str, Callable[[Shop, DigraphPool, Budget], bool]]] = {
     "scheme-1": ("EXPL", expl),
     "scheme-2": ("B&B1", branch_and_bound_1),
     "scheme-3": ("B&B2", branch_and_bound_2),
@@ -44,7 +44,7 @@ def run_scheme(shop: Shop, method: str, budget: Budget) -> Plan:
     budget = budget.part(_WORK)
     counts = _size_up(shop, method, budget)
     builder, build = _BUILDERS[method]
-    pool = Pool()
+    pool = DigraphPool()
     try:
         proved = build(shop, pool, budget)
         members = pool.members()
@@ -134,7 +134,7 @@ def _caveat(proved: bool, minimal: bool) -> str:
 
 
 def _stopped(
-    shop: Shop, method: str, pool: Pool, counts: dict[str, int], stop: LimitReached
+    shop: Shop, method: str, pool: DigraphPool, counts: dict[str, int], stop: LimitReached
 ) -> Plan:
     """No work is left for the closed forms, so the compiled planner does the nesting."""
     from planner.search.solve import solve

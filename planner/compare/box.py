@@ -1,4 +1,10 @@
-"""A box of times for one shop, and how two schedules compare inside it."""
+"""A box of times for one shop, and how two schedules compare inside it.
+
+A box gives each uncertain time an interval. Inside it a schedule's value is the largest of a few
+linear functions of the times, called its *forms*. A form is an array with a coefficient for each
+time and then a constant. A rival beats a schedule wherever it is below one of the schedule's forms,
+and a linear programme finds such a point.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +16,7 @@ import numpy as np
 
 from planner.kernels.chains import Chains, critical_form, new_chains
 from planner.kernels.forms import BoxCorners, list_forms
-from planner.kernels.game import Game, largest_gap, new_game
+from planner.kernels.simplex import Simplex, largest_gap, new_simplex
 from planner.model.graph import Graph, graph_of
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop
@@ -18,8 +24,10 @@ from planner.numeric import NEAR, Floats, rounding
 from planner.search.evaluate import evaluate_sequences
 
 _MAX_CELLS = 2_000_000  # entries in one schedule's table of forms
-# Operations. Finding the forms is quadratic in them, and a sum of paths needs a linear programme.
+# The most operations for which forms are listed. That takes quadratic time, and for a sum of paths
+# each comparison needs a linear programme too.
 _MAX_SIZE, _MAX_SUMMED_SIZE = 2500, 400
+_MAX_ARC_VISITS = 50_000_000  # likewise: each operation's turn visits all the precedences
 _ONE = np.ones(1)
 _GRAIN_SHARE = 1e-4  # a tie is at most this share of the least difference in the shop's figures
 _SCALE_STEP = 64  # from one scale to the next; so none is coarser than this, times the shop's size
@@ -30,24 +38,36 @@ class OutOfReach(Exception):
 
 
 class TooManyForms(OutOfReach):
+    """A schedule has more forms in the box than can be listed."""
+
     def __init__(self, cause: str = "the intervals are too wide for a proof at this size") -> None:
         super().__init__(cause)
 
 
 class ClosedTime(OutOfReach):
+    """The shop has closed time, so a schedule's value is not the largest of linear forms."""
+
     def __init__(self, cause: str = "closed time puts a proof out of reach") -> None:
         super().__init__(cause)
 
 
 class Unsettled(OutOfReach):
+    """Rounding was too large for a linear programme to give a result that can be trusted."""
+
     def __init__(self, cause: str = "floating point cannot settle a comparison") -> None:
         super().__init__(cause)
 
 
 @dataclass(frozen=True)
 class Gap:
-    """Form number `form` exceeds the rival by `size` at `times`. The gap nowhere exceeds the
-    linear function `slope`, which has the same maximum.
+    """Where, and by how much, one of some forms most exceeds a rival schedule.
+
+    Attributes:
+        size: By how much.
+        form: The index of that form.
+        times: Where.
+        slope: A linear function that the form's lead nowhere exceeds, and whose maximum is `size`.
+            It shows which times matter.
     """
 
     size: float
@@ -57,11 +77,16 @@ class Gap:
 
 
 class Box:
-    """`lower` and `upper` end with a 1, to match the constant at the end of every form.
+    """An interval for each of a shop's times, with the tolerances for comparing values inside it.
 
-    `eps` is the tolerance for the box as a whole. It has to exceed the rounding of the largest
-    values there, and may then hide what matters among small ones: so what is claimed for the whole
-    box is checked on each of its `scales`. `graph` stands in for the shop's own.
+    Attributes:
+        shop, graph: The shop, and its graph or one that stands in for it, as for a run under way.
+        lower, upper: The ends of the intervals. Each array ends with a 1, to match the constant at
+            the end of every form.
+        eps: Two values that differ by no more than this are equal. It has to exceed the rounding of
+            the largest values in the box, and may then hide what matters among small ones. So a
+            claim about the whole box is checked on each of its `scales`.
+        noise: The accuracy to which linear programmes are solved.
     """
 
     def __init__(
@@ -69,7 +94,7 @@ class Box:
     ) -> None:
         self.shop, self.graph = shop, graph or graph_of(shop)
         self.lower, self.upper = np.concatenate((lower, _ONE)), np.concatenate((upper, _ONE))
-        self._clock, weights = self.graph.constants, self.graph.groups["weight"].tolist()
+        self._constants, weights = self.graph.constants, self.graph.groups["weight"].tolist()
         # Where all times may be 0, any point is a smaller copy of one with a time at its bound.
         shortest = (
             np.minimum.reduceat(lower[shop.modes.slot], shop.modes.first[:-1])
@@ -83,7 +108,7 @@ class Box:
         self._tie = float(
             min(NEAR * min(weights) * (least or shop.grain), _GRAIN_SHARE * self._grain)
         )
-        self._rounding, horizon = rounding(len(shop)), float(upper.sum() + self._clock)
+        self._rounding, horizon = rounding(len(shop)), float(upper.sum() + self._constants)
         self._rounding_scale, most = 0.0, sum(weights) * horizon
         if shop.aim.dated or shop.finished:
             self._rounding_scale = shop.criterion.rounding_scale(horizon)
@@ -112,7 +137,7 @@ class Box:
     @cached_property
     def _finer(self) -> tuple[Box, ...]:
         lower, upper = self.lower[:-1], self.upper[:-1]
-        cap = max(upper.max() / _SCALE_STEP, lower.max(), self._clock)
+        cap = max(upper.max() / _SCALE_STEP, lower.max(), self._constants)
         if self.eps <= self._tie or cap > upper.max() / 4:
             return ()
         return self._part(lower, np.minimum(upper, cap)).scales
@@ -133,17 +158,20 @@ class Box:
 
     def _part(self, lower: Floats, upper: Floats) -> Box:
         part = Box(self.shop, lower, upper, self.graph)
-        part.game = self.game
+        part.simplex = self.simplex
         return part
 
     @cached_property
-    def game(self) -> Game:
-        return new_game(self.graph.slots)
+    def simplex(self) -> Simplex:
+        """The working space for linear programmes, which the parts of a box share."""
+        return new_simplex(self.graph.slots)
 
     def chains(self, schedule: Schedule) -> Chains:
+        """The schedule in the shape that the kernels time."""
         return new_chains(self.graph, schedule.array)
 
     def critical_form(self, chains: Chains, times: Floats) -> Floats:
+        """The form that gives the schedule's value at these times."""
         form = np.empty(len(self.lower))
         critical_form(chains, np.array(times), form)
         return form
@@ -163,8 +191,10 @@ class Box:
     def forms(
         self, schedule: Schedule | Chains, *, least: float = -math.inf, limit: int = _MAX_CELLS
     ) -> Floats:
-        """Forms whose maximum is the schedule's value all over the box, wherever that is above
-        `least`. Raises `TooManyForms`, and `ClosedTime`, with which a value is no such maximum.
+        """Forms whose maximum is the schedule's value, wherever in the box that is above `least`.
+
+        Raises `TooManyForms` if there are more than `limit`, and `ClosedTime` in a shop that
+        closes.
         """
         chains = self.chains(schedule) if isinstance(schedule, Schedule) else schedule
         graph, forms = chains.graph, None
@@ -172,7 +202,8 @@ class Box:
             raise ClosedTime
         if np.array_equal(self.lower, self.upper):
             return self.critical_form(chains, self.lower)[None]
-        if len(self.shop) <= (_MAX_SIZE if graph.single else _MAX_SUMMED_SIZE):
+        small = graph.size <= (_MAX_SIZE if graph.single else _MAX_SUMMED_SIZE)
+        if small and graph.size * len(graph.before) <= _MAX_ARC_VISITS:
             limit = min(limit, _MAX_CELLS // len(self.lower))
             forms = list_forms(chains, self.lower, self.upper, least, self.eps, limit)
         if forms is None:
@@ -191,13 +222,13 @@ class Box:
 
         Any gap above `enough` will do. Raises `Unsettled`.
         """
-        game, lower, upper = self.game, self.lower, self.upper
-        size, form = largest_gap(rival, game, forms, lower, upper, least, enough, self.noise)
+        simplex, lower, upper = self.simplex, self.lower, self.upper
+        size, form = largest_gap(rival, simplex, forms, lower, upper, least, enough, self.noise)
         if math.isnan(size):
             raise Unsettled
         if form < 0:
             return None
-        return Gap(size, form, game.value[: self.graph.slots].copy(), game.combined.copy())
+        return Gap(size, form, simplex.value[: self.graph.slots].copy(), simplex.combined.copy())
 
     def win(self, forms: Floats, rival: Chains) -> Gap | None:
         """Where the rival is strictly below one of the forms; None if it nowhere is."""
@@ -207,7 +238,11 @@ class Box:
         return None
 
     def radius(self, forms: Floats, rival: Chains, ceiling: float = math.inf) -> float:
-        """The least error at which the rival can be strictly below the forms, or `ceiling`."""
+        """How far the times must be from nominal for the rival to get strictly below one of the
+        forms.
+
+        The distance is the largest error of any one time. Returns `ceiling` if that is less.
+        """
         while ceiling > 0:
             gap = self.within(ceiling).win(forms, rival)
             if gap is None:
@@ -219,7 +254,11 @@ class Box:
         return ceiling
 
     def _first_tie(self, form: Floats, rival: Chains) -> float:
-        """Newton's method from 0: one form's gap is concave and piecewise linear in the radius."""
+        """The least radius at which the rival draws level with one form.
+
+        The form's lead is concave and piecewise linear in the radius, so Newton's method from 0
+        finds it.
+        """
         nominal, radius = np.append(self.shop.times.nominal, 1.0), 0.0
         while True:
             ball = self.within(radius)

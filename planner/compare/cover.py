@@ -1,4 +1,8 @@
-"""A set of schedules, and the search for times at which a given rival beats them all."""
+"""Whether a set of schedules covers a rival: whether, at all times in a box, one of them is as
+good.
+
+This module keeps the schedules' forms, and drives the search in `planner.kernels.joint`.
+"""
 
 from collections.abc import Iterable
 
@@ -6,7 +10,7 @@ import numpy as np
 
 from planner.budget import Budget
 from planner.compare.box import Box, TooManyForms, Unsettled
-from planner.kernels.game import new_game
+from planner.kernels.simplex import new_simplex
 from planner.kernels.joint import BROKEN, PAUSED, UNCOVERED, Joint, search_joint
 from planner.model.objective import NONE, Tolerance
 from planner.model.schedule import Schedule
@@ -22,14 +26,16 @@ _MET = 16  # forms of the rival that each form of a member is first held against
 
 
 class Cover:
-    """Holds the forms of every schedule that it has been shown, each distinct form once.
+    """A store of schedules' forms, which can test any of those schedules together against a rival.
 
-    `least` is a value that no schedule can get below anywhere in the box.
+    Each schedule gets a number when it is first shown, and each distinct form is kept once. `least`
+    is a value that no schedule gets below anywhere in the box, so forms that stay under it are left
+    out.
     """
 
     def __init__(self, box: Box, least: float = -np.inf) -> None:
         self.box, self.least = box, least
-        self._parent = new_game(box.graph.slots)
+        self._parent = new_simplex(box.graph.slots)
         self._members: dict[Schedule, int] = {}
         self._rows: dict[bytes, int] = {}
         self._forms = np.empty((64, len(box.lower)))
@@ -45,6 +51,7 @@ class Cover:
         return other
 
     def forms(self, schedule: Schedule) -> Floats:
+        """The schedule's forms, one in each row."""
         member = self.number(schedule)
         return self._forms[np.sort(self._options[self._start[member] : self._start[member + 1]])]
 
@@ -91,16 +98,19 @@ class Cover:
             if (slices := slices + 1) > patience:
                 joint.place[:2], self._parent.height[0] = (0, -1), 0
                 slices, patience = 1, patience * _PATIENCE
-            outcome = search_joint(chains, box.game, joint, box.eps, steps)
-            budget.charge(box.game.work[0] / _STEPS_PER_UNIT + 60 + len(members) / 3)
+            outcome = search_joint(chains, box.simplex, joint, box.eps, steps)
+            budget.charge(box.simplex.work[0] / _STEPS_PER_UNIT + 60 + len(members) / 3)
         if outcome == BROKEN:
             raise Unsettled
         return joint.point[:-1] if outcome == UNCOVERED else None
 
     def numbers(self, schedules: Iterable[Schedule]) -> Ints:
+        """The `number` of each schedule."""
         return np.fromiter(map(self.number, schedules), np.int64)
 
     def number(self, schedule: Schedule) -> int:
+        """The schedule's number. A new schedule's forms are listed, which may raise `OutOfReach`.
+        """
         number = self._members.get(schedule)
         if number is None:
             forms = self.box.forms(schedule, least=self.least)

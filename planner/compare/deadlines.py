@@ -1,4 +1,8 @@
-"""Searching all schedules for those that get below a deadline at given points of the box."""
+"""Searching all schedules for those that get below a deadline at given points of the box.
+
+Bounds on a plan's worst regret start from the optimum at the lower times, which `least_optimum`
+bounds. Proofs that no smaller set will do rest on `new_patterns`.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -21,7 +25,11 @@ _HALVINGS = 6  # of the range in which an optimum lies: to under 2% of it
 def least_optimum(
     shop: Shop, guide: Schedule, budget: Budget, nominal: Solution | None = None
 ) -> tuple[float, bool]:
-    """A value that no schedule gets below in the box, and whether proofs look within reach."""
+    """Bound the optimum at the lower times, which no schedule gets below anywhere in the box.
+
+    `guide` is a good schedule, and `nominal` the solution for the nominal times if there is one.
+    Returns the bound, and whether exact searches look likely to end in this shop.
+    """
     graph, times = graph_of(shop), shop.times
     if nominal and times.certain:
         return nominal.lower_bound, nominal.proved
@@ -49,8 +57,11 @@ def least_optimum(
 def new_patterns(
     shop: Shop, points: Floats, deadlines: Floats, known: Flags, guide: Schedule, budget: Budget
 ) -> Iterator[Schedule]:
-    """A schedule's pattern says at which points it is below the deadline. This yields schedules
-    until every pattern lies within one of theirs, or within a row of `known`.
+    """Yield schedules that meet a set of the points' deadlines which no known schedule meets.
+
+    A schedule's *pattern* has a flag for each point, set if its value there is below the deadline.
+    `known` has a pattern in each row. When the iterator ends, it is proved that the pattern of
+    every schedule lies within a known or a yielded one.
     """
     graph = graph_of(shop)
     for first, (times, deadline) in enumerate(zip(points, deadlines, strict=True)):

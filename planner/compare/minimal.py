@@ -1,4 +1,8 @@
-"""Dropping members until each one left has a witness."""
+"""Making a set of schedules minimal: dropping members until each one that is left has a witness.
+
+A *witness* is a vector of times at which a member is strictly better than all the others. A member
+without one can be dropped, and the set is as good as before at every point of the box.
+"""
 
 from collections.abc import Iterable, Iterator
 
@@ -13,6 +17,7 @@ from planner.numeric import Floats
 from planner.search.evaluate import evaluate
 
 Witnesses = dict[Schedule, Floats | None]
+"""The members of a set, in order, each with its witness if one is known."""
 
 
 def minimise(shop: Shop, schedules: Iterable[Schedule]) -> Witnesses:

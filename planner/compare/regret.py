@@ -1,7 +1,9 @@
-"""The most that the best of some schedules can lose against the optimum, anywhere in the box.
+"""The worst regret of a set of schedules: the most that its best member can lose in the box.
 
-Any times, with any rival, bound that from below. From above it is bounded by the members at the
-upper times against the optimum at the lower ones, and then by proofs that no rival escapes them.
+The worst regret is closed in from both sides. Any times, with any rival schedule, show a regret
+that is real. The first bound from above compares the best member at the upper times with the
+optimum at the lower ones. It is then lowered by proofs that no rival beats all the members by a
+given level.
 """
 
 import heapq
@@ -27,30 +29,36 @@ from planner.search.solve import improve
 Evidence = tuple[Schedule, Floats]
 """A rival, and times at which it is better than the members."""
 
-# Claims to prove in turn, as shares of the way from the worst found to the ceiling. Looser ones are
-# far quicker to prove, and leave a good bound if a limit cuts in.
+# The bounds to prove in turn, as shares of the way from the worst regret found to the present bound.
+# Looser ones are far quicker to prove, and leave a good bound if a limit cuts in.
 _RUNGS = (0.7, 0.5, 0.35, 0.2, 0.0)
 _NEAREST = 4  # members that are looked at one by one, where all would take too long
-_TRIALS, _STRIDES = 24, 3  # in a climb without forms: points for each stride, strides for a rival
+_MOVES = 3  # of the times, that a local search makes against one rival
+_TRIALS = 24  # points that are tried for each such move
 _SPLITS = 400  # of the box: the gain from more is slight, as each halves only one interval
 
 
 @dataclass(frozen=True)
 class Measure:
-    """Regret in a box: as a share of the optimum if `relative`, else in units of the objective."""
+    """How regret is measured in a box: as a share of the optimum if `relative`, else in its units.
+
+    The methods take numbers or arrays. An amount of regret is called a *level*.
+    """
 
     box: Box
     relative: bool
 
     def tolerance(self, level: float) -> Tolerance:
+        """The tolerance that allows this level of regret."""
         return Tolerance(share=level) if self.relative else Tolerance(amount=level)
 
     def ties(self, best: Any) -> Any:
-        """How far a value may be from each of these, and have no regret."""
+        """For each optimum in `best`, how far a value may be above it and still have no regret."""
         return np.reshape([self.box.tolerance(b) for b in np.ravel(best)], np.shape(best)) / 2
 
     def regret(self, values: Any, best: Any) -> Any:
-        """A share of an optimum of 0 is infinite."""
+        """The regret of `values` against the optima `best`. A share of an optimum of 0 is infinite.
+        """
         ties, excess = self.ties(best), np.subtract(values, best)
         if not self.relative:
             return np.where(excess > ties, excess, 0.0)
@@ -58,33 +66,42 @@ class Measure:
         return np.where(excess > ties, shares, 0.0)
 
     def reach(self, best: Any, level: float) -> Any:
-        """The values that have this regret."""
+        """The values that have this level of regret against the optima `best`."""
         if not self.relative:
             return best + level
         return best + np.where(best > self.ties(best), level, 0.0) * np.maximum(best, 0.0)
 
 
-class WorstCase:
-    """The worst regret of the best member is from `found` to `ceiling`.
+class RegretSearch:
+    """The search for a set's worst regret, which lies from `found` to `bound`.
 
-    `least` is a value that no schedule gets below anywhere in the box. `trail` holds the evidence
-    for ever greater regrets, ending with that for `found`.
+    `least` is a value that no schedule gets below anywhere in the box.
+
+    Attributes:
+        measure: How regret is measured.
+        members: The set.
+        found: The greatest regret met so far.
+        bound: It is proved that no regret is greater.
+        trail: The evidence for ever greater regrets, ending with that for `found`.
     """
 
     def __init__(self, measure: Measure, members: Sequence[Schedule], least: float) -> None:
         self.measure, self.members, self._least = measure, list(members), least
         self._box, self._shop = measure.box, measure.box.shop
         self._top = self._value(self._shop.times.upper)
-        self.found, self.ceiling = 0.0, float(measure.regret(self._top, least))
+        self.found, self.bound = 0.0, float(measure.regret(self._top, least))
         self.trail: list[Evidence] = [(members[0], np.array(self._shop.times.nominal))]
         self._listed: tuple[Cover, Ints, float] | None = None
 
     @property
     def exact(self) -> bool:
-        return self.ceiling <= self.found
+        """Whether the worst regret is known."""
+        return self.bound <= self.found
 
-    def grant(self, proved: Tolerance) -> None:
-        """Take in that the members are within a tolerance, of either kind."""
+    def accept_bound(self, proved: Tolerance) -> None:
+        """Lower the bound by a tolerance, of either kind, that was proved for the members
+        elsewhere.
+        """
         share, amount = proved.share, proved.amount
         if share == math.inf:
             return
@@ -95,7 +112,7 @@ class WorstCase:
         self._lower(level)
 
     def offer(self, rival: Schedule, times: Floats) -> bool:
-        """Whether these times, moved into the box, show a greater regret than any before."""
+        """Try a rival at some times, moved into the box. Returns whether that raised `found`."""
         times = np.clip(times, self._shop.times.lower, self._shop.times.upper)
         values = evaluate(self._shop, [*self.members, rival], times)
         value, other = float(values[:-1].min()), float(values[-1])
@@ -103,22 +120,28 @@ class WorstCase:
         lead = self.measure.tolerance(self.found).least(value) - other
         worse = regret > self.found and lead > self._box.tolerance(value) / 2
         if worse:
-            self.found, self.ceiling = regret, max(self.ceiling, regret)
+            self.found, self.bound = regret, max(self.bound, regret)
             self.trail.append((rival, times))
         return worse
 
-    def stress(self) -> Floats:
-        """The corner at which the member that is best at the upper times is critical as there."""
+    def critical_corner(self) -> Floats:
+        """A corner of the box that is likely to be bad for the set.
+
+        Take the member that is best at the upper times. Its critical operations there are made as
+        long as they can be, and all the others as short.
+        """
         box, times = self._box, self._shop.times
         member = self.members[int(evaluate(self._shop, self.members, times.upper).argmin())]
         form = box.critical_form(box.chains(member), times.upper)[:-1]
         return np.where(form > form.max() / 2, times.upper, times.lower)
 
-    def wander(
+    def search_locally(
         self, rival: Schedule, times: Floats, rng: np.random.Generator, budget: Budget
     ) -> None:
-        """Alternate between a better rival and worse times. This suits any shop, and proves
-        nothing.
+        """Raise `found`, by finding in turn a better rival for the times and worse times for the
+        set.
+
+        This suits any shop, and proves nothing.
         """
         reached = -1.0
         while not self.exact:
@@ -132,23 +155,25 @@ class WorstCase:
             if regret <= reached:
                 break
             reached = regret
-            for _ in range(_STRIDES):
-                times = self._stride(rival, times, rng, budget)
+            for _ in range(_MOVES):
+                times = self._worsen_times(rival, times, rng, budget)
             self.offer(rival, times)
 
     def challenge(self, rivals: Iterable[Schedule], budget: Budget) -> None:
-        """Raise `found` to the worst against each of these. Raises `OutOfReach`."""
+        """Raise `found` to the worst regret against each of these rivals. Raises `OutOfReach`."""
         for rival in rivals:
             if not self.exact:
                 self._climb(rival, 0.0, budget)
 
     def prove(self, budget: Budget, rung: float = 0.0, enough: float = math.inf) -> None:
-        """Bring the ceiling down to this share of the way up from `found`, unless that turns out
-        to be `enough`. Raises `OutOfReach`.
+        """Search all schedules, to lower `bound` to the share `rung` of the way up to it from
+        `found`.
+
+        The search stops early if `found` reaches `enough`. Raises `OutOfReach` and `LimitReached`.
         """
         box, rivals, level = self._box, Rivals(self._box, self.trail[-1][0]), -1.0
         while self.found < enough and not self.exact:
-            top = self.ceiling if self.ceiling < math.inf else 2 * self.found
+            top = self.bound if self.bound < math.inf else 2 * self.found
             if (claim := self.found + rung * (top - self.found)) > level:
                 level, (cover, _) = claim, self._cover(claim, budget)
                 lowered = [
@@ -171,7 +196,7 @@ class WorstCase:
                 budget.charge(400 + forms.size / 20)
 
     def tighten(self, budget: Budget) -> None:
-        """Narrow the bounds for as long as the budget lasts."""
+        """Bring `found` and `bound` together for as long as the budget lasts."""
         with suppress(LimitReached, OutOfReach):
             if self._box.graph.closes:
                 self._split(budget)
@@ -183,12 +208,15 @@ class WorstCase:
         return float(evaluate(self._shop, self.members, times).min())
 
     def _lower(self, level: float) -> None:
-        self.ceiling = max(self.found, min(self.ceiling, level))
+        self.bound = max(self.found, min(self.bound, level))
 
-    def _stride(
+    def _worsen_times(
         self, rival: Schedule, times: Floats, rng: np.random.Generator, budget: Budget
     ) -> Floats:
-        """The worst of some points that lengthen what is critical for the best members only."""
+        """Try points that lengthen what is critical for the best members but not for the rival.
+
+        Returns the point with the most regret.
+        """
         box, shop = self._box, self._shop
         nearest = evaluate(shop, self.members, times).argsort(kind="stable")[:_NEAREST]
         *own, theirs = (
@@ -203,7 +231,7 @@ class WorstCase:
         return points[self.measure.regret(values[:-1].min(axis=0), values[-1]).argmax()]
 
     def _cover(self, level: float, budget: Budget) -> tuple[Cover, Ints]:
-        """The members' forms, less those too short to bring a regret of this level."""
+        """The members' forms, without those that are too short to bring a regret of this level."""
         if self._listed is None or level < self._listed[2]:
             least = (
                 float(self.measure.reach(self._least, level)) if self._least > 0 else self._least
@@ -227,8 +255,10 @@ class WorstCase:
         return gap.times if gap else None
 
     def _climb(self, rival: Schedule, level: float, budget: Budget) -> bool:
-        """Alternate between the worst times for a rival and the best rival for those times, if
-        that leads above the level.
+        """If the rival shows a regret above the level, push that regret as high as it will go.
+
+        This alternates between the worst times for the rival and the best rival for those times.
+        Returns whether `found` rose.
         """
         before = self.found
         while self.found < math.inf:
@@ -251,12 +281,13 @@ class WorstCase:
         return self.found > before
 
     def _split(self, budget: Budget) -> None:
-        """Halve the part of the box that has the highest ceiling, again and again.
+        """Lower the bound by halving, again and again, the part of the box whose own bound is
+        highest.
 
         This rests only on values never falling as a time grows, so it holds with closed time too.
         """
         shop = self._shop
-        parts = [(-self.ceiling, 0, shop.times.lower, shop.times.upper, self._least)]
+        parts = [(-self.bound, 0, shop.times.lower, shop.times.upper, self._least)]
         for count in range(1, 2 * _SPLITS, 2):
             budget.check()
             if self.exact:

@@ -1,4 +1,8 @@
-"""The most that one schedule can lose against the optimum, anywhere in the box."""
+"""The worst case of one schedule: the most that it can lose against the optimum in the box.
+
+`radius --schedule` reports this twice, in per cent and in units of the objective, since the two can
+arise at different times.
+"""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -7,7 +11,7 @@ import numpy as np
 
 from planner.budget import Budget, LimitReached
 from planner.compare.box import Box, OutOfReach
-from planner.compare.regret import Evidence, Measure, WorstCase
+from planner.compare.regret import Evidence, Measure, RegretSearch
 from planner.model.edges import is_searchable
 from planner.model.schedule import Schedule
 from planner.search.bounds import lower_bound
@@ -17,9 +21,15 @@ from planner.search.solve import improve
 
 @dataclass(frozen=True)
 class WorstRegret:
-    """At `times` the schedule has `value` and the rival `rival_value`: a regret of `pct` per cent.
+    """A schedule's greatest regret, in per cent of the optimum.
 
-    Unless `exact`, the worst case lies between that and `upper_bound_pct`.
+    Attributes:
+        pct: The greatest regret found.
+        exact: Whether it is proved that there is none greater.
+        upper_bound_pct: It is proved that no regret is above this.
+        times: Where `pct` arises.
+        rival: The schedule that does better there.
+        value, rival_value: The two schedules' values at those times.
     """
 
     pct: float
@@ -33,7 +43,11 @@ class WorstRegret:
 
 @dataclass(frozen=True)
 class WorstLoss:
-    """The same in units of time: `amount` is `value` less `rival_value`, at its largest."""
+    """A schedule's greatest regret, in units of the objective.
+
+    `amount` is `value` less `rival_value`, and `upper_bound` is its proved bound. The other fields
+    are as in `WorstRegret`.
+    """
 
     amount: float
     exact: bool
@@ -47,26 +61,28 @@ class WorstLoss:
 def worst_cases(
     box: Box, schedule: Schedule, best: Schedule, budget: Budget
 ) -> tuple[WorstRegret | None, WorstLoss]:
-    """`best` is the best schedule known for the nominal times. The regret is None where
-    the objective has no shares.
+    """Find a schedule's greatest regret in per cent, and in units of the objective.
+
+    `best` is the best schedule known for the nominal times. The first result is None for an
+    objective whose optimum may be 0 or less.
     """
     shop, relative = box.shop, box.shop.aim.relative
     least, known = lower_bound(box.graph, shop.times.lower), [(best, np.array(shop.times.nominal))]
-    loss = WorstCase(Measure(box, False), [schedule], least)
+    loss = RegretSearch(Measure(box, False), [schedule], least)
     _search(loss, known, budget.part(budget.left / 2, 0.5) if relative else budget)
-    worst_loss = WorstLoss(loss.found, loss.exact, loss.ceiling, *_evidence(loss))
+    worst_loss = WorstLoss(loss.found, loss.exact, loss.bound, *_evidence(loss))
     if not relative:
         return None, worst_loss
-    regret = WorstCase(Measure(box, True), [schedule], least)
+    regret = RegretSearch(Measure(box, True), [schedule], least)
     _search(regret, [*known, loss.trail[-1]], budget)
     return (
-        WorstRegret(100 * regret.found, regret.exact, 100 * regret.ceiling, *_evidence(regret)),
+        WorstRegret(100 * regret.found, regret.exact, 100 * regret.bound, *_evidence(regret)),
         worst_loss,
     )
 
 
-def _search(worst: WorstCase, known: list[Evidence], budget: Budget) -> None:
-    box, corner = worst.measure.box, worst.stress()
+def _search(worst: RegretSearch, known: list[Evidence], budget: Budget) -> None:
+    box, corner = worst.measure.box, worst.critical_corner()
     for rival, times in known:
         worst.offer(rival, times)
     worst.offer(improve(box.shop, corner, known[-1][0], budget).schedule, corner)
@@ -76,7 +92,7 @@ def _search(worst: WorstCase, known: list[Evidence], budget: Budget) -> None:
         worst.tighten(budget)
 
 
-def _evidence(worst: WorstCase) -> tuple[tuple[float, ...], Schedule, float, float]:
+def _evidence(worst: RegretSearch) -> tuple[tuple[float, ...], Schedule, float, float]:
     rival, times = worst.trail[-1]
     values = evaluate(worst.measure.box.shop, [*worst.members, rival], times)
     return tuple(times.tolist()), rival, float(values[0]), float(values[1])

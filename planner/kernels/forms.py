@@ -1,9 +1,11 @@
-"""Listing the linear forms of a schedule that can attain its objective somewhere in a box.
+"""Listing the linear forms of a schedule that can give its value somewhere in a box.
 
-A form arises when each group picks the job that decides it, or its floor, and each operation on the
-way back picks the one predecessor that it waits for. First the picks that can never be the latest
-are struck out, and then all combinations of the rest are listed. Most operations have no choice
-within a narrow box, so the forms are few.
+A schedule's value is the largest of some linear functions of the times, its *forms*. For makespan a
+form is a path. In general a form arises when each group of the objective picks the job that decides
+it, or its floor, and each operation on the way back picks the one predecessor that it waits for.
+
+First the picks that can never be the latest are struck out, and then all combinations of the rest
+are listed. Within a narrow box most operations have no choice left, so the forms are few.
 """
 
 from typing import NamedTuple
@@ -12,20 +14,28 @@ import numpy as np
 
 from planner.kernels.chains import Chains, cause, copy, critical_form, time_chains
 from planner.kernels.jit import inline, inner, kernel
+from planner.model.graph import JOB, MACHINE
 from planner.numeric import Floats, Ints, Records
 
 _TIE = 2.0**-50  # four roundings: a predecessor that is later by no more adds no form of its own
 _FIRST_ROOM, _GROWTH = 32, 16  # the table of forms is made again, larger, when it overflows
 _STEPS_PER_FORM = 200  # and the listing gives up if most of its steps lead to no form
 
-# A point is an operation or, from the shop's size on, the end of a group. It may pick the options
-# from `first` up to `stop`; `cause` and `delay` are its pick at the centre of the box. In the form
-# being built it has `picked` one, and `paths` run through it, of this total `weight`.
+# A *point* is an operation or, from the number of operations on, the end of a group.
 _POINT = np.dtype(
-    [(name, "i8") for name in ("first", "stop", "cause", "reached", "picked", "paths")]
-    + [("delay", "f8"), ("weight", "f8")]
+    [
+        ("first", "i8"),  # it may pick the options from `first` up to, but not including, `stop`
+        ("stop", "i8"),
+        ("cause", "i8"),  # the operation that it waits for at the centre of the box, or -1
+        ("reached", "i8"),  # 1 if some form may run through it
+        ("picked", "i8"),  # its option in the form that is being built, or -1
+        ("paths", "i8"),  # how many of that form's paths run through it
+        ("delay", "f8"),  # how long it waits after `cause`
+        ("weight", "f8"),  # the total weight of those paths
+    ]
 )
-# To wait `delay` after the end of the operation `before`, or after time 0 if that is -1.
+# An option is to wait for `delay` after the end of the operation `before`, or after time 0 if that
+# is -1.
 _OPTION = np.dtype([("before", "i8"), ("delay", "f8")])
 
 
@@ -56,8 +66,14 @@ class BoxCorners(NamedTuple):
         return (self.lower + paths * (self.upper - self.lower))[:, :-1]
 
 
-class Choices(NamedTuple):
-    """`backwards` lists the points, last to first. `stack` holds places in that list."""
+class PathChoices(NamedTuple):
+    """The picks that are open at each point.
+
+    Attributes:
+        points, options: `_POINT` and `_OPTION` records.
+        backwards: The points from the last to the first.
+        stack: The places in `backwards` of the points that have made their pick.
+    """
 
     points: Records
     options: Records
@@ -65,11 +81,15 @@ class Choices(NamedTuple):
     stack: Ints
 
 
-class Tests(NamedTuple):
-    """A path matters only if, under each of two rows of `times`, it is as long as `needed`.
+class PathTests(NamedTuple):
+    """Two tests that a path must pass to matter. In each, it must be long enough at certain times.
 
-    `reach` has the longest path to each operation's end, and `rest` the path picked from each
-    point's start on.
+    Attributes:
+        times: A row of times for each test.
+        needed: The length that each test asks for.
+        reach: `reach[test, i]` is the longest path to the end of operation i.
+        rest: `rest[point, test]` is the length of the path picked so far, from the point's start
+            on.
     """
 
     times: Floats
@@ -81,21 +101,22 @@ class Tests(NamedTuple):
 def list_forms(
     chains: Chains, lower: Floats, upper: Floats, bound: float, noise: float, limit: int
 ) -> Floats | None:
-    """One form per row, or None if there are more than `limit`.
+    """The schedule's forms in the box, one in each row, or None if there are more than `limit`.
 
-    Paths that cannot be longer than `bound` are left out. Some forms may be redundant.
+    Paths that cannot be longer than `bound` are left out. `noise` is the rounding to allow for.
+    Some of the forms may be redundant.
     """
     graph, size = chains.graph, len(chains.order)
     total, form = size + len(graph.groups), np.empty(len(lower))
     critical_form(chains, (lower + upper) / 2, form)
-    choices = Choices(
+    choices = PathChoices(
         np.zeros(total, _POINT),
-        np.empty(4 * size + total + len(graph.before), _OPTION),
+        np.empty((len(chains.previous) + 2) * size + total + len(graph.before), _OPTION),
         np.concatenate([np.arange(size, total), chains.order[::-1]]),
         np.zeros(total, np.int64),
     )
     # The tests: a path must be able to overtake the central one, and to pass the bound.
-    tests = Tests(
+    tests = PathTests(
         np.stack([np.where(form > 0, lower, upper), upper]),
         np.array([form @ lower - noise, bound] if graph.single else [-np.inf] * 2),
         np.empty((2, size)),
@@ -115,10 +136,13 @@ def list_forms(
 
 @kernel
 def _find_choices(
-    chains: Chains, choices: Choices, tests: Tests, lower: Floats, upper: Floats, times: Floats
+    chains: Chains, choices: PathChoices, tests: PathTests, lower: Floats, upper: Floats, times: Floats
 ) -> None:
-    """Keep an option only if it can be later than the central one, whose path is then at its
-    shortest and all else at its longest. The chains come timed at the centre.
+    """List the options of each point that a form can reach.
+
+    An option is kept only if it can be later than the pick at the centre of the box, with that
+    pick's path at its shortest and all else at its longest. The chains must come timed at the
+    centre. `times` is a scratch array.
     """
     graph, nodes, points, size = chains.graph, chains.nodes, choices.points, len(chains.order)
     for i in range(size):
@@ -156,6 +180,7 @@ def _find_choices(
 
 @inner
 def _list_options(chains: Chains, options: Records, number: int, first: int) -> int:
+    """Write all that a point waits for, from the place `first` on. Returns where the list stops."""
     graph, nodes, size, stop = chains.graph, chains.nodes, len(chains.order), first
     if number >= size:
         for j in range(len(graph.jobs)):
@@ -163,12 +188,11 @@ def _list_options(chains: Chains, options: Records, number: int, first: int) -> 
             if graph.jobs[j].group == number - size:
                 stop = _add_option(options, stop, stop, i, nodes[i].lag + graph.jobs[j].offset)
         return _add_option(options, stop, stop, -1, graph.groups[number - size].floor)
-    for side in range(2):
+    for side in range(len(chains.previous)):
         before = chains.previous[side, number]
         if before >= 0:
-            stop = _add_option(
-                options, first, stop, before, nodes[before].lag if side else nodes[number].gap
-            )
+            delay = nodes[number].gap if side == MACHINE else nodes[before].lag * (side == JOB)
+            stop = _add_option(options, first, stop, before, delay)
     for before in graph.before[graph.before_start[number] : graph.before_start[number + 1]]:
         stop = _add_option(options, first, stop, before, nodes[before].lag)
     return _add_option(options, stop, stop, -1, nodes[number].release)
@@ -186,7 +210,7 @@ def _add_option(options: Records, first: int, stop: int, before: int, delay: flo
 
 
 @kernel
-def _enumerate(chains: Chains, choices: Choices, tests: Tests, forms: Floats) -> int:
+def _enumerate(chains: Chains, choices: PathChoices, tests: PathTests, forms: Floats) -> int:
     """Try every combination of picks. Returns how many forms there are, or -1 on overflow."""
     points, options, backwards, stack = choices
     for number in range(len(points)):
@@ -228,7 +252,7 @@ def _enumerate(chains: Chains, choices: Choices, tests: Tests, forms: Floats) ->
 
 
 @inner
-def _write_form(chains: Chains, choices: Choices, depth: int, form: Floats) -> None:
+def _write_form(chains: Chains, choices: PathChoices, depth: int, form: Floats) -> None:
     """Pass each group's weight back along the picks."""
     points, size = choices.points, len(chains.order)
     for slot in range(len(form)):
@@ -246,7 +270,8 @@ def _write_form(chains: Chains, choices: Choices, depth: int, form: Floats) -> N
 
 
 @inline
-def _may_matter(tests: Tests, number: int, before: int, delay: float) -> bool:
+def _may_matter(tests: PathTests, number: int, before: int, delay: float) -> bool:
+    """Whether a path through this option can pass both tests."""
     for test in range(2):
         start = delay + (tests.reach[test, before] if before >= 0 else 0.0)
         if start + tests.rest[number, test] < tests.needed[test]:

@@ -1,4 +1,4 @@
-"""The worst regret of a plan: what is proved of it, and what was really found."""
+"""Adding its worst regret to a plan: the bound that is proved, and the most that was really met."""
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -7,34 +7,39 @@ from typing import Any
 
 from planner.budget import Budget, LimitReached
 from planner.compare.box import Box
-from planner.compare.regret import Evidence, Measure, WorstCase
+from planner.compare.regret import Evidence, Measure, RegretSearch
 from planner.model.laws import draw
 from planner.model.plan import Plan
 from planner.numeric import stream
 
-_HUNTING = 0.3  # of the budget, to find bad times before anything is proved
-_CORNERS = 4  # random ones, from which the hunt starts too
-_TWIN = 0.25  # of what is left, for the regret in units where the share comes first
+_SEARCHING = 0.3  # of the budget, to find bad times before anything is proved
+_CORNERS = 4  # random ones, from which the search for bad times starts too
+_IN_UNITS = 0.25  # of what is left, for the regret in units, after that in per cent
 
 
 def with_bounds(
     plan: Plan, least: float, provable: bool, evidence: Iterable[Evidence], budget: Budget
 ) -> Plan:
-    """No schedule gets below `least` in the box. Unless `provable`, no proof goes further."""
+    """The plan with its `regret_bound` and `regret_found`, in units and in per cent.
+
+    No schedule gets below `least` anywhere in the box. Unless the shop is `provable`, the bound
+    rests on that alone, and no exact search is tried. `evidence` has times that are known to be bad
+    for the plan.
+    """
     shop, box, evidence = plan.shop, Box.of(plan.shop), list(evidence)
     kinds = (True, False) if shop.aim.relative else (False,)
-    cases = [WorstCase(Measure(box, relative), plan.schedules, least) for relative in kinds]
+    cases = [RegretSearch(Measure(box, relative), plan.schedules, least) for relative in kinds]
     budget.report("Bounding the worst case")
     for worst in cases:
         if plan.guarantee != "sampled":
-            worst.grant(plan.allowance)
+            worst.accept_bound(plan.allowance)
         for rival, times in evidence:
             worst.offer(rival, times)
         if worst is cases[0]:
-            _hunt(worst, budget.part(_HUNTING * budget.left, _HUNTING))
-            share = 1 - _TWIN * shop.aim.relative
+            _search_bad_times(worst, budget.part(_SEARCHING * budget.left, _SEARCHING))
+            share = 1 - _IN_UNITS * shop.aim.relative
         else:
-            worst.grant(cases[0].measure.tolerance(cases[0].ceiling))
+            worst.accept_bound(cases[0].measure.tolerance(cases[0].bound))
             share = 1.0
         if provable:
             worst.tighten(budget.part(share * budget.left, share))
@@ -43,21 +48,22 @@ def with_bounds(
     return replace(plan, **figures(cases))
 
 
-def figures(cases: Sequence[WorstCase]) -> dict[str, Any]:
-    """The fields of a plan or a `Size`, from one set's worst case under each measure."""
+def figures(cases: Sequence[RegretSearch]) -> dict[str, Any]:
+    """The fields of regret for a `Plan` or a `Size`, from one set's search under each measure."""
     fields = {}
     for worst in cases:
         suffix, factor = ("_pct", 100) if worst.measure.relative else ("", 1)
-        fields[f"regret_bound{suffix}"] = factor * worst.ceiling
+        fields[f"regret_bound{suffix}"] = factor * worst.bound
         fields[f"regret_found{suffix}"] = factor * worst.found
     return fields
 
 
-def _hunt(worst: WorstCase, budget: Budget) -> None:
+def _search_bad_times(worst: RegretSearch, budget: Budget) -> None:
+    """Look for times with much regret, by local search from a few corners of the box."""
     shop, rng = worst.measure.box.shop, stream(0, "worst case")
     if shop.times.certain:
         return
     rival, times = worst.trail[-1]
     with suppress(LimitReached):
-        for start in worst.stress(), times, *draw(shop, "extremes", _CORNERS, rng):
-            worst.wander(rival, start, rng, budget)
+        for start in worst.critical_corner(), times, *draw(shop, "extremes", _CORNERS, rng):
+            worst.search_locally(rival, start, rng, budget)

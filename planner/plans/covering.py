@@ -1,4 +1,10 @@
-"""Set cover: choosing a few columns of a table of flags, so that each row has a flag in one."""
+"""Set cover: choosing a few columns of a table of flags, so that each row has a flag in one of
+them.
+
+For a plan, the rows are points of the box and the columns are schedules. A flag says that a
+schedule is good enough at a point. There is a quick local search, and an exact method on top of
+HiGHS.
+"""
 
 from collections.abc import Sequence
 
@@ -19,9 +25,10 @@ def swap_search(
     rng: np.random.Generator,
     budget: Budget,
 ) -> list[int] | None:
-    """A cover with at most so many columns, or None if these steps meet none.
+    """Find a cover with at most `most` columns by local search, or return None after `steps`.
 
-    Each step brings in a column for an open row. Rows that stay open weigh ever more.
+    The search begins with the columns `start`. Each step brings in a column for a row that is not
+    covered, in place of the column that is least missed. Rows that stay uncovered weigh ever more.
     """
     chosen, weights = list(start), np.ones(len(covers), np.int64)
     for _ in range(steps + most):
@@ -48,7 +55,10 @@ def swap_search(
 
 
 def maximal(covers: Flags, budget: Budget) -> Ints:
-    """The columns whose flags no other has too; of equal ones, the first."""
+    """The columns that no other column makes needless by having all their flags.
+
+    Of equal columns, the first is kept.
+    """
     bits = np.packbits(covers.T, axis=1)
     words = np.ascontiguousarray(np.pad(bits, ((0, 0), (0, -bits.shape[1] % 8)))).view(np.uint64)
     distinct = np.sort(np.unique(words, axis=0, return_index=True)[1])
@@ -62,7 +72,7 @@ def maximal(covers: Flags, budget: Budget) -> Ints:
 
 
 def fewest_possible(covers: Flags, budget: Budget) -> tuple[float, Ints]:
-    """How many columns a cover needs at least, and rows that alone need so many.
+    """A lower bound on the size of a cover, and some rows that alone need that many columns.
 
     The bound is worked out from the weights that a linear programme gives the rows.
     """
@@ -81,8 +91,10 @@ def fewest_possible(covers: Flags, budget: Budget) -> tuple[float, Ints]:
 
 
 def find_cover(covers: Flags, most: int, fewest: bool, budget: Budget) -> list[int] | Ints:
-    """A list of at most so many columns that cover, or else an array of rows that no such list
-    does. With `fewest`, the search goes on for the shortest list.
+    """Find a cover with at most `most` columns, or prove that there is none.
+
+    Returns either a list of columns that cover, or an array of rows that so few columns cannot
+    cover. With `fewest`, the search goes on for the shortest list. Raises `LimitReached`.
     """
     from scipy.optimize import Bounds, LinearConstraint, milp
     from scipy.sparse import csr_array

@@ -1,5 +1,8 @@
-"""Proved plans: a minimal set that holds an optimal schedule, or one within a tolerance of it,
-for all times in the box.
+"""Proved plans: a minimal set that holds an optimal schedule for all times in the box.
+
+With a tolerance, the set need only hold a schedule that is near enough to optimal. The planner
+first solves random corners of the box, which finds most members cheaply. `planner.plans.proof` then
+adds the rest and proves the cover. Last, needless members are dropped.
 """
 
 import numpy as np
@@ -22,16 +25,19 @@ from planner.search.evaluate import evaluate
 from planner.search.solve import improve, solve
 
 _CORNERS = 128  # the most random corners that are covered before the proof begins
-_GLANCE = 200_000  # work after which it is plain if nearly every corner needs a schedule
+_VERDICT_WORK = 200_000  # work after which it is plain if nearly every corner needs a schedule
 _SHRINKING = 0.8  # of what is left: the rest finds witnesses for the smaller set
 _FEW_EDGES = 40  # with no more, the proof finds members sooner than local search does
 
 
 class ExactPlanner:
-    """After `run`, or after a limit has stopped it, `members` is the best set so far.
+    """Builds a proved plan, starting from the schedule `first`. A limit may stop it at any point.
 
-    `covers` and `minimal` say what has been proved about it. No set with the same guarantee has
-    fewer members than `at_least`.
+    Attributes:
+        members: The best set so far, with a witness for each member.
+        covers: Whether it is proved that the set has the guarantee.
+        minimal: Whether it is proved that no member can be dropped.
+        at_least: No set with the same guarantee has fewer members.
     """
 
     def __init__(
@@ -47,7 +53,11 @@ class ExactPlanner:
         self._direct = not tolerance and count_edges(self._box.graph) <= _FEW_EDGES
 
     def first_is_enough(self) -> bool:
-        """A test that suits any size: the first schedule at its worst against a bound at best."""
+        """Try to prove that the first schedule alone has the guarantee, by a test that suits any
+        size.
+
+        The test compares its value at the upper times with a lower bound at the lower times.
+        """
         shop, box = self._shop, self._box
         least = lower_bound(box.graph, shop.times.lower)
         worst = evaluate(shop, [self._first], shop.times.upper)[0]
@@ -55,16 +65,17 @@ class ExactPlanner:
         return self.covers
 
     def cover_corners(self, insist: bool = True, most: int = _CORNERS) -> float:
-        """Cover random corners of the box until a batch brings nothing new, or there are more than
-        `most` members or, unless told to `insist`, until there is plainly no end to them.
+        """Add members for random corners of the box, until a batch of corners needs no new one.
 
-        Returns the share of the last 32 that needed a new member, which foretells the set's size.
+        This also stops when there are more than `most` members or, unless told to `insist`, when
+        nearly every corner needs its own. Returns the share of the last 32 corners that needed a
+        new member, which foretells the size of the set.
         """
         if self._direct:
             return 0.0
         shop, needed, began = self._shop, list[bool](), self._budget.spent
         while len(needed) < _CORNERS and (not needed or any(needed[-4:])):
-            endless = sum(needed[-32:]) >= 28 and self._budget.spent - began > _GLANCE
+            endless = sum(needed[-32:]) >= 28 and self._budget.spent - began > _VERDICT_WORK
             if len(self.members) > most or (endless and not insist):
                 break
             self._budget.report("Solving corners of the box", len(needed) / _CORNERS)
@@ -78,8 +89,10 @@ class ExactPlanner:
         return sum(needed[-32:]) / 32
 
     def run(self, shrinking: float = 0.0) -> None:
-        """Raises `LimitReached` or `OutOfReach` if it cannot finish. Up to `shrinking` work goes
-        into making the minimal set a smallest one.
+        """Complete the set, prove it, and make it minimal.
+
+        Up to `shrinking` work then goes into making it a smallest set. Raises `LimitReached` or
+        `OutOfReach` if it cannot finish.
         """
         shop, budget, tolerance = self._shop, self._budget, self._tolerance
         least = solve(shop, shop.times.lower, hints=[self._first], work=100_000, budget=budget)
@@ -110,8 +123,11 @@ class ExactPlanner:
         self.minimal = True
 
     def _drop_on_trial(self, cover: Cover, rivals: list[Schedule]) -> None:
-        """With a tolerance, a member is needed if some rival escapes the others. Where no known
-        rival does, the member is dropped on trial, and the smaller set has to be proved again.
+        """Make a set with a tolerance minimal.
+
+        A member is needed if some rival beats all the others by more than the tolerance. Where no
+        known rival does, the member is dropped on trial, and the smaller set has to be proved
+        again.
         """
         while len(trial := self._without_spares(cover, rivals)) < len(self.members):
             rivals += complete(
@@ -121,6 +137,7 @@ class ExactPlanner:
         self.members = trial
 
     def _without_spares(self, cover: Cover, rivals: list[Schedule]) -> Witnesses:
+        """The members, without those that no known rival shows to be needed."""
         trial, members = dict(self.members), list(self.members)
         ranking = np.argsort(evaluate(self._shop, members, self._shop.times.nominal), kind="stable")
         for done, member in enumerate(members[k] for k in ranking[::-1]):
@@ -138,10 +155,12 @@ class ExactPlanner:
         return trial
 
     def _best_at(self, rival: Schedule, times: Floats, budget: Budget) -> Schedule:
+        """A new member for times at which the rival beats the set."""
         best = rival if self._direct else improve(self._shop, times, rival, budget).schedule
         return self._polish(best, times, budget)
 
     def _best_member_at(self, rival: Schedule, times: Floats, budget: Budget) -> Schedule:
+        """The member to take back, for times at which the rival beats a set that is on trial."""
         members = list(self.members)
         values = evaluate(self._shop, [*members, rival], times)
         best = int(values[:-1].argmin())

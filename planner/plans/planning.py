@@ -203,9 +203,9 @@ class _Request:
         best, reason = search.best, ROUTINE["size"]
         if graph_of(shop).closes and not best.exact:
             reason = f"The bounds are loose, because {_CLOSED}."
-        witnesses, minimal = search.table.witnesses(best.members, best.ceiling)
+        witnesses, minimal = search.table.witnesses(best.members, best.bound)
         nested = nest(shop, best.members, witnesses, budget=budget, form_limit=_SAMPLED_FORMS)
-        allowed = best.measure.tolerance(best.ceiling)
+        allowed = best.measure.tolerance(best.bound)
         plan = Plan(shop, nested, "within", minimal, "exact", reason, allowed.share)
         plan = replace(plan, absolute_tolerance=allowed.amount)
         twin = self.budget.part(2 * _BOUNDING_WORK)

@@ -28,8 +28,15 @@ _ROUND = 40_000  # the work that a prover does between exchanges
 
 
 @dataclass
-class Findings:
-    """New members, the rivals that called for them, and the forms of rivals that were covered."""
+class ProofFindings:
+    """What a prover has found in one round.
+
+    Attributes:
+        members: The new members, each with the times that called for it.
+        rivals: The rivals that beat the set at those times.
+        covered: The forms of rivals that the set turned out to cover. Any schedule that one of them
+            dominates need not be looked at.
+    """
 
     members: Witnesses = field(default_factory=dict)
     rivals: list[Schedule] = field(default_factory=list)
@@ -44,8 +51,12 @@ def complete(
     budget: Budget,
     threads: int,
 ) -> list[Schedule]:
-    """Add to `members` until they cover the box. Returns the rivals that showed gaps."""
-    known, began = Findings(members), budget.spent
+    """Add to `members` until it is proved that they cover the box, within the tolerance.
+
+    A long proof is shared between two provers, however many `threads` there are, so that the result
+    does not depend on their number. Returns the rivals that showed gaps in the set.
+    """
+    known, began = ProofFindings(members), budget.spent
     provers = [_Prover(cover, known, tolerance, recruit, 0, 1)]
     while busy := [prover for prover in provers if not prover.finished]:
         budget.check()
@@ -66,12 +77,12 @@ def complete(
 
 
 class _Prover:
-    """Answers for one part of the rivals. What other provers find arrives in `news`."""
+    """Examines one part of all the rivals. What the other provers find arrives in `news`."""
 
     def __init__(
         self,
         cover: Cover,
-        known: Findings,
+        known: ProofFindings,
         tolerance: Tolerance,
         recruit: Recruit,
         part: int,
@@ -81,14 +92,16 @@ class _Prover:
         self._box: Box = cover.box
         self._rivals = Rivals(cover.box, next(iter(known.members)), part, parts)
         self._numbers: Ints = np.zeros(0, np.int64)
-        self.news = [Findings(dict(known.members), [], list(known.covered))]
+        self.news = [ProofFindings(dict(known.members), [], list(known.covered))]
         self.finished = False
 
     @property
     def share(self) -> float:
+        """How much of this prover's search is done."""
         return self._rivals.share_done
 
-    def advance(self, budget: Budget) -> Findings:
+    def advance(self, budget: Budget) -> ProofFindings:
+        """Take in the news, and examine rivals for one round."""
         for findings in self.news:
             for member in findings.members:
                 self._enrol(member, budget)
@@ -96,7 +109,7 @@ class _Prover:
                 self._rivals.must_beat(forms)
                 budget.charge(100)
         self.news.clear()
-        findings, end = Findings(), budget.spent + _ROUND
+        findings, end = ProofFindings(), budget.spent + _ROUND
         while not self.finished:
             try:
                 rival = self._rivals.next(budget.part(end - budget.spent))
@@ -114,7 +127,8 @@ class _Prover:
         self._rivals.must_beat(self._tolerance.lowered(forms))
         budget.charge(300 + forms.size / 30)
 
-    def _examine(self, rival: Schedule, findings: Findings, budget: Budget) -> None:
+    def _examine(self, rival: Schedule, findings: ProofFindings, budget: Budget) -> None:
+        """Add members until the set covers this rival."""
         tolerance = self._tolerance
         while (times := self._cover.uncovered(rival, self._numbers, budget, tolerance)) is not None:
             member = self._recruit(rival, times, budget)

@@ -1,8 +1,9 @@
-"""The fewest schedules that keep a proved plan's guarantee.
+"""Finding the fewest schedules that keep a proved plan's guarantee.
 
-A smaller set is chosen that is good enough at the points of a table, and members are added until
-it is proved. Each point that called for one joins the table. When no smaller set of any schedules
-is good enough at those points, the set is proved smallest.
+A minimal set has no needless member, but a different set may still be smaller. So a smaller set is
+chosen that is good enough at the points of a table, and members are added to it until it is proved.
+Each point that called for a member joins the table. When no smaller set of any schedules is good
+enough at those points, the set is proved smallest.
 """
 
 from collections.abc import Sequence
@@ -19,7 +20,7 @@ from planner.model.schedule import Schedule
 from planner.numeric import Floats
 from planner.plans.covering import fewest_possible
 from planner.plans.proof import complete
-from planner.plans.table import Table
+from planner.plans.table import PointTable
 from planner.search.evaluate import evaluate
 from planner.search.solve import improve
 
@@ -27,9 +28,11 @@ _BOUNDING = 0.3  # of what is left, for one search for new schedules and a lower
 
 
 class Shrinker:
-    """`members` always has the guarantee, and no set with fewer than `at_least` has.
+    """The search for a smallest set. It begins with a minimal set and its witnesses.
 
-    The set to begin with is minimal, with its witnesses.
+    Attributes:
+        members: The smallest set so far. It always has the guarantee.
+        at_least: No set with the guarantee has fewer members.
     """
 
     def __init__(self, cover: Cover, members: Witnesses, tolerance: Tolerance) -> None:
@@ -37,10 +40,10 @@ class Shrinker:
         self._cover, self._tolerance, self._original = cover, tolerance, list(members)
         self._box, self._shop = cover.box, cover.box.shop
         self._level = tolerance.share or tolerance.amount
-        self._table = Table(Measure(cover.box, bool(tolerance.share)), self._original[0])
+        self._table = PointTable(Measure(cover.box, bool(tolerance.share)), self._original[0])
 
     def run(self, budget: Budget) -> None:
-        """Raises `LimitReached` or `OutOfReach` if the set cannot be proved smallest."""
+        """Shrink the set until it is proved smallest. Raises `LimitReached` or `OutOfReach`."""
         table, bounding = self._table, True
         table.add_schedules(self.members, budget)
         self._note([(s, x) for s, x in self.members.items() if x is not None], budget)

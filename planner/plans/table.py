@@ -1,7 +1,7 @@
-"""Some schedules at some points of the box, from which small sets are chosen.
+"""The values of some schedules at some points of the box, from which small sets are chosen.
 
-A set that is good all over the box is good at these points. So what no set of any schedules can do
-here is a lower bound, and a set that does well here is worth testing.
+A set that is good all over the box is good at these points too. So a set that does well here is
+worth testing, and what no set of any schedules can do here is a lower bound for the whole box.
 """
 
 from collections.abc import Iterable, Sequence
@@ -21,12 +21,19 @@ from planner.search.evaluate import evaluate
 UPPER = 1
 """The point at which all times are at their upper bounds."""
 
-_NEWCOMERS = 400  # schedules that are taken in before the choice is looked at again
+_INTAKE = 400  # schedules that are taken in before the choice is looked at again
 _CLEAR = 8  # ties: how far below a level a regret must be, to count as lower in spite of rounding
 
 
-class Table:
-    """`values[point, schedule]`. Each point has the one of `rivals` that brought it."""
+class PointTable:
+    """A table that grows by schedules and by points.
+
+    Attributes:
+        points: A row of times for each point. The first two are the nominal and the upper times.
+        schedules: The schedules.
+        values: `values[point, schedule]` is the objective.
+        rivals: For each point, the schedule that showed regret there when the point was added.
+    """
 
     def __init__(self, measure: Measure, first: Schedule) -> None:
         self.measure, self._shop = measure, measure.box.shop
@@ -36,12 +43,14 @@ class Table:
         self._seen = {times.tobytes() for times in self.points}
 
     def add_schedules(self, schedules: Iterable[Schedule], budget: Budget) -> None:
+        """Add a column for each schedule that is new."""
         if new := [s for s in dict.fromkeys(schedules) if s not in self._numbers]:
             self._numbers.update((s, k) for k, s in enumerate(new, len(self.schedules)))
             self.schedules += new
             self.values = np.hstack([self.values, self._evaluate(new, self.points, budget)])
 
     def add_points(self, evidence: Sequence[Evidence], budget: Budget) -> None:
+        """Add each piece of evidence: its times as a row, and its rival as a column."""
         self.add_schedules((rival for rival, _ in evidence), budget)
         if new := {x.tobytes(): (s, x) for s, x in evidence if x.tobytes() not in self._seen}:
             self._seen.update(new)
@@ -51,18 +60,23 @@ class Table:
             self.values = np.vstack([self.values, self._evaluate(self.schedules, points, budget)])
 
     def numbers(self, schedules: Iterable[Schedule]) -> list[int]:
+        """The columns of these schedules."""
         return [self._numbers[schedule] for schedule in schedules]
 
     def regrets(self, members: Iterable[Schedule], measure: Measure | None = None) -> Floats:
-        """That of the best member at each point, against the best schedule in the table."""
+        """The regret of the best member at each point, against the best schedule in the table."""
         own = self.values[:, self.numbers(members)].min(axis=1)
         return (measure or self.measure).regret(own, self.values.min(axis=1))
 
     def evidence(self, point: int) -> Evidence:
+        """The table's best schedule at a point, and the point's times."""
         return self.schedules[int(self.values[point].argmin())], self.points[point]
 
     def deadlines(self, level: float, *, strictly: bool) -> Floats:
-        """What values must be below, to be within a level of regret or `strictly` under it."""
+        """For each point, what a value must be below to have at most this level of regret.
+
+        If `strictly`, its regret must be clearly under the level.
+        """
         best = self.values.min(axis=1)
         reach, ties = self.measure.reach(best, level), self.measure.ties(best)
         if not strictly:
@@ -71,13 +85,16 @@ class Table:
         return np.maximum(reach - _CLEAR * stretch * ties, best + ties)
 
     def below(self, deadlines: Floats) -> Flags:
+        """For each point and schedule, whether the value is below the point's deadline."""
         return self.values < deadlines[:, None]
 
     def cover(
         self, deadlines: Floats, most: int, budget: Budget, *, fewest: bool = False
     ) -> list[Schedule] | None:
-        """At most so many schedules that between them meet every deadline. None only if it is
-        proved that there are none, in the table or outside it.
+        """Find at most `most` schedules that between them meet every deadline.
+
+        Returns None only if it is proved that there are none, in the table or outside it. With
+        `fewest`, the set is made as small as the table allows.
         """
         while True:
             found, size = (
@@ -97,8 +114,11 @@ class Table:
     def complete(
         self, rows: Ints, deadlines: Floats, budget: Budget, *, together: bool = False
     ) -> bool:
-        """Take in schedules that meet more of these deadlines than any here or, if `together`, all
-        of them. True if none is left outside.
+        """Add schedules that meet a set of these rows' deadlines which no schedule in the table
+        meets.
+
+        If `together`, only a schedule that meets all of them is wanted. Returns True if it is
+        proved that no such schedule is left outside the table.
         """
         rows = rows[np.isfinite(deadlines[rows])]
         covers = self.below(deadlines)[rows]
@@ -106,7 +126,7 @@ class Table:
         patterns = new_patterns(
             self._shop, self.points[rows], deadlines[rows], known, self.schedules[0], budget
         )
-        new, most = list[Schedule](), _NEWCOMERS + 4 * len(rows)
+        new, most = list[Schedule](), _INTAKE + 4 * len(rows)
         try:
             new.extend(islice(patterns, most))
         finally:
@@ -114,7 +134,11 @@ class Table:
         return len(new) < most
 
     def witnesses(self, members: Sequence[Schedule], level: float) -> tuple[Witnesses, bool]:
-        """Where each member leads most, and whether the level would be passed without any one."""
+        """Find, for each member, the point at which it leads the others most.
+
+        Also returns whether the set is minimal: whether the level of regret would be passed without
+        any one member.
+        """
         values, deadlines = (
             self.values[:, self.numbers(members)],
             self.deadlines(level, strictly=False),

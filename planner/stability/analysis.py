@@ -1,4 +1,8 @@
-"""Stability analysis at the nominal times: of all optimal schedules, or of one that is given."""
+"""Stability analysis, as the `radius` command does it.
+
+`optimal_schedules` lists the schedules that are optimal at the nominal times, each with its
+stability radius. `assess` analyses a schedule that the user brings, and adds its worst case.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -22,14 +26,20 @@ RADIUS_WORK = 120e6
 """What an analysis may spend when no time limit is given."""
 
 _FAR = 256  # times the shop's whole work: how far a sum of paths is searched for a rival
-_SUSPECTS = 6  # rivals of earlier schedules that are tried before any search
+_KNOWN_RIVALS = 6  # rivals of earlier schedules that are tried before any search
 
 
 @dataclass(frozen=True)
 class Optima:
-    """The optimal schedules, most stable first. `complete` says that none is left out.
+    """The schedules that are optimal at the nominal times.
 
-    Unless `proved`, `value` is only the best found, and the optimum is at least `lower_bound`.
+    Attributes:
+        value: The optimum or, unless `proved`, the best value found.
+        proved: Whether `value` is proved to be the optimum.
+        lower_bound: The optimum is at least this.
+        complete: Whether no optimal schedule is left out.
+        schedules: The schedules with their radii, the most stable first.
+        stopped_by: The limit that cut the analysis short, if one did.
     """
 
     value: float
@@ -42,8 +52,15 @@ class Optima:
 
 @dataclass(frozen=True)
 class Assessment:
-    """One schedule's nominal `value`, whether that is `optimal` (None: not settled), its radius,
-    and its worst case over the shop's box, in per cent (`regret`) and in units of time (`loss`).
+    """What is known of one given schedule.
+
+    Attributes:
+        value: Its objective at the nominal times.
+        optimum: The best solution found for those times.
+        optimal: Whether the schedule is optimal there; None if that is not settled.
+        stability: Its radius.
+        regret: Its worst case over the box, in per cent; None for lateness and tardiness.
+        loss: Its worst case in units of the objective.
     """
 
     value: float
@@ -79,18 +96,18 @@ def optimal_schedules(
         shop, best, limit, budget.part(budget.left / 3, 0.3)
     )
     results: list[Stability] = []
-    suspects = optima[:2]
+    known_rivals = optima[:2]
     for number, schedule in enumerate(optima, 1):
         doing = f"Radius of optimal schedule {number} of {len(optima)}"
         budget.report(doing, (number - 1) / len(optima))
-        results.append(RadiusSearch(box, schedule).run(suspects, budget, doing))
+        results.append(RadiusSearch(box, schedule).run(known_rivals, budget, doing))
         if rival := results[-1].rival:
-            suspects = list(dict.fromkeys([rival, *suspects]))[:_SUSPECTS]
+            known_rivals = list(dict.fromkeys([rival, *known_rivals]))[:_KNOWN_RIVALS]
     if not all(result.exact for result in results):
         stopped_by = _limit_reached(budget) or stopped_by
     results.sort(key=lambda result: (-result.lower_bound, not result.exact))
-    hedged = tuple(_hedged(box, unbounded, result) for result in results)
-    return Optima(best.value, True, best.value, complete, hedged, stopped_by)
+    qualified = tuple(_qualified(box, unbounded, result) for result in results)
+    return Optima(best.value, True, best.value, complete, qualified, stopped_by)
 
 
 def assess(
@@ -117,7 +134,7 @@ def assess(
     else:
         optimal, stability = None, RadiusSearch(box, schedule).probe(half)
     regret, loss = worst_cases(Box.of(shop), schedule, best.schedule, budget)
-    return Assessment(value, best, optimal, _hedged(box, unbounded, stability), regret, loss)
+    return Assessment(value, best, optimal, _qualified(box, unbounded, stability), regret, loss)
 
 
 def _budget(time_limit: float | None, progress: Progress | None) -> Budget:
@@ -134,6 +151,7 @@ def _solve_nominal(shop: Shop, hints: list[Schedule], budget: Budget) -> Solutio
 
 
 def _box(shop: Shop, unbounded: bool) -> Box:
+    """The shop's own box or, if `unbounded`, one that is large enough to stand in for all times."""
     if not unbounded:
         return Box.of(shop)
     # Values scale with the times, so a ball that reaches past 0 already holds every direction.
@@ -141,19 +159,21 @@ def _box(shop: Shop, unbounded: bool) -> Box:
     reach = 1.5 * (float(nominal.max()) or 1.0)
     if constants := _constants(shop):
         # Constants do not scale. One path outweighs them all once its times are longer than that;
-        # for a sum of paths no such bound is known, and `_hedged` says so.
+        # for a sum of paths no such bound is known, and `_qualified` says so.
         reach = 4 * (constants + float(nominal.sum())) * (1 if graph_of(shop).single else _FAR)
     return Box(shop, np.zeros(len(nominal)), nominal + reach)
 
 
 def _constants(shop: Shop) -> float:
+    """The most that releases, lags, changeovers and due dates can add to a path, or take from it.
+    """
     graph = graph_of(shop)
     figures = np.abs(np.append(graph.jobs["offset"], graph.groups["floor"]))
     return graph.constants + float(figures[figures < np.inf].max(initial=0.0))
 
 
-def _hedged(box: Box, unbounded: bool, found: Stability) -> Stability:
-    """A radius is not called infinite if the box that was searched only stands in for all times."""
+def _qualified(box: Box, unbounded: bool, found: Stability) -> Stability:
+    """Turn an infinite radius into a lower bound, if a rival could lie beyond the box searched."""
     shop = box.shop
     if unbounded and found.lower_bound == math.inf and not box.graph.single and _constants(shop):
         return replace(

@@ -1,4 +1,8 @@
-"""The stability radius of one optimal schedule, found without listing its rivals."""
+"""The stability radius of one optimal schedule, found without listing its rivals.
+
+The *ball* of radius r is the part of the box in which no time is further than r from its nominal
+value. The stability radius is that of the largest ball in which no rival is strictly better.
+"""
 
 import contextlib
 import math
@@ -18,11 +22,16 @@ from planner.search.solve import improve
 
 @dataclass(frozen=True)
 class Stability:
-    """How far the times may be off before a schedule stops being optimal (ρ).
+    """How far the times may be off before a schedule stops being optimal: Sotskova's ρ.
 
-    Unless `exact`, the radius lies in [lower_bound, radius]. At `times`, which are that far off,
-    the `rival` is level with the schedule or better. It takes over as the operations `longer` grow
-    and the operations `shorter` shrink.
+    Attributes:
+        schedule: The schedule.
+        radius: Its stability radius or, unless `exact`, an upper bound on that.
+        exact: Whether the radius is proved.
+        lower_bound: The radius is at least this.
+        rival: The schedule that takes over, if one was found.
+        times: Times, as far off as the radius, at which the rival is level or better.
+        longer, shorter: The indices of the times that must grow, and shrink, for the rival to win.
     """
 
     schedule: Schedule
@@ -38,7 +47,7 @@ class Stability:
     def bounded(
         cls, box: Box, schedule: Schedule, rival: Schedule, times: Floats, lower_bound: float
     ) -> "Stability":
-        """What follows from one point at which the rival is strictly better."""
+        """The bounds that follow from some times at which the rival is strictly better."""
         change = times - box.shop.times.nominal
         radius = float(np.abs(change).max())
         return cls(
@@ -53,8 +62,11 @@ class Stability:
 
 
 class RadiusSearch:
-    """Widens a ball around the nominal times until a rival wins in it, then shrinks the ball to
-    each rival found. Small balls come first because a schedule has few forms in them.
+    """The search for one schedule's radius.
+
+    It widens a ball around the nominal times until a rival wins in it, and then shrinks the ball to
+    each nearer rival that it finds. Small balls come first, because a schedule has few forms in
+    them.
     """
 
     def __init__(self, box: Box, schedule: Schedule) -> None:
@@ -66,12 +78,15 @@ class RadiusSearch:
         self._cleared = self._proved = 0.0
         self._rival: Schedule | None = None
 
-    def run(self, suspects: list[Schedule], budget: Budget, doing: str) -> Stability:
-        """`suspects` are rivals worth trying first. If the budget runs out, gives bounds."""
+    def run(self, known_rivals: list[Schedule], budget: Budget, doing: str) -> Stability:
+        """Find the radius, or bounds on it if the budget runs out.
+
+        `known_rivals` are tried before any search. Progress is reported under the words `doing`.
+        """
         exact = self._reach == 0
         if not exact and is_searchable(self._box.graph):
             with contextlib.suppress(LimitReached, OutOfReach):
-                self._search(suspects, budget, doing)
+                self._search(known_rivals, budget, doing)
                 exact = self._radius == 0 or self._box.within(self._radius).resolves
         if self._rival:
             with contextlib.suppress(OutOfReach):
@@ -93,7 +108,7 @@ class RadiusSearch:
                 return Stability.bounded(box, schedule, best.schedule, times, self._proved)
         return Stability(schedule, math.inf, False, self._proved)
 
-    def _search(self, suspects: list[Schedule], budget: Budget, doing: str) -> None:
+    def _search(self, known_rivals: list[Schedule], budget: Budget, doing: str) -> None:
         nominal = self._box.shop.times.nominal
         trial = min(self._reach, float(nominal[ordinary(nominal)].mean()) / 200 or self._reach)
         while self._cleared < min(self._radius, self._reach):
@@ -101,8 +116,8 @@ class RadiusSearch:
             size = min(trial, self._radius, self._reach)
             ball = self._box.within(size)
             forms = ball.forms(self._schedule)
-            budget.charge(500 + 100 * len(suspects))
-            for rival in suspects:
+            budget.charge(500 + 100 * len(known_rivals))
+            for rival in known_rivals:
                 self._try(ball, forms, rival, size)
             if self._radius >= size and not self._find_closer(ball, forms, size, budget, doing):
                 self._cleared, trial = size, 3 * size
@@ -111,6 +126,8 @@ class RadiusSearch:
     def _find_closer(
         self, ball: Box, forms: Floats, size: float, budget: Budget, doing: str
     ) -> bool:
+        """Search all schedules for a rival that wins inside the ball. Returns whether there is one.
+        """
         rivals = Rivals(ball, self._schedule)
         rivals.must_beat(forms)
         while rival := rivals.next(budget, doing):
@@ -122,6 +139,8 @@ class RadiusSearch:
         return False
 
     def _try(self, ball: Box, forms: Floats, rival: Schedule, size: float) -> bool:
+        """Keep the rival, and return True, if it wins nearer than `size` and than any rival so far.
+        """
         ceiling = min(size, self._radius)
         radius = ball.radius(forms, ball.chains(rival), ceiling)
         if radius < ceiling:

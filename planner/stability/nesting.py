@@ -1,4 +1,9 @@
-"""Putting a set of schedules in the order of their nested radii (Sotskova 2001, §3.4)."""
+"""Putting a set of schedules in the order of their nested radii (Sotskova 2001, §3.4).
+
+G1 is a member that is best at the nominal times. Another member's radius is the least error in the
+times at which it can beat G1. So if no time is off by more than r, only G1 and the members whose
+radius is below r are needed.
+"""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -22,8 +27,10 @@ def nest(
     budget: Budget | None = None,
     form_limit: int = 10**9,
 ) -> tuple[Candidate, ...]:
-    """G1, the most stable of the members that are best at the nominal times, then the others by
-    their radius against it. If G1 has more forms than the limit, the radii are upper bounds.
+    """Name and sort a plan's members: G1 first, and then the others by their radius against it.
+
+    Of the members that tie at the nominal times, G1 is the most stable. If it has more forms than
+    `form_limit`, the radii are only upper bounds.
     """
     members, known, budget = list(schedules), witnesses or {}, budget or Budget()
     values = evaluate(shop, members, shop.times.nominal)
@@ -60,6 +67,8 @@ def _as_tuple(times: Floats | Sequence[float] | None) -> tuple[float, ...] | Non
 def _exact_radii(
     box: Box, members: list[Schedule], tied: list[int], form_limit: int, budget: Budget
 ) -> tuple[int, list[float]]:
+    """Choose G1 among the `tied` members. Returns its index, and every member's radius against it.
+    """
     if len(members) == 1:
         return 0, [0.0]
     chains = [box.chains(schedule) for schedule in members]

@@ -25,7 +25,22 @@ from sim.views.stability import known_shop
 def make_plan(
     scenario: Scenario, *, time_limit: float | None = None, workers: int | None = None
 ) -> Plan:
-    """Plan by the scenario's method. After `time_limit` seconds, give the best plan so far."""
+    """Compute the candidate schedules for a scenario's shop, as the `plan` command does.
+
+    The method, tolerance, size, belief and seed are the scenario's: give them to `load`.
+
+    Args:
+        scenario: The result of `load`.
+        time_limit: Seconds after which the best plan so far is returned. By default a fixed amount
+            of work is done, so that the result is the same on any machine.
+        workers: The most threads to use; by default one for each core. It does not change the plan.
+
+    Returns:
+        The plan. Its `guarantee` says what is proved, and `candidates` lists its members.
+
+    Raises:
+        InputError: If an argument is wrong, or the method cannot plan this kind of shop.
+    """
     expect_type(scenario, Scenario, "load")
     check_positive("time_limit", time_limit, Real)
     check_positive("workers", workers, Integral)
@@ -34,13 +49,37 @@ def make_plan(
 
 
 def candidates(plan: Plan) -> pd.DataFrame:
-    """A row per candidate, in nested order, indexed by its name."""
+    """List a plan's members as a table.
+
+    Args:
+        plan: The result of `make_plan` or `load_plan`.
+
+    Returns:
+        A row for each member, indexed by its name, with G1 first. `value` is its objective at the
+        nominal times. `radius` is how far some time must be off before it can beat G1, and is only
+        an upper bound unless `radius_exact`.
+
+    Raises:
+        InputError: If `plan` is not a plan.
+    """
     expect_type(plan, Plan, "make_plan")
     return to_frame(tables.candidates(plan)).set_index("candidate")
 
 
 def schedules(plan: Plan) -> pd.DataFrame:
-    """Each candidate's order on each machine, with starts and ends at the nominal times."""
+    """List the operations of each member of a plan, timed at the nominal times.
+
+    Args:
+        plan: The result of `make_plan` or `load_plan`.
+
+    Returns:
+        A row for each `candidate` and `operation`, with its `machine`, its `position` on that
+        machine, its `job`, its `start` and its `end`. A shop with changeovers also has
+        `changeover_start` and `changeover_end`.
+
+    Raises:
+        InputError: If `plan` is not a plan.
+    """
     expect_type(plan, Plan, "make_plan")
     return to_frame(tables.schedules(plan))
 
@@ -53,8 +92,24 @@ def radii(
     max_schedules: int = 1000,
     time_limit: float | None = None,
 ) -> pd.DataFrame:
-    """A row per schedule that is optimal at the nominal times, most stable first; or one row for
-    these machine `orders`, given as a dict or a file. `attrs` has the rest of `radius --json`.
+    """Find how far the times may be off before a schedule stops being optimal, as `radius` does.
+
+    Args:
+        scenario: The result of `load`.
+        orders: A schedule of your own: a dict from each machine and resource to its operation ids
+            in order, a DataFrame, or a file. By default, every schedule that is optimal at the
+            nominal times is analysed.
+        unbounded: Let the times be anything from 0 on, and not only within their intervals.
+        max_schedules: The most optimal schedules to list.
+        time_limit: Seconds after which radii are given as bounds.
+
+    Returns:
+        A row for each schedule, the most stable first, with its `orders`, its `radius`, whether
+        that is `exact`, and the `rival` that takes over. `attrs` holds the other keys of `radius
+        --json`, among them the worst case of a schedule of your own.
+
+    Raises:
+        InputError: If an argument is wrong, or `orders` is not a schedule of this shop.
     """
     expect_type(scenario, Scenario, "load")
     check_positive("max_schedules", max_schedules, Integral)
@@ -76,13 +131,33 @@ def radii(
 
 
 def save_plan(plan: Plan, path: StrPath) -> None:
-    """Write the file of `plan --out`."""
+    """Save a plan, with a copy of its shop, as `plan --out` does.
+
+    Args:
+        plan: The result of `make_plan`.
+        path: The JSON file to write. An existing file is replaced.
+
+    Raises:
+        InputError: If `plan` is not a plan, or the file cannot be written.
+    """
     expect_type(plan, Plan, "make_plan")
     plan_file.save_plan(plan, path)
 
 
 def load_plan(path: StrPath, scenario: Scenario) -> Plan:
-    """Read a saved plan. One that was made for another shop is refused."""
+    """Read a plan that `save_plan` or `plan --out` wrote.
+
+    Args:
+        path: The file.
+        scenario: The scenario that the plan was made for.
+
+    Returns:
+        The plan, ready for `run`.
+
+    Raises:
+        InputError: If the file cannot be read, was edited, or was made for another shop or
+            objective.
+    """
     expect_type(scenario, Scenario, "load")
     fitting = editions.fit(scenario, path)
     plan = plan_file.load_plan(path, fitting.shop)

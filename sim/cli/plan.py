@@ -1,4 +1,4 @@
-"""`plan`: the offline stage alone."""
+"""The command `plan`: compute a shop's candidate schedules, and show, save or export them."""
 
 from pathlib import Path
 from typing import Annotated

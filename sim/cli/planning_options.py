@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Planning:
-    """How the plan is made, or where it is kept."""
+    """The flags that say how a plan is made. One that is None leaves the scenario's own setting."""
 
     method: Annotated[
         str | None,

@@ -1,4 +1,4 @@
-"""`radius`: the stability of the nominal optima, or of the user's own schedule."""
+"""The command `radius`: how stable the nominal optima are, or the user's own schedule."""
 
 from pathlib import Path
 from typing import Annotated

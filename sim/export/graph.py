@@ -52,7 +52,10 @@ def write_graph(plan: Plan, path: StrPath, name: str = "shop") -> None:
 
 
 def plan_graph(plan: Plan, name: str) -> nx.DiGraph:
-    """Nodes are operation ids. An edge points as in G1, and `share` of the candidates agree."""
+    """The plan as a directed graph whose nodes are operation ids.
+
+    Each edge points as in G1, and has the `share` of the candidates that agree with that.
+    """
     import networkx as nx
 
     from sim.export.pictures import xml_safe

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def optima_to_json(shop: Shop, optima: Optima, unbounded: bool) -> dict[str, Any]:
-    """`radius --json`."""
+    """The JSON of `radius`, for the schedules that are optimal at the nominal times."""
     return {
         "format": 1,
         "objective": shop.objective,
@@ -28,7 +28,7 @@ def optima_to_json(shop: Shop, optima: Optima, unbounded: bool) -> dict[str, Any
 
 
 def assessment_to_json(shop: Shop, assessment: Assessment, unbounded: bool) -> dict[str, Any]:
-    """`radius --schedule FILE --json`."""
+    """The JSON of `radius --schedule`, for the user's own schedule."""
     regret, loss = assessment.regret, assessment.loss
     return {
         "format": 1,

@@ -1,4 +1,4 @@
-"""How far one value lies above an optimum, which may be known only within bounds."""
+"""Regret: how far a value lies above an optimum, which may be known only within bounds."""
 
 from typing import NamedTuple
 
@@ -6,10 +6,14 @@ from planner.model.shop import Shop
 
 
 class Regret(NamedTuple):
-    """In units of the objective, and in percent; the fields are the keys of the JSON.
+    """The range in which one value's regret lies. The fields are also the keys of the JSON.
 
-    Unless the optimum is proved, the truth lies between each figure and its `at_most` twin. There
-    is no percentage under an objective that counts from due dates, or of an optimum of 0 or less.
+    Attributes:
+        regret: How far the value is above the best one found, in units of the objective.
+        regret_at_most: How far it is above the proved lower bound. If the optimum is proved, this
+            equals `regret`.
+        regret_pct, regret_at_most_pct: The same in per cent. They are None for an objective that
+            counts from due dates, and where the optimum may be 0 or less.
     """
 
     regret: float
@@ -19,6 +23,9 @@ class Regret(NamedTuple):
 
     @classmethod
     def of(cls, shop: Shop, value: float, optimum: float, lower_bound: float) -> "Regret":
+        """The regret of `value`, where `optimum` is the best value found and `lower_bound` is
+        proved.
+        """
         bound = lower_bound if shop.better(lower_bound, optimum) else optimum
         least, most = (value - r if shop.better(r, value) else 0.0 for r in (optimum, bound))
         if not shop.aim.relative or (most and bound <= 0):

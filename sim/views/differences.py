@@ -1,4 +1,5 @@
-"""A schedule in words: its orders, or how they differ from another's."""
+"""A schedule in words: its sequence on each machine, or how that differs from another schedule's.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -17,6 +18,7 @@ _PLACES_NAMED = 6
 
 
 def operation_name(shop: Shop, operation: int, width: int = NAME_WIDTH) -> str:
+    """An operation's id, with its job's name shortened to `width`."""
     op = shop.operations[operation]
     return f"{labels(shop.jobs, width)[op.job]}.{op.position}"
 

@@ -1,4 +1,5 @@
-"""The shop, what its plan guarantees, and the candidates in nested order."""
+"""The screen of a plan: the shop, what the plan guarantees, and its candidates in order of radius.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -25,23 +26,29 @@ _GROUPS = 3
 
 
 def shop_lines(page: Page, shop: Shop, name: str, later: int = 0) -> Iterator[Text]:
-    """For a page on the shop as it is known at time 0. `later` counts the jobs announced after."""
+    """The heading and the description of a shop as it is known at time 0.
+
+    `later` is the number of jobs that are announced after that.
+    """
     yield page.heading(name)
     yield shop_words(shop)
     yield from unforeseen_lines(shop, later)
 
 
 def unforeseen_lines(shop: Shop, later: int) -> Iterator[Text]:
+    """A warning that breakdowns, and the `later` rush jobs, are outside the proofs; or nothing."""
     if parts := ["breakdowns"] * shop.can_break + [count(later, "rush job")] * bool(later):
         yield Text(f"These figures and proofs leave out {' and '.join(parts)}.", CAUTION)
 
 
 def shop_size(shop: Shop) -> str:
+    """The size of a shop in words, such as "4 jobs, 4 machines, 16 operations"."""
     sizes = (len(shop.jobs), "job"), (len(shop.machines), "machine"), (len(shop), "operation")
     return ", ".join(count(*size) for size in sizes)
 
 
 def shop_words(shop: Shop) -> Text:
+    """A paragraph on the kind and size of a shop, its uncertainty and its objective."""
     kind = "flexible " * shop.flexible + shop.family
     clock = f" Time counts {origin(shop)}." if shop.calendar else ""
     return Text(
@@ -51,9 +58,10 @@ def shop_words(shop: Shop) -> Text:
 
 
 def plan_lines(page: Page, plan: Plan, rows: int | None, brief: bool = False) -> Iterator[Text]:
-    """The guarantee and the candidates, summarised in `rows` lines if there are many more.
+    """A plan's guarantee and its table of candidates.
 
-    `brief` leaves out the legend, and what the dashboard's answer has said.
+    If there are many more candidates than `rows`, the later ones are summed up in groups. `brief`
+    is for the dashboard: it leaves out the legend, and what the dashboard has said already.
     """
     kind = f"within {tolerance_of(plan)}" if plan.guarantee == "within" else plan.guarantee
     yield page.heading("Plan", f"{count(len(plan.candidates), 'candidate')}, {kind}")
@@ -73,7 +81,7 @@ def plan_lines(page: Page, plan: Plan, rows: int | None, brief: bool = False) ->
 
 
 def quality(plan: Plan) -> str:
-    """What a proved plan's best member is."""
+    """What a proved plan's best member is: "optimal", or "within 2% of optimal"."""
     return "optimal" if plan.guarantee == "exact" else f"within {tolerance_of(plan)} of optimal"
 
 
@@ -99,7 +107,8 @@ def _uncertainty(shop: Shop) -> str:
 
 
 def tolerance_of(plan: Plan) -> str:
-    """To four figures, rounded up, so that the claim stays true."""
+    """A plan's tolerance as text, to four figures. It is rounded up, so that the claim stays true.
+    """
     size = plan.absolute_tolerance or 100 * plan.tolerance
     rounded = Context(4, ROUND_CEILING).create_decimal(f"{size:.12g}")
     return f"{float(rounded):g}{'' if plan.absolute_tolerance else '%'}"
@@ -223,7 +232,8 @@ def _radii(group: Sequence[Candidate]) -> str:
 
 
 def _ball(group: Sequence[Candidate], reach: float, cells: int) -> Text:
-    """The errors at which the group is in play: some of it (thin), or all of it (thick)."""
+    """A bar over the errors at which a group can beat G1: thin where some can, thick where all can.
+    """
 
     def cell(radius: float) -> int:
         if radius == math.inf or not reach:

@@ -1,4 +1,5 @@
-"""A plan's worst case: what is proved, what was found, and how it falls as the plan grows."""
+"""The lines on a plan's worst regret: what is proved, what was found, and how it falls with size.
+"""
 
 import math
 from collections.abc import Iterator
@@ -11,7 +12,10 @@ from sim.views.text import count, number, points
 
 
 def worst_case_lines(page: Page, plan: Plan) -> Iterator[Text]:
-    """Nothing for an exact plan of no special size, which has no regret to speak of."""
+    """The plan's worst regret, and what is known of smaller sets if a size was asked for.
+
+    A plain exact plan has no regret, and gets no lines.
+    """
     if line := _worst_case(plan):
         yield Text(line)
     if plan.size_at_least is not None:
@@ -30,7 +34,7 @@ def _shown(amount: float, percent: float | None) -> str:
 
 
 def _both(amount: float, percent: float | None) -> str:
-    """The two may arise at different times."""
+    """A regret in per cent and in units. The two worst cases may arise at different times."""
     if percent is None or percent == math.inf:
         return number(amount)
     return f"{points(percent)}% (in units, {number(amount)})"

@@ -22,7 +22,8 @@ _OPERATIONS_NAMED = 12
 def optima_page(
     shop: Shop, name: str, optima: Optima, *, unbounded: bool, everything: bool
 ) -> View:
-    """The nominal optima, most stable first. With `everything`, each one in full."""
+    """The screen of the nominal optima, the most stable first. With `everything`, each is in full.
+    """
 
     def compose(page: Page) -> Iterator[Text]:
         yield from shop_lines(page, shop, name)
@@ -70,7 +71,8 @@ def assessment_page(shop: Shop, name: str, assessment: Assessment, *, unbounded:
 
 
 def known_shop(shop: Shop, warn: Callable[[str], object]) -> Shop:
-    """The shop that radii are of: like a plan, they know nothing of rush jobs."""
+    """The shop without its rush jobs, of which radii know nothing. `warn` is told if there are any.
+    """
     known = shop.known_at(0)
     if later := shop.jobs[len(known.jobs) :]:
         warn(f"jobs that are announced after time 0 are left out: {listing(later)}")

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from planner.budget import Budget
 from planner.classic import run_scheme
 from planner.classic.branching import branch_and_bound_1, branch_and_bound_2
-from planner.classic.digraph import Pool
+from planner.classic.digraph import DigraphPool
 from planner.classic.explicit import all_digraphs, count_digraphs, expl
 from planner.classic.solution import walk
 from planner.model.generate import classical_shop
@@ -24,7 +24,7 @@ def covers(shop, schedules):
 
 
 def built(builder, shop, **options):
-    pool = Pool()
+    pool = DigraphPool()
     return builder(shop, pool, Budget(), **options), pool.members()
 
 
@@ -49,7 +49,7 @@ def test_pruning_finds_the_set_that_listing_finds(shop):
 
 @given(oracle.shops(), st.integers(1, 8))
 def test_branch_and_bound_1_takes_the_k_best(shop, k):
-    class Everything(Pool):
+    class Everything(DigraphPool):
         def admits(self, digraph):
             return True
 

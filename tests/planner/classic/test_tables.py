@@ -7,7 +7,7 @@ import pytest
 
 from planner.budget import Budget
 from planner.classic import run_scheme
-from planner.classic.digraph import Pool
+from planner.classic.digraph import DigraphPool
 from planner.classic.explicit import all_digraphs, expl
 from planner.classic.formulas import (
     catch_up,
@@ -50,7 +50,7 @@ def numbered(digraphs):
 
 
 def set_b():
-    pool = Pool()
+    pool = DigraphPool()
     expl(EXAMPLE_3_1, pool, Budget())
     return numbered(pool.members())
 
