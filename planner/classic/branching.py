@@ -34,11 +34,15 @@ def branch_and_bound_2(
     shop: Shop, pool: DigraphPool, budget: Budget, *, starred: bool = False, k: int = K_BEST
 ) -> bool:
     """Algorithm B&B2 or B&B2*. Only the starred one stops at k, and so may prove nothing."""
-    return _BranchingTree(shop, pool, budget, prune=True, starred=starred).harvest(k if starred else None)
+    return _BranchingTree(shop, pool, budget, prune=True, starred=starred).harvest(
+        k if starred else None
+    )
 
 
 class _BranchingTree:
-    def __init__(self, shop: Shop, pool: DigraphPool, budget: Budget, prune: bool, starred: bool) -> None:
+    def __init__(
+        self, shop: Shop, pool: DigraphPool, budget: Budget, prune: bool, starred: bool
+    ) -> None:
         self.shop, self.pool, self.budget = shop, pool, budget
         self.prune, self.starred = prune, starred
         self.open: list[tuple[float, int, Digraph]] = []  # X

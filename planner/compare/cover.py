@@ -10,8 +10,8 @@ import numpy as np
 
 from planner.budget import Budget
 from planner.compare.box import Box, TooManyForms, Unsettled
-from planner.kernels.simplex import new_simplex
 from planner.kernels.joint import BROKEN, PAUSED, UNCOVERED, Joint, search_joint
+from planner.kernels.simplex import new_simplex
 from planner.model.objective import NONE, Tolerance
 from planner.model.schedule import Schedule
 from planner.numeric import Floats, Ints
@@ -109,7 +109,8 @@ class Cover:
         return np.fromiter(map(self.number, schedules), np.int64)
 
     def number(self, schedule: Schedule) -> int:
-        """The schedule's number. A new schedule's forms are listed, which may raise `OutOfReach`.
+        """The schedule's number. A new schedule's forms are listed, which may raise
+        `OutOfReach`.
         """
         number = self._members.get(schedule)
         if number is None:

@@ -29,8 +29,8 @@ from planner.search.solve import improve
 Evidence = tuple[Schedule, Floats]
 """A rival, and times at which it is better than the members."""
 
-# The bounds to prove in turn, as shares of the way from the worst regret found to the present bound.
-# Looser ones are far quicker to prove, and leave a good bound if a limit cuts in.
+# The bounds to prove in turn, as shares of the way from the worst regret found to the present
+# bound. Looser ones are far quicker to prove, and leave a good bound if a limit cuts in.
 _RUNGS = (0.7, 0.5, 0.35, 0.2, 0.0)
 _NEAREST = 4  # members that are looked at one by one, where all would take too long
 _MOVES = 3  # of the times, that a local search makes against one rival
@@ -57,7 +57,8 @@ class Measure:
         return np.reshape([self.box.tolerance(b) for b in np.ravel(best)], np.shape(best)) / 2
 
     def regret(self, values: Any, best: Any) -> Any:
-        """The regret of `values` against the optima `best`. A share of an optimum of 0 is infinite.
+        """The regret of `values` against the optima `best`. A share of an optimum of 0 is
+        infinite.
         """
         ties, excess = self.ties(best), np.subtract(values, best)
         if not self.relative:

@@ -165,7 +165,10 @@ class _Market:
         steps = np.zeros(len(first), STEP)
         steps["first"], steps["stop"] = first, np.append(first[1:], len(modes))
         steps["opens"], steps["closes"] = np.diff(job, prepend=-1) > 0, np.diff(job, append=-1) != 0
-        steps["weight"], steps["floor"] = graph.groups["weight"][group], graph.groups["floor"][group]
+        steps["weight"], steps["floor"] = (
+            graph.groups["weight"][group],
+            graph.groups["floor"][group],
+        )
         steps["offset"] = graph.jobs["offset"][job]
         finished = np.delete(graph.groups, group)
         self._constant = float(finished["weight"] @ finished["floor"])

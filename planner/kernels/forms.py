@@ -136,7 +136,12 @@ def list_forms(
 
 @kernel
 def _find_choices(
-    chains: Chains, choices: PathChoices, tests: PathTests, lower: Floats, upper: Floats, times: Floats
+    chains: Chains,
+    choices: PathChoices,
+    tests: PathTests,
+    lower: Floats,
+    upper: Floats,
+    times: Floats,
 ) -> None:
     """List the options of each point that a form can reach.
 

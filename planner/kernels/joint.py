@@ -13,8 +13,16 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.kernels.chains import Chains, copy, critical_form
-from planner.kernels.simplex import LAST_BIT, Simplex, best_case, bit, copy_simplex, dot, best_margin
 from planner.kernels.jit import inline, inner, kernel
+from planner.kernels.simplex import (
+    LAST_BIT,
+    Simplex,
+    best_case,
+    best_margin,
+    bit,
+    copy_simplex,
+    dot,
+)
 from planner.numeric import Floats, Ints
 
 UNCOVERED, COVERED, PAUSED, BROKEN = range(4)
@@ -95,7 +103,9 @@ def search_joint(rival: Chains, simplex: Simplex, joint: Joint, eps: float, step
             joint.parent.height[0] = 0
             if depth:
                 chosen, lower, upper = joint.chosen[:depth], joint.lower, joint.upper
-                best_margin(rival, joint.parent, joint.forms, chosen, lower, upper, eps, np.inf, eps / 8)
+                best_margin(
+                    rival, joint.parent, joint.forms, chosen, lower, upper, eps, np.inf, eps / 8
+                )
                 simplex.work[0] += joint.parent.work[0]
                 joint.parent.work[0] = 0
     joint.place[0], joint.place[1] = depth, member
@@ -145,7 +155,9 @@ def _levels_in(blame: int, depth: int) -> int:
 
 
 @inner
-def _member_that_holds(rival: Chains, simplex: Simplex, joint: Joint, depth: int, eps: float) -> int:
+def _member_that_holds(
+    rival: Chains, simplex: Simplex, joint: Joint, depth: int, eps: float
+) -> int:
     """A member that the rival does not beat at the point, with few forms left; or -1."""
     forms, options, members = joint.forms, joint.options, joint.members
     value = critical_form(rival, joint.point, joint.met[min(depth, len(joint.met) - 1)])

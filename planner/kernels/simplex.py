@@ -146,7 +146,9 @@ def largest_gap(
             break
         simplex.single[0], simplex.height[0] = best if last else k, 0
         give_up = -np.inf if last else least
-        margin = best_margin(rival, simplex, forms, simplex.single, lower, upper, give_up, np.inf, noise)
+        margin = best_margin(
+            rival, simplex, forms, simplex.single, lower, upper, give_up, np.inf, noise
+        )
         if last:
             break
         if np.isnan(margin):
@@ -316,7 +318,10 @@ def _pivot(simplex: Simplex, height: int, leaving: int, entering: int, step: flo
             row[entering] = 0.0
             for column in range(len(row)):
                 row[column] += factor * pivot_row[column]
-    simplex.basic[leaving], simplex.nonbasic[entering] = simplex.nonbasic[entering], simplex.basic[leaving]
+    simplex.basic[leaving], simplex.nonbasic[entering] = (
+        simplex.nonbasic[entering],
+        simplex.basic[leaving],
+    )
 
 
 @inner

@@ -91,7 +91,8 @@ class SizeSearch:
         self.stopped_by: Literal["work", "time"] | None = None
 
     def run(self, size: int, budget: Budget) -> None:
-        """Search the smaller sizes and then `size`. Afterwards `best` has at most `size` members.
+        """Search the smaller sizes and then `size`. Afterwards `best` has at most `size`
+        members.
         """
         smaller = [k for k in _sizes(size) if k < size]
         early = _part(budget, _SMALLER)
@@ -285,7 +286,8 @@ class SizeSearch:
             self._linear, self._proving = challenged, False
 
     def _anneal_members(self, budget: Budget) -> None:
-        """Make new schedules, by annealing members on the worst points at which each is the best.
+        """Make new schedules, by annealing members on the worst points at which each is the
+        best.
         """
         table, graph, members = self.table, self._graph, self.best.members
         regrets, values = table.regrets(members), table.values[:, table.numbers(members)]

@@ -165,7 +165,8 @@ def _box(shop: Shop, unbounded: bool) -> Box:
 
 
 def _constants(shop: Shop) -> float:
-    """The most that releases, lags, changeovers and due dates can add to a path, or take from it.
+    """The most that releases, lags, changeovers and due dates can add to a path, or take from
+    it.
     """
     graph = graph_of(shop)
     figures = np.abs(np.append(graph.jobs["offset"], graph.groups["floor"]))

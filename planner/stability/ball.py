@@ -126,7 +126,8 @@ class RadiusSearch:
     def _find_closer(
         self, ball: Box, forms: Floats, size: float, budget: Budget, doing: str
     ) -> bool:
-        """Search all schedules for a rival that wins inside the ball. Returns whether there is one.
+        """Search all schedules for a rival that wins inside the ball. Returns whether there is
+        one.
         """
         rivals = Rivals(ball, self._schedule)
         rivals.must_beat(forms)
@@ -139,7 +140,8 @@ class RadiusSearch:
         return False
 
     def _try(self, ball: Box, forms: Floats, rival: Schedule, size: float) -> bool:
-        """Keep the rival, and return True, if it wins nearer than `size` and than any rival so far.
+        """Keep the rival, and return True, if it wins nearer than `size` and than any rival so
+        far.
         """
         ceiling = min(size, self._radius)
         radius = ball.radius(forms, ball.chains(rival), ceiling)

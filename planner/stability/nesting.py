@@ -67,7 +67,8 @@ def _as_tuple(times: Floats | Sequence[float] | None) -> tuple[float, ...] | Non
 def _exact_radii(
     box: Box, members: list[Schedule], tied: list[int], form_limit: int, budget: Budget
 ) -> tuple[int, list[float]]:
-    """Choose G1 among the `tied` members. Returns its index, and every member's radius against it.
+    """Choose G1 among the `tied` members. Returns its index, and every member's radius against
+    it.
     """
     if len(members) == 1:
         return 0, [0.0]

@@ -1,4 +1,5 @@
-"""A schedule in words: its sequence on each machine, or how that differs from another schedule's.
+"""A schedule in words: its sequence on each machine, or how that differs from another
+schedule's.
 """
 
 from collections import Counter

@@ -1,4 +1,5 @@
-"""The screen of a plan: the shop, what the plan guarantees, and its candidates in order of radius.
+"""The screen of a plan: the shop, what the plan guarantees, and its candidates in order of
+radius.
 """
 
 import math
@@ -107,7 +108,8 @@ def _uncertainty(shop: Shop) -> str:
 
 
 def tolerance_of(plan: Plan) -> str:
-    """A plan's tolerance as text, to four figures. It is rounded up, so that the claim stays true.
+    """A plan's tolerance as text, to four figures. It is rounded up, so that the claim stays
+    true.
     """
     size = plan.absolute_tolerance or 100 * plan.tolerance
     rounded = Context(4, ROUND_CEILING).create_decimal(f"{size:.12g}")
@@ -232,7 +234,8 @@ def _radii(group: Sequence[Candidate]) -> str:
 
 
 def _ball(group: Sequence[Candidate], reach: float, cells: int) -> Text:
-    """A bar over the errors at which a group can beat G1: thin where some can, thick where all can.
+    """A bar over the errors at which a group can beat G1: thin where some can, thick where all
+    can.
     """
 
     def cell(radius: float) -> int:

@@ -1,4 +1,5 @@
-"""The lines on a plan's worst regret: what is proved, what was found, and how it falls with size.
+"""The lines on a plan's worst regret: what is proved, what was found, and how it falls with
+size.
 """
 
 import math

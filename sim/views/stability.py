@@ -22,7 +22,8 @@ _OPERATIONS_NAMED = 12
 def optima_page(
     shop: Shop, name: str, optima: Optima, *, unbounded: bool, everything: bool
 ) -> View:
-    """The screen of the nominal optima, the most stable first. With `everything`, each is in full.
+    """The screen of the nominal optima, the most stable first. With `everything`, each is in
+    full.
     """
 
     def compose(page: Page) -> Iterator[Text]:
@@ -71,7 +72,8 @@ def assessment_page(shop: Shop, name: str, assessment: Assessment, *, unbounded:
 
 
 def known_shop(shop: Shop, warn: Callable[[str], object]) -> Shop:
-    """The shop without its rush jobs, of which radii know nothing. `warn` is told if there are any.
+    """The shop without its rush jobs, of which radii know nothing. `warn` is told if there are
+    any.
     """
     known = shop.known_at(0)
     if later := shop.jobs[len(known.jobs) :]:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from planner.kernels.branching.node import Node, time_node
 from planner.kernels.branching.tree import Tree
-from planner.kernels.simplex import best_case
 from planner.kernels.jit import inner
+from planner.kernels.simplex import best_case
 from planner.numeric import Floats, Ints
 
 
