@@ -101,7 +101,9 @@ DueTime = Annotated[
 def given_flags(*groups: Any, **more: object) -> dict[str, Any]:
     """The flags that were given in these dataclasses of options, as options for the readers."""
     flags = {name: value for group in groups for name, value in asdict(group).items()} | more
-    given = {name: value for name, value in flags.items() if value not in (None, [], ())}
+    given: dict[str, Any] = {
+        name: value for name, value in flags.items() if value not in (None, [], ())
+    }
     for name in given.keys() & {"columns", "ignore", "units"}:
         if isinstance(given[name], list | tuple):  # The flag may be repeated.
             given[name] = ",".join(given[name])

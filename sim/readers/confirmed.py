@@ -10,7 +10,7 @@ from pathlib import Path
 from planner.model.machines import Unit
 from planner.model.shop import Shop
 from sim.readers.model import Settings, TableEntry, table_name
-from sim.readers.receipt import IGNORED, TableUse
+from sim.readers.receipt import IGNORED, UNDECIDED, TableUse, fulfils
 from sim.readers.source import Source
 from sim.readers.units import SECONDS
 from sim.readers.values import counted, listed, quoted, tidy
@@ -35,8 +35,9 @@ def check_confirmed(source: Source, settings: Settings) -> None:
     """Refuse a finished reading that differs in any way from what `read.tables` says."""
     check_headings(source, settings)
     read = [table_name(*key) for key in source.reading.tables]
-    for name in settings.tables:
-        if _key(name) not in map(_key, read):
+    for name, entry in settings.tables.items():
+        # A log may have been replaced by a flag, or have been read for another shop already.
+        if entry.holds != "log" and _key(name) not in map(_key, read):
             raise source.error(
                 f"`tables` describes {quoted(name)}, but the tables are {listed(map(quoted, read))}"
                 f": correct the name, {_AGAIN}",
@@ -46,10 +47,10 @@ def check_confirmed(source: Source, settings: Settings) -> None:
     for table, entry in _listed_tables(source, settings):
         roles = {_key(heading): role for heading, role in entry.columns.items()}
         for heading, role, samples, *_ in table.columns:
-            wanted = roles.get(_key(heading))
+            wanted = roles.get(_key(heading), UNDECIDED)
             # An empty column can change nothing, and a flag may override the file.
             overridden = role == IGNORED or _key(heading) in by_flag or wanted in settings.columns
-            if wanted and role != wanted and samples and not overridden:
+            if wanted != UNDECIDED and not fulfils(role, wanted) and samples and not overridden:
                 found = f"is read as {role}" if role else "cannot be used as that"
                 raise source.error(
                     f"{quoted(heading)} in {table_name(table.file, table.sheet)} is given the role "
@@ -74,7 +75,7 @@ def _changed_headings(table: TableUse, entry: TableEntry, settings: Settings) ->
         for column in table.columns
         if column.heading and column.role != IGNORED and _key(column.heading) not in known
     ]
-    if new:
+    if new and settings.strict:
         yield f"has the new {_columns(new)}"
     if missing := [h for h in (*entry.columns, *entry.ignore) if _key(h) not in present]:
         yield f"lacks the {_columns(missing)}"
@@ -126,6 +127,7 @@ def receipt(shop: Shop, tables: Collection[TableUse], unit: Unit | None) -> str:
 def _left_out(shop: Shop, tables: Collection[TableUse]) -> Iterator[str]:
     if shop.finished:
         yield counted(len(shop.finished), "finished step")
+    tables = [table for table in tables if table.holds != "log"]
     used = [table for table in tables if table.holds not in (None, IGNORED)]
     yield from (words for table in used for words in table.left_out)
     columns = (column for table in used for column in table.columns if column.samples)

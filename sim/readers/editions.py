@@ -113,7 +113,7 @@ class Readings:
         if today:
             lacking = f"{self._name}: in the earlier reading, {_difference(shop, today.shop)}"
             scenario = replace(scenario, warnings=(lacking, *scenario.warnings))
-        return self._with_notice(replace(scenario, history=today and today.history))
+        return self._with_notice(replace(scenario, history=today.history if today else None))
 
     def _with_notice(self, scenario: Scenario) -> Scenario:
         return replace(scenario, warnings=(f"{self._name}: {_NOTICE}", *scenario.warnings))

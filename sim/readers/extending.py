@@ -77,6 +77,8 @@ def extended(document: Document, encoding: str | None) -> Document:
     for layer in reversed(layers[:-1]):
         own = {key: value for key, value in layer.data.items() if key != "extends"}
         merged.data = _merge(merged.data, own, (), merged.removals)
+    if merged.data.get("jobs") == {} and "instance" in merged.data:
+        del merged.data["jobs"]  # The variant only removed jobs, and the others are in the table.
     if is_null(document.data.get("name")):
         # Variants are shown side by side, so each goes by its own file's name.
         merged.data["name"] = file_title(document.source.file)

@@ -9,7 +9,8 @@ Every input takes the same way:
 """
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -257,35 +258,45 @@ def _read_linked(document: Document, name: str, settings: Settings) -> Instance:
     """Read the table or instance file that a scenario file points at."""
     path = named_file(document, "instance", name)
     source = document.source.reading.open(path, settings.encoding)
-    try:
+    with _blaming_changed_headings(document.source, settings):
         found = recognise(source, settings)
-    except InputError:
-        check_headings(document.source, settings)  # A changed export is the likelier cause.
-        raise
     if isinstance(found, Document):
         cause = f"{name!r} is not an instance file or a table; a scenario cannot name another here"
         raise document.error(f"{cause}, but it can start from one with `extends`", ["instance"])
     return replace(found, layout=f"scenario file, with {path.name} as {found.layout}")
 
 
+@contextmanager
+def _blaming_changed_headings(source: Source, settings: Settings) -> Iterator[None]:
+    """If a confirmed table cannot be read and its headings have changed, report that instead."""
+    try:
+        yield
+    except InputError:
+        check_headings(source, settings)
+        raise
+
+
 def _finish(source: Source, instance: Instance, request: _Request) -> Scenario:
     """Make the scenario of an instance that was read from `source`, or from a file it names."""
     settings, applied = request.settings, None
     check_confirmed(source, settings)
-    tables = list(source.reading.tables.values())
+    has_tables = bool(source.reading.tables)
     if request.history:
-        instance, applied = request.history.widen(source, instance, settings)
+        with _blaming_changed_headings(source, settings):
+            instance, applied = request.history.widen(source, instance, settings)
+        check_confirmed(source, settings)
     elif settings.by is not None or settings.cover:
         raise InputError("--by and --cover say how a log is fitted: give it with --history LOG")
     scenario = _assemble(source, instance, shape_shop(source, instance, settings), request)
+    tables = list(source.reading.tables.values())
     unit = instance.calendar.unit if instance.calendar else instance.unit
     read = {key: getattr(settings, key) for key in ReadSection.model_fields if settings.given(key)}
-    steps_file = instance.source.file if tables and instance.source.data else None
+    steps_file = instance.source.file if has_tables and instance.source.data else None
     return replace(
         scenario,
         history=applied,
         columns=column_roles(tables),
-        receipt=receipt(scenario.shop, tables, unit) if tables else None,
+        receipt=receipt(scenario.shop, tables, unit) if has_tables else None,
         origin=Origin(steps_file, read, unit),
     )
 

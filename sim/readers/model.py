@@ -21,7 +21,7 @@ from sim.readers import setting_types as types
 from sim.readers.document import Document
 from sim.readers.entries import CalendarEntry, JobEntry, Jobs, Machines, Resources
 from sim.readers.fields import Amount, Flag, Name, Section, one_of
-from sim.readers.receipt import DETAIL, Holds
+from sim.readers.receipt import DETAIL, UNDECIDED, Holds
 from sim.readers.setting_types import ROLES, DateOrder, Family, parse_columns
 from sim.readers.source import Place
 from sim.readers.values import Fault, parse_whole
@@ -125,11 +125,26 @@ class TableEntry(Section):
     holds: Annotated[Holds, one_of(Holds)] | None = Field(
         default=None, description="What the rows of the table are."
     )
-    columns: dict[Name, Name] = Field(default={}, description="The role of each heading.")
+    columns: dict[Name, Name] = Field(
+        default={}, description="The role of each heading, or ? if it is still in doubt."
+    )
     units: types.Units = Field(
         default={}, description="The unit of each of these columns of times."
     )
     ignore: types.Names = Field(default=(), description="The columns to leave out.")
+
+    @model_validator(mode="after")
+    def _known_roles(self) -> Self:
+        known = (*ROLES, DETAIL, UNDECIDED)
+        for heading, role in self.columns.items():
+            # A log has roles of its own, which its reader checks.
+            if role not in known and self.holds != "log":
+                advice = "list the heading under 'ignore'" if role.startswith("ignor") else None
+                cause = f"there is no role {values.quoted(role)}"
+                raise Fault(
+                    f"{cause}: {advice or values.suggestion(role, known)}", "columns", heading
+                )
+        return self
 
 
 class ReadSection(_MainSection):

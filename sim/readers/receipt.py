@@ -4,14 +4,20 @@ The readers of tables fill in these records as they go. `check` lists them, ever
 a line of receipt from them, and `import` shows them to the user for confirmation.
 """
 
+from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Literal, NamedTuple
 
 DETAIL = "detail"
 """The role of text that is only carried to screens and lists, such as a customer's name."""
 IGNORED = "ignored"
 """The role of a column or a sheet that the user has asked to leave out."""
+UNDECIDED = "?"
+"""What `import` writes for the role of a column that the user has still to decide."""
 
-Holds = Literal["steps", "orders", "progress", "machines", "resources", "changeovers", "links"]
+Holds = Literal[
+    "steps", "orders", "progress", "machines", "resources", "changeovers", "links", "log"
+]
 """What a table can hold. A table of downtime counts as one of machines."""
 
 
@@ -43,3 +49,14 @@ class TableUse(NamedTuple):
     """Why the user should look at this table, if there is a reason."""
     left_out: tuple[str, ...] = ()
     """The rows that were left out, in words for the receipt: ("3 cancelled rows",)."""
+    settled: Mapping[str, str] = MappingProxyType({})
+    """The keys of `read` that today's cells settled, such as {"dates": "month-first"}. Tomorrow's
+    cells may not settle them, so `import` writes them down."""
+
+
+def fulfils(role: str | None, wanted: str) -> bool:
+    """Whether a column that is reported with `role` is read as the user `wanted`.
+
+    In a table of routings one column is both the job and the product, and is reported as either.
+    """
+    return role == wanted or {role, wanted} == {"job", "product"}

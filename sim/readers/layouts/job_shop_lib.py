@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import accumulate
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator
@@ -67,28 +66,34 @@ def _read(document: Document, keys: list[str]) -> Instance:
     for holder, at in (file.model_extra, keys), (file.metadata, [*keys, "metadata"]):
         dated = isinstance(holder, dict) and any(map(holder.get, _Dates.model_fields))
         if dated and source.since(2, "the release and due dates are not used"):
-            facts = _terms(document, document.validate(_Dates, at), file.duration_matrix, at)
-            return replace(instance, name=file.name, jobs=list(facts))
+            dates = document.validate(_Dates, at)
+            facts = list(_terms(document, dates, file.duration_matrix, at))
+            return replace(_with_step_releases(instance, dates), name=file.name, jobs=facts)
     return replace(instance, name=file.name)
+
+
+def _with_step_releases(instance: Instance, dates: _Dates) -> Instance:
+    """Give each step its own release date, where that is later than its job's."""
+    rows = dates.release_dates_matrix or ()
+    later = [own if own and own > (row[0] or 0) else None for row in rows for own in row]
+    if not any(later) or not instance.source.since(3, "later steps' release dates are not used"):
+        return instance
+    if len(later) != len(instance.steps):
+        raise instance.source.error("with release dates, no operation may be marked absent by -1")
+    steps = [step._replace(release=own) for step, own in zip(instance.steps, later, strict=True)]
+    return replace(instance, steps=steps)
 
 
 def _terms(
     document: Document, dates: _Dates, durations: list[list[float]], at: list[str]
 ) -> Iterator[Fact]:
-    """A job is released with its first step, and due with its last."""
+    """The dates of each job: it is released with its first step, and due with its last."""
     source, blank = document.source, [[None] * len(row) for row in durations]
     releases, dues, deadlines = (getattr(dates, key) or blank for key in _Dates.model_fields)
     if any(list(map(len, rows)) != list(map(len, blank)) for rows in (releases, dues, deadlines)):
         raise document.error("the matrices of durations and of dates differ in shape", at)
-    for index, times in enumerate(durations):
+    for index in range(len(durations)):
         job, place, release = f"J{index + 1}", f"job {index + 1}", releases[index][0] or 0.0
-        reached = zip(releases[index], accumulate(times, initial=release), strict=False)
-        for position, (own, earliest) in enumerate(reached, 1):
-            if own and own > earliest:
-                cause = f"{job}.{position} has a release date of its own, but only a job can"
-                raise source.error(f"{cause}: a scenario file can hold it back with a `lag`", place)
-            if own and own > release:
-                source.warn("later steps' release dates are not used: at these times none binds")
         yield Fact(job, "release", release, place)
         ends = [date for date in (dues[index][-1], deadlines[index][-1]) if date is not None]
         if ends:

@@ -61,9 +61,9 @@ def test_job_shop_lib_dates(read, dates):
     assert read(json.dumps(MATRICES | dates)).shop.job_list == (Job("J1", 2, 20),)
 
 
-def test_dates_that_a_job_cannot_have(read, refusal):
+def test_a_steps_release_date_and_a_deadline(read):
     late = MATRICES | {"release_dates_matrix": [[2, 6], [0]]}
-    assert "J1.2 has a release date of its own" in refusal(json.dumps(late)).cause
+    assert read(json.dumps(late)).shop.releases.tolist() == [2, 6, 0]
     hard = read(json.dumps(MATRICES | {"deadlines_matrix": [[None, None], [9]]}))
     assert (hard.shop.job_list, "not enforced" in hard.warnings[0]) == ((Job("J2", due=9),), True)
 
