@@ -30,7 +30,10 @@ def command(
     least_gain: LeastGain = None,
     reference_effort: ReferenceEffort = 1.0,
     out: Annotated[
-        Path | None, option(None, "DIR", "Also write the results as CSV, JSON, HTML and SVG.")
+        Path | None,
+        option(
+            None, "DIR", "Also write the tables, the JSON, the dashboard and the figures there."
+        ),
     ] = None,
     as_json: Json = False,
     decisions: Annotated[

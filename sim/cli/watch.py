@@ -1,4 +1,4 @@
-"""`watch`: step through one run."""
+"""The command `watch`, which steps through one simulated run."""
 
 import os
 import sys
@@ -26,10 +26,13 @@ def command(
     effort: Effort = 1.0,
     least_gain: LeastGain = None,
     run: Annotated[
-        str, option("Simulation", "N", "The run to open (default 1), or `worst`.", "--run")
+        str,
+        option(
+            "Simulation", "N", "The number of the run to open (default 1), or `worst`.", "--run"
+        ),
     ] = "1",
     workers: Workers = None,
-    plain: Annotated[bool, flag("--plain", "Print the decisions, as without a terminal.")] = False,
+    plain: Annotated[bool, flag("--plain", "Print all the decisions as plain text.")] = False,
 ) -> None:
     """Step through one run, with two controllers side by side. Press ? for the keys."""
     scenario = source.load(planning, simulation, controllers=controllers)

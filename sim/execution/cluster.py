@@ -37,7 +37,8 @@ def run_on_cluster(
             client.submit(_call, packed, cloudpickle.dumps(task), ours, pure=False): index
             for index, task in enumerate(tasks)
         }
-        for future in as_completed(list(futures), loop=client.loop):
+        finished = as_completed(list(futures), loop=client.loop)  # type: ignore[no-untyped-call]
+        for future in finished:
             try:
                 result = future.result()
             except (KilledWorker, CancelledError) as error:
@@ -58,7 +59,9 @@ def connect(address: str) -> Iterator[Any]:
         ) from None
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        client = Client(  # type: ignore[no-untyped-call]
+            address, timeout=CONNECT_SECONDS, set_as_default=False
+        )
     except (OSError, ValueError, TypeError) as error:
         raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
     with client:

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
 from sim.errors import InputError
+from sim.export.figures import figure_files, matplotlib_installed
 from sim.export.targets import Inputs, check_target
 from sim.files import StrPath, check_writable, scratch_path, sync, write_error
 
@@ -23,21 +24,26 @@ if TYPE_CHECKING:
 
 _TABLES = ("summary", "runs", "traces", "decisions", "lateness")
 _FILES = (*(f"{name}.csv" for name in _TABLES), "results.json", "dashboard.html", "dashboard.svg")
-_WIDTH = 100
+_FIGURES = ("regret", "radii", "gantt")
+_WIDTH = 100  # columns of the dashboard's pictures
 
 
-def check_folder(folder: StrPath, inputs: Inputs = (), names: Sequence[str] = _FILES) -> None:
-    """Refuse a folder that cannot be written, or in which a result would replace an input."""
+def check_folder(folder: StrPath, inputs: Inputs = (), names: Sequence[str] = ()) -> None:
+    """Refuse a folder that cannot be written, or in which a result would replace an input.
+
+    `names` are the files that are to be written. By default they are those of `run --out`.
+    """
     check_writable(folder, folder=True)
     inputs = list(inputs)
-    for name in names:
+    for name in names or _FILES + figure_files(_FIGURES):
         check_target(Path(folder, name), inputs)
 
 
 def write_folder(experiment: Experiment, folder: StrPath) -> None:
-    """Write an experiment's tables, its JSON and its dashboard into a folder."""
+    """Write an experiment's tables, its JSON, its dashboard and, if possible, its figures."""
     check_folder(folder)
-    write_together(folder, _FILES, lambda aside: _write_files(experiment, aside))
+    names = _FILES + figure_files(_FIGURES)
+    write_together(folder, names, lambda aside: _write_files(experiment, aside))
 
 
 def write_together(folder: StrPath, names: Sequence[str], write: Callable[[Path], None]) -> None:
@@ -109,6 +115,10 @@ def _write_files(experiment: Experiment, folder: Path) -> None:
         with created_text_file(folder / f"dashboard.{suffix}") as file:
             screen = dashboard(experiment, details=suffix == "html")
             file.write(picture(screen, experiment.scenario.name, _WIDTH))
+    if matplotlib_installed():
+        from sim.export.figures.experiment import save_figures
+
+        save_figures(experiment, folder)
 
 
 @contextmanager

@@ -12,8 +12,9 @@ from pydantic import BeforeValidator, model_validator
 
 from planner.model.generate import Loading
 from planner.model.laws import Law
+from planner.model.objective import Objective
 from planner.model.plan import Method
-from planner.model.shop import MAX_TIME, Objective
+from planner.model.shop import MAX_TIME
 from sim.readers import limits, values
 from sim.readers.fields import Name, Section
 from sim.readers.model import Family, ReadSection

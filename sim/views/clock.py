@@ -75,5 +75,5 @@ def ticks(shop: Shop, first: float, last: float, least: float) -> list[tuple[flo
 
 def _round_step(least: float) -> float:
     """The smallest number from `least` up that is 1, 2 or 5 times a power of ten."""
-    power = 10 ** math.floor(math.log10(least))
+    power = 10.0 ** math.floor(math.log10(least))
     return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)

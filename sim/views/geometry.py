@@ -14,6 +14,7 @@ from string import digits
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from planner.model.graph import graph_of
 from planner.model.hours import Hours
@@ -200,7 +201,7 @@ def lay_out_schedule(
 
     table = timetable(shop, schedule, times)
     changing = np.flatnonzero(~np.isnan(table.changeovers[:, 0])).tolist()
-    spread = None
+    spans, spread = table.changeovers.tolist(), None
     if uncertain:
         box = shop.times
         spread = completions(shop, schedule, box.lower), completions(shop, schedule, box.upper)
@@ -211,7 +212,7 @@ def lay_out_schedule(
         machines=table.machines,
         resources=schedule.resources_of(shop),
         spread=spread,
-        changeovers=[(int(table.machines[i]), *table.changeovers[i].tolist()) for i in changing],
+        changeovers=[(int(table.machines[i]), spans[i][0], spans[i][1]) for i in changing],
     )
 
 
@@ -334,7 +335,23 @@ class TimeScale:
         """The `place` of each of many times."""
         return np.interp(times, self.times, self.places)
 
+    def extended_places(self, times: ArrayLike) -> Floats:
+        """The places of times on a scale that goes on beyond its edges, as Matplotlib needs."""
+        return _extended(times, self.times, self.places)
+
+    def extended_times(self, places: ArrayLike) -> Floats:
+        """The inverse of `extended_places`."""
+        return _extended(places, self.places, self.times)
+
     def shows(self, time: float) -> bool:
         """Whether a time lies between the edges, allowing for rounding."""
         slack = 1e-6 * (self.last - self.first)
         return self.first - slack <= time <= self.last + slack
+
+
+def _extended(values: ArrayLike, corners: Floats, images: Floats) -> Floats:
+    """Interpolate between the corners, and go on beyond them at the mean slope."""
+    points = np.asarray(values, float)
+    beyond = points - points.clip(corners[0], corners[-1])
+    slope = (images[-1] - images[0]) / (corners[-1] - corners[0])
+    return np.asarray(np.interp(points, corners, images) + beyond * slope)

@@ -9,7 +9,7 @@ from rich.text import Text
 from controller.certificates.status import Certificate
 from planner.model.plan import Plan
 from planner.model.shop import Shop
-from planner.numeric import NEAR
+from planner.numeric import NEAR, Floats
 from sim.simulation.results import Experiment, Outcome, Run
 from sim.simulation.shop import Step
 from sim.views.clock import when
@@ -61,8 +61,10 @@ def run_lines(page: Page, experiment: Experiment, details: bool) -> Iterator[Tex
         yield line + more
 
 
-def outcome_chart(shop: Shop, run: Run, outcome: Outcome) -> GanttChart:
-    """The Gantt chart of one run under one controller."""
+def outcome_chart(
+    shop: Shop, run: Run, outcome: Outcome, spread: tuple[Floats, Floats] | None = None
+) -> GanttChart:
+    """The Gantt chart of one run under one controller. `spread` is as for `lay_out`."""
     number_of = {name: m for m, name in enumerate(shop.machines)}
     return lay_out(
         shop,
@@ -70,6 +72,7 @@ def outcome_chart(shop: Shop, run: Run, outcome: Outcome) -> GanttChart:
         outcome.ends,
         machines=outcome.machines,
         resources=outcome.resources(shop),
+        spread=spread,
         changeovers=[(number_of[c.machine], c.begin, c.end) for c in outcome.changeovers],
         outages=run.outages,
     )

@@ -1,4 +1,8 @@
-"""The interactive view: what its keys do, and the one thread that does its work."""
+"""The Textual application of `watch`: what its keys do, and the thread that does its work.
+
+A key changes the position that is wanted. The scene for that position is computed in another
+thread, since playing a new run can take seconds, and the screen is redrawn when it is ready.
+"""
 
 import asyncio
 import math
@@ -20,20 +24,20 @@ from sim.views.text import printable, shorten
 from sim.watch import keys
 from sim.watch.chart import GrowingChart
 from sim.watch.dialogs import ChooseController, ChooseRun, Keys
-from sim.watch.pane import View, Viewport
+from sim.watch.pane import PaneContent, Viewport
 from sim.watch.replay import Position, Replay, RunResult, Scene
 from sim.watch.widgets import Half, Legend, Status
 from sim.watch.words import regret
 
 _SPEEDS = 0.5, 64  # events per second
 _BEYOND_END = sys.maxsize  # an event that stands for the last
-_PATIENCE = 0.2  # seconds of work that need no explaining
+_PATIENCE = 0.2  # Work that takes more seconds than this is announced.
 _LABEL_CELLS, _WIDEST_BAR = 3, 64
-_FOOTER_CELLS = 96  # in fewer, the keys are listed without gaps
+_FOOTER_CELLS = 96  # In fewer cells, the keys are listed without gaps.
 
 
 class Watch(App[None]):
-    """`scene` is what is shown. `_wanted` runs ahead of it while the next one is worked out."""
+    """Shows a `Replay`, beginning with `scene`. Each `action_` method is bound to a key."""
 
     ENABLE_COMMAND_PALETTE = False
     CSS = """
@@ -50,9 +54,10 @@ class Watch(App[None]):
         self.replay, self.scene = replay, scene
         self.viewport = Viewport()
         self.playing, self.speed, self.busy = False, 2.0, ""
-        self.remarks: dict[int, str] = {}
+        self.remarks: dict[int, str] = {}  # why a run was opened, by its index
+        # The position that is wanted runs ahead of `scene` while the next scene is worked out.
         self._wanted = scene.position
-        self._until: float | None = None
+        self._until: float | None = None  # If set, go to the last event by this time instead.
         self._behind = self._searching = False
         # One thread, because controllers and their caches are not made to be shared.
         self._thread = ThreadPoolExecutor(1)
@@ -77,14 +82,17 @@ class Watch(App[None]):
         self._thread.shutdown(wait=False, cancel_futures=True)
 
     def action_interrupt(self) -> None:
+        """End as any command does after Ctrl-C."""
         self.exit(return_code=130)
 
     def action_keys(self) -> None:
+        """Show the help."""
         self.push_screen(
             Keys(keys.MEANINGS, GrowingChart(self.replay.scenario.shop, self.size.width).jobs())
         )
 
     def action_play(self) -> None:
+        """Play or pause. At the end of the run, play it again from the start."""
         if not self.playing and self._at_end:
             self._step_to(0)
         self.playing = not self.playing
@@ -103,6 +111,7 @@ class Watch(App[None]):
         self._step_to(_BEYOND_END if to_end else 0)
 
     def action_notable(self, forward: bool) -> None:
+        """Go to the next or the previous switch, certificate, breakdown or rush job."""
         here, notable = self._wanted.event, self.scene.notable
         if forward:
             self._step_to(min((e for e in notable if e > here), default=_BEYOND_END))
@@ -116,6 +125,8 @@ class Watch(App[None]):
         self.push_screen(ChooseRun(self.replay.runs), self._open_run)
 
     def action_choose(self, side: int) -> None:
+        """Ask for another controller for the left (0) or the right (1) half, and keep the time."""
+
         def chosen(name: str | None) -> None:
             if name is not None:
                 names = (*self._wanted.names[:side], name, *self._wanted.names[side + 1 :])
@@ -127,7 +138,10 @@ class Watch(App[None]):
 
     @work(group="search", exclusive=True)
     async def action_worst(self, side: int) -> None:
-        """Any other move ends the search. Esc ends it with the worst run so far."""
+        """Search for the run in which one side's controller has the most regret, and open it.
+
+        Esc ends the search with the worst run so far. Any other move cancels it.
+        """
         names, runs = self._wanted.names, self.replay.runs
         name = names[side]
         results: list[RunResult] = []
@@ -155,6 +169,7 @@ class Watch(App[None]):
         self._look(zoom=int(np.clip(self.viewport.zoom * factor, 1, max(4, most))))
 
     def action_pan(self, by: int) -> None:
+        """Move along the time axis by quarters of the chart's width."""
         scale = self.viewport.scale(self.scene, 1)
         self._look(centre=scale.first + (scale.last - scale.first) * (1 / 2 + by / 4))
 
@@ -163,7 +178,8 @@ class Watch(App[None]):
         self._look(scroll=int(np.clip(min(self.viewport.scroll, most) + by, 0, most)))
 
     def action_view(self) -> None:
-        views = get_args(View)
+        """Go on to the next kind of content: overview, chart, candidates, decisions."""
+        views = get_args(PaneContent)
         self._look(view=views[(views.index(self.viewport.view) + 1) % len(views)], scroll=0)
 
     @property
@@ -180,7 +196,7 @@ class Watch(App[None]):
             / typical
             / GrowingChart(self.replay.scenario.shop, width).cells
         )
-        return 2 ** min(max(0, math.ceil(math.log2(needed))), 20)
+        return int(2 ** min(max(0, math.ceil(math.log2(needed))), 20))
 
     def _tick(self) -> None:
         if self.playing and not self._behind:
@@ -195,7 +211,7 @@ class Watch(App[None]):
         self._go(self._wanted._replace(event=max(0, event)))
 
     def _open_run(self, run: int | None) -> None:
-        """From its end, if that is where the last one was: so results can be leafed through."""
+        """Open a run at its start or, if the last one was left at its end, at its end too."""
         if run is not None:
             self._go(Position(run, self._wanted.names, _BEYOND_END if self._at_end else 0))
 
@@ -208,7 +224,10 @@ class Watch(App[None]):
 
     @work
     async def _catch_up(self) -> None:
-        """A key held down outruns the work: the positions that it passes meanwhile are skipped."""
+        """Compute scenes until the one shown is the one wanted.
+
+        A key that is held down outruns the work. The positions that it passes are skipped.
+        """
         asked = None
         try:
             while asked is not self._wanted:
@@ -227,7 +246,7 @@ class Watch(App[None]):
         return asyncio.wrap_future(self._thread.submit(function, *arguments))
 
     def _failed(self, error: InputError) -> None:
-        """A user's controller may fail on one run and not on another."""
+        """Show an error and carry on: a user's controller may fail on one run but not another."""
         self.busy, self.playing = "", False
         self.notify(printable(str(error)), severity="error", timeout=15, markup=False)
         self._redraw()

@@ -1,4 +1,9 @@
-"""The candidates as they stand, and the error seen so far against their nested radii."""
+"""The table of the plan's candidates, as they stand at one event of a run.
+
+Every figure looks forward from the present state: it is what a candidate's sequence would give if
+the shop followed it from now on, after all that has already started. So a candidate that was the
+best at the start can be dominated later, once the run has taken another way.
+"""
 
 import math
 from collections import Counter
@@ -19,12 +24,18 @@ _NARROWEST_RULER, _WIDEST_RULER = 5, 48
 
 
 def tally(side: Side) -> str:
+    """How many candidates are still worth following or, after the run, which one was the best."""
+    if side.result:
+        return f"best from start: {side.result.best_candidate}, {number(side.result.hindsight)}"
     states = Counter(standing.state for standing in side.standings)
     return f"{states['followed'] + states['alive']:,} alive, {states['dominated']:,} dominated"
 
 
 def error_line(plan: Plan, side: Side) -> Text:
-    """By the nested radii, no candidate beyond the error's reach is needed yet."""
+    """The largest error of a time so far, and the last candidate whose radius it exceeds.
+
+    Candidates are sorted by radius, and none after that one can be needed yet.
+    """
     reached = sum(less(c.radius, side.error, NEAR) for c in plan.candidates[1:])
     reach = f"reaches {plan.candidates[reached].name if reached else 'no rival'}"
     return Text.assemble(
@@ -35,14 +46,14 @@ def error_line(plan: Plan, side: Side) -> Text:
 
 
 def foremost(standings: Sequence[Standing], rows: int) -> list[Standing]:
-    """The one followed and the best of the rest, still in nested order."""
+    """As many candidates as fit in `rows`: the one followed and the best others, by radius."""
     ranked = sorted(standings, key=lambda s: (list(_STATES).index(s.state), s.estimate))
     kept = {standing.name for standing in ranked[:rows]}
     return [standing for standing in standings if standing.name in kept]
 
 
 def table(plan: Plan, side: Side, shown: Sequence[Standing], width: int) -> list[Text]:
-    """A header line, and a line for each of those shown."""
+    """The table's header, and a line for each of the standings that are `shown`."""
     members = {candidate.name: candidate for candidate in plan.candidates}
     rows = [members.get(standing.name) for standing in shown]
     radii = [
@@ -50,13 +61,16 @@ def table(plan: Plan, side: Side, shown: Sequence[Standing], width: int) -> list
         for c in rows
     ]
 
+    # Once the run is over, nothing is left in which one candidate could beat another.
+    states = ["" if side.result and s.state != "followed" else s.state for s in shown]
+
     def styled(cells: Sequence[str]) -> list[Text]:
         return [Text(cell, _STATES[s.state]) for cell, s in zip(cells, shown, strict=True)]
 
     columns = [
         Column("", styled([shorten(s.name, max(6, width // 5)) for s in shown]), "left"),
-        Column("State", styled([s.state for s in shown]), "left"),
-        Column("Est." if width < 60 else "Estimate", styled(_aligned(shown))),
+        Column("State", styled(states), "left"),
+        Column("From now" if width < 60 else "If followed from now", styled(_aligned(shown))),
         Column("Radius", styled(radii)),
     ]
     gap = 1 if width < 60 else 2
@@ -79,7 +93,10 @@ def _aligned(standings: Sequence[Standing]) -> list[str]:
 
 
 def _ruler(radius: float, error: float, reach: float, cells: int) -> Text:
-    """The errors at which a candidate can matter, lit once the error has reached them."""
+    """A scale of errors up to `reach`, with a bar from the candidate's radius on.
+
+    The bar lights up once the run's `error`, which is marked too, has reached it.
+    """
 
     def cell(size: float) -> int:
         return min(cells - 1, math.ceil((cells - 1) * size / reach)) if reach else 0

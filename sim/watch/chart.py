@@ -17,7 +17,7 @@ from rich.text import Text
 from planner.model.shop import Shop
 from planner.numeric import Floats, less
 from sim.views.axis import Mark, axis_lines, cell_edges, column_of
-from sim.views.gantt import DUE
+from sim.views.gantt import DUE, RESOURCE_NAME
 from sim.views.geometry import Bar, GanttChart, TimeScale
 from sim.views.jobs import job_keys, job_rgb
 from sim.views.pauses import ChartSign, pauses
@@ -43,7 +43,7 @@ class GrowingChart:
         self._shop = shop
         self._names = [printable(job) for job in shop.jobs]
         self._keys = job_keys(self._names)
-        self._row_names = labels(shop.machines, max(4, width // 6))
+        self._row_names = labels(shop.all_resources, max(4, width // 6))
         self._margin = max(map(cell_len, self._row_names.values())) + 1
         self.cells = max(1, width - self._margin)
 
@@ -70,7 +70,8 @@ class GrowingChart:
                 for bar in bars
             }
             paused = pauses(chart, row, edges)
-            heading = set_cell_size(self._row_names[row.name], self._margin)
+            name = set_cell_size(self._row_names[row.name], self._margin)
+            heading = Text(name, RESOURCE_NAME if row.is_resource else "")
             yield Text.assemble(heading, _row(names, paused, scale, now))
             if thick:
                 below = {bar: [span] for bar, span in spans.items()}
@@ -115,7 +116,8 @@ def _row(
     """One line of bars. The widest solid piece of each gets the first of its `texts` that fits."""
     cells: list[tuple[Bar, _BarPart] | None] = [None] * len(paused)
     present = round(scale.place(now))
-    for bar in texts:
+    # A vendor's bars overlap. The one that ends first goes on top, so that each end can be seen.
+    for bar in sorted(texts, key=lambda bar: -bar.end):
         first, certain, last = (round(scale.place(t)) for t in (bar.start, bar.early_end, bar.end))
         for cell in range(first, last):
             to_come = _BarPart.CERTAIN if cell < certain else _BarPart.POSSIBLE

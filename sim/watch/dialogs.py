@@ -18,15 +18,18 @@ from sim.views.text import printable
 Answer = TypeVar("Answer")
 
 _READING = (
-    "What has yet to run is drawn as if everything took its longest time: dark for as long as it "
-    "must take, shaded for as long as it may. An estimate is the mean objective if that order is "
-    "followed from here on. A candidate is dominated once another is proved no worse, whatever "
-    "the remaining times. Its radius is the least error at which it can beat G1, and ┃ marks the "
-    "largest error seen so far."
+    "What has yet to run is drawn as if everything took its longest time. A bar is dark for as "
+    "long as the operation must take, and shaded for as long as it may take.\n\n"
+    "A candidate's figure is the mean objective if the shop follows its sequence from now on, "
+    "after all that has already started. It is dominated once another is proved no worse from now "
+    "on, even if it was the best at the start. Its radius is the least error of the times at "
+    "which it can beat G1, and ┃ marks the largest error seen so far."
 )
 
 
 class Dialog(ModalScreen[Answer | None]):
+    """A box in the middle of the screen. Closing it with Esc gives the answer None."""
+
     BINDINGS: ClassVar[list[BindingType]] = [("escape,q,question_mark", "dismiss")]
     DEFAULT_CSS = """
     Dialog { align: center middle; }
@@ -38,7 +41,7 @@ class Dialog(ModalScreen[Answer | None]):
 
 
 class Keys(Dialog[None]):
-    """Every key, how to read the screen, and the jobs' short labels."""
+    """The help, which lists the keys, says how to read the screen, and names the jobs."""
 
     def __init__(self, keys: Iterable[tuple[str, str]], jobs: Sequence[Text]) -> None:
         super().__init__()
@@ -57,6 +60,8 @@ class Keys(Dialog[None]):
 
 
 class ChooseController(Dialog[str]):
+    """A list of the controllers, which answers with the name of the one that is chosen."""
+
     def __init__(self, title: str, names: Sequence[str], current: str) -> None:
         super().__init__()
         self._heading, self._names, self._current = title, names, current
@@ -72,7 +77,7 @@ class ChooseController(Dialog[str]):
 
 
 class ChooseRun(Dialog[int]):
-    """Answers with a run's index, from 0."""
+    """A field for a run's number, which answers with that run's index, from 0."""
 
     def __init__(self, runs: int) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""The keys: their actions, and their meanings as the help lists them."""
+"""The keys of `watch`: the action that each is bound to, and its meaning in the help."""
 
 from textual.binding import Binding, BindingType
 
@@ -44,7 +44,7 @@ BINDINGS: list[BindingType] = [
 MEANINGS = (
     ("Space", "Play or pause; [ and ] change the speed"),
     ("← →", "Step back or forward; Home and End go to the ends"),
-    ("s S", "The next, or the previous, switch, certificate or upset"),
+    ("s S", "The next or the last switch, certificate, breakdown or rush job"),
     ("n p g", "The next run, the previous one, or one by its number"),
     ("w W", "The worst run of the left, or the right, controller"),
     ("1 2", "Choose the left, or the right, controller"),

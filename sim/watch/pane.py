@@ -19,26 +19,30 @@ from sim.watch import candidates, words
 from sim.watch.chart import GrowingChart
 from sim.watch.replay import Scene, Side
 
-View = Literal["overview", "chart", "candidates", "decisions"]
+PaneContent = Literal["overview", "chart", "candidates", "decisions"]
+"""What a pane shows: a little of everything, or one part in full."""
 
 SWITCH = ("▲", "#d7a8ff")
 SIGNS = {"certified": ("●", f"bold {GOOD}"), "lost": ("×", "bold red"), "void": ("!", CAUTION)}
 
-_CELLS_PER_NAME = 24  # a wider overview names more of a decision's operations
-# Lines that are not rows: headings, the axis, the error and the table's header.
+_CELLS_PER_NAME = 24  # A wider overview names more of a decision's operations.
+# The lines around the rows: the axis; and the heading, the error and the table's header.
 _AROUND_CHART, _AROUND_CANDIDATES = 2, 3
-_LEAST_MACHINES, _LEAST_CANDIDATES, _LEAST_DECISIONS = 4, 2, 5
-_ROOMY = 30  # lines, from which some can be left blank
+_LEAST_ROWS, _LEAST_CANDIDATES, _LEAST_DECISIONS = 4, 2, 5
+_ROOMY = 30  # With this many lines, blank ones set the parts apart.
 
 
 @dataclass(frozen=True)
 class Viewport:
-    """What part is in view. `scroll` is the first row; `centre` is a time, or None for now."""
+    """The part of a scene that is in view. It is the same for both controllers."""
 
-    view: View = "overview"
+    view: PaneContent = "overview"
     scroll: int = 0
+    """The number of the first row that is shown."""
     zoom: int = 1
+    """How many times the time axis is enlarged."""
     centre: float | None = None
+    """The time in the middle of the chart. With None, the chart follows the present."""
 
     def scale(self, scene: Scene, cells: int) -> TimeScale:
         """The stretch of time that is in view, laid over this many cells."""
@@ -50,9 +54,10 @@ class Viewport:
 
 @dataclass(frozen=True)
 class Pane:
-    """`shop` is the whole one, with the jobs that the `plan` does not know."""
+    """One controller's half of the screen at one event, for a given width and height."""
 
     shop: Shop
+    """The whole shop, with the rush jobs that the plan does not know."""
     plan: Plan
     scene: Scene
     side: Side
@@ -62,6 +67,7 @@ class Pane:
     height: int
 
     def lines(self) -> list[Text]:
+        """The pane's lines, from its title down. There are at most `height` of them."""
         view, room = self.viewport.view, self._room
         if view == "chart":
             body = self._chart()
@@ -79,14 +85,16 @@ class Pane:
 
     @property
     def most_scroll(self) -> int:
+        """How far down the pane's content can be scrolled, in rows."""
         if self.viewport.view == "candidates":
             return max(0, len(self.side.standings) - (self._room - _AROUND_CANDIDATES))
         if self.viewport.view == "decisions":
             return len(self.side.steps) - 1
-        return len(self.plan.shop.machines) - self._machines_shown
+        return len(self.shop.all_resources) - self._rows_shown
 
     @property
     def _room(self) -> int:
+        """The lines that are left below the title and the line on what is certain."""
         return self.height - 2
 
     @property
@@ -98,16 +106,16 @@ class Pane:
         room = self._room - _AROUND_CHART
         if self.viewport.view == "overview":
             others = _AROUND_CANDIDATES + _LEAST_CANDIDATES + _LEAST_DECISIONS
-            room = min(max(room - others, _LEAST_MACHINES), room // 2)
+            room = min(max(room - others, _LEAST_ROWS), room // 2)
         return max(1, room)
 
     @property
-    def _machines_shown(self) -> int:
-        return min(len(self.plan.shop.machines), self._chart_room)
+    def _rows_shown(self) -> int:
+        return min(len(self.shop.all_resources), self._chart_room)
 
     def _title(self) -> Text:
-        total, shown = len(self.plan.shop.machines), self._machines_shown
-        notes = [] if self.side.projection.stated else ["rest in G1's order"]
+        total, shown = len(self.shop.all_resources), self._rows_shown
+        notes = [] if self.side.projection.stated else ["rest in G1's sequence"]
         if shown < total and self.viewport.view in ("overview", "chart"):
             notes.append(f"↑↓ {self._scroll + 1}–{self._scroll + shown}/{total}")
         name = Text(f" {shorten(self.side.name, self.width // 2)} ", f"bold reverse {ACCENT}")
@@ -131,8 +139,8 @@ class Pane:
         marks += [(step.at, *SWITCH) for step in side.steps if step.switched]
         if side.certificate and side.certificate.at is not None:
             marks.append((side.certificate.at, *SIGNS[side.certificate.status]))
-        rows = range(self._scroll, self._scroll + self._machines_shown)
-        thick = 2 * len(self.plan.shop.machines) <= self._chart_room
+        rows = range(self._scroll, self._scroll + self._rows_shown)
+        thick = 2 * len(self.shop.all_resources) <= self._chart_room
         return [
             *painter.lines(chart, side.projection.times, scale, now, rows, thick),
             *painter.axis(chart, scale, marks),
@@ -155,6 +163,7 @@ class Pane:
         return [self._heading("Decisions", "latest first"), *lines]
 
     def _log(self) -> Iterator[Text]:
+        """The decisions so far, latest first, each wrapped beside its time."""
         steps = self.side.steps
         skipped = self._scroll if self.viewport.view == "decisions" else 0
         margin = max(5, len(when(self.shop, self.scene.horizon))) + 1
@@ -166,7 +175,7 @@ class Pane:
                 yield Text.assemble((("" if row else time).ljust(indent), style), line)
 
     def _entry(self, k: int) -> Text:
-        """The latest decision stands out, as do the switches among the earlier ones."""
+        """The words for decision `k`. The latest one stands out, and so does every switch."""
         shop, steps = self.shop, self.side.steps
         step, latest = steps[k], k == len(steps) - 1
         if latest and self.side.result:

@@ -13,7 +13,6 @@ from controller.course import intended
 from controller.lookahead.present import present, time_box
 from controller.protocol import Observation
 from planner.kernels.clock import finish
-from planner.model.graph import Graph
 from planner.model.machines import Span
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop
@@ -39,7 +38,9 @@ class Projection:
     """Whether the controller stated a sequence. If it did not, the future is shown in G1's."""
     changeovers: tuple[Spell, ...] = ()
     outages: tuple[Spell, ...] = ()
-    """An outage that is not yet over ends at infinity."""
+    """The breakdowns and absences. One that is not yet over ends at infinity."""
+    resources: tuple[tuple[int, ...], ...] = ()
+    """The resources that each operation held, or is to hold."""
 
     def chart(self, shop: Shop, now: float) -> GanttChart:
         """The chart at the time `now`, on the rows of the whole `shop`, rush jobs included."""
@@ -51,6 +52,7 @@ class Projection:
             self.starts,
             self.latest,
             machines=self.machines,
+            resources=self.resources,
             spread=(self.earliest, self.latest),
             changeovers=self.changeovers,
             outages=repairs,
@@ -72,8 +74,13 @@ def project(trace: Trace, step: int, fallback: Schedule) -> Projection:
     latest = np.where(ended, seen.ends, table.ends)
     earliest = latest - (upper - lower)[slots]
     if graph.closes:
+        calendars = shop.modes.calendar[list(schedule.modes or range(len(shop)))].tolist()
         for i in np.flatnonzero(~ended).tolist():
-            earliest[i] = _earliest_end(seen, graph, table, i, lower[slots[i]])
+            begin, work = table.starts[i], lower[slots[i]]
+            if not seen.is_waiting(i):
+                begin, work = seen.now, work - seen.elapsed(i)
+            ends_now = not (work or seen.is_waiting(i))
+            earliest[i] = begin if ends_now else finish(graph.hours, calendars[i], begin, work)
     return Projection(
         machines=table.machines,
         starts=np.where(seen.waiting, table.starts, seen.starts),
@@ -83,6 +90,7 @@ def project(trace: Trace, step: int, fallback: Schedule) -> Projection:
         stated=stated is not None,
         changeovers=_changeovers(trace, seen, table),
         outages=_outages(trace, step) if shop.can_break else (),
+        resources=schedule.resources_of(shop),
     )
 
 
@@ -90,23 +98,14 @@ def _continued(trace: Trace, step: int, sequence: Ints) -> Schedule:
     """The schedule that begins with all that has started, and goes on in this sequence of modes."""
     seen, record = trace.detail[step][0], trace.steps[step]
     shop = seen.shop
-    just_started = zip(record.started, record.machines, strict=False)
-    begun = seen.modes[list(seen.started)].tolist() + [shop.modes.on[i][m] for i, m in just_started]
+    begun = seen.modes[list(seen.started)].tolist()
+    crews = record.resources or [()] * len(record.started)
+    for operation, machine, crew in zip(record.started, record.machines, crews, strict=False):
+        begun.append(shop.modes.find(operation, machine, crew))
     modes: dict[int, int] = {}
     for mode in begun + sequence.tolist():
         modes.setdefault(int(shop.modes.operation[mode]), mode)
     return Schedule(tuple(modes), tuple(sorted(modes.values())) if shop.flexible else ())
-
-
-def _earliest_end(
-    seen: Observation, graph: Graph, table: Timetable, operation: int, shortest: float
-) -> float:
-    """When an unfinished operation ends at its `shortest` time, allowing for closed time."""
-    calendar = table.machines[operation]
-    if seen.is_waiting(operation):
-        return finish(graph.hours, calendar, table.starts[operation], shortest)
-    left = shortest - seen.elapsed(operation)
-    return finish(graph.hours, calendar, seen.now, left) if left else seen.now
 
 
 def _changeovers(trace: Trace, seen: Observation, table: Timetable) -> tuple[Spell, ...]:
@@ -124,7 +123,7 @@ def _changeovers(trace: Trace, seen: Observation, table: Timetable) -> tuple[Spe
 
 
 def _outages(trace: Trace, step: int) -> tuple[Spell, ...]:
-    """The outages that had begun by a step, read from which machines were down at each."""
+    """The outages that had begun by `step`, read from what was down at each step."""
     over: list[Spell] = []
     down_since: dict[int, float] = {}
     for record in trace.steps[: step + 1]:

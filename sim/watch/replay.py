@@ -1,4 +1,9 @@
-"""What `watch` shows, computed on demand. Nothing here knows of terminals."""
+"""What `watch` shows, computed on demand. Nothing here knows of terminals.
+
+Each controller plays a whole run first, and its trace is kept. The decisions of the controllers
+that are shown are then merged by time into one list of *events*. A `Scene` is all that is known at
+one event, and holds nothing that the controllers learnt only later.
+"""
 
 from bisect import bisect_right
 from collections import Counter
@@ -21,92 +26,113 @@ from sim.simulation.regret import Regret
 from sim.simulation.shop import Step, Trace
 from sim.watch.projection import Projection, project
 
-_TRACES_KEPT = 4  # a trace in full detail grows with the square of the shop's size
+_TRACES_KEPT = 4  # A trace in full detail grows with the square of the shop's size.
 _HORIZON_PROBES = 16
 
 
 class Position(NamedTuple):
-    """A run (from 0), the controllers shown, and an event in the merged course of them all."""
+    """Where in a replay the screen is."""
 
     run: int
+    """The run's index, from 0."""
     names: tuple[str, ...]
+    """The controllers that are shown, from left to right."""
     event: int = 0
 
 
 @dataclass(frozen=True)
 class RunResult:
-    """A run's value, against its `optimum`: the best value found, unless that is `proved`."""
+    """How a finished run went under one controller."""
 
     value: float
     optimum: float
+    """The best value found for the run's times. It is the optimum if `proved`."""
     proved: bool
     regret: Regret
+    best_candidate: str
+    """The plan's best member for these times, had it been followed from the start."""
+    hindsight: float
+    """That member's value."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Side:
-    """One controller as of its latest decision, the last of `steps`. It holds nothing later."""
+    """One controller's state as of its latest decision."""
 
     name: str
     steps: tuple[Step, ...]
+    """Its decisions so far."""
     projection: Projection
     standings: tuple[Standing, ...]
+    """How the plan's candidates stand, from the present state on."""
     error: float
+    """The furthest that any time has been seen to lie from its nominal value."""
     certificate: Certificate | None
+    """What has become certain about the run's result, if anything has."""
     result: RunResult | None
+    """The result, once the run has ended."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Scene:
-    """All that is on the screen. `notable` are the events with a switch, a certificate, a
-    breakdown or a rush job.
-    """
+    """All that is on the screen at one event."""
 
     position: Position
     events: int
+    """How many events the run has."""
     notable: tuple[int, ...]
+    """The events with a switch, a certificate, a breakdown or a rush job."""
     now: float
     horizon: float
+    """The end of the time axis, which is the same throughout the run."""
     sides: tuple[Side, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Played:
-    """A whole run under one controller. It has `overrun` if a time lay outside its interval."""
+    """A whole run under one controller, traced in detail."""
 
     comparison: Comparison
     trace: Trace
     overrun: bool
+    """Whether any of the run's times lay outside its interval."""
 
     @cached_property
     def certificate(self) -> Certificate:
-        plan, steps = self.comparison.setup.plan, self.trace.steps
+        """What became certain about the run's result, and at which step."""
+        plan, steps = self.comparison.setup.require_plan(), self.trace.steps
         if plan.guarantee == "sampled" or len(plan.shop) > MOST_CERTIFIED:
             return Certificate("open")
         certificate = certify(plan, self.trace.detail)
-        if self.overrun and certificate.status != "void":  # on a machine that was not chosen
+        if self.overrun and certificate.status != "void":
+            # The time that overran was that of a machine which the controller did not choose.
             return Certificate("void", steps[-1].at, len(steps) - 1)
         return certificate
 
     @cached_property
     def horizon(self) -> float:
-        """One time scale for the whole run, so that bars do not jump about."""
+        """The latest projected end at a sample of the steps. One axis keeps the bars still."""
         steps = len(self.trace.steps)
         probes = {*range(0, steps, 1 + steps // _HORIZON_PROBES), steps - 1}
         return max(float(self.projection(step).latest.max()) for step in probes)
 
     def setup(self, step: int) -> Setup:
-        """What the controller had been told by then."""
+        """The setup that the controller had at a step, which has the jobs known by then."""
         known = len(self.trace.detail[step][0].shop)
         setups = self.comparison.setup, *(each.setup for each in self.comparison.announcements)
         return next(setup for setup in setups if len(setup.shop) == known)
 
     def projection(self, step: int) -> Projection:
-        return project(self.trace, step, self.setup(step).plan.schedules[0])
+        """Where the operations lie in time, as far as that is known at a step."""
+        return project(self.trace, step, self.setup(step).schedules[0])
 
 
 class Replay:
-    """The runs of a scenario. A controller does its offline work when it is first shown."""
+    """The runs of a scenario, to be shown under any controllers.
+
+    `choices` are the controllers that were asked for, and every built-in one is added to them. A
+    controller does its offline work when it is first shown.
+    """
 
     def __init__(
         self,
@@ -125,7 +151,10 @@ class Replay:
         self._values: dict[tuple[str, int], float] = {}
 
     def scene(self, position: Position, until: float | None = None) -> Scene:
-        """The scene at a position, or at the last event `until` a time. The end is never passed."""
+        """The scene at a position or, with `until`, at the last event by that time.
+
+        An event beyond the end of the run stands for the last one.
+        """
         played = [self.played(name, position.run) for name in position.names]
         times, events = zip(*_merged([p.trace.steps for p in played]), strict=True)
         event = position.event if until is None else bisect_right(times, until) - 1
@@ -139,13 +168,20 @@ class Replay:
         return Scene(position, len(events), _notable(played, events), now, horizon, (*sides,))
 
     def result(self, name: str, run: int, beside: Sequence[str] = ()) -> RunResult:
-        """As on the dashboard, a controller that beats an unproved value replaces it."""
+        """How a run ends under the controller `name`.
+
+        If it, or a controller `beside` it, beats a best value that is not proved, the better value
+        counts as the optimum. The dashboard does the same.
+        """
         reference = self._reference(run)
         best = min(self._value(other, run) for other in (name, *beside))
         shop, value, bound = self.scenario.shop, self._value(name, run), reference.lower_bound
         optimum = best if shop.better(best, reference.value) else reference.value
         proved = not shop.better(bound, optimum)
-        return RunResult(value, optimum, proved, Regret.of(shop, value, optimum, bound))
+        regret = Regret.of(shop, value, optimum, bound)
+        return RunResult(
+            value, optimum, proved, regret, reference.best_candidate, reference.hindsight
+        )
 
     def _side(self, position: Position, name: str, step: int) -> Side:
         played = self.played(name, position.run)
@@ -184,21 +220,28 @@ class Replay:
 
 
 def _last_choice(trace: Trace, step: int) -> tuple[Observation, Decision]:
-    """The last completion asks for no decision, so the one before it still stands."""
+    """The observation at a step, and the decision that stands then.
+
+    The last completion asks for no decision, so there it is the one before, with nothing to start.
+    """
     seen, decision = trace.detail[step]
     return seen, replace(trace.detail[step - 1][1], start=()) if seen.done else decision
 
 
-def _merged(courses: Sequence[Sequence[Step]]) -> list[tuple[float, tuple[int, ...]]]:
-    """Each event's time, and each course's latest step then. An instant may hold several events."""
+def _merged(decisions: Sequence[Sequence[Step]]) -> list[tuple[float, tuple[int, ...]]]:
+    """Merge the decisions of several controllers into events, in order of time.
+
+    Each event is its time, and the index of each controller's latest decision by then. One instant
+    holds several events if a controller decides several times in it.
+    """
     moves: dict[tuple[float, int], list[int]] = {}
-    for side, steps in enumerate(courses):
+    for side, steps in enumerate(decisions):
         earlier: Counter[float] = Counter()
         for step in steps:
-            instant = float(f"{step.at:.12g}")  # the same sum, added up in another order
+            instant = float(f"{step.at:.12g}")  # Sums may differ by their rounding.
             moves.setdefault((instant, earlier[instant]), []).append(side)
             earlier[instant] += 1
-    latest, events = [-1] * len(courses), []
+    latest, events = [-1] * len(decisions), []
     for (instant, _), sides in sorted(moves.items()):
         for side in sides:
             latest[side] += 1
@@ -207,6 +250,7 @@ def _merged(courses: Sequence[Sequence[Step]]) -> list[tuple[float, tuple[int, .
 
 
 def _is_news(steps: Sequence[Step], step: int) -> bool:
+    """Whether a step has a switch, a rush job or a new breakdown."""
     broke = set(steps[step].down).difference(steps[step - 1].down)
     return bool(steps[step].switched or steps[step].announced or broke)
 

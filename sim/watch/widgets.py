@@ -31,7 +31,7 @@ class Stage(Protocol):
 
 
 class Lines(Widget):
-    """Lines that are composed anew for each scene and size, and cut off at the edge."""
+    """A widget of lines that are composed for each scene and size, and cut off at its edge."""
 
     ALLOW_SELECT = False
 
@@ -41,9 +41,11 @@ class Lines(Widget):
         self._lines: list[Text] | None = None
 
     def lines(self) -> list[Text]:
+        """Compose the widget's lines for the present scene."""
         raise NotImplementedError
 
     def redraw(self) -> None:
+        """Forget the lines, so that they are composed anew when next shown."""
         self._lines = None
         self.refresh()
 
@@ -59,7 +61,7 @@ class Lines(Widget):
 
 
 class Status(Lines):
-    """Where in which run the scene is, or what is being worked out."""
+    """The top line: the run, the event and the time, or else what is being worked out."""
 
     def lines(self) -> list[Text]:
         watch, scene = self._watch, self._watch.scene
@@ -83,7 +85,7 @@ class Status(Lines):
 
 
 class Half(Lines):
-    """One controller."""
+    """The left (0) or the right (1) half of the screen, which shows one controller's pane."""
 
     def __init__(self, watch: Stage, side: int) -> None:
         super().__init__(watch)
@@ -91,6 +93,7 @@ class Half(Lines):
 
     @property
     def pane(self) -> Pane:
+        """The pane for the present scene and size."""
         watch = self._watch
         shown = watch.scene, watch.scene.sides[self._side], watch.viewport
         return Pane(
@@ -108,7 +111,7 @@ class Half(Lines):
 
 
 class Legend(Lines):
-    """The chart's signs, and the jobs' short labels if they all fit; or why this run is shown."""
+    """The bottom line: as much of the chart's legend as fits, or else why this run is shown."""
 
     def lines(self) -> list[Text]:
         if remark := self._watch.remarks.get(self._watch.scene.position.run):
@@ -116,7 +119,7 @@ class Legend(Lines):
         shop = self._watch.replay.scenario.shop
         jobs = GrowingChart(shop, self.size.width).jobs()
         used = {
-            CLOSED: any(machine.closed or machine.shifts for machine in shop.machine_list),
+            CLOSED: any(each.closed or each.shifts for each in shop.all_resource_named.values()),
             REPAIR: shop.can_break,
             CHANGEOVER: shop.has_changeovers,
             DUE: any(job.due is not None for job in shop.job_list),

@@ -17,21 +17,29 @@ def action(shop: Shop, steps: Sequence[Step], k: int, most: int) -> str:
     """What happened at a step, and what was decided, naming at most `most` of each kind."""
     step, was_down = steps[k], steps[k - 1].down if k else ()
     on = dict(zip(step.started + step.prepared, step.machines, strict=True))
-    ids, machines = shop.ids, shop.machines
+    crews = dict(zip(step.started, step.resources, strict=False))
+    ids, names = shop.ids, shop.all_resources
+    went_down = [number for number in step.down if number not in was_down]
+    came_back = [number for number in was_down if number not in step.down]
+    machine_count = len(shop.machines)
 
     def placed(i: int) -> str:
-        return f"{ids[i]} on {machines[on[i]]}" if len(shop.modes.on[i]) > 1 else ids[i]
+        words = f"{ids[i]} on {names[on[i]]}" if len(shop.modes.on[i]) > 1 else ids[i]
+        crew = " + ".join(names[number] for number in crews.get(i, ()))
+        return f"{words} with {crew}" if crew else words
 
     kinds = {
         "{} ended": [ids[i] for i in step.completed],
-        "{} down": [machines[m] for m in step.down if m not in was_down],
-        "{} repaired": [machines[m] for m in was_down if m not in step.down],
+        "{} down": [names[number] for number in went_down if number < machine_count],
+        "{} absent": [names[number] for number in went_down if number >= machine_count],
+        "{} repaired": [names[number] for number in came_back if number < machine_count],
+        "{} back": [names[number] for number in came_back if number >= machine_count],
         "{} announced": list(step.announced),
         "start {}": [placed(i) for i in step.started],
-        "set up {}": [f"{machines[on[i]]} for {ids[i]}" for i in step.prepared],
+        "set up {}": [f"{names[on[i]]} for {ids[i]}" for i in step.prepared],
         "hold {}": [ids[i] for i in step.held],
     }
-    parts = [words.format(listing(names, most)) for words, names in kinds.items() if names]
+    parts = [words.format(listing(which, most)) for words, which in kinds.items() if which]
     return printable("; ".join(parts)) or "wait"
 
 
@@ -39,7 +47,7 @@ def reason(step: Step) -> str:
     """The controller's own reason or, if it gave none, the candidate that it acted on."""
     following, given = printable(step.following or ""), printable(step.reason)
     if step.switched:
-        lead = f"switched to {following}" if following else "changed the order"
+        lead = f"switched to {following}" if following else "changed the sequence"
     elif not (step.started or step.prepared or step.held or given):
         lead = "nothing can start"
     elif following:
@@ -50,23 +58,27 @@ def reason(step: Step) -> str:
 
 
 def verdict(plan: Plan, certificate: Certificate, steps: Sequence[Step]) -> str:
-    """What became certain."""
+    """What a certificate says, in a few words."""
     goal = "optimal" if plan.guarantee == "exact" else f"within {tolerance_of(plan)}"
     if certificate.status == "void":
         step = steps[certificate.step or 0]
-        if step.down or step.announced:
-            return f"void: {'a machine broke down' if step.down else 'a rush job came'}"
-        return "void: a time left its interval"
+        if step.down and step.down[0] < len(plan.shop.machines):
+            return "void: a machine broke down"
+        if step.down:
+            return "void: a person or tool dropped out"
+        return "void: a rush job came" if step.announced else "void: a time left its interval"
     if certificate.status == "lost":
         return f"lost: it {'cannot' if certificate.early else 'did not'} end {goal}"
     return f"certified {goal}" if certificate.early else f"known to be {goal} at the end"
 
 
 def regret(result: RunResult) -> str:
+    """A finished run's regret, such as "regret 5.60%"."""
     return f"regret {regret_of(result.regret)}"
 
 
 def outcome(shop: Shop, result: RunResult, ends: Floats) -> str:
+    """A finished run's value, optimum and regret, and the jobs that these `ends` make late."""
     late = [
         f"{printable(name)} by {number(end - job.due, 3)}"
         for name, end in zip(shop.jobs, shop.completions(ends).tolist(), strict=True)
@@ -80,7 +92,7 @@ def outcome(shop: Shop, result: RunResult, ends: Floats) -> str:
 
 
 def transcript(replay: Replay, run: int, names: Sequence[str]) -> Iterator[str]:
-    """Every decision of one run, a line each, for one controller after another."""
+    """The lines of `watch --plain`: every decision of one run, for each controller in turn."""
     plan, shop = replay.plan, replay.scenario.shop
     yield (
         f"{printable(replay.scenario.name)}: run {run + 1} of {replay.runs}; "

@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import sim
 from controller.protocol import Decision
 from planner.model.plan import Candidate, Plan
 from planner.model.shop import Shop
@@ -60,3 +61,24 @@ def untimed(content):
 
 def as_data(experiment):
     return untimed(json.loads(json.dumps(experiment_to_json(experiment), default=list)))
+
+
+def staffed_scenario(**options):
+    """Two people for three machines and a vendor. Only Ann can turn, and she is often away."""
+    away = {"between": [8, 12], "repair": [1, 2]}
+    content = {
+        "resources": {
+            "Ann": {"skills": ["turning", "sawing"], "breakdowns": away},
+            "Bob": {"skills": ["sawing"]},
+        },
+        "machines": {
+            "Saw": {"needs": "sawing"},
+            "Lathe": {"needs": "turning"},
+            "Vendor": {"count": "unlimited"},
+        },
+        "jobs": {
+            "A": [{"machine": "Saw", "time": [2, 6]}, {"machine": "Vendor", "time": [20, 30]}],
+            "B": [{"machine": "Lathe", "time": [3, 5]}, {"machine": "Vendor", "time": [20, 30]}],
+        },
+    }
+    return sim.load(content, **options)

@@ -25,6 +25,12 @@ MACHINES = ['@a,"b"', "-c\\"]
 SHOP = Shop.from_routes({job: [(m, (20, 30)) for m in MACHINES] for job in JOBS})
 
 
+@pytest.fixture(autouse=True)
+def no_figures(monkeypatch):
+    """The figures are slow to draw, and have tests of their own."""
+    monkeypatch.setattr("sim.export.figures.find_spec", lambda name: None)
+
+
 @pytest.fixture(scope="module")
 def experiment():
     scenario, controllers = Scenario(SHOP, TITLE, runs=3), {"static": "static", "+mine": First}

@@ -73,3 +73,9 @@ def test_names_stay_text_in_latex_and_markdown():
     assert rf"    {latex}\textbackslash{{}}n & \textbf{{1--2}} \\" in to_latex([table])
     markdown = r"| \[a\]\_b \& \\input{x} \| \<b\>\*50%\*\\n | **1–2** |"
     assert to_markdown([table]).splitlines()[-1] == markdown
+
+
+def test_a_study_writes_its_figure(write, study, tmp_path):
+    pytest.importorskip("matplotlib")
+    _, status, _ = study(write(STUDY), "--objective", "makespan,total_completion", "--runs", 2)
+    assert status == 0 and (tmp_path / "study-results" / "curves.pdf").stat().st_size > 5000

@@ -68,6 +68,8 @@ def test_stepping_forward_and_back_shows_nothing_early():
         end = await user.press("end", "right")
         assert "certified optimal" in end and "lost: it cannot end optimal" in end
         assert "makespan 168.4, optimum 159.5" in end
+        assert "best from start: G2, 159.5" in end and "dominated" not in end
+        assert "From now" in switch
         assert await user.press("home") == start
 
     watch(steps)
