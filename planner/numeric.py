@@ -16,9 +16,11 @@ EPS = 2.0**-45
 roundings: enough for a sum of decimals, and few enough to see a minute beside a million years."""
 
 NEAR = 1e-9
-"""The like for what has been through a linear programme, or was printed and read again."""
+"""The wider share for values from a linear programme, or ones that were printed and read again."""
 
-_FAR = 10  # times the median; the field's instances, drawn from 1 to 99, stay below 3
+# A time is extraordinary above this multiple of the median. The usual benchmark instances, whose
+# times are drawn from 1 to 99, stay below 3.
+_FAR = 10
 
 
 def less(left: float, right: float, share: float = EPS) -> bool:
@@ -32,14 +34,19 @@ def rounding(terms: int) -> float:
 
 
 def ordinary(times: Floats) -> Flags:
-    """Which times are not far above the usual, as an oven's or a typed "unknown" would be.
+    """Flag the times that are not far above the others.
 
-    A search that took its step from the mean of all would be blind to the others.
+    A day in an oven among steps of minutes is not ordinary, and neither is 999999 typed for
+    "unknown". A search that took its step size from the mean of all times would miss the rest.
     """
     positive = times[times > 0]
     return times <= (_FAR * np.median(positive) if len(positive) else 0.0)
 
 
 def stream(seed: int, purpose: str, index: int = 0) -> np.random.Generator:
-    """A generator that is independent of those for any other purpose or index."""
+    """A random generator for one purpose, such as "actual times", and one index, such as a run.
+
+    It is independent of the generator for any other purpose or index. So adding a controller or a
+    run changes no other draw.
+    """
     return np.random.default_rng([seed, zlib.crc32(purpose.encode()), index])

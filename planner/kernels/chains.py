@@ -18,6 +18,8 @@ from planner.kernels.timing import changeover_end, changeover_time, work_end
 from planner.model.graph import FIRST_RESOURCE, JOB, MACHINE, Graph
 from planner.numeric import Floats, Ints, Records
 
+_MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
+
 NODE = np.dtype(
     [
         ("mode", "u4"),  # the operation's present mode, which the next three fields are copied from
@@ -234,5 +236,6 @@ def copy(source: Ints | Floats, target: Ints | Floats) -> None:
 @inline
 def random_below(state: Ints, limit: int) -> int:
     """The next number of Knuth's 64-bit linear congruential generator, in [0, limit)."""
-    state[0] = state[0] * 6364136223846793005 + 1442695040888963407
+    # The numbers are unsigned here, because the compiler assumes that signed ones never overflow.
+    state[0] = np.int64(np.uint64(state[0]) * _MULTIPLIER + _INCREMENT)
     return (((state[0] >> 33) & 0x7FFFFFFF) * limit) >> 31

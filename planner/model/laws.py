@@ -1,4 +1,9 @@
-"""The laws by which a time falls within its interval."""
+"""The probability laws by which a time falls within its interval.
+
+`uniform` spreads it evenly. `triangular` and `pert` peak at the nominal time. `extremes` puts it at
+either end, with equal chance. `lognormal` has its median at the nominal time and its 95th
+percentile at the upper bound, so it is the one law that can leave the interval.
+"""
 
 from typing import Literal, get_args
 
@@ -6,24 +11,29 @@ import numpy as np
 
 from planner.model.errors import StepsError
 from planner.model.shop import MAX_TIME, Shop, ShopError
-from planner.numeric import Floats
+from planner.numeric import Floats, Ints
 
 Law = Literal["uniform", "triangular", "pert", "extremes", "lognormal"]
 
 LATE = 0.2
-"""Of its upper bound: the most by which an operation is first thought to overrun."""
+"""How much longer an operation that has overrun is expected to take at most, as a share of its
+upper bound."""
 
 _Z_95 = 1.645  # a lognormal time has its 95th percentile at its upper bound
 _GRID = (np.arange(4096)[:, None] + 0.5) / 4096  # shares at which a law is inverted
 
 
-def quantile(shop: Shop, law: Law, shares: Floats) -> Floats:
-    """The times below which `shares` of the probability lie. `shop.times` is the last axis.
+def quantile(shop: Shop, law: Law, shares: Floats, slots: Ints | None = None) -> Floats:
+    """The times below which these `shares` of the probability lie.
 
-    The law of an operation that is running at time 0 is cut off at what has elapsed.
+    The last axis runs over `shop.times`, or over those that `slots` picks. The law of an operation
+    that is running at time 0 is cut off below the time that has elapsed. If that is beyond its
+    interval, it is expected to go on for up to `LATE` of its upper bound.
     """
     check_law(shop, law)
     stated, elapsed = shop.times.stated, shop.times.elapsed
+    if slots is not None:
+        stated, elapsed = stated[:, slots], elapsed[slots]
     times = _quantile(stated, law, shares)
     if len(begun := np.flatnonzero(~np.isnan(elapsed))):
         own, worked = stated[:, begun], elapsed[begun]

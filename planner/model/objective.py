@@ -1,7 +1,13 @@
 """The objectives. No other module tells them apart by name.
 
-Each is Σ_g weight_g × max(floor_g, the most of C_j + offset_j over the jobs j of the group g),
-where C_j is a job's completion. Searches and kernels are given those numbers, as a `Criterion`.
+Every objective has the same shape. The jobs are put into groups. A group's value is the greatest
+of its jobs' completion times, each shifted by an offset, but never less than the group's floor. The
+objective is the weighted sum of the groups' values.
+
+Makespan has one group with all jobs. Maximum lateness is the same, with minus the due date as each
+job's offset. Total completion time has a group for each job. Weighted tardiness also has one for
+each job, with that offset and a floor of 0. Searches and kernels see only those numbers, as a
+`Criterion`.
 """
 
 import math
@@ -23,8 +29,12 @@ GROUP = np.dtype([("weight", "f8"), ("floor", "f8")])
 
 
 class Criterion(NamedTuple):
-    """`jobs` has each job's group, in rising order. One that does not count has the group -1 and
-    the offset -inf.
+    """An objective as numbers.
+
+    Attributes:
+        jobs: Each job's `group` and `offset`. The groups come in rising order. A job that does not
+            count has the group -1 and the offset -inf.
+        groups: Each group's `weight` and `floor`.
     """
 
     jobs: Records
@@ -56,9 +66,16 @@ class Criterion(NamedTuple):
 
 @dataclass(frozen=True)
 class Aim:
-    """An objective: its names on screen, the dispatching `rules` that suit it, and its shape.
+    """What an objective is called, and which shape it has.
 
-    It is `summed` over the jobs, or else their maximum. If `dated`, it counts from the due dates.
+    Attributes:
+        title: Its name in a sentence.
+        heading: Its name above a column.
+        purpose: What it is for, in words that can follow "to".
+        rules: The dispatching rules that suit it, and so join the default comparison.
+        summed: Whether it adds up the jobs. Otherwise it takes their maximum.
+        weighted: Whether the jobs' weights count.
+        dated: Whether completions are counted from the due dates.
     """
 
     title: str
@@ -75,7 +92,7 @@ class Aim:
         return not self.dated
 
     def criterion(self, jobs: Sequence[Job], finished: Mapping[Job, float]) -> Criterion:
-        """For the `jobs` that have work left, and those `finished` at known times."""
+        """The objective as numbers, for the `jobs` with work left and those already `finished`."""
         floor = 0.0 if self.dated and self.summed else -math.inf
         past = [
             (self._weight(job), max(floor, end + self._offset(job)))
@@ -134,7 +151,10 @@ AIMS: dict[str, Aim] = {
 
 @dataclass(frozen=True)
 class Tolerance:
-    """How far above the optimum a value may be: by a `share` of it, or by an `amount`."""
+    """How far above the optimum a value may be: by a `share` of it, or by an `amount`.
+
+    A tolerance is false if both are 0.
+    """
 
     share: float = 0.0
     amount: float = 0.0
@@ -146,11 +166,11 @@ class Tolerance:
         return Tolerance(self.share * factor, self.amount * factor)
 
     def least(self, value: Any) -> Any:
-        """The least optimum of which this value is within the tolerance."""
+        """The least that the optimum can be, if this value is within the tolerance of it."""
         return (value - self.amount) / (1 + self.share)
 
     def lowered(self, forms: Floats) -> Floats:
-        """`least`, for forms. Their last entry is the constant."""
+        """Apply `least` to linear forms. The last entry of a form is its constant."""
         return self._shifted(forms, -self.amount) / (1 + self.share) if self else forms
 
     def raised(self, forms: Floats) -> Floats:
@@ -165,3 +185,4 @@ class Tolerance:
 
 
 NONE = Tolerance()
+"""No tolerance: only the optimum will do."""
