@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.numeric import Floats
+from sim.simulation.beta import beta_quantile, beta_share
 
 ALPHA = 0.05
 """The chance of error that intervals and tests accept."""
@@ -118,22 +119,18 @@ class _WeightedMean:
         self._least, self._width = float(values.min()), float(np.ptp(values))
         if self._width:
             unit = (values - self._least) / self._width
-            mean = unit.mean()
-            size = mean * (1 - mean) * (len(unit) + 1) / unit.var() - 1
+            mean = float(unit.mean())
+            size = mean * (1 - mean) * (len(unit) + 1) / float(unit.var()) - 1
             self._shape = mean * size, (1 - mean) * size
 
     def quantile(self, share: float) -> float:
         """The value that the mean stays below with this chance."""
-        from scipy.special import betaincinv
-
         if not self._width:
             return self._least
-        return self._least + self._width * float(betaincinv(*self._shape, share))
+        return self._least + self._width * beta_quantile(*self._shape, share)
 
     def share_to(self, value: float) -> float:
         """The chance that the mean is at most `value`, which lies at or above the least value."""
-        from scipy.special import betainc
-
         if value >= self._least + self._width:
             return 1.0
-        return float(betainc(*self._shape, (value - self._least) / self._width))
+        return beta_share(*self._shape, (value - self._least) / self._width)

@@ -14,7 +14,7 @@ from sim.scenario import Scenario
 from sim.simulation.experiment import run_experiment
 from sim.watch.app import Watch
 from sim.watch.replay import Position, Replay
-from tests.sim.support import FLOOR, SCENARIOS, enumerated_plan
+from tests.sim.support import FLOOR, SCENARIOS, enumerated_plan, staffed_scenario
 
 PAIR = ("regret", "static")
 
@@ -182,6 +182,23 @@ def test_a_rush_job_appears_when_it_is_announced():
 
     scenario = load(FLOOR, runs=2)
     watch(steps, scenario, make_plan(scenario.shop), names=("adaptive", "atc"), size=(160, 40))
+
+
+def test_people_have_rows_and_are_named_in_the_decisions():
+    async def steps(user):
+        chart = await user.press("v", "end")
+        assert all(f" {name} " in chart for name in scenario.shop.resources)
+        decisions = await user.press("v", "v")
+        assert "B.1 with Ann" in decisions and "Ann absent" in decisions
+
+    scenario = staffed_scenario(runs=2)
+    watch(
+        steps,
+        scenario,
+        enumerated_plan(scenario.shop, keep=2),
+        names=("static", "spt"),
+        size=(160, 48),
+    )
 
 
 def test_a_shop_in_which_nothing_takes_time():
