@@ -53,6 +53,7 @@ _BUILT_IN = {
     "proactive": ("proactive", "Proactive", "follows one order, optimised offline for the mean"),
     "adaptive": ("adaptive", "adaptive", "improves the order with the best mean at each event"),
     "resolve": ("resolve", "resolve", "solves the rest at the expected times at each event"),
+    "dominance": ("dominance", "Dominance", "keeps to the ranks, and decides the open pairs"),
     "optimal": ("optimal", "Optimal", "has the best mean of all, if each time is at a bound"),
     "fifo": ("rules", "FirstInFirstOut", "starts what has queued longest"),
     "spt": ("rules", "ShortestProcessingTime", "starts the shortest operation"),
@@ -67,7 +68,7 @@ _BUILT_IN = {
 }
 
 NAMES = tuple(_BUILT_IN)
-GENERAL = tuple(name for name in NAMES if name != "optimal")
+GENERAL = tuple(name for name in NAMES if name not in ("optimal", "dominance"))
 """The controllers that take every shop and every belief."""
 RULES = tuple(name for name, (module, _, _) in _BUILT_IN.items() if module == "rules")
 DESCRIPTIONS = {name: description for name, (_, _, description) in _BUILT_IN.items()}
@@ -76,7 +77,8 @@ DESCRIPTIONS = {name: description for name, (_, _, description) in _BUILT_IN.ite
 def default_comparison(plan: Plan) -> tuple[str, ...]:
     """The controllers to compare when the user names none. `regret` and `resolve` cost most."""
     # With one candidate there is nothing to choose, and both would be `static`.
-    choosers = ("radius", "expected") if len(plan.candidates) > 1 else ()
+    choosers: tuple[str, ...] = ("radius", "expected") if len(plan.candidates) > 1 else ()
+    choosers += ("dominance",) if plan.ranks is not None else ()
     return ("static", *choosers, "proactive", "adaptive", *plan.shop.aim.rules)
 
 
@@ -90,7 +92,7 @@ def check_name(name: str) -> None:
 
 def check_fit(name: str, shop: Shop) -> None:
     """Refuse a whole shop that a built-in controller cannot take. Its `Setup` may hold less."""
-    if name not in GENERAL:
+    if name == "optimal":
         from controller.lookahead.strategy import check_shop
 
         check_shop(shop)

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from controller.certificates.sorted_shops import SortingProofs
 from controller.course import intended, named_modes
 from controller.floor import Floor
 from controller.kernels.loss_proof import ARC, OPERATION, LossProblem, always_above
@@ -153,13 +154,15 @@ def _state(seen: Observation) -> tuple[Any, ...]:
     return seen.now, seen.starts.tobytes(), seen.times.tobytes(), machines
 
 
-_latest: list[RunProofs] = []
+_latest: list[RunProofs | SortingProofs] = []
 
 
-def proofs_for(plan: Plan) -> RunProofs:
+def proofs_for(plan: Plan) -> RunProofs | SortingProofs:
     """The proofs for a plan. Those of the latest plan are kept, as a run asks many times."""
     for proofs in _latest:
         if proofs.plan is plan:
             return proofs
-    _latest[:] = [proofs := RunProofs(plan)]
+    # With a tolerance a run need not be optimal, so it is compared with the plan's members.
+    sorts = plan.ranks is not None and plan.guarantee != "within"
+    _latest[:] = [proofs := SortingProofs(plan) if sorts else RunProofs(plan)]
     return proofs

@@ -42,7 +42,7 @@ def status_at(plan: Plan, seen: Observation, decision: Decision) -> Status:
     if _is_void(seen):
         return "void"
     # While a machine may still break down, nothing is certain but that the plan would be void.
-    if plan.guarantee == "sampled" or (plan.shop.can_break and not seen.done):
+    if not plan.certifiable or (plan.shop.can_break and not seen.done):
         return "open"
     proofs = proofs_for(plan)
     if proofs.certified(seen, decision):

@@ -217,12 +217,20 @@ def critical_form(chains: Chains, times: Floats, form: Floats) -> float:
         form[slot] = 0.0
     for g in range(len(graph.groups)):
         i, weight = chains.last[g], graph.groups[g].weight
-        constant = nodes[i].lag + graph.jobs[nodes[i].job].offset if i >= 0 else chains.worst[g]
-        while i >= 0:
+        if i < 0:
+            form[-1] += weight * chains.worst[g]
+        else:
             form[nodes[i].slot] += weight
-            i, delay = cause(chains, i)
-            constant += delay
-        form[-1] += weight * constant
+            form[-1] += weight * (nodes[i].lag + graph.jobs[nodes[i].job].offset)
+    # Paths that meet go on together, so each operation hands all its weight to its cause at once.
+    for place in range(len(chains.order) - 1, -1, -1):
+        i = chains.order[place]
+        carried = form[nodes[i].slot]
+        if carried != 0:
+            before, delay = cause(chains, i)
+            form[-1] += carried * delay
+            if before >= 0:
+                form[nodes[before].slot] += carried
     return value
 
 

@@ -1,4 +1,4 @@
-"""Seeded random shops of the families in Sotskova 2001, and flexible ones."""
+"""Seeded random shops: the families of Sotskova 2001, flow shops, and flexible job shops."""
 
 from collections.abc import Sequence
 from typing import Literal
@@ -28,6 +28,11 @@ def classical_shop(
         for job in range(jobs)
     }
     return widen(Shop.from_routes(routes, objective=objective), uncertainty)
+
+
+def flow_shop(jobs: int, machines: int, seed: int = 0) -> Shop:
+    """Each job visits the machines in the same order, for real times in [10, 100]."""
+    return routed_shop([[f"M{m + 1}" for m in range(machines)]] * jobs, seed)
 
 
 def flexible_shop(jobs: int, machines: int, choices: int = 2, seed: int = 0) -> Shop:

@@ -211,6 +211,11 @@ class Plan:
         return self.sizes[-1].best_of_size if self.sizes else None
 
     @property
+    def certifiable(self) -> bool:
+        """Whether a run can be proved to end optimal, or within the tolerance, by this plan."""
+        return self.guarantee != "sampled" or self.ranks is not None
+
+    @property
     def remark(self) -> str:
         """The part of `reason` that is worth showing on a screen. It may be empty."""
         remark = self.reason.partition(CAVEAT)[0]

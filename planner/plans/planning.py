@@ -21,9 +21,11 @@ from planner.model.schedule import Schedule
 from planner.model.shop import Shop, ShopError
 from planner.plans.bounds import with_bounds
 from planner.plans.exact import ExactPlanner
+from planner.plans.ranked import exact_list, ranks_of_shop
 from planner.plans.sampled import Sampler, coverage_of
 from planner.plans.sizing import SizeSearch
 from planner.search.solve import Solution, reference_work, solve
+from planner.sorting.rules import rule_of_shop
 from planner.stability.nesting import nest
 
 AUTO_WORK = 7e6
@@ -46,6 +48,8 @@ _CLOSED = "closed time puts a proof out of reach: a slight delay can cost a whol
 _HOPELESS = 0.6  # when this share of corners still need new members, the set runs into thousands
 _SAMPLED_FORMS = 3000  # more than this, and the radii of a sampled plan are only bounded
 _LIMITS = {"work": "budget of work", "time": "time limit"}
+_NOT_MINIMAL = "The cover is proved, but a limit cut short the check that each is needed."
+_SMALL_RANKED = 24  # operations: up to here the general search may do what the ranks cannot
 _ADVISED_TOLERANCE = 0.02
 _TRIAL_SHARE = 0.4  # of AUTO_WORK, for trying that tolerance: enough for most that succeed
 _TRIAL_MEMBERS = 2  # if the corners alone need more, the trial would be spent in vain
@@ -99,6 +103,8 @@ def make_plan(
         plan = request.classic(work)
     elif certain and not allowed:
         plan = request.prove_optimum(work)
+    elif listed := request.list_by_ranks(smallest):
+        plan = listed
     else:
         plan = request.prove_cover(
             max(work, sizing) if smallest else work, sizing if smallest else 0
@@ -113,6 +119,7 @@ def make_plan(
         plan,
         reason=f"{plan.reason} {caveat}".strip(),
         smallest=plan.smallest or (plan.guarantee != "sampled" and len(plan.candidates) == 1),
+        ranks=ranks_of_shop(shop),
         planning_seconds=time.perf_counter() - began,
     )
 
@@ -211,6 +218,29 @@ class _Request:
         twin = self.budget.part(2 * _BOUNDING_WORK)
         return search.finish(with_bounds(plan, *floor, best.trail, twin))
 
+    def list_by_ranks(self, smallest: bool) -> Plan | None:
+        """The plan of a shop of one or two machines, or None if the general search must make it."""
+        shop, insist = self.shop, self.method == "exact"
+        is_small = len(shop) <= _SMALL_RANKED
+        if rule_of_shop(shop) is None or (is_small and (self.tolerance or smallest)):
+            return None
+        nominal = self.solve_nominal()
+        listed = exact_list(shop, insist, self.budget.part(time_share=0.6))
+        if listed is None:
+            reason = "Sampled, because an exact list would be too long. The ranks are exact."
+            go_on = is_small or insist or self.tolerance or smallest
+            return None if go_on else self.sample([nominal.schedule], reason)
+        members, minimal = listed
+        nested = nest(
+            shop,
+            members,
+            members if minimal else None,
+            budget=self.budget,
+            form_limit=_SAMPLED_FORMS,
+        )
+        reason = ROUTINE[self.method] if minimal else _NOT_MINIMAL
+        return Plan(shop, nested, "exact", minimal, "exact", reason)
+
     def prove_cover(self, work: float, shrinking: float) -> Plan:
         insist, nominal = self.method == "exact", self.solve_nominal()
         budget = self.budget.part(work, 0.85 if insist or shrinking else 0.5)
@@ -276,10 +306,7 @@ class _Request:
         return advice if trial.covers else ""
 
     def _proved(self, planner: ExactPlanner, limit: Limit) -> Plan:
-        if not planner.minimal:
-            reason = "The cover is proved, but a limit cut short the check that each is needed."
-        else:
-            reason = ROUTINE[self.method]
+        reason = ROUTINE[self.method] if planner.minimal else _NOT_MINIMAL
         witnesses = planner.members if planner.minimal else None
         return Plan(
             self.shop,

@@ -24,6 +24,7 @@ from planner.numeric import Floats, Ints, rounding, stream
 from planner.search.bounds import lower_bound
 from planner.search.local import LocalSearch, local_search
 from planner.search.population import Population
+from planner.sorting.rules import sorting_rule
 from planner.threads import run_together
 
 _SMALL = 50  # A problem of no more operations is usually proved in its first turn.
@@ -50,10 +51,15 @@ class Minimiser:
     def __init__(self, graph: Graph, times: Floats, hints: Sequence[Ints], seed: int) -> None:
         self._graph, self._times, self._hints, self._seed = graph, times, list(hints[1:]), seed
         self._exact: ExactSearch | None = None
-        self.sequence = hints[0] if len(hints) else dispatch(graph, times)
+        if rule := sorting_rule(graph):
+            self.sequence = rule.sequence(times[graph.modes["slot"]])
+        else:
+            self.sequence = hints[0] if len(hints) else dispatch(graph, times)
         self._chains, self._form = new_chains(graph, self.sequence), np.empty(len(times) + 1)
         self.value = critical_form(self._chains, times, self._form)
         self.bound = float(graph.groups["floor"] @ graph.groups["weight"])
+        if rule:  # Sorting is exact, so there is nothing left to search for.
+            self.bound = self.value
         self._has_hint, self._has_initial_bounds = len(hints) > 0, False
         self._rounding, self._rounding_scale = rounding(graph.size), 0.0
         if graph.jobs["offset"].any():

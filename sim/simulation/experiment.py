@@ -272,7 +272,7 @@ class Comparison:
         """Simulate one run under one controller, and find what was certain while it lasted."""
         plan, overran = self.setup.require_plan(), bool(overruns(self.scenario.shop, actual))
         may_be_void = overran or bool(self.announcements) or plan.shop.can_break
-        worth_certifying = plan.guarantee != "sampled" or may_be_void
+        worth_certifying = plan.certifiable or may_be_void
         certifiable = worth_certifying and len(plan.shop) <= MOST_CERTIFIED
         trace = self.trace(controller, run, actual, detail=certifiable)
         certificate = certify(plan, trace.detail) if certifiable else Certificate("open")

@@ -335,7 +335,7 @@ class Experiment:
             for outcome in outcomes
             if outcome.certificate.status == "certified" and outcome.certificate.early
         ]
-        provable = self.plan.guarantee != "sampled"
+        provable = self.plan.certifiable
         seconds = np.concatenate([outcome.decision_seconds for outcome in outcomes])
         return Summary(
             **vars(score),

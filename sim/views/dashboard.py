@@ -13,6 +13,7 @@ from sim.views.lateness import lateness_lines
 from sim.views.one_run import run_lines
 from sim.views.plan import plan_lines, shop_lines, shop_size, shop_words, unforeseen_lines
 from sim.views.ranking import ranking_lines
+from sim.views.ranks import ranks_lines
 from sim.views.sizes import worst_case_lines
 from sim.views.style import Page, View, faint
 from sim.views.verdict import answer_lines, finding_lines
@@ -39,6 +40,7 @@ def dashboard(experiment: Experiment, *, details: bool = False) -> View:
             [
                 *plan_lines(page, plan, rows=16 if details else 4, brief=not details),
                 *(worst_case_lines(page, plan) if details else ()),
+                *ranks_lines(page, plan, brief=not details),
                 *unforeseen_lines(shop, len(shop.jobs) - len(plan.shop.jobs)),
             ],
             run_lines(page, experiment, details),
@@ -62,6 +64,7 @@ def plan_page(plan: Plan, name: str, *, everything: bool = False, later: int = 0
         yield Text()
         yield from plan_lines(page, plan, rows=None if everything else 16)
         yield from worst_case_lines(page, plan)
+        yield from ranks_lines(page, plan)
         yield Text()
         yield page.heading(first.name, "at the nominal times")
         yield from schedule_lines(page, shop, first.schedule, shop.times.nominal)
