@@ -6,13 +6,15 @@ Every kind of input becomes a `Scenario`, and every command starts from one. The
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from planner.model.laws import Law
 from planner.model.machines import Unit
 from planner.model.plan import Method
 from planner.model.shop import Shop
-from sim.history.applied import Applied
+
+if TYPE_CHECKING:
+    from sim.history.applied import Applied
 
 Distribution = Law | Literal["recorded"]
 """Where the actual times come from: a law to draw them from, or a record to replay."""
@@ -96,7 +98,7 @@ class Scenario:
     earlier: tuple["Scenario", ...] = field(default=(), compare=False)
     uncertainty: float | str | None = field(default=None, compare=False)
     due_factor: float | None = field(default=None, compare=False)
-    history: Applied | None = field(default=None, compare=False)
+    history: "Applied | None" = field(default=None, compare=False)
     columns: tuple[ColumnRole, ...] = field(default=(), compare=False)
     receipt: str | None = field(default=None, compare=False)
     origin: Origin = field(default=Origin(), compare=False)

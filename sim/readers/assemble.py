@@ -33,8 +33,10 @@ def read_flags(options: dict[str, Any]) -> Settings:
 
 def read_options(model: type[Options], options: dict[str, Any]) -> Options:
     """Check flags against a model of settings. An error names the flag that is at fault."""
+    given = {name: value for name, value in options.items() if value is not None}
     try:
-        return model.model_validate({k: v for k, v in options.items() if v is not None})
+        # Building the model's validator takes longer than reading a small scenario.
+        return model.model_validate(given) if given else model.model_construct()
     except ValidationError as errors:
         fault = errors.errors()[0]
         flag = f"--{fault['loc'][0]}: ".replace("_", "-") if fault["loc"] else ""

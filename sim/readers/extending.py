@@ -17,7 +17,7 @@ from sim.errors import InputError
 from sim.readers import limits
 from sim.readers.document import Document, Keys
 from sim.readers.fields import is_null
-from sim.readers.recognise import scenario_document
+from sim.readers.file_kinds import scenario_document
 from sim.readers.source import Spot
 from sim.readers.values import parse_name, quoted, tidy
 

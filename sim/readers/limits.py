@@ -11,7 +11,7 @@ UNPACKED_BYTES = 128 * MEGABYTE
 
 OPERATIONS = 100_000
 OPTIONS = 1_000_000
-"""Pairs of a step and a machine that can do it, where there is a choice."""
+"""The ways to do all the steps: each is a step with one choice of a machine and resources."""
 IDENTICAL = 10_000
 """The machines, or the resources, that all counts together stand for."""
 RUNS = 1_000_000

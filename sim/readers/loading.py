@@ -27,14 +27,19 @@ from sim.readers.confirmed import check_confirmed, check_headings, column_roles,
 from sim.readers.document import Document, plain
 from sim.readers.editions import Readings
 from sim.readers.extending import extended, named_file
+from sim.readers.file_kinds import check_options, scenario_document
 from sim.readers.instance import Instance
-from sim.readers.model import FitSettings, ReadSection, ScenarioFile, Settings, ShopSettings
-from sim.readers.recognise import check_options, recognise, scenario_document
+from sim.readers.model import (
+    TABLE_OPTIONS,
+    FitSettings,
+    ReadSection,
+    ScenarioFile,
+    Settings,
+    ShopSettings,
+)
+from sim.readers.recognise import recognise
 from sim.readers.scenario_file import read_instance, read_scenario_file
 from sim.readers.source import ReadingPass, Source
-from sim.readers.tables.actuals import actuals_grid, read_actuals
-from sim.readers.tables.grid import frame_grid
-from sim.readers.tables.shops import OPTIONS, read_table
 from sim.scenario import Origin, Scenario
 
 if TYPE_CHECKING:
@@ -73,9 +78,11 @@ def file_readings(path: StrPath, **options: Any) -> Readings:
 
 def frame_readings(frame: Any, **options: Any) -> Readings:
     """Prepare to read a DataFrame, as `file_readings` does for a file."""
+    from sim.readers.tables.grid import frame_grid
+    from sim.readers.tables.shops import read_table
 
     def read(source: Source, settings: Settings) -> Instance:
-        check_options(source, settings, *OPTIONS)
+        check_options(source, settings, *TABLE_OPTIONS)
         instance = read_table(frame_grid(source, frame, limits.OPERATIONS), settings)
         return replace(instance, name="shop")
 
@@ -306,6 +313,9 @@ def _assemble(source: Source, instance: Instance, built: Built, request: _Reques
     settings, actuals = request.settings, request.actuals
     if actuals is None:
         return assemble(source, instance, built, settings, source)
+    from sim.readers.tables.actuals import actuals_grid, read_actuals
+    from sim.readers.tables.grid import frame_grid
+
     # No fingerprint covers the actual times, so they are read in a pass of their own.
     reading = ReadingPass(source.reading.edition, source.reading.files)
     if isinstance(actuals, str | os.PathLike):

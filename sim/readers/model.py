@@ -29,6 +29,7 @@ from sim.scenario import Distribution
 
 __all__ = [
     "ROLES",
+    "TABLE_OPTIONS",
     "DateOrder",
     "Family",
     "FitSettings",
@@ -266,6 +267,14 @@ class ReadSection(_MainSection):
         return self.model_copy(update=changes)
 
 
+TABLE_OPTIONS = tuple(
+    name
+    for name in ReadSection.model_fields
+    if name not in ("instance", "layout", "sheet", "decimal", "encoding", "strict")
+)
+"""The settings that mean something only for a table of steps."""
+
+
 def table_name(file: str, sheet: str | None) -> str:
     """The name of a table in `read.tables`: `orders.csv`, or `shop.xlsx!Orders` for a sheet."""
     return Path(file).name if sheet is None else f"{Path(file).name}!{sheet}"
@@ -327,7 +336,7 @@ class ScenarioFile(ShopSettings):
     instance: str | None = Field(
         default=None, description="A file to read for the jobs' steps, relative to this one."
     )
-    read: ReadSection = ReadSection()
+    read: ReadSection = ReadSection.model_construct()
     history: str | None = Field(
         default=None, description="A log, or a saved fit, that widens single times."
     )
@@ -335,8 +344,8 @@ class ScenarioFile(ShopSettings):
         default=[],
         description="Pairs of steps of which the first must end before the second starts.",
     )
-    plan: PlanSection = PlanSection()
-    simulation: SimulationSection = SimulationSection()
+    plan: PlanSection = PlanSection.model_construct()
+    simulation: SimulationSection = SimulationSection.model_construct()
     controllers: types.BuiltInControllers | None = Field(
         default=None, description="The built-in controllers to compare."
     )

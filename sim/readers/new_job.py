@@ -27,14 +27,13 @@ from sim.readers.building.shop import blaming, check_arcs
 from sim.readers.document import Document, plain
 from sim.readers.entries import Jobs
 from sim.readers.fields import Section
+from sim.readers.file_kinds import scenario_document
 from sim.readers.instance import Arc, Fact, Instance
 from sim.readers.model import ScenarioFile, Settings, TableEntry, table_name
-from sim.readers.recognise import recognise, scenario_document
+from sim.readers.recognise import recognise
 from sim.readers.scenario_file import read_steps, read_terms
 from sim.readers.setting_types import Precedence
 from sim.readers.source import ReadingPass, Source
-from sim.readers.tables.grid import frame_grid
-from sim.readers.tables.shops import read_table
 from sim.readers.values import quoted, suggestion
 from sim.scenario import Scenario
 
@@ -231,6 +230,9 @@ def _has_orders(scenario: Scenario) -> bool:
 
 
 def _read_steps(table: Any, settings: Settings, reading: ReadingPass) -> Instance:
+    from sim.readers.tables.grid import frame_grid
+    from sim.readers.tables.shops import read_table
+
     if not isinstance(table, str | os.PathLike):
         source = Source("DataFrame", reading=reading)
         return read_table(frame_grid(source, table, limits.OPERATIONS), settings)

@@ -13,7 +13,7 @@ from planner.model.schedule import Schedule
 from planner.model.shop import Shop
 from sim.readers import limits
 from sim.readers.document import Document, Keys, plain
-from sim.readers.recognise import is_document
+from sim.readers.file_kinds import is_document
 from sim.readers.source import Source
 from sim.readers.tables.decimals import Decimals
 from sim.readers.tables.grid import Grid, frame_grid, text_grid

@@ -6,6 +6,7 @@ that are free, and the user is told.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
@@ -13,7 +14,8 @@ from planner.model.errors import StepsError
 from planner.model.jobs import Job, Operation
 from planner.model.machines import Machine
 from planner.model.resources import OPERATOR
-from planner.model.staffing import Crew, Staffing
+from planner.model.staffing import MOST_CREWS, Crew, Staffing
+from sim.readers import limits
 from sim.readers.building.operations import BuiltStep
 from sim.readers.dates import ALWAYS
 from sim.readers.instance import Fact, Instance
@@ -63,6 +65,19 @@ def check_needs(instance: Instance, machines: Iterable[Machine], able: Iterable[
                 advice = suggestion(need, known) if known else "list who has it under `resources`"
             cause = f"nobody meets the need {quoted(need)}: no resource has that name or skill"
             raise instance.source.error(f"{cause}; {advice}", place)
+
+
+def check_choices(instance: Instance, steps: Iterable[BuiltStep], staffing: Staffing) -> None:
+    """Refuse a shop with too many ways to staff its steps, before those ways are listed."""
+    total = 0
+    for op, step, _ in steps:
+        for option in op.ways:
+            needs = Counter(staffing.needs(op, option))
+            crews = math.prod(math.comb(len(staffing.able[n]), k) for n, k in needs.items())
+            total += min(crews, MOST_CREWS)  # The model has its own words for more than that.
+        if total > limits.OPTIONS:
+            cause = "the steps have more choices of machines and people than the limit"
+            raise instance.source.error(f"{cause}, {limits.OPTIONS:,}", step.place)
 
 
 def staff_running(

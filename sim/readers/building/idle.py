@@ -56,9 +56,9 @@ def mention_idle_resources(instance: Instance, shop: Shop) -> None:
             "`needs` a resource by its name or its skill, and they must be open together",
             said[names[0]][0].place if names[0] in said else None,
         )
-    for name, key, down, place in instance.resources:
-        members = [each for each in shop.resource_list if name in (each.name, each.pool)]
-        if key == "down" and down and not all(each.breakdowns for each in members):
+    for name, _, down, place in (fact for fact in instance.resources if fact.key == "down"):
+        members = (each for each in shop.resource_list if name in (each.name, each.pool))
+        if down and not all(each.breakdowns for each in members):
             source.warn(f"{name} is down, and has no `breakdowns` to say for how long", place)
 
 

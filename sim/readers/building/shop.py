@@ -12,7 +12,13 @@ from planner.model.machines import Machine
 from planner.model.objective import Objective
 from planner.model.shop import Kind, Shop
 from planner.model.staffing import Staffing
-from sim.readers.building.crews import check_needs, needing_operators, operator_facts, staff_running
+from sim.readers.building.crews import (
+    check_choices,
+    check_needs,
+    needing_operators,
+    operator_facts,
+    staff_running,
+)
 from sim.readers.building.idle import mention_idle_facts, mention_idle_hours, mention_idle_resources
 from sim.readers.building.jobs import Terms, build_job, job_terms, mention_early_dues
 from sim.readers.building.machines import build_machines, build_resources
@@ -61,6 +67,7 @@ def build_shop(
     left = [each for each in steps if each.operation.ended is None]
     with blaming(instance):
         if resources:
+            check_choices(instance, left, staffing)
             left = staff_running(instance, left, staffing, resources, jobs)
         working = {way.machine for op, _, _ in left for way in op.options or (op,)}
         shop = Shop(

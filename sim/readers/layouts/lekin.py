@@ -1,7 +1,6 @@
 """LEKIN's pair of files: the jobs in NAME.job, and the work centres in NAME.mch."""
 
 import os
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -12,10 +11,6 @@ from sim.readers.model import Settings
 from sim.readers.source import Place, Source, Spot
 from sim.readers.values import parse_name, parse_number, quoted, tidy
 
-_JOBS = re.compile(r"^Job: ?\S(?s:.*)^Oper: ?\S.*;", re.MULTILINE | re.IGNORECASE)
-_CENTRES = re.compile(
-    r"^Workcenter: ?\S.*\n(RGB|Release|Status|Setup|Batch):", re.M | re.IGNORECASE
-)
 _KEYS = {
     "job": ("release", "due", "weight", "oper"),
     "workcenter": ("release", "status", "setup", "batch"),
@@ -32,11 +27,6 @@ class _Block:
     name: str
     place: Place
     lines: list[tuple[str, str, Place]] = field(default_factory=list)
-
-
-def is_lekin(source: Source) -> bool:
-    """Whether a file is either of LEKIN's two."""
-    return bool(_JOBS.search(source.outline[:5000]) or _CENTRES.search(source.outline))
 
 
 def read_lekin(source: Source, settings: Settings) -> Instance:

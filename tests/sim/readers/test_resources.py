@@ -245,3 +245,8 @@ def test_lekin_takes_a_batch_of_one(save, batch):
     else:
         with pytest.raises(InputError, match=r"shop\.mch, line 3: W: a batch of 2"):
             load(jobs)
+
+
+def test_too_many_ways_to_staff_the_steps_are_refused_before_they_are_listed(refusal):
+    error = refusal("300 1\n" + "0 5\n" * 300, layout="pairs", operators=4000)
+    assert "more choices of machines and people than the limit" in error.cause
