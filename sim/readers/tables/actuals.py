@@ -16,7 +16,7 @@ from sim.readers.values import listed, quoted
 
 
 def _finder(shop: Shop) -> Callable[[str], str | None]:
-    """Finds a time's id, in any letter case unless that would confuse two."""
+    """Return a function from a heading to a time's id, which ignores case where it safely can."""
     folded = {id_.casefold(): id_ for id_ in shop.times.ids}
     exact = len(folded) < len(shop.times)
     return lambda text: (
@@ -25,6 +25,7 @@ def _finder(shop: Shop) -> Callable[[str], str | None]:
 
 
 def actuals_grid(source: Source, shop: Shop, settings: Settings) -> Grid:
+    """Return the table of actual times in a file: in a workbook, the sheet with the most ids."""
     find = _finder(shop)
     if not is_workbook(source):
         return text_grid(source, find, limits.RUNS)
@@ -38,6 +39,7 @@ def actuals_grid(source: Source, shop: Shop, settings: Settings) -> Grid:
 
 
 def read_actuals(grid: Grid, shop: Shop, settings: Settings) -> tuple[tuple[float, ...], ...]:
+    """Return a row of times for each run, in the order of `shop.times`."""
     if not grid.records:
         raise grid.error("the table is empty")
     index, _ = grid.find_header(_finder(shop))

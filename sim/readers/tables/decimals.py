@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from sim.readers.tables.doubts import Answer, Doubt, Doubts
 from sim.readers.tables.grid import Cell, Grid, Record
 from sim.readers.values import parse_number, plain_digits, quoted
 
@@ -25,7 +26,7 @@ SPREAD = re.compile(r" ?(?:±|\+/?-) ?")
 
 
 def pieces(text: str) -> list[str]:
-    """The numbers of `10-20`, `10..20`, `[10, 20]`, `(1,2,6)` or `1/2/6`, still as text."""
+    """Split `10-20`, `10..20`, `[10, 20]`, `(1,2,6)` or `1/2/6` into its numbers, as text."""
     text = plain_digits(text)
     bracketed = text[:1] + text[-1:] in ("[]", "()")
     inner = text[1:-1].strip() if bracketed else text.removeprefix("[").removesuffix("]").strip()
@@ -37,7 +38,7 @@ def pieces(text: str) -> list[str]:
 
 
 def ends(cell: Cell) -> list[Cell]:
-    """A time, an interval's two ends, or three times. `1/2` is none of these."""
+    """Split a cell into an interval's two ends, or three times. Any other, as `1/2`, stays whole."""
     if not isinstance(cell, str) or _SIMPLE["point"].fullmatch(cell):
         return [cell]
     parts: list[Cell] = list(pieces(cell))
@@ -46,12 +47,12 @@ def ends(cell: Cell) -> list[Cell]:
 
 
 def without_words(text: str) -> str:
-    """The number in `2.5 h`, `100 pcs` or `40%`."""
+    """Return the number in `2.5 h`, `100 pcs` or `40%`."""
     return _WORDS_AFTER.sub("", text)
 
 
 def _numbers(cell: Cell) -> list[str]:
-    """Those that could tell the decimal mark."""
+    """Return those of a cell's numbers that hold a point or a comma."""
     if not isinstance(cell, str) or ("," not in cell and "." not in cell):
         return []
     if _SIMPLE["point"].fullmatch(cell):
@@ -65,15 +66,26 @@ def _marks(text: str) -> list[str]:
 
 
 class Decimals:
-    """Reads `2.5` or `2,5`, and `1,250.5` or `1.250,5`, but does not guess at `1,250`."""
+    """Reads `2.5` or `2,5`, and `1,250.5` or `1.250,5`, but does not guess at `1,250`.
 
-    def __init__(self, grid: Grid, cells: Iterable[tuple[Record, Cell]], mark: str | None) -> None:
-        self.mark = mark or self._settle(grid, cells)
+    `cells` are the table's numbers, each with its row. `mark` is the value of `--decimal`, if the
+    user gave one. A mark that the cells leave open is added to `doubts` or, without that, is
+    raised at once.
+    """
+
+    def __init__(
+        self,
+        grid: Grid,
+        cells: Iterable[tuple[Record, Cell]],
+        mark: str | None,
+        doubts: Doubts | None = None,
+    ) -> None:
+        self.mark = mark or self._settle(grid, cells, doubts)
         if self.mark == "comma":
             grid.source.notes.append("Decimals are written with a comma.")
 
     def number(self, cell: Cell) -> float:
-        """Raises ValueError with the cause."""
+        """Read one number, or raise ValueError with the cause."""
         if not isinstance(cell, str):
             return cell
         if _SIMPLE[self.mark].fullmatch(cell):
@@ -89,30 +101,29 @@ class Decimals:
         return parse_number(cell)
 
     @staticmethod
-    def _settle(grid: Grid, cells: Iterable[tuple[Record, Cell]]) -> str:
+    def _settle(grid: Grid, cells: Iterable[tuple[Record, Cell]], doubts: Doubts | None) -> str:
         settled = None
-        doubts: dict[str, tuple[Record, str]] = {}
+        unclear: dict[str, tuple[Record, str]] = {}
         for record, cell in cells:
             for text in _numbers(cell):
                 if settled and not _THOUSANDS.fullmatch(text):
                     continue
                 marks = _marks(text)
                 if len(marks) == 2:
-                    doubts.setdefault("comma" if "," in text else "point", (record, text))
+                    unclear.setdefault("comma" if "," in text else "point", (record, text))
                 elif marks:
                     settled = settled or marks[0]
         usual = "comma" if grid.delimiter == ";" else "point"
-        for mark, (record, text) in doubts.items():
+        for mark, (record, text) in unclear.items():
             if settled is None and mark != usual:
-                raise grid.error(
-                    f"{quoted(text)} could be a decimal or thousands: "
-                    "say which with --decimal point or --decimal comma",
-                    record,
-                )
+                answers = [Answer.option(f"decimals have a {m}", decimal=m) for m in _MARKS]
+                cause = f"{quoted(text)} could be a decimal or thousands"
+                Doubt.at(grid, record, cause, answers).report(doubts)
+                break
             if settled is None and grid.delimiter not in (",", ";"):
                 cause = f"{quoted(text)} is read as a decimal; for thousands, give --decimal comma"
                 grid.source.warn(cause, grid.place(record))
             elif settled not in (None, mark):
                 cause = f"{quoted(text)} is read as thousands, since decimals have a {settled}"
                 grid.source.warn(cause, grid.place(record))
-        return settled or (usual if doubts else "point")
+        return settled or (usual if unclear else "point")

@@ -14,6 +14,9 @@ from sim.errors import InputError
 from sim.readers.receipt import IGNORED
 from sim.readers.tables.grid import Grid, Record
 
+DOES_NOT_MATTER = "it does not affect the schedule"
+"""When it is right to leave a column or a sheet out."""
+
 _MOST_SHOWN = 20
 
 

@@ -25,25 +25,26 @@ _LONGEST = 200
 
 
 class Duration(NamedTuple):
-    """One time, an interval's two ends, or the least, the likely and the greatest time.
-
-    A `clock` time is in minutes, though nothing said so: it tells nothing of other cells' unit.
-    """
+    """The length of time in one cell."""
 
     values: tuple[float, ...]
+    """One time, an interval's two ends, or the least, the likely and the greatest time."""
     unit: Unit | None = None
     clock: bool = False
+    """Whether it was written like `1:30`. It is then held in minutes, but that is no sign of the
+    unit of the table's plain numbers."""
 
 
 def parse_duration(cell: Cell, number: Number, unit: Unit | None = None) -> Duration:
-    """`unit` is that of the column, which the cell's own overrides. Raises ValueError.
+    """Read a length of time, or raise ValueError with the cause.
 
+    `unit` is that of the column, and a unit in the cell overrides it.
     `1:30` is hours and minutes, unless the column is in minutes or seconds.
     """
     if not isinstance(cell, str) or cell.isdecimal() or len(cell) > _LONGEST:
         return Duration((number(cell),), unit)
     text = plain_digits(cell)
-    if whole := _one(text, number, unit):
+    if whole := _single_time(text, number, unit):
         return whole
     if (suffix := _SUFFIX.fullmatch(text)) and (own := unit_named(suffix[2])):
         text, unit = suffix[1], own
@@ -51,7 +52,7 @@ def parse_duration(cell: Cell, number: Number, unit: Unit | None = None) -> Dura
         middle, by = number(spread[0]), number(spread[1].rstrip("% "))
         by *= middle / 100 if text.endswith("%") else 1
         return Duration((rounded(middle - by), middle, rounded(middle + by)), unit)
-    parts = [_one(str(end), number, unit) or Duration((number(end),), unit) for end in ends(text)]
+    parts = [_single_time(str(end), number, unit) or Duration((number(end),), unit) for end in ends(text)]
     if len(units := {part.unit for part in parts}) > 1 and None in units:
         raise ValueError(f"{quoted(cell)} has a unit for only some of its times")
     if len(units) > 1:
@@ -63,17 +64,17 @@ def parse_duration(cell: Cell, number: Number, unit: Unit | None = None) -> Dura
 
 
 def in_unit(duration: Duration, to: Unit) -> Duration:
-    """A duration that has no unit is taken to have this one."""
+    """Convert a duration to a unit. One that has no unit is taken to have this one already."""
     return Duration(tuple(convert(v, duration.unit or to, to) for v in duration.values), to)
 
 
 def is_short_clock(cell: Cell) -> bool:
-    """Whether this is like `1:30`, which could be hours or minutes."""
+    """Tell whether a cell is like `1:30`, which could be hours or minutes."""
     return isinstance(cell, str) and bool(re.fullmatch("[0-9]+:[0-5][0-9]", cell))
 
 
-def _one(text: str, number: Number, unit: Unit | None) -> Duration | None:
-    """A single time that is more than a number."""
+def _single_time(text: str, number: Number, unit: Unit | None) -> Duration | None:
+    """Read a single time such as `1:30`, `PT90M` or `1h 30m`. Return None for anything else."""
     if found := _CLOCK.fullmatch(text):
         days, hours, minutes, seconds = (
             float((n or "0").replace(",", ".")) for n in found.groups()[:4]

@@ -1,4 +1,9 @@
-"""A table's cells, whether they came from delimited text, a sheet or a DataFrame."""
+"""A table's cells, whether they came from delimited text, a sheet or a DataFrame.
+
+A `Grid` holds the rows that are not empty, each with its number for messages. It knows what
+spreadsheets leave in a table, such as titles, totals, merged cells and errors, but it knows
+nothing of what the columns mean.
+"""
 
 import csv
 import io
@@ -6,8 +11,10 @@ import re
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
 from itertools import islice, product
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +22,7 @@ import numpy as np
 from sim.errors import InputError
 from sim.readers import limits
 from sim.readers.source import Source
-from sim.readers.tables.markup import Markup
+from sim.readers.tables.markup import Markup, Percentage
 from sim.readers.values import counted, listed, quoted, tidy
 
 Cell = str | float
@@ -28,6 +35,7 @@ NO_RESULT = "<formula without a result>"
 """Stands in a cell that was never calculated. That is a fault only if the cell is used."""
 
 HEADER_WITHIN = 50
+"""The header is looked for in so many rows."""
 TOTAL = re.compile(r"(?i)((grand )?totals?|sum):?")
 _CELLS_SAMPLED = 200
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
@@ -38,47 +46,69 @@ _UNIT = re.compile(
 _ERROR = re.compile(
     r"#(?:[¡¿]?[^\W\d_]{2,}(?:/0)?[!?]|N/[ABD]|NV|Н/Д|GETTING_DATA|#{2,})|Err:[0-9]{3}"
 )
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 # How a workbook stores a control character or a space. Exports and pandas pass it on as it is.
 _ESCAPE = re.compile("_x(00[01][0-9A-Fa-f]|0020)_")
 
 
 class Joined(str):
-    """A DataFrame's cell that was a list."""
+    """The text of a DataFrame's cell that was a list, and so surely holds several items."""
 
 
 class Record(NamedTuple):
-    """A row that was put together from several has its `place` in words."""
+    """One row of a grid."""
 
     number: int
+    """Its line in a text file, or its row in a sheet."""
     cells: list[Cell]
     place: str = ""
+    """Where it came from, in words, if it was put together from several rows."""
 
     def cell(self, column: int | None) -> Cell:
+        """Return a cell. It is empty if there is no such column."""
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
     def text(self, column: int | None) -> str:
+        """Return a cell as text, with a whole number written without decimals."""
         cell = self.cell(column)
         return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
 
     def is_blank_but_for_formulas(self, used: Iterable[int]) -> bool:
-        """As when an unused column of uncalculated formulas runs on below the table."""
+        """Tell whether the row holds only uncalculated formulas, none in a `used` column."""
         return {"", NO_RESULT}.issuperset(self.cells) and all(self.cell(c) == "" for c in used)
 
     @property
     def texts(self) -> list[str]:
+        """All the cells, as text."""
         return [self.text(column) for column in range(len(self.cells))]
 
 
 @dataclass
 class Grid:
-    """The rows that are not empty. `delimiter` is None unless they came from text."""
+    """The rows of one text file, sheet or DataFrame, without the empty ones."""
 
     source: Source
     sheet: str | None = None
     delimiter: str | None = None
+    """What separates the cells, if they came from text."""
     records: list[Record] = field(default_factory=list)
     markup: Markup = field(default_factory=Markup)
-    _continued: set[tuple[int, int]] = field(default_factory=set)  # Filled from a row above.
+    _continued: set[tuple[int, int]] = field(default_factory=set)
+    """The row and column of each cell that was filled from a merged cell above it."""
+
+    @property
+    def key(self) -> tuple[int, str | None]:
+        """A value that tells this grid's table from the other tables of a shop."""
+        return id(self.source), self.sheet
+
+    @property
+    def file_name(self) -> str:
+        """The name of the file, without its folder."""
+        return Path(self.source.file).name
+
+    def silenced(self) -> "Grid":
+        """Return the same grid with a source of its own, whose notes do not reach the user."""
+        return replace(self, source=replace(self.source, notes=[], warnings=[], _left_out=set()))
 
     def fill(self, rows: Iterable[tuple[int, Sequence[Any]]], most: int) -> "Grid":
         """Take in numbered rows, up to the limits. `most` is the limit of rows of data."""
@@ -107,6 +137,7 @@ class Grid:
         return record
 
     def place(self, record: Record | None = None) -> int | str | None:
+        """Return where a row is, for a message. Without a row, return where the grid is."""
         if record and record.place:
             return record.place
         if self.delimiter:
@@ -115,28 +146,32 @@ class Grid:
         return ", ".join(part for part in parts if part) or None
 
     def error(self, cause: str, record: Record | None = None) -> InputError:
+        """Make an error at a row, or about the whole grid."""
         return self.source.error(cause, self.place(record))
 
     def find_header(self, knows: Knows) -> tuple[int, int]:
-        """The index of the first row with the most known headings, and how many it has."""
+        """Return the index of the first row with the most known headings, and their number."""
         known = [_known(record.texts, knows) for record in self.records[:HEADER_WITHIN]]
         return (known.index(max(known)), max(known)) if known else (0, 0)
 
     def first_as_wide_as_last(self) -> int:
-        """The index of the header, where its headings are not known."""
+        """Return the index of the likely header, for a table whose headings are not known."""
         width = [len(record.cells) - record.cells.count("") for record in self.records]
         return next(i for i, cells in enumerate(width) if cells >= width[-1])
 
     def below(self, index: int) -> list[Record]:
-        """The rows under a header, for a reader that has no use for a row of units."""
-        units, body = self.parted(index)
+        """Return the rows under a header, for a reader that has no use for a row of units."""
+        units, body = self.split_below(index)
         if units:
             cause = "the row of units is not used: all times are taken to have the same unit"
             self.source.warn(cause, self.place(units))
         return body
 
-    def parted(self, index: int) -> tuple[Record | None, list[Record]]:
-        """A header's row of units, and its rows without comments, repeats of it or a total."""
+    def split_below(self, index: int) -> tuple[Record | None, list[Record]]:
+        """Return the row of units below the header at `index`, if it has one, and the other rows.
+
+        Comments, repeats of the header and a last row called Total are left out.
+        """
         header, *body = self.records[index:]
         if self.delimiter:
             self.source.notes.append(f"Cells are separated by {_DELIMITERS[self.delimiter]}.")
@@ -159,7 +194,7 @@ class Grid:
         return units, self._unmerged(header, body) if self.markup.merged else body
 
     def _unmerged(self, header: Record, body: list[Record]) -> list[Record]:
-        """A merged cell's value in each row and headed column that it covers. No row is added."""
+        """Copy each merged cell's value into every row and headed column that it covers."""
         numbers = [record.number for record in body]
         headed = [column for column, cell in enumerate(header.cells) if cell != ""]
         body = [Record(number, list(cells)) for number, cells, _ in body]
@@ -201,6 +236,7 @@ class Grid:
                 self.source.warn(cause, self.place())
 
     def refuse_error(self, text: str, record: Record, subject: str) -> None:
+        """Refuse a cell that holds a spreadsheet's error, or a formula without a result."""
         if text == NO_RESULT:
             raise self.error(
                 f"{subject}: the formula was never calculated: open the workbook in a spreadsheet "
@@ -215,6 +251,7 @@ class Grid:
             raise self.error(cause, record)
 
     def mention_unused(self, header: Record, body: list[Record], used: Iterable[int]) -> None:
+        """Warn of the columns that hold something and are not `used`."""
         filled = {i for record in body for i, cell in enumerate(record.cells) if cell != ""}
         unused = [
             quoted(header.text(column)) if header.text(column) else f"column {column + 1}"
@@ -227,6 +264,10 @@ class Grid:
 def _cell(value: Any) -> Cell:
     if isinstance(value, str):
         return tidy(value)
+    if isinstance(value, Percentage):
+        return value
+    if isinstance(value, np.timedelta64):  # NumPy counts it among the integers.
+        return _duration_text(value)
     if (
         isinstance(value, int | float | np.integer | np.floating)
         and not isinstance(value, bool)
@@ -239,8 +280,29 @@ def _cell(value: Any) -> Cell:
     return "" if value is None else tidy(str(value))
 
 
+def _duration_text(value: np.timedelta64) -> str:
+    if np.isnat(value):
+        return ""
+    if np.datetime_data(value.dtype)[0] in ("Y", "M", "generic"):
+        return str(value)  # It has no fixed length, and is refused where it is used.
+    return str(timedelta(seconds=float(value / np.timedelta64(1, "s"))))
+
+
+def unify_widths(grids: Sequence[Grid]) -> None:
+    """Rewrite a name in full-width letters, as `Ｍ１`, if the same name also occurs as `M1`."""
+    texts = {text for grid in grids for text in _texts(grid.records)}
+    narrowed = {text: text.translate(_NARROW) for text in texts if not text.isascii()}
+    if not (narrowed := {text: plain for text, plain in narrowed.items() if plain != text}):
+        return
+    spellings = Counter(text.translate(_NARROW) for text in set(map(str.casefold, texts)))
+    twice = {text: plain for text, plain in narrowed.items() if spellings[plain.casefold()] > 1}
+    if twice and grids[0].source.since(3, "full-width letters make another name"):
+        for record in (record for grid in grids for record in grid.records):
+            record.cells[:] = [twice.get(c, c) if isinstance(c, str) else c for c in record.cells]
+
+
 def _texts(records: list[Record]) -> list[str]:
-    """Each text once, which makes a search for something rare cheap."""
+    """Return each text once, which makes a search for something rare cheap."""
     cells = set().union(*(record.cells for record in records))
     return [cell for cell in cells if isinstance(cell, str)]
 
@@ -266,7 +328,7 @@ def _known(texts: Iterable[str], knows: Knows) -> int:
 
 
 def text_grid(source: Source, knows: Knows, most: int) -> Grid:
-    """Delimited text. Excel's `sep=` line, if there is one, names the delimiter."""
+    """Read delimited text, of up to `most` rows. Excel's `sep=` line may name the delimiter."""
     text = source.text
     if declared := re.match(r'"?sep=([,;\t|])"?[,;\t|]*(?=\n)', text, re.IGNORECASE):
         text, delimiter = text[declared.end() :], declared[1]
@@ -294,7 +356,7 @@ def _fitness(lines: list[str], delimiter: str, knows: Knows) -> tuple[int, int]:
 
 
 def frame_grid(source: Source, frame: Any, most: int) -> Grid:
-    """A DataFrame, with rows numbered from 1. A named index counts as columns."""
+    """Read a DataFrame, with rows numbered from 1. A named index counts as columns."""
     if not hasattr(frame, "itertuples"):
         raise source.error(f"expected a DataFrame, found {type(frame).__name__}")
     if any(name is not None and name not in frame.columns for name in frame.index.names):

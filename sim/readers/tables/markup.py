@@ -1,4 +1,7 @@
-"""What a sheet says beyond its values: merged and hidden cells, and formulas without a result."""
+"""What a sheet says beyond its values: merged and hidden cells, and formulas without a result.
+
+openpyxl's streaming reader drops all of this, so it is taken from the sheet's XML.
+"""
 
 import io
 import re
@@ -11,8 +14,12 @@ _WORTH_PARSING = re.compile(rb"mergeCell|hidden=.[1t]|[<:]f[ >/]")
 _AWAITS_CALCULATION = re.compile(rb"fullCalcOnLoad=.[1t]|calcOnSave=.[0f]")
 
 
+class Percentage(float):
+    """A number that its cell's format shows in per cent: 0.4 for `40%`."""
+
+
 class Area(NamedTuple):
-    """Rows count from 1, as on screen, and columns from 0."""
+    """A rectangle of cells. Rows count from 1, as on screen, and columns from 0."""
 
     rows: range
     columns: range
@@ -20,21 +27,23 @@ class Area(NamedTuple):
 
 @dataclass
 class Markup:
-    """`uncalculated` has, for a row, the columns whose formulas have no result to go by."""
+    """The facts about one sheet that are not in its values."""
 
     hidden: bool = False
     counts_from_1904: bool = False
+    """Whether the workbook's serial dates count from 1904, as those of old Macs do."""
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: list[range] = field(default_factory=list)
     merged: list[Area] = field(default_factory=list)
     uncalculated: dict[int, set[int]] = field(default_factory=dict)
+    """For a row, the columns whose formulas have no result."""
 
 
 def read_markup(sheet: bytes, book: bytes, hidden: bool) -> Markup:
-    """From the XML of a sheet and of its workbook. openpyxl's streaming reader drops all this."""
+    """Read the markup from the XML of a sheet and of its workbook."""
     from defusedxml.ElementTree import iterparse
 
-    markup = Markup(hidden)
+    markup = Markup(hidden, counts_from_1904=bool(re.search(rb"date1904=.[1t]", book)))
     if not _WORTH_PARSING.search(sheet):
         return markup
     formulas = _Formulas(zero_is_no_result=bool(_AWAITS_CALCULATION.search(book)))
@@ -60,7 +69,10 @@ def read_markup(sheet: bytes, book: bytes, hidden: bool) -> Markup:
 
 @dataclass
 class _Formulas:
-    """A library that cannot calculate stores nothing, or stores 0 and asks for a calculation."""
+    """Finds the formulas that were never calculated.
+
+    A library that cannot calculate stores no result, or stores 0 and asks for a calculation.
+    """
 
     zero_is_no_result: bool
     array_ends: dict[int, int] = field(default_factory=dict)  # A column's last row in an array.

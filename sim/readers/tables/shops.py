@@ -1,4 +1,4 @@
-"""A shop from a table, a workbook or a DataFrame, and from the files that flags add to it."""
+"""Reading a shop from a table, a workbook or a DataFrame, and the files that flags add to it."""
 
 import os
 from collections.abc import Iterator
@@ -10,22 +10,28 @@ from sim.readers import limits
 from sim.readers.instance import Instance
 from sim.readers.model import Settings
 from sim.readers.source import Source
+from sim.readers.tables import report
+from sim.readers.tables.checks import columns as column_checks
+from sim.readers.tables.checks import sheets as sheet_checks
+from sim.readers.tables.doubts import DoubtError, Doubts
 from sim.readers.tables.finding import first_edition
-from sim.readers.tables.finding.layout import Others, find_layout, knows_headings
-from sim.readers.tables.grid import Grid, frame_grid, text_grid
-from sim.readers.tables.headings import NO_COLUMN
+from sim.readers.tables.finding.layout import find_layout, headed_table, knows_headings
+from sim.readers.tables.finding.steps import lacking_roles
+from sim.readers.tables.grid import Grid, frame_grid, text_grid, unify_widths
 from sim.readers.tables.parts.instance import build_instance
 from sim.readers.tables.shapes import wide
 from sim.readers.tables.shapes.routes import from_routes
 from sim.readers.tables.shapes.sheets import from_sheets
-from sim.readers.tables.table import Layout, Table, is_ignored
+from sim.readers.tables.table import InputTable, TableLayout, is_among
 from sim.readers.tables.workbook import is_workbook, sheet_grids
-from sim.readers.values import listed, quoted
 
 OPTIONS = (
-    *("columns", "ignore", "orders", "machines", "per", "unit", "start", "dates", "job_dates"),
-    *("machine_cell", "time_cell"),
+    *("columns", "ignore", "details", "units", "tables", "strict", "orders", "machines"),
+    *("resources", "per", "unit", "start", "due_time", "dates", "job_dates", "machine_cell"),
+    *("time_cell", "repeated_rows", "repeated_steps"),
 )
+"""The settings that only tables use."""
+
 _SHAPES = {
     "long": "table, a row per operation",
     "route": "table, a route in each cell",
@@ -34,117 +40,157 @@ _SHAPES = {
     "transposed": "matrix of times, a row per machine and a column per job",
     "sheets": "sheets of machines and times",
 }
-_KINDS = ("jobs", "links", "machines", "changeovers")
 
 
 def read_workbook(source: Source, settings: Settings) -> Instance:
-    """With `--sheet`, the other sheets may still hold orders, machines and changeovers."""
+    """Read a workbook. With `--sheet`, the other sheets may still hold orders and machines."""
     grids, rest = sheet_grids(source, limits.OPERATIONS, settings.sheet), list[Grid]()
     if settings.sheet:
         with suppress(InputError):
             rest = [g for g in sheet_grids(source, limits.OPERATIONS) if g.sheet != grids[0].sheet]
-    return _read(source, grids, rest, settings)
+    return _TableReader(source, grids, rest, settings).read()
 
 
 def read_table(grid: Grid, settings: Settings) -> Instance:
+    """Read the grid of a text file or a DataFrame."""
     if not grid.records:
         raise grid.error("the table is empty")
-    return _read(grid.source, [grid], [], settings)
+    return _TableReader(grid.source, [grid], [], settings).read()
 
 
-def _read(source: Source, sheets: list[Grid], rest: list[Grid], settings: Settings) -> Instance:
-    added = list(_added(source, settings))
-    grids = [grid for grid in sheets if not is_ignored(grid.sheet or "", settings)] or sheets
-    others = [*((grid, None) for grid in rest), *added]
-    others = [pair for pair in others if not is_ignored(pair[0].sheet or "", settings)]
-    everything = [*grids, *(grid for grid, _ in others)]
-    for grid in everything:
-        if any(len(record.cells) > limits.COLUMNS for record in grid.records):
-            raise grid.error(f"the table has more columns than the limit, {limits.COLUMNS:,}")
-    layout, today = _layout(grids, others, settings)
-    for table in layout.tables:
-        table.open()
-        if today:
-            table.refuse_weighty()
-    used = set(map(id, layout.grids))
-    if unused := [repr(g.sheet) for g in everything if id(g) not in used and g not in rest]:
-        source.warn(f"sheets not used: {listed(unused)}")
-    beside = {kind: layout.of(kind) for kind in _KINDS}
-    beside["changeovers"] = [wide.from_square(t) if t.spread else t for t in beside["changeovers"]]
-    long = layout.shape == "long"
-    instance = build_instance(source, _long(layout, settings), beside, _SHAPES[layout.shape], long)
-    _explain(layout)
-    _mention_idle_flags(source, layout, [*sheets, *rest, *(grid for grid, _ in added)], settings)
-    for other in {id(grid.source): grid.source for grid, _ in added}.values():
-        source.absorb(other)
-    return instance
+def grids_of(source: Source, settings: Settings) -> list[Grid]:
+    """Return the sheets of a workbook, or the one grid of a text file."""
+    if is_workbook(source):
+        return sheet_grids(source, limits.OPERATIONS)
+    return [text_grid(source, knows_headings(settings.columns), limits.OPERATIONS)]
 
 
-def _added(source: Source, settings: Settings) -> Iterator[tuple[Grid, str | None]]:
-    """The tables of `--orders` and `--machines`. In a workbook of several, each tells its kind."""
-    files: list[tuple[str, str, Any]] = [
-        ("orders", "jobs", settings.orders),
-        ("machines", "machines", settings.machines),
-    ]
-    for name, kind, given in files:
-        if given is None:
-            continue
-        if not isinstance(given, str | os.PathLike):
-            grids = [frame_grid(Source(name, reading=source.reading), given, limits.OPERATIONS)]
-        elif is_workbook(other := source.reading.open(given, settings.encoding)):
-            grids = sheet_grids(other, limits.OPERATIONS)
+class _TableReader:
+    """One reading of a shop's tables.
+
+    `sheets` are the grids that may hold the steps. `rest` are the workbook's other sheets, if
+    `--sheet` has chosen one.
+    """
+
+    def __init__(
+        self, source: Source, sheets: list[Grid], rest: list[Grid], settings: Settings
+    ) -> None:
+        self.source, self.settings, self.rest = source, settings, rest
+        self.added = list(_added_grids(source, settings))
+        self.grids = [*sheets, *rest, *(grid for grid, _ in self.added)]
+        for grid in self.grids:
+            if any(len(record.cells) > limits.COLUMNS for record in grid.records):
+                raise grid.error(f"the table has more columns than the limit, {limits.COLUMNS:,}")
+        unify_widths(self.grids)
+        self.tables = {grid.key: headed_table(grid, settings) for grid in self.grids}
+        self.main = [self.tables[grid.key] for grid in self._not_ignored(sheets) or sheets]
+        self.others = [
+            (self.tables[grid.key], kind)
+            for grid, kind in [*((grid, None) for grid in rest), *self.added]
+            if self._not_ignored([grid])
+        ]
+        self.layout = TableLayout("long")
+        self.doubts = Doubts()
+
+    def _not_ignored(self, grids: list[Grid]) -> list[Grid]:
+        return [grid for grid in grids if not is_among(grid.sheet or "", self.settings.ignore)]
+
+    def read(self) -> Instance:
+        """Return the instance, or raise all that is in doubt. Report on each table either way."""
+        try:
+            instance = self._instance()
+        except DoubtError:
+            raise
+        except InputError:
+            self.doubts.raise_if_any()  # The fault may come of a provisional guess.
+            raise
+        finally:
+            report.record(self.layout, list(self.tables.values()), self.doubts)
+        report.explain(self.layout, self._unused_sheets(), list(self.tables.values()))
+        for other in {id(grid.source): grid.source for grid, _ in self.added}.values():
+            self.source.absorb(other)
+        return instance
+
+    def _instance(self) -> Instance:
+        is_todays = self._find_layout()
+        layout = self.layout
+        for table in layout.tables:
+            for doubt in table.doubts.found:
+                self.doubts.add(doubt)
+            table.doubts = self.doubts
+        incomplete = layout.steps and lacking_roles(layout.steps, layout.shape == "long")
+        if layout.shape in ("long", "route", "pairs") and incomplete:
+            self.doubts.raise_if_any()  # Until its roles are known, every column would be a doubt.
+        for table in layout.tables:
+            table.open()
+            if is_todays:
+                column_checks.drop_unlabelled_total(table)
+                column_checks.doubt_weighty_columns(table)
+        if is_todays:
+            sheet_checks.doubt_unused(layout, self._unused_sheets(), self.doubts)
+        beside = [wide.from_square(t) if t.kind == "changeovers" and t.spread else t for t in layout.beside]
+        steps, is_long = self._with_row_per_operation(), layout.shape == "long"
+        try:
+            instance = build_instance(self.source, steps, beside, _SHAPES[layout.shape], is_long)
+            for table in layout.tables if is_todays else ():
+                column_checks.doubt_dates_and_clocks(table, instance)
+        finally:
+            if self.settings.strict:
+                sheet_checks.doubt_all_unused(layout, self._unused_sheets(True), self.doubts)
+        self.doubts.raise_if_any()
+        return instance
+
+    def _find_layout(self) -> bool:
+        """Set today's layout or, for a plan saved by it, the first edition's. Tell if it is today's."""
+        earlier = first_edition.find_layout([table.grid for table in self.main], self.settings)
+        before = "only the job, the step, the machine and the times are used, on one sheet"
+        try:
+            self.layout = find_layout(self.main, self.others, self.doubts)
+        except InputError:
+            if not earlier or self.source.since(2, before):
+                raise
         else:
-            grids = [text_grid(other, knows_headings(settings.columns), limits.OPERATIONS)]
+            tables = self.layout.tables
+            unsettled = self.doubts.found or any(table.doubts.found for table in tables)
+            if not earlier:
+                return True
+            differs = unsettled or earlier.outline != self.layout.outline
+            if not (differs or any(map(column_checks.weighty_columns, tables))):
+                return True
+            if self.source.since(2, before):
+                return True
+        self.layout, self.doubts = earlier, Doubts()
+        return False
+
+    def _with_row_per_operation(self) -> InputTable:
+        layout = self.layout
+        if not layout.steps:
+            table = from_sheets(layout.matrices, self.settings, layout.of("orders"))
+            table.doubts = self.doubts
+            return table
+        if layout.shape in ("matrix", "transposed"):
+            return wide.from_matrix(layout.steps, layout.shape == "transposed")
+        rewrite = {"route": from_routes, "pairs": wide.from_pairs}.get(layout.shape)
+        return rewrite(layout.steps) if rewrite else layout.steps
+
+    def _unused_sheets(self, with_rest: bool = False) -> list[InputTable]:
+        """Return the tables that are neither used nor ignored, nor passed over by `--sheet`."""
+        known = {grid.key for grid in (*self.layout.grids, *(() if with_rest else self.rest))}
+        tables = [*self.main, *(table for table, _ in self.others)]
+        return [table for table in tables if table.grid.key not in known]
+
+
+def _added_grids(source: Source, settings: Settings) -> Iterator[tuple[Grid, str | None]]:
+    """Yield the grids of `--orders`, `--machines` and `--resources`, each with its flag.
+
+    A workbook of several sheets may hold any kinds of table, so its grids come with None.
+    """
+    given: Any
+    for flag, given in settings.added:
+        if isinstance(given, str | os.PathLike):
+            grids = grids_of(source.reading.open(given, settings.encoding), settings)
+        else:
+            grids = [frame_grid(Source(flag, reading=source.reading), given, limits.OPERATIONS)]
         if not grids[0].records:
             raise grids[0].error("the table is empty")
-        yield from ((grid, None if grids[1:] else kind) for grid in grids)
-
-
-def _layout(grids: list[Grid], others: Others, settings: Settings) -> tuple[Layout, bool]:
-    """Today's layout or, for what was saved then, the first edition's; and which it is."""
-    earlier = first_edition.find_layout(grids, settings)
-    before = "only columns for the job, the step, the machine and the times are used, on one sheet"
-    since = grids[0].source.since
-    try:
-        today = find_layout(grids, others, settings)
-    except InputError:
-        if earlier and not since(2, before):
-            return earlier, False
-        raise
-    if earlier and (earlier.outline != today.outline or any(t.weighty() for t in today.tables)):
-        return (today, True) if since(2, before) else (earlier, False)
-    return today, True
-
-
-def _long(layout: Layout, settings: Settings) -> Table:
-    if not (table := layout.steps):
-        return from_sheets(layout.matrices, settings, layout.of("jobs"))
-    if layout.shape in ("matrix", "transposed"):
-        return wide.from_matrix(table, layout.shape == "transposed")
-    return {"route": from_routes, "pairs": wide.from_pairs}.get(layout.shape, lambda t: t)(table)
-
-
-def _explain(layout: Layout) -> None:
-    if table := layout.steps:
-        if table.grid.sheet:
-            table.note(f"The shop is on the sheet {table.grid.sheet!r}.")
-        table.explain()
-    for kind, table in layout.beside:
-        where = f" on the sheet {table.grid.sheet!r}" if table.grid.sheet else ""
-        table.explain(f"{kind.capitalize()}{where}")
-    for table in layout.tables:
-        table.mention_unused()
-
-
-def _mention_idle_flags(
-    source: Source, layout: Layout, grids: list[Grid], settings: Settings
-) -> None:
-    used = {t.title(column).casefold() for t in layout.tables for column in t.used}
-    for role, name in settings.columns.items():
-        if name != NO_COLUMN and name.casefold() not in used and role not in ("id", "step"):
-            source.warn(f"--columns {role}={name} is not used: that table has no such role")
-    titles = [f"{t.grid.sheet}!{text}" for t in layout.tables for text in t.header.texts]
-    titles += [title.partition("!")[2] for title in titles] + [grid.sheet or "" for grid in grids]
-    there = {part.strip().casefold() for title in titles for part in title.split(",")}
-    if idle := [name for name in settings.ignore if name.casefold() not in there]:
-        source.warn(f"--ignore names no column or sheet: {listed(map(quoted, idle))}")
+        yield from ((grid, None if grids[1:] else flag) for grid in grids)

@@ -1,152 +1,272 @@
-"""A grid under its header, with the role of each column; and the tables that make a shop."""
+"""A grid under its header, with the role of each column; and the tables that make up a shop."""
 
-import re
-import shlex
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from sim.errors import InputError
-from sim.readers import vocabulary
 from sim.readers.model import Settings
 from sim.readers.source import Place, Spot
+from sim.readers.tables.contents import Content, content_of, is_blank, is_numeric
+from sim.readers.tables.doubts import Answer, Doubt, Doubts
 from sim.readers.tables.grid import NO_RESULT, Cell, Grid, Record
-from sim.readers.tables.headings import Heading, heading, mentions
-from sim.readers.tables.moments import is_date
-from sim.readers.values import listed, quoted
+from sim.readers.tables.headings import Heading, heading
+from sim.readers.units import ColumnUnit, column_unit
+from sim.readers.values import quoted
 
 TIME_ROLES = ("time", "min", "nominal", "max", "actual")
-BLANKS = frozenset(["", *vocabulary.BLANKS.split(", ")])
 
-# A spreadsheet's error counts, so that it is refused and not taken for text.
-_NUMERIC = re.compile(rf"[\[(+−.,#-]*\d|#|PT?\d|{NO_RESULT}")
+_CELLS_SAMPLED = 200
 
 
-def missing_roles(columns: Collection[str]) -> list[str]:
-    missing = [role for role in ("job", "machine") if role not in columns]
-    bounds = [role for role in ("min", "max") if role not in columns]
-    if len(bounds) == 1:
-        return missing + bounds
-    return missing + (["time"] if bounds and {"time", "nominal"}.isdisjoint(columns) else [])
+def missing_roles(roles: Collection[str]) -> list[str]:
+    """Return the roles that a table of steps needs, and that are not among `roles`."""
+    missing = [role for role in ("job", "machine") if role not in roles]
+    missing_bounds = [role for role in ("min", "max") if role not in roles]
+    if len(missing_bounds) == 1:
+        return missing + missing_bounds
+    has_time = not missing_bounds or "time" in roles or "nominal" in roles
+    return missing if has_time else [*missing, "time"]
 
 
-def is_numeric(text: str) -> bool:
-    return bool(_NUMERIC.match(text)) or is_date(text)
-
-
-def is_ignored(name: str, settings: Settings) -> bool:
-    """A name may hold commas, which also part the names in `--ignore`."""
+def is_among(name: str, names: Sequence[str]) -> bool:
+    """Tell whether a flag such as `--ignore` lists a heading, which may itself hold commas."""
     wanted = ",".join(part.strip() for part in name.casefold().split(","))
-    return bool(name) and f",{wanted}," in f",{','.join(settings.ignore).casefold()},"
+    given = ",".join(part.strip() for each in names for part in each.casefold().split(","))
+    return bool(name) and f",{wanted}," in f",{given},"
 
 
-def ignoring(names: Iterable[str], settings: Settings) -> str:
-    """The flag that leaves these out too."""
-    return f"--ignore {shlex.quote(','.join(dict.fromkeys([*settings.ignore, *names])))}"
+class InputTable:
+    """The rows of a grid below its header, and what each column is for.
 
+    The finders try out several readings of one grid, so a table says nothing to the user until it
+    is opened: its warnings wait in `guesses`, and its questions in `doubts`.
 
-class Table:
-    """Nothing is said to the user, or refused, until the table is opened.
-
-    `units` has, for a column, the one that gives its unit. `spread` columns are used without a
-    role, as those of a matrix. `excused` ones may go unused with a mere warning. `guesses` become
-    warnings.
+    Columns are numbered from 0, and so are the rows of `body`.
     """
 
     def __init__(
         self, grid: Grid, index: int, settings: Settings, columns: Mapping[str, int] | None = None
     ) -> None:
-        self.grid, self.index, self.settings = grid, index, settings
-        self.header, self.columns = grid.records[index], dict(columns or {})
-        self.units: dict[int, int] = {}
-        self.spread: list[int] = []
-        self.excused: set[int] = set()
-        self.guesses: list[str] = []
+        self.grid, self.index, self.header = grid, index, grid.records[index]
+        self.flags = settings
+        """The settings for all tables."""
+        self.entry = settings.entry_for(grid.source.file, grid.sheet)
+        """The reading of this table that the user has confirmed, if there is one."""
+        self.settings = settings.for_table(grid.source.file, grid.sheet)
+        """The settings for this table, which include its `entry`."""
         self.body: list[Record] = []
         self.unit_row: Record | None = None
+        self.left_out: list[str] = []
+        """The rows that were left out, in words: "3 cancelled rows"."""
+        self.units_used: dict[int, str] = {}
+        """The unit in which each column of times was read."""
+        self.forget_roles()
+        self.columns.update(columns or {})
         self._fault: InputError | None = None
         self._distinct: dict[int | None, list[str]] = {}
-        self._said = replace(grid.source, notes=[], warnings=[], _left_out=set())
+        silenced = grid.silenced()
+        self._unsaid = silenced.source
         try:
-            self.unit_row, self.body = replace(grid, source=self._said).parted(index)
+            self.unit_row, self.body = silenced.split_below(index)
         except InputError as error:
             self._fault, self.body = error, grid.records[index + 1 :]
 
+    def forget_roles(self) -> None:
+        """Drop all that a finder has decided, so that another can try."""
+        self.kind: str | None = None
+        """What the table holds: a key of `vocabulary.KINDS`."""
+        self.columns: dict[str, int] = {}
+        """The column that has each role."""
+        self.further: dict[int, str] = {}
+        """The role of each column that shares it with others, as details and tools may."""
+        self.units: dict[int, int] = {}
+        """For a column of times, the column that gives its unit in each row."""
+        self.spread: list[int] = []
+        """The columns over which a job's steps are spread, as in a matrix."""
+        self.excused: set[int] = set()
+        """The columns that are understood and not needed, and so raise no doubt."""
+        self.guesses: list[str] = []
+        self.remarks: dict[int, str] = {}
+        """For a column, why the user should look at it."""
+        self.doubts = Doubts()
+
+    # Headings
+
+    @property
+    def width(self) -> int:
+        """The number of columns that the header reaches."""
+        return len(self.header.cells)
+
     def title(self, column: int | None) -> str:
+        """Return a column's heading as it is written."""
         return self.header.text(column)
 
+    def name(self, column: int) -> str:
+        """Return what flags call a column: its heading or, if that is empty, `column 7`."""
+        return self.title(column) or f"column {column + 1}"
+
     def heading(self, role: str) -> Heading:
+        """Return what the heading of a role's column says. Without one, it says nothing."""
         return heading(self.title(self.columns.get(role)))
 
     def heading_of(self, column: int) -> Heading:
+        """Return what a column's heading says."""
         return heading(self.title(column))
 
     def named(self, role: str) -> str:
+        """Return the heading of a role's column, quoted for a message."""
         return quoted(self.title(self.columns[role]))
 
+    def unit_given(self, role: str) -> ColumnUnit:
+        """Return what `--units` says of a role's column. Its fields are None if that is nothing."""
+        return self.unit_of(self.columns[role]) if role in self.columns else ColumnUnit()
+
+    def unit_of(self, column: int) -> ColumnUnit:
+        """Do as `unit_given` does, for a column."""
+        names = [name.casefold() for name in self._names(column)]
+        given = (unit for name, unit in self.settings.units.items() if name.casefold() in names)
+        return next(map(column_unit, given), ColumnUnit())
+
+    def ignores(self, column: int) -> bool:
+        """Tell whether the user has asked to leave a column out."""
+        return self.is_listed(column, self.settings.ignore)
+
+    def is_listed(self, column: int, names: Sequence[str]) -> bool:
+        """Tell whether a flag's names include a column, plainly or as `Sheet!Heading`."""
+        return bool(names) and any(is_among(name, names) for name in self._names(column))
+
+    def _names(self, column: int) -> tuple[str, str]:
+        return self.name(column), self.full_name(column)
+
+    def full_name(self, column: int) -> str:
+        """Return a name that no other table's column has: `Sheet!Heading` or `file.csv!Heading`."""
+        return f"{self.grid.sheet or self.grid.file_name}!{self.name(column)}"
+
+    def columns_with(self, role: str) -> list[int]:
+        """Return all the columns that have a role."""
+        first = [self.columns[role]] if role in self.columns else []
+        return first + [column for column, its in self.further.items() if its == role]
+
+    @property
+    def used(self) -> set[int]:
+        """The columns that have some role."""
+        return {*self.columns.values(), *self.further, *self.units.values(), *self.spread}
+
+    @property
+    def unused(self) -> list[int]:
+        """The columns that have no role, and that the user has not asked to leave out."""
+        used = self.used
+        return [c for c in range(self.width) if c not in used and not self.ignores(c)]
+
+    # Cells
+
     def cells(self, role: str) -> list[Cell]:
-        column = self.columns.get(role)
+        """Return each row's cell for a role. All are empty if no column has the role."""
+        if (column := self.columns.get(role)) is None:
+            return [""] * len(self.body)
         return [record.cell(column) for record in self.body]
 
     def texts(self, role: str) -> list[str]:
+        """Do as `cells` does, but with numbers written as text."""
         return self.column(self.columns.get(role))
 
     def column(self, column: int | None) -> list[str]:
+        """Return each row's text in a column."""
         if column is None:
             return [""] * len(self.body)
         return [record.text(column) for record in self.body]
 
     def continued(self, role: str) -> list[str]:
-        """An empty cell repeats the one above, in a row that does not begin a job."""
-        texts, jobs = self.texts(role), self.texts("job")
+        """Do as `texts` does, but where a row names no job, fill an empty cell from above."""
+        texts = self.texts(role)
+        jobs = self.texts("job") if role in self.columns else []
         for row in range(1, len(texts)) if "" in jobs else ():
             texts[row] = texts[row] or ("" if jobs[row] else texts[row - 1])
         return texts
 
     def distinct(self, column: int | None) -> list[str]:
-        """The texts of a column, each once, without those that stand for nothing."""
+        """Return the different texts of a column, without those that stand for nothing."""
         if column not in self._distinct:
             texts = dict.fromkeys(self.column(column))
-            self._distinct[column] = [text for text in texts if text.casefold() not in BLANKS]
+            self._distinct[column] = [text for text in texts if not is_blank(text)]
         return self._distinct[column]
 
     def has_numbers(self, column: int) -> bool:
+        """Tell whether any cell of a column is a number, a duration or a date."""
         return any(map(is_numeric, self.distinct(column)))
 
-    def ignores(self, column: int) -> bool:
-        names = self.title(column), f"{self.grid.sheet}!{self.title(column)}"
-        return bool(self.settings.ignore) and any(is_ignored(n, self.settings) for n in names)
+    def content(self, column: int) -> Content:
+        """Return what most of a column's first different cells look like."""
+        return content_of(self.distinct(column)[:_CELLS_SAMPLED])
+
+    # Speaking to the user
 
     def place(self, row: int) -> Place:
-        """It names its file, since the tables of a shop may be in several."""
+        """Return a row's place. It names its file, since a shop's tables may be in several."""
         return Spot(self.grid.source.file, lambda: self.grid.place(self.body[row]))
 
     def error(self, cause: str, row: int | None = None) -> InputError:
+        """Make an error at a row or, without one, at the header."""
         return self.grid.error(cause, self.header if row is None else self.body[row])
 
-    def warn(self, cause: str, row: int | None = None) -> None:
+    def warn(self, cause: str, row: int | None = None, about: str | None = None) -> None:
+        """Warn of something at a row. `import` shows the warning beside the role it is `about`."""
         self.grid.source.warn(cause, self.grid.place(None if row is None else self.body[row]))
+        if about in self.columns:
+            self.remarks.setdefault(self.columns[about], cause)
+
+    def guess(self, column: int, warning: str) -> None:
+        """Keep a warning about a column's role, for when the table is opened."""
+        self.guesses.append(warning)
+        self.remarks.setdefault(column, warning)
 
     def note(self, text: str) -> None:
+        """Add a sentence to the account of how the input was read."""
         self.grid.source.notes.append(text)
 
+    def ask(
+        self,
+        cause: str,
+        answers: Iterable[Answer],
+        columns: Iterable[int] = (),
+        row: int | None = None,
+    ) -> None:
+        """Add a doubt about some columns. The caller reads on with a provisional guess."""
+        record = self.header if row is None else self.body[row]
+        self.doubts.add(Doubt.at(self.grid, record, cause, answers, map(self.name, columns)))
+
+    def since_third_edition(self, before: str) -> bool:
+        """Tell whether to use a rule that is new in the third edition. See `Source.since`."""
+        return self.grid.source.since(3, before)
+
+    def giving(self, role: str, column: int, meaning: str = "") -> Answer:
+        """Make the answer that gives a role to a column."""
+        return Answer(meaning, roles={self.name(column): role})
+
+    def ignoring(self, columns: Iterable[int], meaning: str = "") -> Answer:
+        """Make the answer that leaves columns out."""
+        return Answer.ignoring(meaning, map(self.name, columns))
+
     def without(self, *roles: str) -> str:
-        """The flag that leaves out the columns of these roles."""
-        titles = (self.title(self.columns[role]) for role in roles if role in self.columns)
-        return ignoring(titles, self.settings)
+        """Return the flag that leaves out the columns of these roles."""
+        return self.ignoring(self.columns[role] for role in roles if role in self.columns).flag
 
-    def giving(self, role: str, column: int) -> str:
-        return f"--columns {shlex.quote(f'{role}={self.title(column)}')}"
+    # Other tables made from this one. They share its doubts and remarks.
 
-    def with_rows(self, body: list[Record]) -> "Table":
+    def with_rows(self, body: list[Record]) -> "InputTable":
+        """Return a table with the same columns and other rows."""
         table = copy(self)
         table.body, table.columns, table._distinct = body, dict(self.columns), {}
         return table
 
-    def lengthened(
+    def with_columns(
         self, headings: Mapping[str, str], rows: Iterable[tuple[Record, Sequence[Cell]]]
-    ) -> "Table":
-        """With more columns, by role, and for each new row the old one and the cells to add."""
+    ) -> "InputTable":
+        """Return a table with more columns, whose `headings` are given by role.
+
+        Each of its `rows` is a row of this table, and the cells to add to that.
+        """
         width = max(len(record.cells) for record in (self.header, *self.body))
 
         def longer(record: Record, more: Iterable[Cell]) -> Record:
@@ -158,15 +278,15 @@ class Table:
         table.columns |= {role: width + index for index, role in enumerate(headings)}
         return table
 
-    @property
-    def used(self) -> set[int]:
-        return {*self.columns.values(), *self.units.values(), *self.spread}
+    def keep_rows(self, body: list[Record]) -> None:
+        """Replace the rows of this table."""
+        self.body, self._distinct = body, {}
 
     def open(self) -> None:
-        """Say what was met and guessed, and refuse cells that hold no real value."""
+        """Say what was met and guessed, and refuse used cells that hold no real value."""
         source, used = self.grid.source, self.used
-        source.notes += self._said.notes
-        source.warnings += self._said.warnings
+        source.notes += self._unsaid.notes
+        source.warnings += self._unsaid.warnings
         if self._fault:
             raise self._fault
         self.body = [
@@ -176,69 +296,40 @@ class Table:
         ]
         if not self.body:
             raise self.error("the table has a header but no rows")
-        self.grid.vet(self.header, self.body, used)
+        self.grid.vet(self.header, self.body, used.difference(self.columns_with("detail")))
         for guess in self.guesses:
             self.warn(guess)
 
-    def explain(self, what: str = "Columns") -> None:
-        roles = sorted(self.columns, key=self.columns.__getitem__)
-        if self.columns.get("product") == self.columns.get("job", -1):
-            roles.remove("product")
-        if said := [f"{role} = {self.named(role)}" for role in roles if self.heading(role).words]:
-            self.note(f"{what}: {', '.join(said)}.")
-
-    def mention_unused(self) -> None:
-        ignored = filter(self.ignores, range(len(self.header.cells)))
-        self.grid.mention_unused(self.header, self.body, {*self.used, *ignored})
-
-    def weighty(self) -> list[int]:
-        """The columns that are not used, and would change the answer."""
-        free = set(range(len(self.header.cells))) - self.used - self.excused
-        return [c for c in sorted(free) if not self.ignores(c) and self._matters(c)]
-
-    def _matters(self, column: int) -> bool:
-        title, texts = self.title(column), self.distinct(column)
-        if mentions(title, vocabulary.HARMLESS) or all(re.fullmatch("[0.,:%]+", t) for t in texts):
-            return False
-        if not self.has_numbers(column):
-            return mentions(title, vocabulary.WEIGHTY_TEXT)
-        if heading(title).timed or (is_date(texts[0]) and not texts[0].isdecimal()):
-            return heading(title).timed or "due" not in self.columns
-        neutral = all(re.fullmatch("(1|100)([.,]0*)? ?%?", text) for text in texts)
-        return not neutral and mentions(title, f"{vocabulary.WEIGHTY}, {vocabulary.WEIGHTY_TEXT}")
-
-    def refuse_weighty(self) -> None:
-        if titles := [self.title(column) for column in self.weighty()]:
-            cause = f"{listed(map(quoted, titles))} could change the answer, but has no known role"
-            advice = f"give one with --columns ROLE=HEADING, or {ignoring(titles, self.settings)}"
-            raise self.error(f"{cause}: {advice}")
-
 
 @dataclass
-class Layout:
-    """The `steps` in some `shape`, or else `matrices` by role; and the tables beside them.
-
-    `beside` has each with its kind: jobs, links, machines, changeovers or resources.
-    """
+class TableLayout:
+    """The tables that make up a shop."""
 
     shape: str
-    steps: Table | None = None
+    """How the steps are laid out: long, route, pairs, matrix, transposed or sheets."""
+    steps: InputTable | None = None
+    """The table of steps. It is None for the shape `sheets`."""
     matrices: dict[str, Grid] = field(default_factory=dict)
-    beside: list[tuple[str, Table]] = field(default_factory=list)
+    """For the shape `sheets`, the sheet of machines and those of times, by role."""
+    beside: list[InputTable] = field(default_factory=list)
+    """The other tables that are used, each of which knows its `kind`."""
 
-    def of(self, kind: str) -> list[Table]:
-        return [table for its, table in self.beside if its == kind]
+    def of(self, kind: str) -> list[InputTable]:
+        """Return the tables beside the steps that hold this kind of thing."""
+        return [table for table in self.beside if table.kind == kind]
 
     @property
-    def tables(self) -> list[Table]:
-        return [*filter(None, [self.steps]), *(table for _, table in self.beside)]
+    def tables(self) -> list[InputTable]:
+        """The table of steps, and those beside it."""
+        return [*filter(None, [self.steps]), *self.beside]
 
     @property
     def grids(self) -> list[Grid]:
+        """All the grids that are used."""
         return [*self.matrices.values(), *(table.grid for table in self.tables)]
 
     @property
     def outline(self) -> object:
-        """Two layouts with the same outline give the same shop."""
+        """A value that is equal for two layouts if they give the same shop."""
         tables = [(t.grid.sheet, t.index, t.columns, t.units) for t in self.tables]
         return self.shape, tables, {role: grid.sheet for role, grid in self.matrices.items()}

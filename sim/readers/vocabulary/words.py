@@ -89,6 +89,10 @@ VENDORS = (
     "vendor, supplier, subcontract, subcontractor, subcontracted, subcontracting, outside, "
     "external, outsourced, extern, fremd, fremdfertigung, fremdbearbeitung, lieferant"
 )
+DOWNTIME = (
+    "downtime, down, maintenance, service, repair, closed, unavailable, outage, absence, leave, "
+    "vacation, holiday, reason, stillstand, wartung, ausfall, abwesenheit, urlaub, grund"
+)
 OVERTIME = "overtime, extra shift, überstunden, mehrarbeit, sonderschicht, zusatzschicht"
 EVERYONE = "all, all machines, everyone, alle, alle maschinen"
 """In a table of downtime, the names of a row that holds for every machine."""

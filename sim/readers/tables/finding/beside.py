@@ -1,130 +1,289 @@
-"""The tables beside the steps: of orders or jobs, of links, of machines and of changeovers."""
+"""The tables beside the steps: orders, progress, links, machines, resources and changeovers."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from sim.readers import vocabulary
-from sim.readers.tables.finding.roles import Roles
-from sim.readers.tables.headings import mentions, roles_of
-from sim.readers.tables.table import Table
+from sim.readers.dates import is_weekdays
+from sim.readers.tables.contents import is_neutral
+from sim.readers.tables.finding.roles import RoleFinder
+from sim.readers.tables.finding.steps import find_needs
+from sim.readers.tables.finding.times import find_lot_size
+from sim.readers.tables.headings import is_one_of, mentions, roles_of
+from sim.readers.tables.parts.progress import ROLES as PROGRESS_ROLES
+from sim.readers.tables.parts.progress import is_flag
+from sim.readers.tables.table import InputTable
+from sim.readers.values import quoted
 
 _KEYS = ("job", "product")
 _TERMS = (
     *("release", "arrival", "due", "weight", "rank", "quantity", "family", "lag", "status"),
-    *("done", "made", "ended", "predecessors", "parent"),
+    *("done", "made", "ended", "predecessors", "parent", "step_release"),
 )
-_OF_MACHINES = ("count", "pool", "setup", "family", "shifts", "status", "release")
+_HOURS = ("shifts", "shift_start", "weekdays", "closed_from", "open_from")
+_OF_MACHINES = (
+    *("count", "pool", "setup", "family", "status", "release", "efficiency", "vendor"),
+    *("operator", "skill", "tool", *_HOURS),
+)
 
 
-class Names(NamedTuple):
-    """What the table of steps calls its jobs, products and operations, and its machines."""
+class KnownNames(NamedTuple):
+    """The names that the table of steps uses, in lower case."""
 
     jobs: Collection[str]
+    """Those of its jobs, products and operations."""
     machines: Collection[str]
 
 
-def kind_of(table: Table, names: Names, wanted: str | None = None) -> str | None:
-    """Fills the table's roles, if it is of a known kind. `wanted` is what a flag said it is."""
-    finders = {"changeovers": _changeovers, "links": _links, "machines": _machines, "jobs": _jobs}
-    for kind, find in finders.items():
-        table.columns, table.excused, table.guesses = {}, set(), []
-        if (wanted != "jobs" or kind == wanted) and find(table, names, kind == wanted):
-            return kind
-    return None
+def find_kind(table: InputTable, names: KnownNames, wanted: str | None = None) -> bool:
+    """Give the table a kind and its columns roles, and tell whether that was possible.
+
+    `wanted` is the kind that the user has given, by a flag such as `--orders` or in the table's
+    entry. A flag allows related kinds too: the file of `--machines` may hold changeovers.
+    """
+    is_confirmed = bool(table.entry and table.entry.holds)
+    for kind in [wanted] if wanted and is_confirmed else _KINDS_FOR[wanted]:
+        table.forget_roles()
+        if roles := _FINDERS[kind](table, names, kind == wanted):
+            roles.finish(kind)
+            return True
+    table.forget_roles()
+    return False
 
 
-def _shared(table: Table, column: int | None, names: Collection[str]) -> int:
+def _shared(table: InputTable, column: int | None, names: Collection[str]) -> int:
     return sum(text.casefold() in names for text in table.distinct(column))
 
 
-def _changeovers(table: Table, names: Names, wanted: bool) -> bool:
-    roles = Roles(table, ("from", "to", "machine", "time", "unit"))
+def _changeovers(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder | None:
+    roles = RoleFinder(table, vocabulary.KINDS["changeovers"])
     if not all(role in table.columns or roles.candidates(role) for role in ("from", "to")):
-        return False
+        return None
     for role in "from", "to", "machine":
         roles.fill(role)
     roles.take("time", [*roles.candidates("setup"), *roles.candidates("time")])
     roles.units()
     dated = any(re.search("[0-9][:/.-][0-9]+[:/.-]", text) for text in table.texts("from"))
-    return {"from", "to", "time"} <= table.columns.keys() and not dated
+    return roles if {"from", "to", "time"} <= table.columns.keys() and not dated else None
 
 
-def _links(table: Table, names: Names, wanted: bool) -> bool:
-    """`job` waits for `component`, which may be bought, or for `predecessors`."""
-    roles = Roles(table, ("component", "parent", "predecessors", "usage"))
+def _links(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder | None:
+    """A row says that its `job` waits for a `component`, or for `predecessors`."""
+    roles = RoleFinder(table, ["component", "parent", "predecessors", "usage", *["job"] * wanted])
     if roles.candidates("machine"):
-        return False
+        return None
     roles.fill("component")
     if "component" in table.columns:
         roles.take("usage", [*roles.candidates("usage"), *roles.candidates("quantity")])
-        owners = [
-            *roles.candidates("parent"),
-            *roles.candidates("product"),
-            *roles.candidates("job"),
-        ]
+        owners = [c for role in ("parent", "product", "job") for c in roles.candidates(role)]
     else:
         roles.take("predecessors", [*roles.candidates("predecessors"), *roles.candidates("from")])
         owners = [*roles.candidates("parent"), *roles.candidates("to")]
     if "parent" in table.columns:
         owners = [table.columns.pop("parent")]
     roles.take("job", sorted(owners, key=lambda column: -_shared(table, column, names.jobs)))
-    if "component" in table.columns and not _shared(table, table.columns["component"], names.jobs):
-        return False
-    return "job" in table.columns and not roles.lacks("component", "predecessors")
+    all_bought = not _shared(table, table.columns.get("component"), names.jobs)
+    if "component" in table.columns and all_bought and not wanted:
+        return None
+    linked = "job" in table.columns and not roles.lacks("component", "predecessors")
+    return roles if linked else None
 
 
-def _machines(table: Table, names: Names, wanted: bool) -> bool:
-    roles = Roles(table, ("machine", *_OF_MACHINES, "unit"))
+def _machines(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder | None:
+    roles = RoleFinder(table, vocabulary.KINDS["machines"])
     titled = wanted or "machine" in roles_of(re.sub("(?i) ?list$", "", table.grid.sheet or ""))
     if not titled and any(map(roles.candidates, _KEYS)):
-        return False
+        return None
     keys = [*roles.candidates("machine"), *(roles.candidates("id") if titled else ())]
-    keys = [table.columns.pop("machine")] if "machine" in table.columns else keys
+    if "machine" in table.columns:
+        keys = [table.columns.pop("machine")]
+    if not keys and wanted:
+        keys = [c for c in roles.free if _shared(table, c, names.machines)][:1]
     if not keys:
-        return False
+        return None
     key = max(keys, key=lambda column: _shared(table, column, names.machines))
     # Steps that name a work centre may go on any of the machines that are listed under it.
     finer = [c for c in keys if len(table.distinct(c)) > len(table.distinct(key))]
     table.columns |= {"machine": finer[0], "pool": key} if finer else {"machine": key}
     roles.fill("pool", lambda column: bool(_shared(table, column, names.machines)))
-    roles.fill("count")
-    roles.take("count", filter(table.has_numbers, roles.headed(vocabulary.MACHINE_COUNTS)))
-    roles.fill("shifts", lambda column: any(":" in text for text in table.distinct(column)))
+    _find_count(roles)
+    _find_hours(roles)
     roles.fill("release", lambda c: table.has_numbers(c) and not mentions(table.title(c), "hours"))
     for role in "setup", "family", "status":
         roles.fill(role)
     roles.take("family", filter(table.distinct, roles.candidates("setup")))
+    roles.fill("efficiency", lambda c: table.has_numbers(c) and not is_neutral(table.distinct(c)))
+    _find_vendor(roles)
+    find_needs(roles)
     roles.units()
     table.excused.update(keys)
-    counts = any(mentions(title, "capacity, kapazität") for title in table.header.texts)
-    return titled or counts or not table.columns.keys().isdisjoint(_OF_MACHINES)
+    has_capacity = any(mentions(title, "capacity, kapazität") for title in table.header.texts)
+    says_something = has_capacity or not table.columns.keys().isdisjoint(_OF_MACHINES)
+    return roles if titled or says_something else None
 
 
-def _jobs(table: Table, names: Names, wanted: bool) -> bool:
+def _find_count(roles: RoleFinder) -> None:
+    table = roles.table
+
+    def counts(column: int) -> bool:
+        texts = table.distinct(column)
+        return table.has_numbers(column) or any(is_one_of(t, vocabulary.UNLIMITED) for t in texts)
+
+    roles.fill("count", counts)
+    roles.take("count", filter(counts, roles.headed(vocabulary.MACHINE_COUNTS)))
+
+
+def _find_vendor(roles: RoleFinder) -> None:
+    """Find a flag headed `Vendor`, or a column such as `Type` in which some cells say so."""
+    table = roles.table
+    roles.fill("vendor", lambda c: all(map(is_flag, table.distinct(c) or ["?"])))
+    for column in roles.headed("type, kind, category, typ, art") if roles.lacks("vendor") else ():
+        says_so = any(is_one_of(text, vocabulary.VENDORS) for text in table.distinct(column))
+        if says_so and table.since_third_edition("a vendor works on one job at a time"):
+            roles.take("vendor", [column])
+
+
+def _find_hours(roles: RoleFinder) -> None:
+    """Find when machines or people work: their shifts, downtime and overtime."""
+    table = roles.table
+
+    def holding(*contents: str) -> Callable[[int], bool]:
+        return lambda column: table.content(column) in contents
+
+    def has_clock(column: int) -> bool:
+        return any(":" in text for text in table.distinct(column))
+
+    roles.fill("shifts", has_clock)
+    for role in "shift_start", "shift_end":
+        roles.add_all(role, holding("clock"))
+    roles.fill("weekdays", holding("weekday"))
+    for role in "closed_from", "closed_to", "open_from", "open_to":
+        roles.fill(role)
+    for role in "closed_to", "open_to":
+        if role in table.columns and table.content(table.columns[role]) == "clock":
+            table.columns[f"{role} time"] = table.columns.pop(role)
+    by_day = [c for c in roles.free if is_weekdays(table.title(c)) and has_clock(c)]
+    starts, ends = ([*filter(table.has_numbers, roles.candidates(r))] for r in ("start", "end"))
+    if not (by_day or (starts and ends)):
+        return
+    if not table.since_third_edition("shifts and downtime in columns of their own are not used"):
+        return
+    for column in by_day:
+        roles.add("shifts", column)
+    if not (starts and ends):
+        return
+    if all(map(holding("clock"), [*starts, *ends])):
+        if not any(map(holding("day"), roles.free)):
+            roles.take("shift_start", starts)
+            roles.take("shift_end", ends)
+        else:  # Each row is a part of one day, as in Date, From, To.
+            _take_span(roles, starts, ends, next(filter(holding("day"), roles.free)))
+    else:
+        _take_span(roles, starts, ends, None)
+
+
+def _take_span(roles: RoleFinder, starts: list[int], ends: list[int], day: int | None) -> None:
+    """Take `From` and `To` as downtime or, if the table's name says so, as overtime."""
+    table = roles.table
+    title = f"{table.grid.sheet or ''} {table.grid.file_name}"
+    kind = "open" if mentions(title, vocabulary.OVERTIME) else "closed"
+    if not roles.lacks(f"{kind}_from", f"{kind}_to"):
+        return
+    for role, columns in (f"{kind}_from", starts), (f"{kind}_to", ends):
+        clocks = [column for column in columns if table.content(column) == "clock"]
+        days = [column for column in columns if column not in clocks]
+        if not days and day is not None and columns is starts:
+            days = [day]  # An end that has only a time of day is on the day of the start.
+        table.columns |= {role: days[0]} if days else {}
+        table.columns |= {f"{role} time": clocks[0]} if clocks else {}
+    said = " ".join([title, *table.header.texts])
+    if kind == "closed" and not mentions(said, vocabulary.DOWNTIME):
+        span = " to ".join(quoted(table.title(columns[0])) for columns in (starts, ends))
+        flag = f"--columns 'open_from={table.name(starts[0])},open_to={table.name(ends[0])}'"
+        table.guess(starts[0], f"no work is done from {span}; if that is overtime, give {flag}")
+
+
+def _resources(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder | None:
+    """A row is about a person or a tool: its count, its skills, or when it is there."""
+    roles = RoleFinder(table, vocabulary.KINDS["resources"])
+    titled = wanted or mentions(table.grid.sheet or "", vocabulary.RESOURCE_SHEETS)
+    if not wanted and any(map(roles.candidates, _KEYS)):
+        return None
+    mapped = [table.settings.columns.get(role, "") for role in ("operator", "tool")]
+    keys = [column for column in roles.free if table.name(column) in mapped]
+    keys += [*roles.candidates("operator"), *roles.candidates("tool")]
+    if titled:
+        keys += [*roles.headed("resource, ressource, post, role, team"), *roles.candidates("id")]
+    keys = [column for column in keys if table.distinct(column)]
+    keys = keys or (roles.free[:1] if wanted else [])
+    # Where a person has both a number and a name, the name is of more use on a dispatch list.
+    roles.take("resource", sorted(keys, key=table.has_numbers))
+    if "resource" not in table.columns:
+        return None
+    machines = [c for c in roles.candidates("machine") if _shared(table, c, names.machines)]
+    if not titled and machines and machines[0] < table.columns["resource"]:
+        return None  # This is a list of machines that says who can run each.
+    roles.add_all("skill")
+    for column in roles.free:
+        marks_machine = table.title(column).casefold() in names.machines
+        if marks_machine or (column in roles.candidates("machine") and table.distinct(column)):
+            roles.add("skill", column)
+    _find_count(roles)
+    _find_hours(roles)
+    table.excused.update(keys)
+    says_something = not table.columns.keys().isdisjoint(["skill", "count", *_HOURS])
+    if not (wanted or says_something):
+        return None
+    return roles if table.since_third_edition("tables of people and tools are not used") else None
+
+
+def _progress(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder | None:
+    """A row says how far one step of one order has come."""
+    roles = RoleFinder(table, vocabulary.KINDS["progress"])
+    roles.fill("job", ask=False)
+    roles.fill("step", table.has_numbers, ask=False)
+    roles.fill("operation")
+    roles.progress()
+    for role in "elapsed", "started", "on", "operator":
+        roles.fill(role)
+    roles.take("on", filter(table.distinct, roles.candidates("machine")))
+    roles.units()
+    has_keys = "job" in table.columns and not roles.lacks("step", "operation")
+    if not has_keys or table.columns.keys().isdisjoint(PROGRESS_ROLES):
+        return None
+    numbers_lines = is_one_of(table.title(table.columns.get("step")), "pos, position, order, idx")
+    if not wanted and (numbers_lines or any(map(roles.candidates, ("due", "release", "weight")))):
+        return None  # These are orders, perhaps with several lines each.
+    return roles if table.since_third_edition("a table of progress is not used") else None
+
+
+def _orders(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder | None:
     title = table.grid.sheet or ""
-    roles = Roles(table, (*_KEYS, *_TERMS, "start", "end", "unit"))
+    roles = RoleFinder(table, vocabulary.KINDS["orders"])
     wanted = wanted or mentions(title, vocabulary.ORDER_SHEETS)
     if not wanted and (roles.candidates("machine") or mentions(title, vocabulary.HARMLESS)):
-        return False
+        return None
 
-    def known(column: int) -> bool:
+    def is_known(column: int) -> bool:
         return bool(_shared(table, column, names.jobs))
 
-    roles.fill("product", known)
+    roles.fill("product", is_known)
     roles.fill("product", ask=False)
-    if "product" not in table.columns or not known(table.columns["product"]):
-        roles.fill("job", known, ask=False)
+    if "product" not in table.columns or not is_known(table.columns["product"]):
+        roles.fill("job", is_known, ask=False)
     roles.fill("job", lambda c: not mentions(table.title(c), "demand, bom, routing"), ask=False)
     roles.take("job", roles.candidates("id"))
-    if not any(known(table.columns[key]) for key in _KEYS if key in table.columns):
-        unheaded = [c for c in roles.free if not set(_TERMS) & roles_of(table.title(c)).keys()]
-        roles.take("job", filter(known, unheaded[:1]))
-        roles.take("product", filter(known, roles.candidates("job")))
+    if not any(is_known(table.columns[key]) for key in _KEYS if key in table.columns):
+        others = [c for c in roles.free if table.heading_of(c).roles.keys().isdisjoint(_TERMS)]
+        roles.take("job", filter(is_known, others[:1]))
+        roles.take("product", filter(is_known, roles.candidates("job")))
     keys = [table.columns[key] for key in _KEYS if key in table.columns]
-    if not keys or not (wanted or any(map(known, keys))):
-        return False
+    if not keys or not (wanted or any(map(is_known, keys))):
+        return None
+    rivals = list(roles.candidates("quantity"))
     roles.fill("quantity")
+    find_lot_size(roles, rivals)
     roles.fill("lag")
     roles.terms()
     roles.links({*names.jobs, *(text.casefold() for text in table.texts("job"))})
@@ -135,12 +294,33 @@ def _jobs(table: Table, names: Names, wanted: bool) -> bool:
         roles.fill("end", ask=False)
         roles.take_dates_for_terms()
     roles.units()
-    return wanted or len(keys) == 2 or not table.columns.keys().isdisjoint(_TERMS)
+    says_something = len(keys) == 2 or not table.columns.keys().isdisjoint(_TERMS)
+    return roles if wanted or says_something else None
 
 
-def find_terms(table: Table) -> bool:
-    """Beside a matrix, where a machine may be called D or Finish, only plain headings are terms."""
-    roles = Roles(table, _TERMS)
+_FINDERS: dict[str, Callable[[InputTable, KnownNames, bool], RoleFinder | None]] = {
+    "changeovers": _changeovers,
+    "links": _links,
+    "resources": _resources,
+    "progress": _progress,
+    "machines": _machines,
+    "orders": _orders,
+}
+_KINDS_FOR: dict[str | None, tuple[str, ...]] = {
+    None: tuple(_FINDERS),
+    "orders": ("progress", "orders"),
+    "machines": ("changeovers", "links", "machines", "orders"),
+    "resources": ("resources",),
+}
+"""For each flag that can name a table, the kinds to try, in this order."""
+
+
+def find_terms(table: InputTable) -> bool:
+    """Find the jobs' terms beside a matrix, and tell whether there are any.
+
+    A machine may be called D or R there, so only headings of three letters or more count.
+    """
+    roles = RoleFinder(table, _TERMS)
     for role in "release", "arrival", "due", "weight", "quantity", "family":
         roles.fill(role, lambda c: len(table.title(c)) > 2 and bool(table.distinct(c)))
     return not table.columns.keys().isdisjoint(_TERMS)

@@ -1,4 +1,8 @@
-"""The columns that the first edition used. Saved plans rest on this, so it never changes."""
+"""How the first released version chose a table's columns.
+
+Plans and journals that it saved fit only the shop that it read. This module is a fixed copy of its
+rules, so that those files still open. Do not improve it: see `sim.readers.editions`.
+"""
 
 import re
 import unicodedata
@@ -10,7 +14,7 @@ from sim.readers.tables.grid import Grid
 from sim.readers.tables.headings import NO_COLUMN
 from sim.readers.tables.shapes.routes import route_below
 from sim.readers.tables.shapes.sheets import sheet_roles
-from sim.readers.tables.table import Layout, Table, missing_roles
+from sim.readers.tables.table import TableLayout, InputTable, missing_roles
 
 # For each role, tiers of synonyms: a column of an earlier tier wins. Roles are filled in order.
 _SYNONYMS = {
@@ -90,7 +94,7 @@ def _roles_of(heading: str) -> dict[str, int]:
     whole = " ".join(words)
     qualifier = " ".join(w for w in words if not _TIME_WORDS.fullmatch(w) and w not in units)
     if qualifier == "min" and words[0] != "min":
-        return {"time": 1}  # `Time (min)` is in minutes, unless `_twins` finds `Time (max)`.
+        return {"time": 1}  # `Time (min)` is in minutes, unless there is also a `Time (max)`.
     keys = dict.fromkeys(("job", "machine", "step"), re.sub("(?<=[a-z]{3})s$", "", whole))
     keys |= dict.fromkeys(("max", "min", "nominal", "actual"), qualifier)
     if qualifier != whole:
@@ -103,25 +107,25 @@ def _roles_of(heading: str) -> dict[str, int]:
     }
 
 
-def _twins(headings: list[str]) -> dict[str, int]:
-    """Two headings of times that differ only in a last word, `min` or `max`."""
+def _bounds_by_last_word(headings: list[str]) -> dict[str, int]:
+    """Find two headings of times that differ only in a last word, `min` or `max`."""
     columns = {heading.casefold(): column for column, heading in enumerate(headings)}
     for column, heading in enumerate(headings):
-        twin = columns.get(re.sub(r"min(?=\W?$)", "max", heading.casefold()), column)
-        if twin != column and {"time", "nominal"} & _roles_of(heading).keys():
-            return {"min": column, "max": twin}
+        greatest = columns.get(re.sub(r"min(?=\W?$)", "max", heading.casefold()), column)
+        if greatest != column and {"time", "nominal"} & _roles_of(heading).keys():
+            return {"min": column, "max": greatest}
     return {}
 
 
-def find_layout(grids: list[Grid], settings: Settings) -> Layout | None:
-    """None for what that edition refused."""
+def find_layout(grids: list[Grid], settings: Settings) -> TableLayout | None:
+    """Return the layout that the first edition found, or None if it refused these grids."""
     mapping = settings.columns
     if not mapping.keys() <= {*_TIERS, "route"}:
         return None
     headers = [(grid, _header_index(grid, mapping)) for grid in grids]
     fitting = [(grid, index) for grid, index in headers if _holds_shop(grid, index, mapping)]
     if not fitting and not mapping and (sheets := sheet_roles(grids, _roles_of)):
-        return Layout("sheets", matrices=sheets)
+        return TableLayout("sheets", matrices=sheets)
     if len(fitting) != 1 or not (columns := _columns(*fitting[0], mapping)):
         return None
     shape = "route" if "route" in columns else "long"
@@ -129,7 +133,9 @@ def find_layout(grids: list[Grid], settings: Settings) -> Layout | None:
         columns = {role: columns[role] for role in ("job", "route") if role in columns}
     if missing_roles({*columns, "machine", "time"} if shape == "route" else columns):
         return None
-    return Layout(shape, Table(*fitting[0], settings, columns))
+    table = InputTable(*fitting[0], settings, columns)
+    table.kind = "steps"
+    return TableLayout(shape, table)
 
 
 def _header_index(grid: Grid, mapping: Mapping[str, str]) -> int:
@@ -158,7 +164,7 @@ def _columns(grid: Grid, index: int, mapping: Mapping[str, str]) -> dict[str, in
                 return None
             columns[role] = found[0]
     if not {"min", "max", "time"} & mapping.keys():
-        columns |= _twins(headings)
+        columns |= _bounds_by_last_word(headings)
     closed = {*mapping, *columns, *(("nominal",) if "time" in columns else ())}
     for role in (role for role in _TIERS if role not in closed):
         tiers = {

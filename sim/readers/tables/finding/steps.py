@@ -1,143 +1,175 @@
-"""The roles in a table of steps, where what a column holds often decides."""
+"""The roles in a table of steps, where a column's cells often decide what its heading cannot."""
 
-import math
 import re
-from collections.abc import Sequence
 
 from sim.readers import vocabulary
-from sim.readers.model import ROLES
-from sim.readers.tables.finding.roles import Roles
-from sim.readers.tables.headings import heading, is_one_of, mentions, roles_of, words_of
+from sim.readers.tables.contents import determines, filled_down, is_neutral
+from sim.readers.tables.doubts import Answer
+from sim.readers.tables.finding import times
+from sim.readers.tables.finding.roles import RoleFinder
+from sim.readers.tables.headings import is_step_field, mentions
 from sim.readers.tables.names import step_number
 from sim.readers.tables.parts.progress import is_flag
 from sim.readers.tables.parts.work import basis_in
-from sim.readers.tables.table import Table, ignoring, missing_roles
-from sim.readers.units import SECONDS
+from sim.readers.tables.table import InputTable, missing_roles
 from sim.readers.values import listed, quoted
 
-_SAMPLED = 200
+_ROWS_SAMPLED = 200
 _FIRST_STEP = 10
-"""Steps are counted from 0, 1 or 10; orders from wherever the last one ended."""
-_ROUNDING = 0.01
-"""By this share a stated total may differ from the sum of its parts."""
+"""Steps are counted from 0, 1 or 10, while orders go on from wherever the last one ended."""
+_VAGUE_MACHINE_TIER, _LOT_TIER, _VAGUE_STEP_TIER, _ORDER_STATUS_TIER = 3, 5, 2, 2
+"""The tiers of the headings `Department`, `Lot`, `Order` and `Order status`."""
 
 
-def find_roles(table: Table, timed: bool = True) -> None:
-    """Unless `timed`, the machines and times are in a route or a matrix."""
-    roles = Roles(table, set(ROLES) - {"pool", "shifts", "from", "to"})
+def find_roles(table: InputTable, timed: bool = True) -> None:
+    """Give roles to the columns of a table of steps.
+
+    `timed` is false if the machines and times are in a route or in pairs of columns.
+    """
+    roles = RoleFinder(table, vocabulary.KINDS["steps"])
     if timed:
-        _machine(roles)
-    _job(roles)
+        _find_machine(roles)
+    _find_job(roles)
     if timed:
-        _times(roles)
-        _step(roles)
-    if "job" not in table.columns or (timed and not _complete(table)):
-        raise table.error(_missing(roles, timed))
+        times.find_times(roles)
+        _find_step(roles)
+    if missing := lacking_roles(table, timed):
+        _ask_for_missing(roles, missing)
     roles.fill("operation")
     roles.fill("id", lambda column: len(table.distinct(column)) > 1)
     roles.fill("fixed", lambda c: all(is_flag(t) or basis_in(t) for t in table.distinct(c)))
     for role in "base", "setup", "teardown", "lag", "move", "elapsed", "started", "alternative":
         roles.fill(role)
-    _amounts(roles)
+    roles.fill("outside", lambda c: table.heading_of(c).timed and table.has_numbers(c))
+    roles.fill("efficiency", lambda c: table.has_numbers(c) and not is_neutral(table.distinct(c)))
+    times.find_labour(roles)
+    times.find_amounts(roles)
+    _find_order_status(roles)
     roles.terms()
-    roles.take("family", filter(table.distinct, _without_numbers(roles, "setup")))
-    naming = "job", "product", "operation", "id", *(["step"] * timed)
-    own = map(table.columns.get, naming)
-    roles.links({text.casefold() for column in own for text in table.distinct(column)})
-    if table.columns.keys().isdisjoint(["predecessors", "parent"]):
-        table.columns.pop("id", None)
+    _drop_deliveries(roles)
+    named_setups = (c for c in roles.candidates("setup") if not table.has_numbers(c))
+    roles.take("family", filter(table.distinct, named_setups))
+    _find_links(roles, timed)
     if timed:
-        _whole_or_parts(roles)
-    _schedule(roles, timed)
+        times.drop_parts_of_totals(roles)
+        times.take_actual_as_elapsed(roles)
+    _find_start_and_end_of_job(roles, timed)
+    _find_machine_in_use(roles)
+    find_needs(roles)
     roles.units()
+    roles.finish("steps")
 
 
-def _without_numbers(roles: Roles, role: str) -> list[int]:
-    return [column for column in roles.candidates(role) if not roles.table.has_numbers(column)]
-
-
-def _complete(table: Table) -> bool:
+def lacking_roles(table: InputTable, timed: bool) -> list[str]:
+    """Return the roles without which the table gives no steps, and that no column has."""
     have = set(table.columns)
-    return not missing_roles(
-        have | {"time"} if "rate" in have or {"start", "end"} <= have else have
-    )
+    if not timed:
+        return [] if "job" in have else ["job"]
+    if "rate" in have or {"start", "end"} <= have:
+        have.add("time")
+    return missing_roles(have)
 
 
-def _missing(roles: Roles, timed: bool) -> str:
+def _ask_for_missing(roles: RoleFinder, missing: list[str]) -> None:
     table = roles.table
-    missing = missing_roles(table.columns) if timed else ["job"]
     counts = [quoted(table.title(column)) for column in roles.candidates("quantity")]
     why = f" ({counts[0]} needs a time per piece)" if counts and "time" in missing else ""
-    return (
-        f"there is no column for the {' or the '.join(missing)}{why} among "
-        f"{listed(quoted(text) for text in table.header.texts if text)}: give a column mapping, "
-        f"--columns {','.join(f'{role}=HEADING' for role in missing)}"
-    )
+    among = listed(quoted(text) for text in table.header.texts if text)
+    cause = f"there is no column for the {' or the '.join(missing)}{why} among {among}"
+    mapping = ",".join(f"{role}=HEADING" for role in missing)
+    answers = [Answer("they are there under other headings", template=f"--columns {mapping}")]
+    if not missing[1:]:
+        answers = [Answer("it is there under another heading", template=f"--columns {mapping}")]
+    if "time" in missing:
+        template = f"--columns {mapping.replace('time=', 'rate=')} --units HEADING=hours"
+        answers.append(Answer("a column holds a rate, such as pieces an hour", template=template))
+    table.ask(cause, answers)
 
 
-def _determines(first: Sequence[str], second: Sequence[str]) -> bool:
-    return len(set(first)) == len(set(zip(first, second, strict=True)))
-
-
-def _filled(texts: list[str]) -> list[str]:
-    for row in range(1, len(texts)):
-        texts[row] = texts[row] or texts[row - 1]
-    return texts
-
-
-def _machine(roles: Roles) -> None:
+def _find_machine(roles: RoleFinder) -> None:
     table, candidates = roles.table, roles.candidates("machine")
     for column in candidates if len(candidates) > 1 else ():
         plural = re.search(r"(?i)(machines|maschinen|resources)\b", table.title(column))
         if plural and all(text.isdecimal() for text in table.distinct(column)):
             roles.take("count", [column])
     roles.fill("machine")
-    if "machine" not in roles.closed and table.heading("machine").roles.get("machine") == 3:
+    tier = table.heading("machine").roles.get("machine")
+    if "machine" not in roles.closed and tier == _VAGUE_MACHINE_TIER:
+        cause = f"the column {table.named('machine')} is taken as the machine"
         advice = "if it is not, give --columns machine=HEADING"
-        table.guesses.append(
-            f"the column {table.named('machine')} is taken as the machine; {advice}"
-        )
+        table.guess(table.columns["machine"], f"{cause}; {advice}")
 
 
-def _job(roles: Roles) -> None:
-    """An order; else an id that several rows share; else the product; else each task."""
+def _find_job(roles: RoleFinder) -> None:
+    """The job is an order; else an id that several rows share; else the product; else each task."""
     table, columns = roles.table, roles.columns
     roles.fill("product")
-    products = _filled(table.texts("product"))
+    products = filled_down(table.texts("product"))
+    step_fields = [c for c in roles.candidates("job") if _belongs_to_step(roles, c)]
 
     def fits(column: int) -> bool:
-        counts = "quantity" in roles_of(table.title(column)) and table.has_numbers(column)
-        return not counts and not ("product" in columns and _counts_steps(roles, column, products))
+        counts_pieces = "quantity" in table.heading_of(column).roles and table.has_numbers(column)
+        if counts_pieces or column in step_fields:
+            return False
+        return not ("product" in columns and _numbers_steps(roles, column, products))
 
     roles.fill("job", fits)
-    lot = "job" not in roles.closed and table.heading("job").roles.get("job") == 5
-    if lot and "product" in columns and all(map(str.isdecimal, table.distinct(columns["job"]))):
-        cause = f"{table.named('job')} could name the job or count its pieces"
-        flags = (table.giving(role, columns["job"]) for role in ("job", "quantity"))
-        raise table.error(f"{cause}: say which with {' or '.join(flags)}")
+    _doubt_lot_as_job(roles)
     for column in roles.candidates("id") if roles.lacks("job") else ():
-        ids = _filled(table.column(column))
-        shared = len(set(ids)) < len(ids) and _determines(ids, products)
-        if shared and ("product" not in columns or not _determines(products, ids)):
+        ids = filled_down(table.column(column))
+        shared = len(set(ids)) < len(ids) and determines(ids, products)
+        if shared and (step_fields or "product" not in columns or not determines(products, ids)):
             roles.take("job", [column])
     if "product" in columns:
         roles.take("job", [columns["product"]])
     elif roles.lacks("job") and (linked := roles.candidates("predecessors")):
-        named = {
-            part.strip() for c in linked for t in table.distinct(c) for part in re.split("[,;]", t)
-        }
+        cells = (text for column in linked for text in table.distinct(column))
+        named = {part.strip() for text in cells for part in re.split("[,;]", text)}
         tasks = sorted({*roles.candidates("id"), *roles.candidates("operation")})
         tasks = [column for column in tasks if len(table.distinct(column)) == len(table.body)]
         roles.take("job", sorted(tasks, key=lambda c: named.isdisjoint(table.distinct(c))))
 
 
-def _counts_steps(roles: Roles, column: int, products: list[str]) -> bool:
-    """Whether `Order` is the order of each product's steps."""
-    table, texts = roles.table, roles.table.column(column)
-    if "step" not in roles_of(table.title(column)) or not roles.lacks("step"):
+def _belongs_to_step(roles: RoleFinder, column: int) -> bool:
+    """Tell whether a heading such as `Work Order` names a step, as it does in Odoo.
+
+    The signs are a mark such as `Work Orders/`, or that the column changes from row to row while
+    the product is written on the first of those rows only.
+    """
+    table = roles.table
+    if not roles.lacks("job") or "operation" not in table.heading_of(column).roles:
         return False
-    others = [c for c in roles.candidates("step") if c != column and _numbered(table, c)]
-    if others:
+    names, products = table.column(column), table.texts("product")
+    changes = "product" in table.columns and any(
+        names[row] not in ("", names[row - 1]) and not products[row] for row in range(1, len(names))
+    )
+    keeps_blocks = determines(filled_down(names), filled_down(products)) and not any(
+        is_step_field(title) for title in table.header.texts
+    )
+    if not (is_step_field(table.title(column)) or (changes and not keeps_blocks)):
+        return False
+    return table.since_third_edition(f"{quoted(table.title(column))} names the job")
+
+
+def _doubt_lot_as_job(roles: RoleFinder) -> None:
+    table = roles.table
+    if "job" in roles.closed or table.heading("job").roles.get("job") != _LOT_TIER:
+        return
+    column = table.columns["job"]
+    if "product" in table.columns and all(map(str.isdecimal, table.distinct(column))):
+        answers = [
+            table.giving("job", column, "it names the job"),
+            table.giving("quantity", column, "it counts the pieces"),
+        ]
+        table.ask(f"{table.named('job')} could be a name or a number of pieces", answers, [column])
+
+
+def _numbers_steps(roles: RoleFinder, column: int, products: list[str]) -> bool:
+    """Tell whether a column called `Order` gives the order of each product's steps."""
+    table, texts = roles.table, roles.table.column(column)
+    if "step" not in table.heading_of(column).roles or not roles.lacks("step"):
+        return False
+    if any(c != column and _is_numbered(table, c) for c in roles.candidates("step")):
         return False
     numbers: dict[str, list[float]] = {}
     for product, text in zip(products, texts, strict=True):
@@ -150,185 +182,112 @@ def _counts_steps(roles: Roles, column: int, products: list[str]) -> bool:
     if any(len(set(own)) < len(own) for own in numbers.values()):
         return False
     cause = f"{quoted(table.title(column))} is taken as the step's number"
-    table.guesses.append(f"{cause}; if it names the job, give {table.giving('job', column)}")
+    table.guess(column, f"{cause}; if it names the job, give {table.giving('job', column).flag}")
     return True
 
 
-def _numbered(table: Table, column: int) -> bool:
-    job = table.columns.get("job")
-    rows = table.body[:_SAMPLED]
+def _is_numbered(table: InputTable, column: int) -> bool:
+    job, rows = table.columns.get("job"), table.body[:_ROWS_SAMPLED]
     return any(step_number(row.text(column), row.text(job)) is not None for row in rows)
 
 
-def _step(roles: Roles) -> None:
-    """Numbers that are the same in all rows of a job are an order's, or its line's."""
-    table, jobs = roles.table, _filled(roles.table.texts("job"))
-    numbered = [column for column in roles.candidates("step") if _numbered(table, column)]
-    varying = [column for column in numbered if not _determines(jobs, table.column(column))]
+def _find_step(roles: RoleFinder) -> None:
+    """Prefer numbers that change within a job. The others may be an order's, or its line's."""
+    table, jobs = roles.table, filled_down(roles.table.texts("job"))
+    numbered = [column for column in roles.candidates("step") if _is_numbered(table, column)]
+    varying = [column for column in numbered if not determines(jobs, table.column(column))]
+    one_row_each = len(set(jobs)) == len(jobs)
     plain = [
-        c for c in numbered if roles_of(table.title(c))["step"] < 2 or len(set(jobs)) == len(jobs)
+        column
+        for column in numbered
+        if table.heading_of(column).roles["step"] < _VAGUE_STEP_TIER or one_row_each
     ]
     roles.fill("step", (varying or plain).__contains__)
     for column in roles.headed("priority, priorität") if roles.lacks("step") else ():
-        texts = table.column(column)
-        if table.has_numbers(column) and not _determines(jobs, _filled(list(texts))):
+        if table.has_numbers(column) and not determines(jobs, filled_down(table.column(column))):
             roles.take("step", [column])
 
 
-def _times(roles: Roles) -> None:
-    table, columns = roles.table, roles.columns
-    if roles.lacks("min", "max", "time"):
-        _bounds(roles)
-    if "time" in columns:  # Once the user has named the time, no other column is taken for it.
-        roles.closed.add("nominal")
-        table.excused.update(roles.candidates("nominal"))
-    means = {*roles.candidates("nominal"), *roles.candidates("time")}
-    for column in roles.free:
-        words = heading(table.title(column)).words
-        if "std" in words and table.heading_of(column).unit != "hours":
-            beside = [c for c in means - {column} if table.has_numbers(c)]
-            averaged = any(mentions(table.title(c), vocabulary.MEANS) for c in beside)
-            if averaged or (words == ("std",) and (beside or not roles.lacks("time", "nominal"))):
-                roles.take("deviation", [column])
-    _fixed_and_per_piece(roles)
-    roles.fill("max", lambda _: True)
-    roles.fill("min", lambda _: True)
-    roles.fill("nominal", lambda _: True)
-    alone = len(roles.candidates("time")) == 1 and roles.lacks("min", "nominal")
-    roles.fill("time", lambda column: alone or table.has_numbers(column))
-    roles.fill("actual", lambda _: True)
-    table.excused.update([*roles.candidates("deviation"), *roles.candidates("rate")])
-    if roles.lacks("min", "max"):
-        roles.fill("deviation")
-    if roles.lacks("time", "nominal", "min") and roles.candidates("setup"):
-        roles.take("time", roles.headed("run"))
-    if roles.lacks("time", "nominal", "min"):
-        roles.fill("rate")
-    for role in ("start", "end") if roles.lacks("time", "nominal", "min", "rate") else ():
-        roles.fill(role)
-
-
-def _bounds(roles: Roles) -> None:
-    """Three headings such as a, m, b; or two that differ only in `min` and `max`."""
-    titled = {words_of(roles.table.title(column)): column for column in roles.free}
-    bare = {key[0]: c for key, c in titled.items() if key and _UNITS.issuperset(key[1:])}
-    for triple in vocabulary.TRIPLES.split(", "):
-        if all(word in bare for word in triple.split()):
-            for role, word in zip(("min", "nominal", "max"), triple.split(), strict=True):
-                roles.take(role, [bare[word]])
+def _find_order_status(roles: RoleFinder) -> None:
+    """Beside the status of each step, a second status is that of the whole order."""
+    table = roles.table
+    statuses = [column for column in roles.candidates("status") if table.distinct(column)]
+    if "status" in table.columns:
+        of_steps = [table.columns["status"]]
+    else:
+        of_steps = [c for c in statuses if is_step_field(table.title(c))]
+        of_steps = of_steps or sorted(statuses, key=roles.candidates("status").__getitem__)[:1]
+    jobs = filled_down(table.texts("job"))
+    for column in (c for c in statuses if of_steps and c != of_steps[0]):
+        tier = table.heading_of(column).roles["status"]
+        marked = tier == _ORDER_STATUS_TIER or is_step_field(table.title(of_steps[0]))
+        is_vaguer = tier > table.heading_of(of_steps[0]).roles.get("status", tier)
+        if (marked or is_vaguer) and determines(jobs, filled_down(table.column(column))):
+            if table.since_third_edition(f"{quoted(table.title(column))} is not used"):
+                roles.take("order_status", [column])
             return
-    for words, column in titled.items():
-        own = roles_of(roles.table.title(column))
-        for at in (at for at, word in enumerate(words) if word == "min"):
-            twin = titled.get((*words[:at], "max", *words[at + 1 :]))
-            if twin is not None and {"time", "nominal"} & own.keys():
-                roles.columns |= {"min": column, "max": twin}
 
 
-_UNITS = {name for names in vocabulary.UNITS.values() for name in names.split(", ")}
-
-
-def _fixed_and_per_piece(roles: Roles) -> None:
-    """Beside a time per piece, another time is the whole of it or else its fixed part."""
+def _drop_deliveries(roles: RoleFinder) -> None:
+    """Without a quantity anywhere, `Delivered` pieces say nothing of how far a step has come."""
     table = roles.table
-    times = [c for r in ("time", "nominal") for c in roles.candidates(r) if table.has_numbers(c)]
-    pieces = [column for column in times if heading(table.title(column)).per == "piece"]
-    if len(times) != 2 or len(pieces) != 1 or not roles.lacks("time") or roles.candidates("min"):
-        return
-    piece, other = pieces[0], times[times[0] == pieces[0]]
-    per, counts = heading(table.title(other)).per, roles.candidates("quantity")
-    setups = [column for column in roles.candidates("setup") if table.has_numbers(column)]
-    setups += [table.columns["setup"]] if "setup" in table.columns else []
-    table.excused.update(times)
-    roles.closed.add("nominal")
-    if counts and (per == "total" or _adds_up(table, other, piece, min(counts), setups)):
-        roles.columns["time"] = other
-        roles.closed |= {"setup", "quantity"}
-        table.excused.update([*setups, *counts])
-        return
-    roles.columns["time"] = piece
-    if per == "total" or table.column(other) == table.column(piece):
-        return
-    if setups or (counts and per != "lot"):
-        rivals = listed(quoted(table.title(column)) for column in sorted(times))
-        advice = f"choose with --columns time=HEADING, or add {table.giving('setup', other)}"
-        raise table.error(f"several columns could be the time ({rivals}): {advice}")
-    roles.columns["setup"] = other
-    cause = f"{quoted(table.title(other))} is added once to the time of the pieces"
-    table.guesses.append(f"{cause}; if it is the whole time, give {table.giving('time', other)}")
+    has_quantity = "quantity" in table.columns or table.settings.orders or table.grid.sheet
+    if table.heading("made").words == ("delivered",) and not has_quantity:
+        if "made" not in roles.closed and "status" not in table.columns:
+            table.excused.add(table.columns.pop("made"))
 
 
-def _adds_up(table: Table, total: int, piece: int, count: int, setups: list[int]) -> bool:
-    def seconds(text: str, column: int) -> float:
-        unit = heading(table.title(column)).unit or heading(table.title(total)).unit or "seconds"
-        return float(text.replace(",", ".") or 0) * SECONDS[unit]
-
-    try:
-        return all(
-            math.isclose(
-                seconds(row.text(total), total),
-                seconds(row.text(piece), piece) * float(row.text(count).replace(",", "."))
-                + sum(seconds(row.text(column), column) for column in setups),
-                rel_tol=_ROUNDING,
-            )
-            for row in table.body[:_SAMPLED]
-        )
-    except ValueError:
-        return False
-
-
-def _amounts(roles: Roles) -> None:
-    """A vague heading counts machines if it goes with them, and pieces if it goes with the jobs."""
+def _find_links(roles: RoleFinder, timed: bool) -> None:
     table = roles.table
-
-    def fits(role: str, vague: int, own: str, other: str) -> None:
-        def test(column: int) -> bool:
-            if roles_of(table.title(column))[role] < vague:
-                return table.has_numbers(column)
-            texts = _filled(table.column(column))
-            goes = [_determines(_filled(table.texts(key)), texts) for key in (own, other)]
-            return table.has_numbers(column) and goes == [True, False]
-
-        roles.fill(role, test)
-
-    fits("count", 1, "machine", "job")
-    fits("quantity", 2, "job", "machine")
-    if roles.lacks("quantity") and table.heading("time").per == "piece":
-        for column in [*roles.candidates("quantity"), *roles.headed("batch, lot, los")]:
-            if table.has_numbers(column):
-                title = table.title(column)
-                flags = table.giving("quantity", column), ignoring([title], table.settings)
-                cause = f"{quoted(title)} could be the number of pieces"
-                raise table.error(f"{cause}: give {' or '.join(flags)}")
+    naming = "job", "product", "operation", "id", *(["step"] if timed else [])
+    columns = map(table.columns.get, naming)
+    roles.links({text.casefold() for column in columns for text in table.distinct(column)})
+    if table.columns.keys().isdisjoint(["predecessors", "parent"]) and "id" not in roles.closed:
+        table.columns.pop("id", None)
 
 
-def _whole_or_parts(roles: Roles) -> None:
-    """A total, or the time from a start to an end, has the setup in it."""
-    table, columns = roles.table, roles.columns
-    total = any(table.heading(role).per == "total" for role in ("time", "nominal"))
-    for role in ("setup", "teardown") if total or "start" in columns else ():
-        if role in columns and role not in roles.closed:
-            table.excused.add(columns.pop(role))
-    # Beside a status, the actual time is what has been worked so far.
-    if {"actual", "status"} <= columns.keys() and "actual" not in roles.closed:
-        cells = zip(table.texts("actual"), table.texts("status"), strict=True)
-        waiting = [time for time, status in cells if is_one_of(status, vocabulary.STATUSES["open"])]
-        if not any(re.search("[1-9]", time) for time in waiting) and roles.lacks("elapsed"):
-            columns["elapsed"] = columns.pop("actual")
-
-
-def _schedule(roles: Roles, timed: bool) -> None:
-    """Beside times, each step's start and end are an old schedule, and a job's are its terms."""
+def _find_start_and_end_of_job(roles: RoleFinder, timed: bool) -> None:
+    """Beside times, each step's start and end are an old schedule, but a job's are its terms."""
     table = roles.table
     if timed and table.columns.keys().isdisjoint(["time", "nominal", "min", "rate"]):
         return
-    jobs = _filled(table.texts("job"))
+    jobs = filled_down(table.texts("job"))
     table.excused.update([*roles.candidates("start"), *roles.candidates("end")])
+
+    def is_of_job(column: int) -> bool:
+        return table.has_numbers(column) and determines(jobs, filled_down(table.column(column)))
+
     if not timed or len(set(jobs)) < len(jobs) or not roles.candidates("end"):
-        for role in "start", "end":
-            roles.fill(
-                role,
-                lambda c: table.has_numbers(c) and _determines(jobs, _filled(table.column(c))),
-                ask=False,
-            )
+        roles.fill("start", is_of_job, ask=False)
+        roles.fill("end", is_of_job, ask=False)
     roles.take_dates_for_terms()
+
+
+def _find_machine_in_use(roles: RoleFinder) -> None:
+    table = roles.table
+    if not table.columns.keys().isdisjoint(["status", "elapsed", "started", "done"]):
+        roles.fill("on", lambda column: table.content(column) == "text")
+
+
+def find_needs(roles: RoleFinder) -> None:
+    """Find the columns that name the people, skills and tools that work needs.
+
+    Small numbers under `Operators` say how many people it needs, and name nobody.
+    """
+    table = roles.table
+
+    def counts(column: int) -> bool:
+        texts = table.distinct(column)
+        small = bool(texts) and all(re.fullmatch("[0-9]([.,][0-9]+)?", text) for text in texts)
+        return small and bool(re.search(r"(?i)s\b|crew|count|anzahl|manning", table.title(column)))
+
+    def names(column: int) -> bool:
+        texts = table.distinct(column)
+        is_note = mentions(table.title(column), vocabulary.HARMLESS.replace("labor, labour, ", ""))
+        is_yes_or_no = all(map(is_flag, texts)) and not any(map(str.isdecimal, texts))
+        return bool(texts) and not (counts(column) or is_note or is_yes_or_no)
+
+    roles.take("crew", filter(counts, [*roles.candidates("crew"), *roles.candidates("operator")]))
+    roles.fill("operator", names)
+    roles.add_all("skill", names)
+    roles.add_all("tool", names)

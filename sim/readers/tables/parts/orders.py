@@ -1,40 +1,56 @@
-"""The jobs: each routing once, or once for each order of its product."""
+"""Which jobs there are: each routing once, or once for each order of its product.
+
+A table of orders can do one of two things. It may call for the routings of products, and then each
+of its rows is a job. Or it may be about jobs that have routes of their own, and then it only adds
+their due dates and the like.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from sim.readers.instance import check_size
-from sim.readers.tables.parts.measures import Measures
-from sim.readers.tables.parts.progress import Progress
+from sim.readers.tables.parts.measures import CellValues
+from sim.readers.tables.parts.progress import RowProgress
 from sim.readers.tables.parts.routings import Routing
-from sim.readers.tables.table import Table, ignoring
+from sim.readers.tables.table import InputTable
+from sim.readers.tables.doubts import Answer
 from sim.readers.values import counted, listed, parse_name, quoted, suggestion
 
 
 @dataclass(eq=False)
-class Order:
-    """A job. `rows` are those about it in tables of jobs; `group` is its order's own name.
-
-    A component that is made for another order has that as its `parent`.
-    """
+class OrderedJob:
+    """A job that is to be made."""
 
     name: str
     routing: Routing
     group: str
+    """The name of its order, which may have other jobs too."""
     quantity: float | None = None
-    rows: list[tuple[Measures, int]] = field(default_factory=list)
-    parent: "Order | None" = None
+    """The pieces that its order still calls for."""
+    rows: list[tuple[CellValues, int]] = field(default_factory=list)
+    """The rows about it in the tables of orders."""
+    parent: "OrderedJob | None" = None
+    """For a component, the job that it is made for."""
+    lot_size: float | None = None
 
 
-class Orders:
-    """`shared` says that routings are by product. `gone` has what is done or cancelled, by name."""
+class OrderBook:
+    """The open jobs, from the routings and the `tables` of orders.
+
+    `steps` is the progress in the table of steps. `has_reports` says that there is a table of
+    progress too.
+    """
 
     def __init__(
-        self, steps: Progress, routings: list[Routing], tables: Sequence[Progress]
+        self, steps: RowProgress, routings: list[Routing], tables: Sequence[RowProgress], has_reports: bool
     ) -> None:
-        self.steps, self.routings, self.gone = steps, routings, set[str]()
+        self.steps, self.routings = steps, routings
+        self._knows_steps = has_reports or steps.begun
+        self.gone: set[str] = set()
+        """The names, in lower case, of the orders that are done or cancelled."""
         self.named: dict[str, list[Routing]] = {}
+        """The routings that each name of a job, an order or a product means, in lower case."""
         for routing in routings:
             for name in {
                 routing.name.casefold(),
@@ -47,25 +63,32 @@ class Orders:
         ordering = [each for each in ordering if "job" in each.table.columns] or ordering
         if ordering[1:]:
             names = [each.table.grid.sheet or each.table.grid.source.file for each in ordering]
-            flag = ignoring(names[:1], steps.table.settings)
             cause = f"several tables could hold the orders ({listed(map(quoted, names))})"
-            raise ordering[1].table.error(f"{cause}: leave out a sheet, as with {flag}")
+            if not all(each.table.grid.sheet for each in ordering):
+                raise ordering[1].table.error(f"{cause}: give only one, or join them")
+            answers = [
+                Answer.ignoring(f"they are on {name!r}", (n for n in names if n != name))
+                for name in names
+            ]
+            ordering[1].table.ask(cause, answers)
         self.shared = bool(ordering)
+        """Whether the routings are by product, and are shared by that product's orders."""
         self.jobs = (
             self._ordered(ordering[0])
             if ordering
-            else [Order(r.name, r, r.order) for r in routings]
+            else [OrderedJob(r.name, r, r.order) for r in routings]
         )
         for each in tables:
             if each not in ordering:
                 self._attach(each)
         if self.gone:
             steps.table.note(f"Left out as done or cancelled: {counted(len(self.gone), 'order')}.")
+            tables[0].table.left_out.append(counted(len(self.gone), "done or cancelled order"))
         if not self.jobs:
             raise tables[0].table.error(f"every order is done or cancelled: {tables[0].advice}")
 
-    def _orders_products(self, table: Table) -> bool:
-        """Whether its rows call for routings, and are not about jobs that have their own."""
+    def _orders_products(self, table: InputTable) -> bool:
+        """Tell whether a table's rows call for routings, and are not about jobs that have their own."""
         columns, own = table.columns, self.steps.table.columns
         by_product = own.get("product") == own["job"]
         orders = {routing.order.casefold() for routing in self.routings}
@@ -75,8 +98,10 @@ class Orders:
             return "quantity" in columns
         return by_product or orders.isdisjoint(map(str.casefold, table.distinct(columns["job"])))
 
-    def _ordered(self, progress: Progress) -> list[Order]:
+    def _ordered(self, progress: RowProgress) -> list[OrderedJob]:
+        """Make a job of each open row. An order of several products gives a job for each."""
         table, jobs, size = progress.table, [], 0
+        lot_sizes = progress.values.amounts("lot_size")
         products = table.texts("product" if "product" in table.columns else "job")
         ids = table.continued("job") if "job" in table.columns else products
         quantities = self._quantities(progress)
@@ -97,14 +122,14 @@ class Orders:
                 name = f"{name} ({count})"
             routing = self._routing(table, row, product)
             with table.grid.source.at(table.place(row), "the order"):
-                order = Order(parse_name(name), routing, id_, quantities[row])
-            order.rows.append((progress.measures, row))
+                order = OrderedJob(parse_name(name), routing, id_, quantities[row], lot_size=lot_sizes[row])
+            order.rows.append((progress.values, row))
             check_size(table.grid.source, size := size + len(routing.steps), table.place(row))
             jobs.append(order)
         table.note(f"Each of {counted(len(jobs), 'order')} follows the routing of its product.")
         return jobs
 
-    def _routing(self, table: Table, row: int, product: str) -> Routing:
+    def _routing(self, table: InputTable, row: int, product: str) -> Routing:
         if not product:
             raise table.error("the product is missing", row)
         if not (found := self.named.get(product.casefold())):
@@ -116,9 +141,9 @@ class Orders:
         return found[0]
 
     @staticmethod
-    def _quantities(progress: Progress) -> list[float | None]:
-        """What is still to be made."""
-        ordered = progress.measures.amounts("quantity")
+    def _quantities(progress: RowProgress) -> list[float | None]:
+        """Return the pieces that each row still calls for."""
+        ordered = progress.values.amounts("quantity")
         if any(progress.made):
             if "quantity" not in progress.table.columns:
                 raise progress.table.error(
@@ -129,23 +154,25 @@ class Orders:
             q and max(0.0, q - (made or 0)) for q, made in zip(ordered, progress.made, strict=True)
         ]
 
-    def _is_open(self, progress: Progress, row: int, quantity: float | None, name: str) -> bool:
-        if progress.kinds[row] in ("done", "cancelled") or (quantity == 0 and progress.made[row]):
+    def _is_open(self, progress: RowProgress, row: int, quantity: float | None, name: str) -> bool:
+        if progress.statuses[row] in ("done", "cancelled") or (quantity == 0 and progress.made[row]):
             self.gone.add(name.casefold())
             return False
-        if progress.kinds[row] == "running" and not (self.steps.begun or progress.made[row]):
+        if progress.statuses[row] == "running" and not (self._knows_steps or progress.made[row]):
             cause = f"{quoted(name)} is in progress, but nothing says which of its steps are done"
-            raise progress.table.error(f"{cause}: {progress.advice}", row)
+            advice = "add a table of each order's steps and their status with --orders"
+            raise progress.table.error(f"{cause}: {advice}; or else {progress.advice}", row)
         return True
 
-    def _attach(self, progress: Progress) -> None:
-        """A row is about the jobs of its order or of its product, or those of both."""
+    def _attach(self, progress: RowProgress) -> None:
+        """Give each row to the jobs of its order, or of its product, or to those of both."""
         table, quantities, left_out = progress.table, self._quantities(progress), set()
         ids = table.continued("job") if "job" in table.columns else table.texts("product")
-        named: dict[str, list[Order]] = {}
+        named: dict[str, list[OrderedJob]] = {}
         for job in self.jobs:
             for name in {job.name, job.group, job.routing.name, job.routing.product} - {""}:
                 named.setdefault(name.casefold(), []).append(job)
+        lot_sizes = progress.values.amounts("lot_size")
         for row, (id_, product) in enumerate(zip(ids, table.texts("product"), strict=True)):
             found = named.get(id_.casefold(), [])
             found = [
@@ -162,8 +189,9 @@ class Orders:
                 advice = suggestion(id_, (job.name for job in self.jobs))
                 raise table.error(f"there is no job {quoted(id_)}: {advice}", row)
             for job in found:
-                job.rows.append((progress.measures, row))
+                job.rows.append((progress.values, row))
                 job.quantity = quantities[row] if job.quantity is None else job.quantity
+                job.lot_size = job.lot_size or lot_sizes[row]
         self.jobs = [job for job in self.jobs if job not in left_out]
         self.gone.update(job.name.casefold() for job in left_out)
         lacking = [job.name for job in self.jobs if all(m.table is not table for m, _ in job.rows)]

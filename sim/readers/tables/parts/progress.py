@@ -7,26 +7,32 @@ from typing import NamedTuple
 from planner.model.machines import Calendar
 from sim.readers import vocabulary
 from sim.readers.dates import Point, time_of
+from sim.readers.tables.contents import is_blank
 from sim.readers.tables.grid import Cell
 from sim.readers.tables.headings import is_one_of
-from sim.readers.tables.parts.measures import Measures
+from sim.readers.tables.parts.measures import CellValues
 from sim.readers.values import quoted
 
-ROLES = ("status", "done", "ended", "started", "elapsed", "made", "progress")
+ROLES = ("status", "done", "ended", "started", "elapsed", "made", "progress", "order_status")
+"""The roles that tell of progress."""
 
 _YES, _NO = vocabulary.YES.split(", "), vocabulary.NO.split(", ")
+_MOST_PROGRESS = 3.0
+"""More pieces than were ordered may be made, but a share above this is likely something else."""
 
 
 def is_flag(text: str) -> bool:
+    """Tell whether a cell says yes or no."""
     return text.casefold() in (*_YES, *_NO)
 
 
 def flag_in(text: str) -> bool:
+    """Tell whether a cell says yes."""
     return text.casefold() in _YES
 
 
 def _status_in(text: str) -> str | None:
-    """SAP lists several codes, of which the most advanced counts."""
+    """Return the status that a cell names. Of SAP's list of codes, the most advanced counts."""
     for words in [text], text.split() if text.isupper() else []:
         for status, names in vocabulary.STATUSES.items():
             if any(is_one_of(word, names) for word in words):
@@ -34,92 +40,102 @@ def _status_in(text: str) -> str | None:
     return None
 
 
-class State(NamedTuple):
-    """`left` is the share of the pieces still to be made."""
+class StepState(NamedTuple):
+    """How far one step has come at time 0. The defaults are those of a step not yet begun."""
 
     ended: Point | None = None
     elapsed: float | None = None
+    """For a running step, the work that is done on what is `left`."""
     left: float = 1.0
+    """The share of the pieces that are still to be made."""
+    on: str | None = None
+    """The machine on which a running step is, if the table says."""
+
+    @property
+    def is_set_up(self) -> bool:
+        """Whether the step is running and has made some pieces, so that its setup is over."""
+        return self.elapsed is not None and self.left < 1
 
 
-class Progress:
-    """`kinds` has, for each row: open, running, done or cancelled."""
+class RowProgress:
+    """The progress that each row of a table reports, be it of a step or of an order."""
 
-    def __init__(self, measures: Measures) -> None:
-        self.measures, self.table = measures, measures.table
-        self.told = any(role in self.table.columns for role in ROLES)
-        self.ended, self.started = measures.points("ended"), measures.points("started")
-        self.elapsed, self.made = measures.times("elapsed"), measures.amounts("made")
-        self.shares = self._shares()
-        statuses, dones = measures.parsed("status", self._status), measures.parsed("done", _done)
-        self.kinds = ["open"] * len(statuses)
-        for row in range(len(statuses)) if self.told else ():
-            self.kinds[row] = self._kind(row, statuses[row], dones[row])
+    def __init__(self, values: CellValues) -> None:
+        self.values, self.table = values, values.table
+        self.is_given = any(role in self.table.columns for role in ROLES)
+        self.ended, self.started = values.points("ended"), values.points("started")
+        self.elapsed, self.made = values.times("elapsed"), values.amounts("made")
+        self.shares, self._on = self._shares(), self.table.texts("on")
+        self.statuses = ["open"] * len(self.table.body)
+        """For each row: open, running, done or cancelled."""
+        if self.is_given:
+            stated, dones = values.parsed("status", self._status), values.parsed("done", _done)
+            of_orders = values.parsed("order_status", _done)
+            for row, flags in enumerate(zip(dones, of_orders, strict=True)):
+                self.statuses[row] = self._row_status(row, stated[row], flags)
 
     @property
     def begun(self) -> bool:
-        return bool({"done", "running"}.intersection(self.kinds)) or any(self.made + self.shares)
+        """Whether any row reports some work."""
+        has_begun = {"done", "running"}.intersection(self.statuses)
+        return bool(has_begun) or any(self.made) or any(self.shares)
 
     @property
     def advice(self) -> str:
-        """The ways to read less of it."""
+        """The ways to read less of the progress, each with what it does."""
         table = self.table
-        ignore = f"{table.without(*ROLES)} takes all as not begun"
+        ignore = f"{table.without(*ROLES)} plans all the work as if none were begun"
         if "status" not in table.columns:
             return ignore
-        return (
-            f"{table.giving('done', table.columns['status'])} heeds only what is done, and {ignore}"
-        )
+        only_done = table.giving("done", table.columns["status"]).flag
+        return f"{only_done} heeds only what is done or cancelled, and {ignore}"
 
     def _status(self, cell: Cell) -> str:
         if status := _status_in(str(cell)):
             return status
-        flag = self.table.giving("done", self.table.columns["status"])
-        raise ValueError(
-            f"{quoted(cell)} is not open, running, done or cancelled; {flag} takes it as open"
-        )
+        flag = self.table.giving("done", self.table.columns["status"]).flag
+        cause = f"{quoted(cell)} is not open, running, done or cancelled"
+        raise ValueError(f"{cause} (if it means that the work is still to do, give {flag})")
 
     def _shares(self) -> list[float | None]:
-        """A workbook stores 40% as 0.4."""
-        shares, texts = self.measures.amounts("progress"), self.table.texts("progress")
-        most = max(filter(None, shares), default=0)
-        if most > 100:
-            raise self.measures.fault("progress", shares.index(most), f"{most:g}% is above 100%")
-        whole = 100 if most > 1 or any("%" in text for text in texts) else 1
-        return [share and share / whole for share in shares]
+        shares = self.values.shares("progress")
+        if (most := max(filter(None, shares), default=0)) > _MOST_PROGRESS:
+            raise self.values.fault("progress", shares.index(most), f"{most:.0%} is far above 100%")
+        return [share and min(share, 1.0) for share in shares]
 
-    def _kind(self, row: int, status: str | None, done: str | None) -> str:
-        if "cancelled" in (status, done):
+    def _row_status(self, row: int, stated: str | None, flags: tuple[str | None, ...]) -> str:
+        if "cancelled" in (stated, *flags):
             return "cancelled"
-        if "done" in (status, done) or self.shares[row] == 1:
+        if "done" in (stated, *flags) or self.shares[row] == 1:
             return "done"
-        if status is None and self.ended[row] not in (None, 0):
+        if stated is None and self.ended[row] not in (None, 0):
             return "done"
-        begun = self.started[row] not in (None, 0) or any(self.elapsed[row])
-        return status or ("running" if begun else "open")
+        has_begun = self.started[row] not in (None, 0) or any(self.elapsed[row])
+        return stated or ("running" if has_begun else "open")
 
-    def state(self, row: int, quantity: float | None, calendar: Calendar | None) -> State:
-        """Raises ValueError with the cause."""
-        kind, share, ended = self.kinds[row], self.shares[row] or 0.0, self.ended[row]
+    def state(self, row: int, quantity: float | None, calendar: Calendar | None) -> StepState:
+        """Return the state of a row's step of `quantity` pieces, or raise ValueError."""
+        status, share, ended = self.statuses[row], self.shares[row] or 0.0, self.ended[row]
         if made := self.made[row]:
-            if quantity is None and kind != "done":
+            if quantity is None and status != "done":
                 raise ValueError(f"pieces are made, but there is no quantity: {self.advice}")
             share = made / quantity if quantity else 1.0
-        if kind == "done" or share >= 1:
+        if status == "done" or share >= 1:
             if isinstance(ended, datetime) and time_of(ended, calendar) > 0:
                 raise ValueError("the step ended after time 0: give a later --start")
-            timed = isinstance(ended, datetime) or (ended is not None and ended < 0)
-            return State(ended if timed else -math.inf)
-        if kind != "running":
-            return State(left=1 - share)
+            is_timed = isinstance(ended, datetime) or (ended is not None and ended < 0)
+            return StepState(ended if is_timed else -math.inf)
+        if status != "running":
+            return StepState(left=1 - share)
+        on = None if is_blank(self._on[row]) else self._on[row]
         if any(self.elapsed[row]):
-            return State(elapsed=self.elapsed[row][0])
+            return StepState(elapsed=self.elapsed[row][0], on=on)
         if not share and isinstance(started := self.started[row], datetime):
             self.table.note("A running step has been worked on at all hours since its start.")
-            return State(elapsed=max(0.0, -time_of(started, calendar)))
+            return StepState(elapsed=max(0.0, -time_of(started, calendar)), on=on)
         if not share:
             self.table.warn("running steps with no elapsed time are taken to have just begun")
-        return State(elapsed=0.0, left=1 - share)
+        return StepState(elapsed=0.0, left=1 - share, on=on)
 
 
 def _done(cell: Cell) -> str:

@@ -1,30 +1,38 @@
-"""The rows of each job or product, in the order of its steps."""
+"""Sorting the rows of a table into each job's or product's steps."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 
 from sim.readers.tables.headings import NO_COLUMN
 from sim.readers.tables.names import spellings, step_number
-from sim.readers.tables.parts.choices import Choices
-from sim.readers.tables.parts.measures import Measures
-from sim.readers.tables.table import Table
+from sim.readers.tables.parts.choices import MachineChoices
+from sim.readers.tables.parts.measures import CellValues
+from sim.readers.tables.table import InputTable
 from sim.readers.values import quoted
+
+FOLLOW_ROWS = f"to follow the rows instead, give --columns step={NO_COLUMN}"
 
 
 @dataclass(eq=False)
 class Routing:
-    """`order` is its job cell. Each step has a row for each way to do it."""
+    """The steps of one job or, where orders call for them, of one product."""
 
     name: str
     order: str
+    """The text of its job cell. That is its name too, unless the order has several products."""
     product: str
     rows: list[int] = field(default_factory=list)
     steps: list[list[int]] = field(default_factory=list)
+    """The steps in their sequence, each with a row for every way to do it."""
+    stages: dict[int, float] = field(default_factory=dict)
+    """If steps with one number run side by side, the number of each row."""
 
 
-def read_routings(choices: Choices, measures: Measures, long: bool) -> list[Routing]:
-    """Only a table that was `long` from the first has its rows' order to explain."""
+def read_routings(choices: MachineChoices, values: CellValues, was_long: bool) -> list[Routing]:
+    """Return the table's routings. Rows with one step number are one step so far: see `repeats`.
+
+    `was_long` says that the file itself has a row per operation.
+    """
     table = choices.table
     if not (cells := table.texts("job"))[0]:
         raise table.error("the job is missing", 0)
@@ -33,40 +41,41 @@ def read_routings(choices: Choices, measures: Measures, long: bool) -> list[Rout
     jobs = table.continued("job")
     usual = spellings(table, zip(jobs, range(len(jobs)), strict=True), "job")
     jobs, products = [usual[job] for job in jobs], table.continued("product")
-    numbers = _numbers(table, jobs)
-    if long and "step" not in table.columns:
-        order = "the starts" if measures.starts else "the rows"
+    numbers = _step_numbers(table, jobs)
+    if was_long and "step" not in table.columns:
+        order = "the starts" if values.starts else "the rows"
         table.note(f"With no step numbers, each route follows {order}.")
-    grouped: dict[str, list[int]] = {}
+    rows_of: dict[str, list[int]] = {}
     for row, job in enumerate(jobs):
-        grouped.setdefault(job, []).append(row)
+        rows_of.setdefault(job, []).append(row)
     routings = [
         routing
-        for job, rows in grouped.items()
-        for routing in _by_product(table, job, rows, products, numbers)
+        for job, rows in rows_of.items()
+        for routing in _split_by_product(table, job, rows, products, numbers)
     ]
-    sorter = _Sorter(choices, measures, numbers)
+    sorter = _StepSorter(choices, values, numbers)
     for routing in routings:
-        routing.steps = sorter.steps(routing)
+        routing.steps = sorter.steps(routing.rows)
     return routings
 
 
-def _numbers(table: Table, jobs: list[str]) -> list[float | None]:
+def _step_numbers(table: InputTable, jobs: list[str]) -> list[float | None]:
     texts = table.texts("step")
     plain = {text: step_number(text) for text in set(texts)}
-    own = {text for text in plain if not text.isdecimal() and text}
+    may_name_job = {text for text in plain if text and not text.isdecimal()}
     numbers = [
-        step_number(t, job) if t in own else plain[t] for t, job in zip(texts, jobs, strict=True)
+        step_number(text, job) if text in may_name_job else plain[text]
+        for text, job in zip(texts, jobs, strict=True)
     ]
     if numbers.count(None) == len(numbers):
         table.columns.pop("step", None)
     return numbers
 
 
-def _by_product(
-    table: Table, job: str, rows: list[int], products: list[str], numbers: list[float | None]
-) -> Iterable[Routing]:
-    """An order of several parts, each with its own steps, is a job for each."""
+def _split_by_product(
+    table: InputTable, job: str, rows: list[int], products: list[str], numbers: list[float | None]
+) -> list[Routing]:
+    """Make a routing for each product of an order, if each product has steps of its own."""
     parts: dict[str, list[int]] = {}
     for row in rows if "product" in table.columns else ():
         parts.setdefault(products[row].casefold(), []).append(row)
@@ -74,46 +83,44 @@ def _by_product(
         return [Routing(job, job, next(filter(None, (products[row] for row in rows)), ""), rows)]
     if "step" in table.columns:
         steps = [{numbers[row] for row in own} for own in parts.values()]
-        apart = sum(map(len, steps)) > len(set().union(*steps))
-    else:
-        weak = table.heading("job").roles.get("job") == 0 or table.heading("product").roles.get(
-            "product"
-        )
-        apart = not weak
-    if apart or "product" in table.settings.columns:
+        are_apart = sum(map(len, steps)) > len(set().union(*steps))
+    else:  # A `Job` is one route, and a `Material` may be what each step uses up.
+        is_plain_job = table.heading("job").roles.get("job") == 0
+        are_apart = not (is_plain_job or table.heading("product").roles.get("product"))
+    if are_apart or "product" in table.flags.columns:
         cause = f"each {table.named('product')} of an order is a job of its own"
-        table.warn(f"{cause}; for one job, give --columns product={NO_COLUMN}")
+        table.warn(f"{cause}; for one job, give --columns product={NO_COLUMN}", about="product")
         named = ((products[own[0]], own) for own in parts.values())
         return [Routing(f"{job} {product}", job, product, own) for product, own in named]
-    flag = table.giving("product", table.columns["product"])
-    table.warn(f"a job with several of {table.named('product')} is one route; {flag} parts them")
+    flag = table.giving("product", table.columns["product"]).flag
+    cause = f"a job with several of {table.named('product')} is one route"
+    table.warn(f"{cause}; for a job each, give {flag}", about="product")
     return [Routing(job, job, "", rows)]
 
 
-class _Sorter:
-    """A step is repeated, under its number or else its name, for each way to do it."""
+class _StepSorter:
+    """Puts a routing's rows in sequence, and groups those that have one number or one name."""
 
-    def __init__(self, choices: Choices, measures: Measures, numbers: list[float | None]) -> None:
-        self.table, self.machines, self.again = choices
-        self.numbers, self.starts = numbers, measures.starts
+    def __init__(
+        self, choices: MachineChoices, values: CellValues, numbers: list[float | None]
+    ) -> None:
+        self.choices, self.table = choices, choices.table
+        self.numbers, self.starts = numbers, values.starts
         self.names = [name.casefold() for name in self.table.texts("operation")]
-        self.by_name = "step" not in self.table.settings.columns and not self.starts
-        self.advice = f"to follow the rows instead, give --columns step={NO_COLUMN}"
+        settings = self.table.flags
+        in_sequence = "step" in settings.columns or settings.repeated_steps == "sequence"
+        self.by_name = not in_sequence and not self.starts
 
-    def steps(self, routing: Routing) -> list[list[int]]:
-        rows, table = routing.rows, self.table
-        if "step" not in table.columns or not any(
-            table.body[r].text(table.columns["step"]) for r in rows
-        ):
+    def steps(self, rows: list[int]) -> list[list[int]]:
+        table, column = self.table, self.table.columns.get("step")
+        if column is None or not any(table.body[row].text(column) for row in rows):
             return self._unnumbered(sorted(rows, key=self._start) if self.starts else rows)
         steps: dict[float, list[int]] = {}
         for row in rows:
             if (number := self.numbers[row]) is None:
-                found = quoted(table.body[row].text(table.columns["step"]) or None)
-                raise table.error(f"expected a step number, found {found}; {self.advice}", row)
-            if ways := steps.setdefault(number, []):
-                self._check_repeat(routing, ways, row)
-            ways.append(row)
+                found = quoted(table.body[row].text(column) or None)
+                raise table.error(f"expected a step number, found {found}; {FOLLOW_ROWS}", row)
+            steps.setdefault(number, []).append(row)
         return [steps[number] for number in sorted(steps)]
 
     def _start(self, row: int) -> float:
@@ -122,30 +129,20 @@ class _Sorter:
             return (start - datetime.min).total_seconds()
         return start.values[0] if start and not start.clock else 0.0
 
-    def _check_repeat(self, routing: Routing, ways: list[int], row: int) -> None:
-        table = self.table
-        step = table.body[row].text(table.columns["step"])
-        cause = f"step {step} of the job {quoted(routing.name)} is listed twice"
-        if twice := [m for way in ways for m in self.machines[way] if m in self.machines[row]]:
-            raise table.error(f"{cause} with the machine {twice[0]}; {self.advice}", row)
-        if self.names[row] != self.names[ways[0]] and self.names[row]:
-            choice = f"for a choice of machines, give {table.without('operation')}"
-            raise table.error(f"{cause}, under two names: {choice}; {self.advice}", row)
-        table.note("A step that is repeated with another machine is a choice of machines.")
-
     def _unnumbered(self, rows: list[int]) -> list[list[int]]:
         steps: list[list[int]] = []
+        machines = self.choices.machines
         for row in rows:
             last = steps[-1] if steps else []
-            named = self.by_name and last and self.names[row] == self.names[last[0]] != ""
-            if row in self.again:
+            same_name = self.by_name and last and self.names[row] == self.names[last[0]] != ""
+            if row in self.choices.further_ways:
                 last.append(row)
-            elif named and all(
-                set(self.machines[way]).isdisjoint(self.machines[row]) for way in last
-            ):
+            elif same_name and all(set(machines[way]).isdisjoint(machines[row]) for way in last):
                 last.append(row)
-                cause = "an operation that is repeated at once with another machine is a choice"
-                self.table.warn(f"{cause}; {self.advice}")
+                if not self.table.settings.repeated_steps:
+                    cause = "an operation that is repeated at once with another machine is a choice"
+                    advice = "if each row is a step, give --repeated-steps sequence"
+                    self.table.warn(f"{cause}; {advice}", about="operation")
             else:
                 steps.append([row])
         return steps

@@ -1,4 +1,4 @@
-"""Each job's release, due date and weight, from its own rows and those about it."""
+"""Each job's release, due date, weight and family, from its own rows and from its order's."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -8,67 +8,113 @@ from typing import Any
 from planner.model.machines import Calendar
 from sim.readers import vocabulary
 from sim.readers.dates import spell_date, time_of
-from sim.readers.instance import Fact
+from sim.readers.instance import Fact, Step
+from sim.readers.tables.contents import is_blank
+from sim.readers.tables.doubts import Answer
 from sim.readers.tables.grid import Cell
 from sim.readers.tables.headings import is_one_of
-from sim.readers.tables.parts.measures import Measures
-from sim.readers.tables.parts.orders import Order
-from sim.readers.tables.table import BLANKS
+from sim.readers.tables.parts.measures import CellValues
+from sim.readers.tables.parts.orders import OrderedJob
 from sim.readers.values import quoted
 
-_NOUNS = {"release": "releases", "arrival": "arrivals", "due": "due dates", "weight": "weights"}
+_PLURALS = {
+    "release": "releases",
+    "arrival": "arrivals",
+    "due": "due dates",
+    "weight": "weights",
+    "family": "families",
+}
+_PRIORITY_TIER = 1
 
 
-class Terms:
-    """What an order says takes the place of what a routing that is `shared` says."""
+class JobTerms:
+    """Finds each job's terms. If routings are `shared` by orders, an order's own terms win."""
 
-    def __init__(self, steps: Measures, shared: bool, calendar: Calendar | None) -> None:
-        self.steps, self.shared = steps, shared
-        self.time = partial(time_of, calendar=calendar)
-        self.column = cache(_column)
+    def __init__(self, steps: CellValues, shared: bool, calendar: Calendar | None) -> None:
+        self._steps, self._shared = steps, shared
+        self._time = partial(time_of, calendar=calendar)
+        self._column = cache(_column)
+        self._asked: set[str] = set()
 
-    def of(self, order: Order) -> dict[str, Fact]:
-        facts = {role: fact for role in (*_NOUNS, "family") if (fact := self._one(order, role))}
+    def of(self, job: OrderedJob) -> dict[str, Fact]:
+        """Return a job's facts by key. A component is released with the order that needs it."""
+        facts = {role: fact for role in _PLURALS if (fact := self._agreed(job, role))}
         if arrival := facts.pop("arrival", None):
             if "release" in facts:
-                self.steps.table.note("A job is released at the later of its release and arrival.")
-            both = facts.get("release", arrival), arrival._replace(key="release")
-            facts["release"] = max(both, key=lambda fact: self.time(fact.value))._replace(
-                key="release"
-            )
-        if order.parent and "release" not in facts:
-            inherited = self.of(order.parent).get("release")
-            facts |= {"release": inherited._replace(owner=order.name)} if inherited else {}
+                self._steps.table.note("A job is released at the later of its release and arrival.")
+            self._release_no_earlier(facts, arrival)
+        if job.parent and "release" not in facts and (release := self.of(job.parent).get("release")):
+            facts["release"] = release._replace(owner=job.name)
         return facts
 
-    def _said(self, order: Order, role: str) -> Iterator[tuple[Any, Measures, int]]:
-        rows = [(m, row) for m, row in order.rows if self.column(m, role)[row] is not None]
-        yield from ((self.column(m, role)[row], m, row) for m, row in rows)
-        if role != "family" and not (rows and self.shared) and _has(self.steps, role):
-            values = self.column(self.steps, role)
-            yield from (
-                (values[r], self.steps, r) for r in order.routing.rows if values[r] is not None
-            )
+    def _release_no_earlier(self, facts: dict[str, Fact], other: Fact) -> None:
+        later = max(facts.get("release", other), other, key=lambda fact: self._time(fact.value))
+        facts["release"] = later._replace(key="release")
 
-    def _one(self, order: Order, role: str) -> Fact | None:
-        said: dict[Any, tuple[Measures, int]] = {}
-        for value, measures, row in self._said(order, role):
-            said.setdefault(value, (measures, row))
+    def with_step_releases(
+        self, job: OrderedJob, steps: list[Step], facts: dict[str, Fact]
+    ) -> list[Step]:
+        """Return the steps with only those releases of their own that hold anything back.
+
+        A date such as that of the material, if it is the order's or is the same on every step,
+        becomes the job's release in `facts`. If the job has begun, it holds back what has not.
+        """
+        of_order = [self._column(values, "step_release")[row] for values, row in job.rows]
+        dates = {*of_order, *(step.release for step in steps)} - {None}
+        if not dates:
+            return steps
+        if any(date is not None for date in of_order):
+            floor = max((date for date in of_order if date is not None), key=self._time)
+            for at, step in enumerate(steps):
+                own = floor if step.release is None else max(floor, step.release, key=self._time)
+                is_waiting = step.ended is None and step.elapsed is None
+                steps[at] = step._replace(release=own if is_waiting else None)
+        if len(releases := {step.release for step in steps}) == 1 and None not in releases:
+            self._release_no_earlier(facts, Fact(job.name, "release", releases.pop(), steps[0].place))
+            return [step._replace(release=None) for step in steps]
+        return [
+            step if step.release is None or self._time(step.release) > 0 else step._replace(release=None)
+            for step in steps
+        ]
+
+    def _said(self, job: OrderedJob, role: str) -> Iterator[tuple[Any, CellValues, int]]:
+        """Yield each value that a row gives to the job for a role, with its table and row."""
+        rows = [(v, row) for v, row in job.rows if self._column(v, role)[row] is not None]
+        yield from ((self._column(values, role)[row], values, row) for values, row in rows)
+        if role != "family" and not (rows and self._shared) and _has(self._steps, role):
+            column = self._column(self._steps, role)
+            own = (row for row in job.routing.rows if column[row] is not None)
+            yield from ((column[row], self._steps, row) for row in own)
+
+    def _agreed(self, job: OrderedJob, role: str) -> Fact | None:
+        said: dict[Any, tuple[CellValues, int]] = {}
+        for value, values, row in self._said(job, role):
+            said.setdefault(value, (values, row))
         if not said:
             return None
-        (value, *others), rule = said, self.steps.table.settings.job_dates
+        (value, *others), rule = said, self._steps.table.settings.job_dates
         if others and role not in ("weight", "family") and rule:
-            value = (max if (role == "due") == (rule == "widest") else min)(said, key=self.time)
+            takes_latest = (role == "due") == (rule == "widest")
+            value = (max if takes_latest else min)(said, key=self._time)
         elif others:
-            table, row = said[others[0]][0].table, said[others[0]][1]
             both = f"{_shown(value)} and {_shown(others[0])}"
-            cause = f"{order.name} has two different {_NOUNS.get(role, 'families')}, {both}"
-            advice = "take the earliest release and latest due date with --job-dates widest, or "
-            advice = f"{advice}the reverse with --job-dates narrowest, or " * (
-                role not in ("weight", "family")
-            )
-            raise table.error(f"{cause}: {advice}give {table.without(role, 'rank')}", row)
-        return Fact(order.name, role, value, said[value][0].table.place(said[value][1]))
+            self._doubt(f"{job.name} has two different {_PLURALS[role]}, {both}", role, *said[others[0]])
+        return Fact(job.name, role, value, said[value][0].table.place(said[value][1]))
+
+    def _doubt(self, cause: str, role: str, values: CellValues, row: int) -> None:
+        table = values.table
+        if role in ("weight", "family"):
+            raise table.error(f"{cause}: make them alike", row)
+        if role not in self._asked:
+            self._asked.add(role)
+            column = table.columns[role]
+            answers = [
+                Answer.option("the earliest release and the latest due date hold", job_dates="widest"),
+                Answer.option("the latest release and the earliest due date hold", job_dates="narrowest"),
+            ]
+            if role == "release" and table.kind == "steps":
+                answers.append(table.giving("step_release", column, "each step has its own"))
+            table.ask(cause, answers, [column], row)
 
 
 def _shown(value: object) -> str:
@@ -77,20 +123,21 @@ def _shown(value: object) -> str:
     return f"{value:.15g}" if isinstance(value, float) else quoted(value)
 
 
-def _has(measures: Measures, role: str) -> bool:
-    return role in measures.table.columns or (role == "weight" and "rank" in measures.table.columns)
+def _has(values: CellValues, role: str) -> bool:
+    return role in values.table.columns or (role == "weight" and "rank" in values.table.columns)
 
 
-def _column(measures: Measures, role: str) -> list[Any]:
+def _column(values: CellValues, role: str) -> list[Any]:
     if role == "family":
-        return [None if t.casefold() in BLANKS else t for t in measures.table.texts(role)]
-    return _weights(measures) if role == "weight" else measures.points(role)
+        return [None if is_blank(text) else text for text in values.table.texts(role)]
+    return _weights(values) if role == "weight" else values.points(role)
 
 
-def _weights(measures: Measures) -> list[float | None]:
-    table, worded = measures.table, []
+def _weights(values: CellValues) -> list[float | None]:
+    """Return each row's weight, from a weight, a priority in words or numbers, or a rank."""
+    table, worded = values.table, []
     if "rank" in table.columns:
-        ranks = measures.amounts("rank")
+        ranks = values.amounts("rank")
         last = max(filter(None, ranks), default=0.0)
         table.note(f"A job's weight is {last + 1:g} less its rank.")
         return [None if rank is None else last + 1 - rank for rank in ranks]
@@ -100,21 +147,20 @@ def _weights(measures: Measures) -> list[float | None]:
             if isinstance(cell, str) and is_one_of(cell, names):
                 worded.append(cell)
                 return float(level)
-        if (number := measures.decimals.number(cell)) < 0:
+        if (number := values.decimals.number(cell)) < 0:
             raise ValueError(f"the weight {number:g} is negative")
         return number
 
-    weights = measures.parsed("weight", weight)
+    weights = values.parsed("weight", weight)
+    is_priority = table.heading("weight").roles.get("weight") == _PRIORITY_TIER
     if worded:
         table.note("Low, normal, high and urgent are the weights 1, 2, 3 and 4.")
-    elif (
-        table.heading("weight").roles.get("weight") == 1 and "weight" not in table.settings.columns
-    ):
+    elif is_priority and "weight" not in table.flags.columns:
         if 0 in weights:  # The lowest priority is still some, where a weight of 0 is none.
             weights = [None if each is None else each + 1 for each in weights]
             table.note("Priorities count from 0, so a job's weight is 1 more.")
-        flag = table.giving("rank", table.columns["weight"])
-        cause = f"{table.named('weight')} is taken as the weight, so more is more important"
-        if len(set(weights)) > 1:
-            table.warn(f"{cause}; if 1 comes first, give {flag}")
+        if len(set(weights)) > 1 and "weight" not in table.settings.columns:
+            flag = table.giving("rank", table.columns["weight"]).flag
+            cause = f"{table.named('weight')} is taken as the weight, so more is more important"
+            table.warn(f"{cause}; if 1 comes first, give {flag}", about="weight")
     return weights

@@ -5,7 +5,7 @@ import re
 from sim.readers import limits
 from sim.readers.instance import check_size
 from sim.readers.tables.grid import Grid, Record
-from sim.readers.tables.table import Table
+from sim.readers.tables.table import InputTable
 from sim.readers.values import quoted
 
 # A separator counts only outside brackets, and a comma between digits is a decimal one.
@@ -21,7 +21,10 @@ def _split(route: str) -> list[str]:
 
 
 def route_below(grid: Grid, header: int) -> dict[str, int]:
-    """Routes go by too many headings, so their column is known by what the first row holds."""
+    """Return {"route": column} if one cell of the first row below the header holds a route.
+
+    Routes go by too many headings, so their column is known by its content.
+    """
     found = [
         column
         for record in grid.records[header + 1 : header + 2]
@@ -32,7 +35,8 @@ def route_below(grid: Grid, header: int) -> dict[str, int]:
     return {"route": found[0]} if len(found) == 1 else {}
 
 
-def from_routes(table: Table) -> Table:
+def from_routes(table: InputTable) -> InputTable:
+    """Rewrite a table with a route in each row so that it has a row per operation."""
     grid, visits, jobs = table.grid, list[tuple[Record, tuple[str, str]]](), set()
     for record, job, route in zip(
         table.body, table.texts("job"), table.texts("route"), strict=True
@@ -47,7 +51,7 @@ def from_routes(table: Table) -> Table:
             raise grid.error(f"the job {quoted(job)} has no operations", record)
         jobs.add(key)
         visits += [(record, _visit(grid, record, part, table.settings.decimal)) for part in parts]
-    table = table.lengthened(
+    table = table.with_columns(
         {"machine": "machine", "time": table.title(table.columns["route"])}, visits
     )
     table.columns.pop("operation", None)

@@ -1,4 +1,8 @@
-"""A sheet of machines beside a sheet of times (or of min, nominal and max): a row per job."""
+"""A workbook with a matrix of machines on one sheet, and a matrix of times on another.
+
+Each matrix has a row per job and a column per step. In place of one sheet of times there may be
+sheets called Min, Max and Nominal. The sheets are matched by job and by heading.
+"""
 
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator
@@ -9,7 +13,7 @@ from sim.readers.model import Settings
 from sim.readers.tables.grid import Cell, Grid, Record
 from sim.readers.tables.headings import roles_of
 from sim.readers.tables.names import step_number
-from sim.readers.tables.table import TIME_ROLES, Table, missing_roles
+from sim.readers.tables.table import TIME_ROLES, InputTable, missing_roles
 from sim.readers.values import quoted
 
 _MACHINES = re.compile("machine|maschine|sequence|rout(e|ing)|resource", re.IGNORECASE)
@@ -18,7 +22,7 @@ _MACHINES = re.compile("machine|maschine|sequence|rout(e|ing)|resource", re.IGNO
 def sheet_roles(
     grids: list[Grid], roles_of: Callable[[str], Collection[str]]
 ) -> dict[str, Grid] | None:
-    """The sheets of machines and times, by their titles, if the workbook has just those."""
+    """Return the sheets of machines and times by role, if their names tell one of each."""
     found: dict[str, list[Grid]] = {}
     for grid in grids:
         roles = [role for role in TIME_ROLES if role in roles_of(grid.sheet or "")]
@@ -30,7 +34,10 @@ def sheet_roles(
 
 
 def matrix_header(grid: Grid, numbered: bool = False) -> int:
-    """The first row that is nearly as full as any. Unless `numbered`, numbers are no header."""
+    """Return the index of a matrix's header: the first row that is nearly as full as any.
+
+    A row of numbers is a header only if it counts the columns, or if the matrix is `numbered`.
+    """
     rows = [[text for text in record.texts if text] for record in grid.records]
     widest = max(map(len, rows))
     index = next(i for i, row in enumerate(rows) if len(row) >= min(widest, max(2, widest - 1)))
@@ -48,6 +55,7 @@ def matrix_header(grid: Grid, numbered: bool = False) -> int:
 
 
 def label_column(header: Record, body: list[Record]) -> int:
+    """Return the column that names a matrix's jobs: one so headed, or else the first."""
     first = min(next((i for i, text in enumerate(record.texts) if text), 0) for record in body)
     named = (i for i, text in enumerate(header.texts) if roles_of(text).keys() & {"job", "product"})
     return next(named, first)
@@ -55,18 +63,20 @@ def label_column(header: Record, body: list[Record]) -> int:
 
 @dataclass
 class _Matrix:
-    """`rows` are by job and `columns` by heading, both without regard to case."""
+    """One sheet, with its rows by job and its columns by heading, both in lower case."""
 
     grid: Grid
     header: Record
     body: list[Record]
     label: int
+    """The column that names the jobs."""
     rows: dict[str, Record]
     columns: dict[str, int]
     terms: list[int]
+    """The columns that hold due dates and the like, and no steps."""
 
     @classmethod
-    def read(cls, grid: Grid, tables: list[Table]) -> "_Matrix":
+    def read(cls, grid: Grid, tables: list[InputTable]) -> "_Matrix":
         index = matrix_header(grid)
         header, body = grid.records[index], grid.below(index)
         label = label_column(header, body)
@@ -95,8 +105,11 @@ class _Matrix:
         return sorted(numbers, key=numbers.__getitem__) or list(self.columns)
 
 
-def from_sheets(sheets: dict[str, Grid], settings: Settings, terms: list[Table]) -> Table:
-    """`terms` are the tables of jobs, some of which may be further columns of these sheets."""
+def from_sheets(sheets: dict[str, Grid], settings: Settings, terms: list[InputTable]) -> InputTable:
+    """Rewrite the sheets as one table with a row per operation.
+
+    `terms` are the tables of orders, some of which may be further columns of these sheets.
+    """
     timed = {role: _Matrix.read(grid, terms) for role, grid in sheets.items()}
     machines = timed.pop("machine")
     source = machines.grid.source
@@ -114,7 +127,7 @@ def from_sheets(sheets: dict[str, Grid], settings: Settings, terms: list[Table])
     roles = ", ".join(f"{role} = {grid.sheet!r}" for role, grid in sheets.items())
     source.notes.append(f"Sheets: {roles}.")
     columns = {role: column for column, role in enumerate(["job", "machine", *timed])}
-    return Table(Grid(source, first.grid.sheet, records=records), 0, settings, columns)
+    return InputTable(Grid(source, first.grid.sheet, records=records), 0, settings, columns)
 
 
 def _check_same_jobs(matrix: _Matrix, other: _Matrix) -> None:
@@ -127,7 +140,7 @@ def _check_same_jobs(matrix: _Matrix, other: _Matrix) -> None:
 
 
 def _visits(machines: _Matrix) -> Iterator[tuple[str, str, str]]:
-    """Each operation's job, heading and machine."""
+    """Yield each operation's job, heading and machine."""
     columns = {heading: machines.columns[heading] for heading in machines.steps()}
     machines.use(columns.values())
     for record in machines.body:
@@ -141,7 +154,7 @@ def _visits(machines: _Matrix) -> Iterator[tuple[str, str, str]]:
 def _times(
     matrix: _Matrix, machines: _Matrix, visits: list[tuple[str, str, str]]
 ) -> Iterator[Cell]:
-    """Each operation's time: under its step's heading, its step's number or its machine."""
+    """Yield each operation's time, from under its step's heading, number or machine."""
     grid, steps = matrix.grid, machines.steps()
     by_machine = False
     if matrix.columns.keys() >= set(steps):

@@ -1,25 +1,37 @@
-"""Tables that spread a job's steps over columns, or changeovers over a square."""
+"""Tables that spread their facts over columns, and how each is rewritten with a row per fact.
+
+- A *matrix* has a row per job and a column of times per machine, or the other way round.
+- *Pairs* are columns such as `Machine 1, Time 1, Machine 2, Time 2`, in a row per job.
+- A *square* has the changeover from each family (its rows) to each family (its columns).
+"""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection
+from dataclasses import replace
 
 from sim.errors import InputError
 from sim.readers import vocabulary
-from sim.readers.instance import check_size
 from sim.readers.model import Settings
 from sim.readers.tables.grid import Cell, Grid, Record
-from sim.readers.tables.headings import heading, mentions, roles_of, words_of
+from sim.readers.tables.headings import heading, is_one_of, mentions, roles_of, words_of
 from sim.readers.tables.shapes.sheets import matrix_header
-from sim.readers.tables.table import BLANKS, Table, is_numeric
+from sim.readers.tables.table import InputTable
+from sim.readers.tables.contents import BLANKS, is_numeric
+from sim.readers.tables.doubts import Answer
+from sim.readers.tables.markup import Markup
+from sim.readers.tables.names import are_alike, machine_number
 from sim.readers.units import unit_named
-from sim.readers.values import quoted
+from sim.readers.values import listed, quoted
 
 _UNIT_AFTER = re.compile(r"(.+?) ?[(\[]([^()\[\]]+)[)\]]")
 _NO_MACHINE = {"machine", "time", "min", "max", "nominal", "actual", "deviation", "setup", "lag"}
 
 
 def corner(title: str) -> str | None:
-    """What the labels under this heading are, if it can head a matrix: job, machine or either."""
+    """Return what the labels under a matrix's first heading are: "job", "machine" or "either".
+
+    None means that the heading cannot stand in the corner of a matrix.
+    """
     words = words_of(title)
     if not words or words[0] == "unnamed":  # So pandas calls an empty heading.
         return "either"
@@ -31,7 +43,8 @@ def corner(title: str) -> str | None:
     return "machine" if "machine" in roles else "either" if roles.keys() & {"id", "time"} else None
 
 
-def holds_times(table: Table, column: int) -> bool:
+def holds_times(table: InputTable, column: int) -> bool:
+    """Tell whether at least half of a column's different cells are numbers or durations."""
     texts = table.distinct(column)
     return 2 * sum(map(is_numeric, texts)) >= len(texts)
 
@@ -41,8 +54,8 @@ def _name_and_unit(title: str) -> tuple[str, str]:
     return (found[1], found[2]) if found and unit_named(found[2]) else (title, "")
 
 
-def is_matrix(table: Table) -> bool:
-    """Whether the spread columns could be machines (or jobs), and the rows are each listed once."""
+def is_matrix(table: InputTable) -> bool:
+    """Tell whether the spread columns could be machines or jobs, and no row is listed twice."""
     names = [_name_and_unit(table.title(column))[0] for column in table.spread]
     if len(names) < 2 or all(re.fullmatch(r"(?i)(o|op|operation|step)\W*\d+", n) for n in names):
         return False
@@ -54,27 +67,61 @@ def is_matrix(table: Table) -> bool:
     return len(set(zip(*keys, strict=True))) == len(table.body)
 
 
-def is_transposed(table: Table) -> bool:
-    """Whether the rows are machines."""
+def doubt_unless_times(table: InputTable) -> None:
+    """Ask or warn if nothing says that a matrix's numbers are times, and its headings machines."""
+    settings, titles = table.settings, [table.title(column) for column in table.spread]
+    if settings.unit or settings.shop or table.entry or is_transposed(table):
+        return
+    around = [table.grid.sheet or "", *(t for r in table.grid.records[: table.index] for t in r.texts)]
+    around += [*titles, *(table.unit_row.texts if table.unit_row else ())]
+    if any(heading(text).timed for text in around):
+        return
+    measures = [title for title in titles if mentions(title, f"{vocabulary.NO_TIMES}, percent")]
+    like_machines = are_alike(titles) or any(mentions(t, vocabulary.PROCESSES) for t in titles)
+    if like_machines and 2 * len(measures) < len(titles):
+        return
+    names = listed(map(quoted, titles), 4)
+    if not measures:
+        cause = f"{names} are taken as machines, and the numbers under them as times"
+        table.guess(table.spread[0], f"{cause}; --unit minutes, or another unit, confirms that")
+    elif table.since_third_edition(f"{names} are machines"):
+        answers = [
+            Answer(
+                "each row is a step",
+                template="--columns job=HEADING,machine=HEADING,time=HEADING",
+            ),
+            Answer(f"{names} are machines, with times under them", template="their --unit"),
+        ]
+        table.ask("nothing here looks like a time", answers, table.spread)
+
+
+def is_transposed(table: InputTable) -> bool:
+    """Tell whether a matrix's rows are its machines."""
     kind = corner(table.title(table.columns["job"]))
     jobs = (re.match(r"(?i)(j|job|order)[\W_]*\d", table.title(c)) for c in table.spread)
     return kind == "machine" or (kind == "either" and all(jobs))
 
 
-def from_matrix(table: Table, transposed: bool) -> Table:
-    """An empty cell or a 0 is a machine that the job skips, unless the shop is a flow shop."""
+def from_matrix(table: InputTable, transposed: bool) -> InputTable:
+    """Rewrite a matrix with a row per operation.
+
+    An empty cell is a machine that the job skips. So is a 0, unless the shop is a flow shop.
+    """
     keep_zeros = table.settings.shop == "flow"
     label = table.columns["job"]
     in_corner = heading(table.title(label)).unit or ""
+    given = {column: str(table.unit_of(column)) for column in table.spread}
     rows: list[tuple[Record, list[Cell]]] = []
     for row, record in enumerate(table.body):
         before = len(rows)
         for column in table.spread:
             text, name = record.text(column), record.text(label)
             if text.casefold() not in BLANKS and (keep_zeros or text.strip("0.,:")):
-                job, machine = (table.title(column), name)[:: 1 if transposed else -1]
+                title = table.title(column)
+                job, machine = (title, name) if transposed else (name, title)
                 machine, unit = _name_and_unit(machine)
-                rows.append((record, [job, machine, record.cell(column), unit or in_corner]))
+                unit = given.get(column) or unit or in_corner
+                rows.append((record, [job, machine, record.cell(column), unit]))
         if len(rows) == before and not transposed:
             raise table.error(f"the job {quoted(record.text(label))} has no operations", row)
     if not rows:
@@ -88,19 +135,19 @@ def from_matrix(table: Table, transposed: bool) -> Table:
 
 
 def _with_units(
-    table: Table,
+    table: InputTable,
     headings: dict[str, str],
     rows: list[tuple[Record, list[Cell]]],
     time: str = "time",
-) -> Table:
-    """Each row's new cells end with a time and its unit."""
-    long = table.lengthened(headings | {"time": time, "unit": "unit"}, rows)
+) -> InputTable:
+    """Add the columns of `headings`, a time and its unit. Each of `rows` has cells for them."""
+    long = table.with_columns(headings | {"time": time, "unit": "unit"}, rows)
     long.units = long.units | {long.columns["time"]: long.columns.pop("unit")}
     return long
 
 
-def find_pairs(table: Table) -> list[tuple[int, int]]:
-    """The columns of `Machine 1, Time 1, Machine 2, Time 2`, in the order of their numbers."""
+def find_pairs(table: InputTable) -> list[tuple[int, int]]:
+    """Return the columns of `Machine 1, Time 1, Machine 2, Time 2`, as pairs in their order."""
     groups: dict[str, list[tuple[float, int]]] = {}
     for column, title in enumerate(table.header.texts):
         number = re.search("[0-9]{1,6}", title)
@@ -116,10 +163,12 @@ def find_pairs(table: Table) -> list[tuple[int, int]]:
     return [(machine, time) for (_, machine), (_, time) in zip(machines[0], times[0], strict=True)]
 
 
-def from_pairs(table: Table) -> Table:
+def from_pairs(table: InputTable) -> InputTable:
+    """Rewrite a table of pairs with a row per operation."""
+    given = {column: str(table.unit_of(column)) for column in table.spread}
     pairs = list(zip(table.spread[::2], table.spread[1::2], strict=True))
     rows: list[tuple[Record, list[Cell]]] = [
-        (record, [record.cell(machine), record.cell(time), ""])
+        (record, [record.cell(machine), record.cell(time), given[time]])
         for record in table.body
         for machine, time in pairs
         if record.text(machine).casefold() not in BLANKS or record.text(time).strip("0-")
@@ -130,8 +179,8 @@ def from_pairs(table: Table) -> Table:
     return _with_units(table, {"machine": "machine"}, rows, title)
 
 
-def find_square(grid: Grid, settings: Settings) -> Table | None:
-    """A matrix whose rows (from) and columns (to) have the same labels."""
+def find_square(grid: Grid, settings: Settings) -> InputTable | None:
+    """Return the grid as a table of changeovers, if its rows and columns have the same labels."""
     try:
         index = matrix_header(grid, numbered=True)
     except InputError:
@@ -145,7 +194,8 @@ def find_square(grid: Grid, settings: Settings) -> Table | None:
             continue
         if not named and any(map(is_numeric, labels)):
             continue
-        table = Table(grid, index, settings, {"from": column})
+        table = InputTable(grid, index, settings, {"from": column})
+        table.kind = "changeovers"
         table.spread = [c for c in range(column + 1, len(header.cells)) if header.text(c)]
         machines = [c for c in range(column) if "machine" in roles_of(header.text(c))]
         table.columns |= {"machine": machines[0]} if machines else {}
@@ -153,7 +203,8 @@ def find_square(grid: Grid, settings: Settings) -> Table | None:
     return None
 
 
-def from_square(table: Table) -> Table:
+def from_square(table: InputTable) -> InputTable:
+    """Rewrite a square of changeovers with a row for each pair of families."""
     above = [text for record in table.grid.records[: table.index] for text in record.texts]
     told = [table.title(table.columns["from"]), table.grid.sheet or "", *above]
     unit = next(
@@ -168,33 +219,29 @@ def from_square(table: Table) -> Table:
     return _with_units(table, {"to": "to"}, rows)
 
 
-def with_resources(table: Table, resources: Table) -> Table:
-    """Each operation with each of its resources. One that owns others is their routing."""
-    usable: dict[str, list[str]] = {}
-    for name, machine in zip(resources.texts("operation"), resources.texts("machine"), strict=True):
-        usable.setdefault(name.casefold(), []).append(machine)
-    titles = table.header.texts
-    owner = next((c for c, title in enumerate(titles) if words_of(title) == ("owner",)), None)
-    item = next((c for c, title in enumerate(titles) if "product" in roles_of(title)), None)
-    named = dict(zip(map(str.casefold, table.texts("operation")), table.body, strict=True))
-    owners = set(map(str.casefold, table.distinct(owner)))
+def turned_machine_list(table: InputTable, machines: Collection[str]) -> InputTable | None:
+    """Return a list of machines that has a column per machine, turned to have a row for each.
 
-    def rows() -> Iterator[tuple[Record, list[Cell]]]:
-        for count, record in enumerate(table.body):
-            name = record.text(table.columns["operation"])
-            routing = named.get(record.text(owner).casefold(), record)
-            product = routing.text(item) or record.text(item)
-            for machine in usable.get(name.casefold(), [] if name.casefold() in owners else [""]):
-                check_size(table.grid.source, count)
-                yield record, [machine, record.text(owner) or name, product]
+    `machines` are the names that the steps use, in lower case.
+    """
+    header, numbers = table.header.texts, {machine_number(name) for name in machines} - {None}
+    names = [text for text in header[1:] if text]
+    known = [n for n in names if n.casefold() in machines or machine_number(n) in numbers]
+    labels = {role for text in table.distinct(0) for role in roles_of(text)}
+    counts = "count" in labels or any(is_one_of(t, vocabulary.MACHINE_COUNTS) for t in table.distinct(0))
+    if not names or len(known) < len(names) or not (counts or labels & {"shifts", "efficiency"}):
+        return None
+    if not table.since_third_edition("a list of machines with a column for each is not used"):
+        return None
+    rows = [table.header, *table.body]
+    records = [
+        Record(column, [row.cell(column) for row in rows], _column_place(table, column))
+        for column in range(table.width)
+        if column == 0 or header[column]
+    ]
+    records[0].cells[0] = "Machine"
+    return InputTable(replace(table.grid, records=records, markup=Markup()), 0, table.flags)
 
-    joined = table.lengthened({"machine": "resource", "job": "routing", "product": "item"}, rows())
-    if owner is None:
-        del joined.columns["job"], joined.columns["product"]
-        joined.header = joined.header._replace(cells=joined.header.cells[:-2])
-        joined.body = [record._replace(cells=record.cells[:-2]) for record in joined.body]
-    else:
-        joined.spread = [column for column in (owner, item) if column is not None]
-    if any(machines[1:] for machines in usable.values()):
-        resources.guesses.append("an operation's resources are taken as a choice: it needs one")
-    return joined
+
+def _column_place(table: InputTable, column: int) -> str:
+    return ", ".join(filter(None, [str(table.grid.place() or ""), f"column {column + 1}"]))

@@ -1,0 +1,176 @@
+"""Checks of the columns that are left out: could one of them change the answer?"""
+
+import math
+from datetime import datetime
+
+from sim.readers import vocabulary
+from sim.readers.dates import is_date
+from sim.readers.dates.grammar import ORDERS, read_date
+from sim.readers.instance import Instance
+from sim.readers.tables.contents import could_matter, is_neutral, is_zero
+from sim.readers.tables.decimals import Decimals
+from sim.readers.tables.doubts import DOES_NOT_MATTER, Answer, Doubts
+from sim.readers.tables.headings import mentions
+from sim.readers.tables.table import InputTable
+from sim.readers.values import quoted
+
+_KEYS = {"steps": "machine", "orders": "product", "machines": "machine"}
+
+
+def _unexplained(table: InputTable) -> list[int]:
+    """Return the unused columns that hold something, and that no finder has excused."""
+    return [c for c in table.unused if c not in table.excused and table.distinct(c)]
+
+
+def weighty_columns(table: InputTable) -> list[int]:
+    """Return the unused columns whose headings or dates say that they would change the answer."""
+
+    def matters(column: int) -> bool:
+        title, texts = table.title(column), table.distinct(column)
+        if could_matter(title, texts):
+            return True
+        dated = is_date(texts[0]) and not texts[0].isdecimal()
+        return dated and "due" not in table.columns and not mentions(title, vocabulary.HARMLESS)
+
+    details = [c for c in table.columns_with("detail") if not _is_chosen_detail(table, c)]
+    return list(filter(matters, [*_unexplained(table), *filter(table.distinct, details)]))
+
+
+def _is_chosen_detail(table: InputTable, column: int) -> bool:
+    return table.is_listed(column, table.settings.details)
+
+
+def doubt_weighty_columns(table: InputTable) -> None:
+    """Ask about each unused column that would change the answer, as far as headings tell."""
+    weighty = weighty_columns(table)
+    for column in sorted({*table.unused, *weighty}):
+        title, texts = table.title(column), table.distinct(column)
+        if all(map(is_zero, texts)) or mentions(title, vocabulary.HARMLESS):
+            continue
+        before = f"{quoted(title)} is not used"
+        limits = [why for why, words in vocabulary.NOT_MODELLED.items() if mentions(title, words)]
+        if limits and not all(text.casefold() in vocabulary.NO.split(", ") for text in texts):
+            if column in weighty or table.since_third_edition(before):
+                answer = table.ignoring([column], "a schedule that does not heed it will do")
+                table.ask(f"{quoted(title)} cannot be heeded, as {limits[0]}", [answer], [column])
+        elif column in weighty or (
+            _is_newly_weighty(table, column) and table.since_third_edition(before)
+        ):
+            _ask_for_role(table, column, "could change the answer, but has no known role")
+
+
+def _is_newly_weighty(table: InputTable, column: int) -> bool:
+    if column in table.excused or table.content(column) != "amount":
+        return False
+    texts, heading = table.distinct(column), table.heading_of(column)
+    names_something = not heading.roles.keys().isdisjoint(["job", "id"]) or mentions(
+        table.title(column), "no, nr, id, number, code"
+    )
+    if mentions(table.title(column), vocabulary.ALSO_WEIGHTY) and not names_something:
+        return not is_neutral(texts)
+    return _fills_gaps_in_times(table, column)
+
+
+def _fills_gaps_in_times(table: InputTable, column: int) -> bool:
+    """Tell whether a column has numbers just where steps have no time, as a vendor's days have."""
+    if table.kind != "steps" or "time" not in table.columns:
+        return False
+    timeless = [is_zero(text) for text in table.texts("time")]
+    if not any(timeless) or all(timeless):
+        return False
+    cells = zip(timeless, table.column(column), strict=True)
+    return all(no_time or is_zero(text) for no_time, text in cells)
+
+
+def _ask_for_role(table: InputTable, column: int, why: str) -> None:
+    """Offer the roles that suit the column's cells, and that no other column has."""
+    content, kind = table.content(column), table.kind or "steps"
+    suggested = {
+        "step_release": "work cannot start before it",
+        "due": "it is the due date",
+        "ended": "it says when a step was finished",
+        "closed_from": "a downtime begins then",
+        "closed_to": "a downtime ends then",
+    }
+    if content == "clock":
+        suggested = {"shift_start": "a shift begins then", "shift_end": "a shift ends then"}
+    elif content == "weekday":
+        suggested = {"weekdays": "these are the working days", "shifts": "these are the shifts"}
+    elif content not in ("stamp", "day"):
+        suggested = {}
+    answers = [
+        table.giving(role, column, meaning)
+        for role, meaning in suggested.items()
+        if role in vocabulary.KINDS[kind] and role not in table.columns
+    ]
+    if not answers:
+        answers = [Answer("it has a role", template=table.giving("ROLE", column).flag)]
+    answers.append(table.ignoring([column], DOES_NOT_MATTER))
+    table.ask(f"{quoted(table.name(column))} {why}", answers, [column])
+
+
+def doubt_dates_and_clocks(table: InputTable, instance: Instance) -> None:
+    """Ask about unused dates, times of day and weekdays, if they could hold work back."""
+    asked = {name for doubt in table.doubts.found for name in doubt.headings}
+    for column in _unexplained(table):
+        content, title = table.content(column), table.title(column)
+        if table.name(column) in asked or mentions(title, vocabulary.HARMLESS):
+            continue
+        if content in ("stamp", "day"):
+            holds_back, noun = _could_hold_back(table, column, instance), "dates"
+        else:
+            holds_back = content in ("clock", "weekday") and not all(map(is_zero, table.distinct(column)))
+            noun = "times of day" if content == "clock" else "weekdays"
+        if holds_back and table.since_third_edition(f"{quoted(title)} is not used"):
+            _ask_for_role(table, column, f"is not used, but its {noun} could hold work back")
+
+
+def _could_hold_back(table: InputTable, column: int, instance: Instance) -> bool:
+    """Tell whether some date is after time 0 and its row's release, or may start a step's lag."""
+    if instance.calendar is None:
+        return not table.distinct(column)[0].isdecimal()  # A number such as 20270104 may be an id.
+    if table.kind == "steps" and any(step.lag and step.ended == -math.inf for step in instance.steps):
+        return True
+    pairs = set(zip(table.column(column), table.continued("release"), strict=True))
+    return any(
+        latest > max([instance.calendar.start, *_readings(release)])
+        for text, release in pairs
+        for latest in sorted(_readings(text))[-1:]
+    )
+
+
+def _readings(text: str) -> list[datetime]:
+    """Return every date that a cell could mean, whichever of day and month comes first."""
+    found = []
+    for order in ORDERS if text else ():
+        try:
+            found.append(read_date(text, order).replace(tzinfo=None))
+        except ValueError:
+            continue
+    return found
+
+
+def drop_unlabelled_total(table: InputTable) -> None:
+    """Leave out a last row that names no machine or product, and has the sums of its columns."""
+    key = table.columns.get(_KEYS.get(table.kind or "", ""))
+    if key is None or len(table.body) < 3 or table.body[-1].text(key):
+        return
+    *rows, last = table.body
+    filled = [column for column, cell in enumerate(last.cells) if cell != ""]
+    sums = [column for column in filled if _is_sum(table, column)]
+    labels = [column for column in filled if not last.text(column)[0].isdecimal()]
+    if sums and len(labels) < 2 and len(sums) + len(labels) == len(filled):
+        table.warn("the row of totals is not used", len(rows))
+        table.left_out.append("a row of totals")
+        table.keep_rows(rows)
+
+
+def _is_sum(table: InputTable, column: int) -> bool:
+    cells = [(record, record.cell(column)) for record in table.body if record.cell(column) != ""]
+    quiet = table.grid.silenced()
+    decimals = Decimals(quiet, cells, table.settings.decimal, Doubts())
+    try:
+        *parts, total = (decimals.number(cell) for _, cell in cells)
+    except ValueError:
+        return False
+    return bool(parts) and math.isclose(math.fsum(parts), total, rel_tol=0.005)
