@@ -24,9 +24,9 @@ BLANKS = frozenset(["", *vocabulary.BLANKS.split(", ")])
 
 # A workbook may store a time of day as a moment on the last days of 1899.
 _CLOCK = re.compile(r"(?:1899-12-3[01] )?[0-9]{1,2}:[0-9]{2}")
-_AMOUNT = re.compile(r"[+-]?[.,]?[0-9]|PT?[0-9]")
+_AMOUNT = re.compile(r"[+-]?[.,]?[0-9]|P[0-9.]+D|PT[0-9]")
 # A spreadsheet's error counts as a number, so that it is refused and not taken for text.
-_NUMERIC = re.compile(rf"[\[(+−.,#-]*\d|#|PT?\d|{NO_RESULT}")
+_NUMERIC = re.compile(rf"[\[(+−.,#-]*\d|#|P[\d.]+D|PT\d|{NO_RESULT}")
 
 _LEAST_SLOPE = 0.6
 """A whole lot's time grows with the quantity to a power near 1, or less where there is a setup.
@@ -65,7 +65,10 @@ def _content(text: str) -> Content:
         return "amount"
     if unit_named(text):
         return "unit"
-    return "weekday" if is_weekdays(re.split("[0-9]", text, maxsplit=1)[0]) else "text"
+    days = re.split("[0-9]{1,2}:[0-9]", text, maxsplit=1)[0]
+    # Two letters alone, as in `FR` or `SO-1001`, are more likely a code than a day.
+    is_code = len(days.strip()) < 3 or any(map(str.isdecimal, days))
+    return "weekday" if not is_code and is_weekdays(days) else "text"
 
 
 def could_matter(title: str, texts: Sequence[str]) -> bool:

@@ -38,7 +38,7 @@ def pieces(text: str) -> list[str]:
 
 
 def ends(cell: Cell) -> list[Cell]:
-    """Split a cell into an interval's two ends, or three times. Any other, as `1/2`, stays whole."""
+    """Split a cell into an interval's two ends, or three times. `1/2` is neither."""
     if not isinstance(cell, str) or _SIMPLE["point"].fullmatch(cell):
         return [cell]
     parts: list[Cell] = list(pieces(cell))
@@ -80,6 +80,8 @@ class Decimals:
         mark: str | None,
         doubts: Doubts | None = None,
     ) -> None:
+        self.is_shown = False
+        """Whether some cell leaves no doubt about the mark."""
         self.mark = mark or self._settle(grid, cells, doubts)
         if self.mark == "comma":
             grid.source.notes.append("Decimals are written with a comma.")
@@ -100,8 +102,7 @@ class Decimals:
             raise ValueError(f"{quoted(cell)} is not a plain number: give all times in one unit")
         return parse_number(cell)
 
-    @staticmethod
-    def _settle(grid: Grid, cells: Iterable[tuple[Record, Cell]], doubts: Doubts | None) -> str:
+    def _settle(self, grid: Grid, cells: Iterable[tuple[Record, Cell]], doubts: Doubts | None) -> str:
         settled = None
         unclear: dict[str, tuple[Record, str]] = {}
         for record, cell in cells:
@@ -113,6 +114,7 @@ class Decimals:
                     unclear.setdefault("comma" if "," in text else "point", (record, text))
                 elif marks:
                     settled = settled or marks[0]
+        self.is_shown = settled is not None
         usual = "comma" if grid.delimiter == ";" else "point"
         for mark, (record, text) in unclear.items():
             if settled is None and mark != usual:

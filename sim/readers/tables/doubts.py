@@ -118,7 +118,6 @@ class DoubtError(InputError):
         lines += [f"- {InputError(d.paragraph, d.file, d.place)}" for d in doubts[:_MOST_SHOWN]]
         if len(doubts) > _MOST_SHOWN:
             lines.append(f"- and {len(doubts) - _MOST_SHOWN:,} more")
-        lines.append("Join answers that use the same flag with commas, as in --ignore Scrap,Stock.")
         super().__init__("\n".join([*lines, easy_way.format("them")]))
 
     def __reduce__(self) -> tuple[type["DoubtError"], tuple[tuple[Doubt, ...]]]:

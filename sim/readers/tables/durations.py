@@ -52,7 +52,9 @@ def parse_duration(cell: Cell, number: Number, unit: Unit | None = None) -> Dura
         middle, by = number(spread[0]), number(spread[1].rstrip("% "))
         by *= middle / 100 if text.endswith("%") else 1
         return Duration((rounded(middle - by), middle, rounded(middle + by)), unit)
-    parts = [_single_time(str(end), number, unit) or Duration((number(end),), unit) for end in ends(text)]
+    parts = [
+        _single_time(str(end), number, unit) or Duration((number(end),), unit) for end in ends(text)
+    ]
     if len(units := {part.unit for part in parts}) > 1 and None in units:
         raise ValueError(f"{quoted(cell)} has a unit for only some of its times")
     if len(units) > 1:

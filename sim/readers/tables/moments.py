@@ -37,7 +37,10 @@ class Dates:
     ) -> None:
         self._grid = grid
         self._first_zone: tzinfo | None = None
-        self.order = order if order in ORDERS else _settle_order(grid, cells, doubts)
+        self.order, self.is_shown = order or "", False
+        """The order of day and month, and whether it is the cells that have shown it."""
+        if order not in ORDERS:
+            self.order, self.is_shown = _settle_order(grid, cells, doubts)
         self.serial = order == "serial"
 
     def written(self, cell: Cell) -> datetime:
@@ -66,8 +69,11 @@ class Dates:
         return on_wall_clock(moment, self._first_zone)
 
 
-def _settle_order(grid: Grid, cells: Iterable[tuple[Record, Cell]], doubts: Doubts | None) -> str:
-    """Return the one order in which all cells are dates. A cell that fits none is blamed later."""
+def _settle_order(grid: Grid, cells: Iterable[tuple[Record, Cell]], doubts: Doubts | None) -> tuple[str, bool]:
+    """Return the order in which all cells are dates, and whether no other order fits them.
+
+    A cell that fits no order is blamed when it is read.
+    """
     possible, seen = list(ORDERS), set[str]()
     undecided: list[tuple[Record, Cell, dict[str | None, Day]]] = []
     for record, cell in cells:
@@ -84,7 +90,7 @@ def _settle_order(grid: Grid, cells: Iterable[tuple[Record, Cell]], doubts: Doub
             break
     if undecided:
         grid.source.notes.append(f"Dates are written {possible[0]}.")
-    return possible[0]
+    return possible[0], len(possible) == 1
 
 
 def _exists(day: Day | None) -> bool:

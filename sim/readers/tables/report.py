@@ -26,7 +26,9 @@ def record(layout: TableLayout, tables: Sequence[InputTable], doubts: Doubts) ->
         table.grid.source.reading.report(_table_use(table, is_used, spread_roles, doubts))
 
 
-def _matrix_as_table(grid: Grid, role: str, terms: InputTable | None, any_: InputTable) -> InputTable:
+def _matrix_as_table(
+    grid: Grid, role: str, terms: InputTable | None, any_: InputTable
+) -> InputTable:
     """Return a sheet of machines or of times with roles for its columns, only to report them."""
     table = InputTable(grid, matrix_header(grid), any_.flags, terms.columns if terms else None)
     table.kind, table.columns["job"] = "steps", label_column(table.header, table.body)
@@ -47,7 +49,9 @@ def _table_use(
 ) -> TableUse:
     grid = table.grid
     own = [d for d in (*doubts.found, *table.doubts.found) if d.file == grid.source.file]
-    own = [doubt for doubt in own if doubt.sheet == grid.sheet or doubt.place is None is doubt.sheet]
+    own = [
+        doubt for doubt in own if doubt.sheet == grid.sheet or doubt.place is None is doubt.sheet
+    ]
     roles = spread_roles | dict.fromkeys(table.units.values(), "unit") | table.further
     # A column with two roles is reported under the later one. So a product that is also the job
     # stays a product, and a column of families keeps its first role.
@@ -80,6 +84,7 @@ def _table_use(
         tuple(columns),
         next((doubt.question for doubt in own if not doubt.headings), None),
         tuple(table.left_out),
+        dict(table.settled),
     )
 
 
@@ -87,7 +92,9 @@ def _beyond_header(cells: Sequence[object], width: int) -> list[int]:
     return [column for column in range(width, len(cells)) if cells[column] != ""]
 
 
-def explain(layout: TableLayout, unused: Sequence[InputTable], tables: Sequence[InputTable]) -> None:
+def explain(
+    layout: TableLayout, unused: Sequence[InputTable], tables: Sequence[InputTable]
+) -> None:
     """Say in notes which column has which role, and warn of all that is not used."""
     source = tables[0].grid.source
     if unused:
@@ -118,7 +125,9 @@ def _note_roles(table: InputTable, title: str) -> None:
 
 def _mention_idle_flags(layout: TableLayout, tables: Sequence[InputTable]) -> None:
     settings, source = tables[0].flags, tables[0].grid.source
-    used = {n.casefold() for t in layout.tables for c in t.used for n in (t.name(c), t.full_name(c))}
+    used = {
+        n.casefold() for t in layout.tables for c in t.used for n in (t.name(c), t.full_name(c))
+    }
     for role, name in settings.columns.items():
         if name != NO_COLUMN and name.casefold() not in used and role not in ("id", "step"):
             source.warn(f"--columns {role}={name} is not used: that table has no such role")
@@ -132,4 +141,6 @@ def _mention_idle_flags(layout: TableLayout, tables: Sequence[InputTable]) -> No
             source.warn(f"--{flag} names no column or sheet: {listed(map(quoted, idle))}")
     for name in settings.units:
         if name.casefold() not in used:
-            raise source.error(f"--units names {quoted(name)}, but no column that is used is so headed")
+            raise source.error(
+                f"--units names {quoted(name)}, but no column that is used is so headed"
+            )

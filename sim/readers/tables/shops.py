@@ -128,7 +128,10 @@ class _TableReader:
                 column_checks.doubt_weighty_columns(table)
         if is_todays:
             sheet_checks.doubt_unused(layout, self._unused_sheets(), self.doubts)
-        beside = [wide.from_square(t) if t.kind == "changeovers" and t.spread else t for t in layout.beside]
+        beside = [
+            wide.from_square(t) if t.kind == "changeovers" and t.spread else t
+            for t in layout.beside
+        ]
         steps, is_long = self._with_row_per_operation(), layout.shape == "long"
         try:
             instance = build_instance(self.source, steps, beside, _SHAPES[layout.shape], is_long)
@@ -141,7 +144,7 @@ class _TableReader:
         return instance
 
     def _find_layout(self) -> bool:
-        """Set today's layout or, for a plan saved by it, the first edition's. Tell if it is today's."""
+        """Find the layout, and tell whether it is today's rather than the first edition's."""
         earlier = first_edition.find_layout([table.grid for table in self.main], self.settings)
         before = "only the job, the step, the machine and the times are used, on one sheet"
         try:

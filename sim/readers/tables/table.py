@@ -61,6 +61,8 @@ class InputTable:
         """The rows that were left out, in words: "3 cancelled rows"."""
         self.units_used: dict[int, str] = {}
         """The unit in which each column of times was read."""
+        self.settled: dict[str, str] = {}
+        """The reading options that the cells have settled, such as {"dates": "month-first"}."""
         self.forget_roles()
         self.columns.update(columns or {})
         self._fault: InputError | None = None

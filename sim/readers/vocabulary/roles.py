@@ -542,6 +542,7 @@ ROLES = {
 
 DETAILS = (
     "description, desc, customer, client, note, comment, remark, instruction, drawing, revision, "
+    "reason, grund, "
     "kunde, beschreibung, bezeichnung, bemerkung, kommentar, hinweis, zeichnung, kurztext"
 )
 """An unused column of text with such a word in its heading gets the role `detail`."""

@@ -257,8 +257,8 @@ QUESTIONS = [
     (f"{J},Status // A,M,1,Done", "--ignore Status", {"ignore": ["status"]}, "A: M 1"),
     (
         "Job,Step,Operation,Machine,Time // A,1,Cut,M,1 // A,1,Wash,N,2",
-        "--ignore Operation",
-        {"ignore": "Operation"},
+        "--repeated-steps choice",
+        {"repeated_steps": "choice"},
         "A: M 1|N 2",
     ),
 ]

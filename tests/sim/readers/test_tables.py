@@ -204,7 +204,7 @@ def test_sheets_that_disagree(refusal, times, message):
 
 def test_a_choice_of_sheets_is_the_users(read, refusal):
     book = workbook(Old=[["job", "machine", "time"], ["A", "M", 1]], New=rows("cell.csv"))
-    assert "--sheet: 'Old', 'New'" in refusal(book).cause
+    assert "--sheet New" in refusal(book).cause
     assert read(book, sheet="new").shop == CELL
 
 

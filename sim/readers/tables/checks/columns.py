@@ -12,7 +12,7 @@ from sim.readers.tables.decimals import Decimals
 from sim.readers.tables.doubts import DOES_NOT_MATTER, Answer, Doubts
 from sim.readers.tables.headings import mentions
 from sim.readers.tables.table import InputTable
-from sim.readers.values import quoted
+from sim.readers.values import listed, quoted
 
 _KEYS = {"steps": "machine", "orders": "product", "machines": "machine"}
 
@@ -42,7 +42,7 @@ def _is_chosen_detail(table: InputTable, column: int) -> bool:
 
 def doubt_weighty_columns(table: InputTable) -> None:
     """Ask about each unused column that would change the answer, as far as headings tell."""
-    weighty = weighty_columns(table)
+    weighty, unknown = weighty_columns(table), []
     for column in sorted({*table.unused, *weighty}):
         title, texts = table.title(column), table.distinct(column)
         if all(map(is_zero, texts)) or mentions(title, vocabulary.HARMLESS):
@@ -56,7 +56,24 @@ def doubt_weighty_columns(table: InputTable) -> None:
         elif column in weighty or (
             _is_newly_weighty(table, column) and table.since_third_edition(before)
         ):
-            _ask_for_role(table, column, "could change the answer, but has no known role")
+            unknown.append(column)
+    dated = [c for c in unknown if table.content(c) in ("stamp", "day", "clock", "weekday")]
+    for column in dated:
+        _ask_for_role(table, column, "could change the answer, but has no known role")
+    if rest := [column for column in unknown if column not in dated]:
+        ask_about_unused(table, rest, "could change the answer, but no role is known for {}")
+
+
+def ask_about_unused(table: InputTable, columns: list[int], why: str) -> None:
+    """Ask for the roles of some columns in one doubt. In `why`, {} becomes "it" or "them"."""
+    if columns[1:]:
+        role = Answer("one has a role", template="--columns ROLE=HEADING")
+        ignore = table.ignoring(columns, "none affects the schedule")
+    else:
+        role = Answer("it has a role", template=table.giving("ROLE", columns[0]).flag)
+        ignore = table.ignoring(columns, DOES_NOT_MATTER)
+    names = listed(quoted(table.name(column)) for column in columns)
+    table.ask(f"{names} {why.format('them' if columns[1:] else 'it')}", [role, ignore], columns)
 
 
 def _is_newly_weighty(table: InputTable, column: int) -> bool:
@@ -119,17 +136,29 @@ def doubt_dates_and_clocks(table: InputTable, instance: Instance) -> None:
         if content in ("stamp", "day"):
             holds_back, noun = _could_hold_back(table, column, instance), "dates"
         else:
-            holds_back = content in ("clock", "weekday") and not all(map(is_zero, table.distinct(column)))
+            holds_back = _is_timetable(table, column, instance)
             noun = "times of day" if content == "clock" else "weekdays"
         if holds_back and table.since_third_edition(f"{quoted(title)} is not used"):
             _ask_for_role(table, column, f"is not used, but its {noun} could hold work back")
+
+
+def _is_timetable(table: InputTable, column: int, instance: Instance) -> bool:
+    """Tell whether a column has times of day, or days on which work is done."""
+    content, texts = table.content(column), table.distinct(column)
+    if content != "weekday":
+        return content == "clock" and not all(map(is_zero, texts))
+    # In a shop without dates, a lone `Friday` beside a step is only a remark.
+    is_remark = table.kind in ("steps", "orders") and all(map(str.isalpha, texts)) and not texts[1:]
+    return instance.calendar is not None or not is_remark
 
 
 def _could_hold_back(table: InputTable, column: int, instance: Instance) -> bool:
     """Tell whether some date is after time 0 and its row's release, or may start a step's lag."""
     if instance.calendar is None:
         return not table.distinct(column)[0].isdecimal()  # A number such as 20270104 may be an id.
-    if table.kind == "steps" and any(step.lag and step.ended == -math.inf for step in instance.steps):
+    if table.kind == "steps" and any(
+        step.lag and step.ended == -math.inf for step in instance.steps
+    ):
         return True
     pairs = set(zip(table.column(column), table.continued("release"), strict=True))
     return any(

@@ -35,8 +35,8 @@ def doubt_hidden_orders(table: InputTable) -> int | None:
                 table.giving("job", table.columns["job"], "one job goes through the route again"),
             ]
             cause = (
-                f"the route of {quoted(repeats)} is repeated for each {quoted(table.name(column))}, "
-                "which is not used"
+                f"the route of {quoted(repeats)} is repeated for each "
+                f"{quoted(table.name(column))}, which is not used"
             )
             table.ask(cause, answers, [column])
             return column
@@ -71,10 +71,15 @@ def repeated_rows(table: InputTable, order_column: int | None) -> set[int]:
     left_out = [c for c in range(table.width) if c not in kept and c != order_column]
     if said == "each" or not (left_out or said):
         return set()
-    jobs = table.continued("job") if order_column is None else filled_down(table.column(order_column))
+    jobs = (
+        table.continued("job") if order_column is None else filled_down(table.column(order_column))
+    )
     if len(set(zip(jobs, table.texts("machine"), table.texts("step"), strict=True))) == len(jobs):
         return set()
-    columns = [*map(table.continued, compared), *map(table.column, kept - {*table.columns.values()})]
+    columns = [
+        *map(table.continued, compared),
+        *map(table.column, kept - {*table.columns.values()}),
+    ]
     repeats = _find_repeats(jobs, list(zip(jobs, *columns, strict=True)), "step" in table.columns)
     if said == "one":
         if repeats:

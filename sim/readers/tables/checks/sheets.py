@@ -7,7 +7,7 @@ from sim.readers.tables.doubts import DOES_NOT_MATTER, Answer, Doubt, Doubts
 from sim.readers.tables.finding.layout import SURELY_STEPS, steps_rank
 from sim.readers.tables.headings import mentions
 from sim.readers.tables.table import InputTable, TableLayout
-from sim.readers.values import listed, quoted
+from sim.readers.tables.checks.columns import ask_about_unused
 
 _RESULTS = "result, solution, schedule, gantt, output, report, log, history, summary, ergebnis"
 
@@ -31,7 +31,9 @@ def doubt_unused(layout: TableLayout, unused: Sequence[InputTable], doubts: Doub
         else:
             is_rival = _numbers_in(table) > _numbers_in(steps)
         if is_rival and table.since_third_edition(f"the sheet {sheet!r} is not used"):
-            cause = f"this sheet is left out, but looks more like the shop than {steps.grid.sheet!r}"
+            cause = (
+                f"this sheet is left out, but looks more like the shop than {steps.grid.sheet!r}"
+            )
             answers = [
                 Answer.option("the steps are here", sheet=sheet),
                 Answer.ignoring(DOES_NOT_MATTER, [sheet]),
@@ -72,9 +74,4 @@ def doubt_all_unused(layout: TableLayout, unused: Sequence[InputTable], doubts: 
             and (table.grid.source.file, table.grid.sheet, table.name(column)) not in asked
         ]
         if columns:
-            names = listed(quoted(table.name(column)) for column in columns)
-            answers = [
-                Answer("a column has a role", template="--columns ROLE=HEADING"),
-                table.ignoring(columns, "none affects the schedule"),
-            ]
-            table.ask(f"{names} {'are' if columns[1:] else 'is'} {why}", answers, columns)
+            ask_about_unused(table, columns, f"{'are' if columns[1:] else 'is'} {why}")

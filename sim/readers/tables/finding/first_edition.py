@@ -14,7 +14,7 @@ from sim.readers.tables.grid import Grid
 from sim.readers.tables.headings import NO_COLUMN
 from sim.readers.tables.shapes.routes import route_below
 from sim.readers.tables.shapes.sheets import sheet_roles
-from sim.readers.tables.table import TableLayout, InputTable, missing_roles
+from sim.readers.tables.table import InputTable, TableLayout, missing_roles
 
 # For each role, tiers of synonyms: a column of an earlier tier wins. Roles are filled in order.
 _SYNONYMS = {

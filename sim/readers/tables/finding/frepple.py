@@ -96,7 +96,9 @@ def _joined(table: InputTable, resources: InputTable) -> InputTable:
                 check_size(table.grid.source, count)
                 yield record, [machine, *([] if owner is None else more)]
 
-    added = {"machine": "resource"} | ({} if owner is None else {"job": "routing", "product": "item"})
+    added = {"machine": "resource"} | (
+        {} if owner is None else {"job": "routing", "product": "item"}
+    )
     joined = table.with_columns(added, rows())
     if owner is not None:
         joined.spread = [column for column in (owner, item) if column is not None]

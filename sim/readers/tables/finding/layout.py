@@ -60,7 +60,7 @@ def find_layout(
     _check_mapping(everything)
     frepple.refuse_unless_simple(main)
     layout = _find_steps(_may_hold_steps(main), everything, doubts)
-    names, used = _known_names(layout), {grid.key for grid in layout.grids}
+    names, used = known_names(layout), {grid.key for grid in layout.grids}
     for grid in layout.matrices.values():
         terms = InputTable(grid, matrix_header(grid), main[0].flags)
         if terms.body and find_terms(terms):
@@ -290,7 +290,8 @@ def _as_matrix(given: InputTable) -> TableLayout | None:
     return TableLayout("transposed" if wide.is_transposed(table) else "matrix", table)
 
 
-def _known_names(layout: TableLayout) -> KnownNames:
+def known_names(layout: TableLayout) -> KnownNames:
+    """Return the names of jobs and machines by which the other tables are recognised."""
     if not (table := layout.steps):
         records = layout.matrices["machine"].records
         texts = {text.casefold() for record in records for text in record.texts}

@@ -68,7 +68,8 @@ class RoleFinder:
         return [
             column
             for column in self._not_ignored
-            if wanted in (self.table.name(column).casefold(), self.table.full_name(column).casefold())
+            if wanted
+            in (self.table.name(column).casefold(), self.table.full_name(column).casefold())
         ]
 
     def _map(self, role: str, name: str) -> None:
@@ -111,7 +112,9 @@ class RoleFinder:
         table, found = self.table, {}
         for column in self.free:
             tier = table.heading_of(column).roles.get(role)
-            if tier is not None and (not is_recent(role, tier) or table.grid.source.reading.edition > 2):
+            if tier is not None and (
+                not is_recent(role, tier) or table.grid.source.reading.edition > 2
+            ):
                 found[column] = tier
         return found
 

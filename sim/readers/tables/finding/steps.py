@@ -231,10 +231,10 @@ def _find_order_status(roles: RoleFinder) -> None:
 def _drop_deliveries(roles: RoleFinder) -> None:
     """Without a quantity anywhere, `Delivered` pieces say nothing of how far a step has come."""
     table = roles.table
-    has_quantity = "quantity" in table.columns or table.settings.orders or table.grid.sheet
-    if table.heading("made").words == ("delivered",) and not has_quantity:
-        if "made" not in roles.closed and "status" not in table.columns:
-            table.excused.add(table.columns.pop("made"))
+    may_have_orders = table.settings.orders is not None or table.grid.sheet
+    is_alone = table.columns.keys().isdisjoint(["quantity", "status"]) and not may_have_orders
+    if is_alone and table.heading("made").words == ("delivered",) and "made" not in roles.closed:
+        table.excused.add(table.columns.pop("made"))
 
 
 def _find_links(roles: RoleFinder, timed: bool) -> None:

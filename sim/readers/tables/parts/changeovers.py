@@ -36,7 +36,9 @@ def changeover_facts(
         every = (member for name in used for member in machines.expanded(name))
         said = {name: general for name in every if name not in have_own} | said
     if sum(map(len, said.values())) > limits.OPTIONS:
-        raise tables[0].table.error(f"there are more changeovers than the limit, {limits.OPTIONS:,}")
+        raise tables[0].table.error(
+            f"there are more changeovers than the limit, {limits.OPTIONS:,}"
+        )
     for name, facts in said.items():
         for member in machines.expanded(name):
             yield from (fact._replace(owner=member) for fact in facts)

@@ -9,14 +9,14 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from sim.readers.tables.decimals import pieces
-from sim.readers.tables.grid import Joined, Record
-from sim.readers.tables.names import spellings
-from sim.readers.tables.table import InputTable
 from sim.readers import vocabulary
 from sim.readers.tables.contents import BLANKS
+from sim.readers.tables.decimals import pieces
 from sim.readers.tables.doubts import Answer
+from sim.readers.tables.grid import Joined, Record
 from sim.readers.tables.headings import mentions
+from sim.readers.tables.names import spellings
+from sim.readers.tables.table import InputTable
 from sim.readers.values import listed, quoted
 
 _SEPARATOR = re.compile(r" ?[/|,;] ?| (?:or|oder) ", re.IGNORECASE)
@@ -38,7 +38,9 @@ class MachineChoices(NamedTuple):
     """The people and tools that a row's step needs, if they were listed among its machines."""
 
 
-def read_choices(table: InputTable, listed_elsewhere: Collection[str], people: Collection[str]) -> MachineChoices:
+def read_choices(
+    table: InputTable, listed_elsewhere: Collection[str], people: Collection[str]
+) -> MachineChoices:
     """Read the machine cells.
 
     `listed_elsewhere` are the names in lists of machines, and `people` those in tables of people
@@ -48,7 +50,9 @@ def read_choices(table: InputTable, listed_elsewhere: Collection[str], people: C
     if "" in cells:
         raise table.error("the machine is missing", cells.index(""))
     others = ["" if text.casefold() in BLANKS else text for text in others]
-    lists = _lists(table, [*cells, *filter(None, others)], [*listed_elsewhere, *people], set(people))
+    lists = _lists(
+        table, [*cells, *filter(None, others)], [*listed_elsewhere, *people], set(people)
+    )
     lists |= _teams(table, lists, people)
     machines = [
         lists[cell] + lists.get(other, ()) for cell, other in zip(cells, others, strict=True)

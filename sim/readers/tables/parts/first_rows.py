@@ -31,7 +31,9 @@ def with_order_fields(table: InputTable) -> InputTable:
             cells[column] = table.body[first].cell(column)
         body.append(record._replace(cells=cells))
     for column in columns:
-        table.note(f"{quoted(table.title(column))} on an order's first row holds for all its steps.")
+        table.note(
+            f"{quoted(table.title(column))} on an order's first row holds for all its steps."
+        )
     return table.with_rows(body)
 
 

@@ -32,7 +32,9 @@ def weekly_shifts(table: InputTable, row: int) -> Shifts | None:
                 continue
             own_days = title if is_weekdays(title) else days
             has_no_days = own_days and text[0].isdecimal()
-            parts.append(parse_shifts({own_days: text}) if has_no_days else parse_weekly_shifts(text))
+            parts.append(
+                parse_shifts({own_days: text}) if has_no_days else parse_weekly_shifts(text)
+            )
         starts, ends = table.columns_with("shift_start"), table.columns_with("shift_end")
         if len(starts) != len(ends):
             raise ValueError("each column for a shift's start needs one for its end")
@@ -49,7 +51,7 @@ def weekly_shifts(table: InputTable, row: int) -> Shifts | None:
 
 
 def _clock_text(text: str) -> str:
-    """A workbook may store a time of day as a moment in 1899, and 24:00 as the first day of 1900."""
+    """A workbook may store a time of day as a moment in 1899, and 24:00 as one in 1900."""
     if text in ("1900-01-01 00:00:00", "1 day, 0:00:00"):
         return "24:00"
     return text[11:] if text.startswith("1899-12-3") else text
@@ -96,6 +98,8 @@ def spans(values: CellValues) -> Iterator[tuple[int, str, tuple[Point, Point]]]:
                 continue
             if end is None:
                 raise table.error("the span has a start but no end", row)
-            reasons = (table.body[row].text(c) for c in (*table.unused, *table.columns_with("detail")))
+            reasons = (
+                table.body[row].text(c) for c in (*table.unused, *table.columns_with("detail"))
+            )
             is_overtime = any(mentions(text, vocabulary.OVERTIME) for text in reasons)
             yield row, "open" if is_overtime else key, (0.0 if start is None else start, end)

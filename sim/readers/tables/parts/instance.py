@@ -41,7 +41,10 @@ def build_instance(
     people = listed_resources(beside)
     listed = [name for each in lists for name in each.distinct(each.columns["machine"])]
     choices = read_choices(table, listed, people)
-    own, others = CellValues(choices.table), [CellValues(each) for each in beside if each.kind != "steps"]
+    own, others = (
+        CellValues(choices.table),
+        [CellValues(each) for each in beside if each.kind != "steps"],
+    )
 
     def of_kind(kind: str) -> list[CellValues]:
         return [each for each in others if each.table.kind == kind]
@@ -57,9 +60,13 @@ def build_instance(
     settle_repeats(routings, choices, own, people)
     routings = _without_cancelled(routings, progress)
     orders = OrderBook(progress, routings, of_orders, has_reports=bool(reports))
-    links = Links(orders, choices, own, [*map(CellValues, components), *of_kind("orders"), *of_kind("links")])
+    links = Links(
+        orders, choices, own, [*map(CellValues, components), *of_kind("orders"), *of_kind("links")]
+    )
 
-    named = [m for each in routings for rows in each.steps for r in rows for m in choices.machines[r]]
+    named = [
+        m for each in routings for rows in each.steps for r in rows for m in choices.machines[r]
+    ]
     machines = MachineLists(dict.fromkeys(named), of_kind("machines"))
     staffing = TableStaffing(of_kind("resources"), machines, choices.table)
     vendors = Vendors(choices, own, machines, calendar)
@@ -106,7 +113,9 @@ def _only_steps(table: InputTable, was_long: bool) -> tuple[InputTable, list[Inp
     if has_components and not all(any(map(record.text, own)) for record in table.body):
         table = _with_job_in_each_row(table)
         steps = table.with_rows([r for r in table.body if any(map(r.text, own))] or table.body)
-    if was_long and (repeats := row_checks.repeated_rows(steps, row_checks.doubt_hidden_orders(steps))):
+    if was_long and (
+        repeats := row_checks.repeated_rows(steps, row_checks.doubt_hidden_orders(steps))
+    ):
         steps = steps.with_rows([r for row, r in enumerate(steps.body) if row not in repeats])
     if len(steps.body) == len(table.body) or "component" not in table.columns:
         return steps, []
@@ -172,7 +181,7 @@ def _facts_of_branches(
 
 
 def _used_machines(steps: Sequence[Step], machines: MachineLists) -> list[str]:
-    """Return the names that the steps use, and the work centre of any that stands for a part of one."""
+    """Return the names that the steps use, and the work centres that were split up."""
     used = dict.fromkeys(name for step in steps for name in step.machines)
-    pools = [pool for pool, members in machines.members.items() if set(members) <= used.keys()]
-    return list(dict.fromkeys([*used, *(pools if machines.efficiency else ())]))
+    pools = [pool for pool, members in machines.members.items() if used.keys() & members]
+    return list(dict.fromkeys([*used, *pools]))

@@ -14,14 +14,14 @@ from typing import NamedTuple
 from sim.readers import limits
 from sim.readers.instance import Arc, check_size
 from sim.readers.source import Place
+from sim.readers.tables.contents import BLANKS
 from sim.readers.tables.headings import mentions
 from sim.readers.tables.names import step_number
+from sim.readers.tables.parts.choices import MachineChoices
 from sim.readers.tables.parts.measures import CellValues
-from sim.readers.tables.parts.orders import OrderedJob, OrderBook
+from sim.readers.tables.parts.orders import OrderBook, OrderedJob
 from sim.readers.tables.parts.routings import Routing
 from sim.readers.tables.table import InputTable
-from sim.readers.tables.contents import BLANKS
-from sim.readers.tables.parts.choices import MachineChoices
 from sim.readers.values import quoted, suggestion
 
 ROLES = ("predecessors", "parent", "component")
@@ -69,7 +69,13 @@ class Links:
     `parts` is the table of steps, and `tables` are the others that may hold links.
     """
 
-    def __init__(self, orders: OrderBook, choices: MachineChoices, parts: CellValues, tables: Sequence[CellValues]) -> None:
+    def __init__(
+        self,
+        orders: OrderBook,
+        choices: MachineChoices,
+        parts: CellValues,
+        tables: Sequence[CellValues],
+    ) -> None:
         self.orders, self.table = orders, parts.table
         self.inner: dict[Routing, list[Link]] = {}
         self.between: list[tuple[OrderedJob, OrderedJob, Link]] = []
@@ -192,7 +198,8 @@ class Links:
         steps = [
             index
             for index, rows in enumerate(routing.steps)
-            if index != own.step and any(key == m.casefold() for r in rows for m in self._machines[r])
+            if index != own.step
+            and any(key == m.casefold() for r in rows for m in self._machines[r])
         ]
         return [LinkEnd(routing, steps[0])] if len(steps) == 1 else None
 
@@ -232,7 +239,8 @@ class Links:
                 if isinstance(before := link.before.owner, OrderedJob):
                     found = [before]
                 elif (
-                    not (found := made.get((job.group if per_order else "", before), [])) and per_order
+                    not (found := made.get((job.group if per_order else "", before), []))
+                    and per_order
                 ):
                     found = [self._component(job, before, link)]
                     check_size(self.table.grid.source, size := size + len(before.steps), link.place)

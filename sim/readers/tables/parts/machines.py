@@ -32,6 +32,8 @@ class MachineLists:
         """The machines of each work centre that a step names."""
         self.efficiency: dict[str, float] = {}
         self.shifts: dict[str, Shifts] = {}
+        self.vendors: set[str] = set()
+        """The vendors that the steps make known, and that no list need have."""
         self._named = set(named)
         for values in tables:
             self._learn_names(values)
@@ -127,7 +129,8 @@ class MachineLists:
                 if hours.weekly_shifts(table, row):
                     said["shifts"] = self.shifts[name]
                 yield from (Fact(owner, k, v, place) for k, v in said.items() if v is not None)
-        unlisted = [name for name in used if name not in {*names, *pools}]
+        known = {*names, *pools, *self.vendors}
+        unlisted = [name for name in used if name not in known]
         idle = list(dict.fromkeys(idle))
         if unlisted and not only_spans and values is self.tables[0]:
             spare = f"; listed but not used: {listed(map(quoted, idle), 4)}" if idle else ""

@@ -66,6 +66,10 @@ class CellValues:
         points = self._distinct([role for role in roles if role in POINTS])
         dated = [(record, cell) for record, cell in points if self._is_date(cell)]
         self._dates = Dates(table.grid, dated, settings.dates, table.doubts)
+        if self.decimals.is_shown:
+            table.settled["decimal"] = self.decimals.mark
+        if self._dates.is_shown:
+            table.settled["dates"] = self._dates.order
         self.values: dict[str, list[Value]] = {
             role: self._read(role) for role in roles if role not in _COUNTS
         }
@@ -119,7 +123,9 @@ class CellValues:
         table = self.table
         table.remarks[table.columns[role]] = cause
         if role not in (*TIME_ROLES, "rate", "start", "end"):
-            cause += f"; mend the cell or, if the column does not matter, give {table.without(role)}"
+            cause += (
+                f"; mend the cell or, if the column does not matter, give {table.without(role)}"
+            )
         return table.error(f"column {table.named(role)}: {cause}", row)
 
     def amount(self, cell: Cell) -> float:
@@ -175,7 +181,9 @@ class CellValues:
                 Answer(f"{max(plain):g} means {100 * max(plain):g}%", units={name: "share"}),
                 Answer(f"it means {max(plain):g}%", units={name: "percent"}),
             ]
-            table.ask(f"{quoted(name)} could hold shares or per cent", answers, [table.columns[role]])
+            table.ask(
+                f"{quoted(name)} could hold shares or per cent", answers, [table.columns[role]]
+            )
         elif says_per_cent or all_whole:
             flag = Answer("", units={name: "percent"}).flag
             table.warn(f"under {quoted(name)}, 1 is read as 100%; for 1%, give {flag}", about=role)

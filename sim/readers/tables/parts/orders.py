@@ -10,11 +10,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from sim.readers.instance import check_size
+from sim.readers.tables.doubts import Answer
 from sim.readers.tables.parts.measures import CellValues
 from sim.readers.tables.parts.progress import RowProgress
 from sim.readers.tables.parts.routings import Routing
 from sim.readers.tables.table import InputTable
-from sim.readers.tables.doubts import Answer
 from sim.readers.values import counted, listed, parse_name, quoted, suggestion
 
 
@@ -43,7 +43,11 @@ class OrderBook:
     """
 
     def __init__(
-        self, steps: RowProgress, routings: list[Routing], tables: Sequence[RowProgress], has_reports: bool
+        self,
+        steps: RowProgress,
+        routings: list[Routing],
+        tables: Sequence[RowProgress],
+        has_reports: bool,
     ) -> None:
         self.steps, self.routings = steps, routings
         self._knows_steps = has_reports or steps.begun
@@ -88,7 +92,7 @@ class OrderBook:
             raise tables[0].table.error(f"every order is done or cancelled: {tables[0].advice}")
 
     def _orders_products(self, table: InputTable) -> bool:
-        """Tell whether a table's rows call for routings, and are not about jobs that have their own."""
+        """Tell whether a table's rows call for routings, rather than add to jobs."""
         columns, own = table.columns, self.steps.table.columns
         by_product = own.get("product") == own["job"]
         orders = {routing.order.casefold() for routing in self.routings}
@@ -122,7 +126,9 @@ class OrderBook:
                 name = f"{name} ({count})"
             routing = self._routing(table, row, product)
             with table.grid.source.at(table.place(row), "the order"):
-                order = OrderedJob(parse_name(name), routing, id_, quantities[row], lot_size=lot_sizes[row])
+                order = OrderedJob(
+                    parse_name(name), routing, id_, quantities[row], lot_size=lot_sizes[row]
+                )
             order.rows.append((progress.values, row))
             check_size(table.grid.source, size := size + len(routing.steps), table.place(row))
             jobs.append(order)
@@ -155,7 +161,9 @@ class OrderBook:
         ]
 
     def _is_open(self, progress: RowProgress, row: int, quantity: float | None, name: str) -> bool:
-        if progress.statuses[row] in ("done", "cancelled") or (quantity == 0 and progress.made[row]):
+        if progress.statuses[row] in ("done", "cancelled") or (
+            quantity == 0 and progress.made[row]
+        ):
             self.gone.add(name.casefold())
             return False
         if progress.statuses[row] == "running" and not (self._knows_steps or progress.made[row]):

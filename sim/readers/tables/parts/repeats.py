@@ -100,7 +100,9 @@ class _Repeats:
             return
         cells, ids = table.texts("predecessors"), table.texts("id")
         for routing in self.routings:
-            lists = [{p.strip().casefold() for p in re.split("[;,|+&]", cells[r])} for r in routing.rows]
+            lists = [
+                {p.strip().casefold() for p in re.split("[;,|+&]", cells[r])} for r in routing.rows
+            ]
             steps = []
             for rows in routing.steps:
                 labels = [
@@ -108,7 +110,9 @@ class _Repeats:
                     for r in rows
                 ]
                 own = [each - set.intersection(*labels) for each in labels]
-                is_split = rows[1:] and any(sum(bool(each & named) for each in own) > 1 for named in lists)
+                is_split = rows[1:] and any(
+                    sum(bool(each & named) for each in own) > 1 for named in lists
+                )
                 before = "steps with one number are a choice, though they are named as predecessors"
                 is_split = is_split and table.since_third_edition(before)
                 steps += self._apart(rows) if is_split else [rows]
@@ -134,7 +138,9 @@ class _Repeats:
         unknown = [(r, rows) for r, rows in repeated if not self._has_person(rows)]
         if self._is_default_number(unknown) and table.since_third_edition(before):
             routing, rows = unknown[0]
-            cause = f"every row of {quoted(routing.name)} has the step number {self.numbers[rows[0]]}"
+            cause = (
+                f"every row of {quoted(routing.name)} has the step number {self.numbers[rows[0]]}"
+            )
             self._ask(cause, rows[1], "sequence", "choice", "parallel")
             return "sequence"
         if table.settings.machine_cell != "list":
@@ -201,7 +207,9 @@ class _Repeats:
         for routing, rows in unlike:
             names = self._machines(rows)
             floating = [n for n in names if n not in alone and len(partners[n]) >= len(names)]
-            if len(floating) == 1 and all(len(partners[n]) < len(names) for n in names if n not in floating):
+            if len(floating) == 1 and all(
+                len(partners[n]) < len(names) for n in names if n not in floating
+            ):
                 return routing, rows
         return None
 
@@ -226,7 +234,13 @@ class _Repeats:
         def unlikeness_to_machine(name: str) -> tuple[bool, bool, bool, int, int]:
             is_called_so = mentions(name, vocabulary.PEOPLE_AND_TOOLS)
             is_known = name.casefold() in self.people
-            return is_known, name not in alone, is_called_so, -bool(firsts[name]), len(partners[name])
+            return (
+                is_known,
+                name not in alone,
+                is_called_so,
+                -bool(firsts[name]),
+                len(partners[name]),
+            )
 
         helpers: dict[str, int] = {}
         for rows in (rows for routing in self.routings for rows in routing.steps):
@@ -241,7 +255,9 @@ class _Repeats:
             times = {self.times[row] for row in rows}
             rows[:] = [row for row in rows if not set(kept).isdisjoint(machines[row])]
             if len(times) > len({self.times[row] for row in rows}):
-                table.warn("people and tools are held for as long as the machine, whatever their time")
+                table.warn(
+                    "people and tools are held for as long as the machine, whatever their time"
+                )
             for row in rows:
                 machines[row] = tuple(name for name in machines[row] if name in kept)
                 self.choices.helpers[row] = own
@@ -257,7 +273,9 @@ class _Repeats:
 
     def _refuse_twice(self, routing: Routing, rows: list[int]) -> None:
         """Refuse a step that is listed twice with the same machine and the same needs."""
-        ways = Counter((name, self.needs[r]) for r in rows for name in set(self.choices.machines[r]))
+        ways = Counter(
+            (name, self.needs[r]) for r in rows for name in set(self.choices.machines[r])
+        )
         if twice := next((name for (name, _), count in ways.items() if count > 1), None):
             row = [row for row in rows if twice in self.choices.machines[row]][1]
             cause = f"{self._step(routing, rows)} is listed twice with the machine {twice}"

@@ -25,7 +25,9 @@ def reported_progress(
         role = "step" if "step" in table.columns and "step" in steps.columns else "operation"
         role = role if role in table.columns else "step"
         labels = steps.texts(role)
-        for row, (name, text) in enumerate(zip(table.continued("job"), table.texts(role), strict=True)):
+        for row, (name, text) in enumerate(
+            zip(table.continued("job"), table.texts(role), strict=True)
+        ):
             if name.casefold() in orders.gone:
                 continue
             if not (job := jobs.get(name.casefold())):
@@ -35,7 +37,9 @@ def reported_progress(
             matches = [at for at, label in enumerate(own) if _is_same(role, label, text)]
             if len(matches) != 1:
                 fault = "is several steps" if matches else "is no step"
-                raise table.error(f"{quoted(text)} {fault} of {job.name}: {suggestion(text, own)}", row)
+                raise table.error(
+                    f"{quoted(text)} {fault} of {job.name}: {suggestion(text, own)}", row
+                )
             if found.setdefault(job, {}).setdefault(matches[0], (progress, row)) != (progress, row):
                 raise table.error(f"the step {quoted(text)} of {job.name} is listed twice", row)
     return found

@@ -42,7 +42,9 @@ def listed_resources(tables: Sequence[InputTable]) -> set[str]:
 class TableStaffing:
     """Collects the resources and their skills, and says what each machine and step needs."""
 
-    def __init__(self, tables: Sequence[CellValues], machines: MachineLists, steps: InputTable) -> None:
+    def __init__(
+        self, tables: Sequence[CellValues], machines: MachineLists, steps: InputTable
+    ) -> None:
         self._tables, self._machines, self._steps = tables, machines, steps
         self._declared = {name.casefold(): name for name in steps.settings.declared}
         self._names: dict[str, str] = {}
@@ -86,7 +88,9 @@ class TableStaffing:
         for name, parts in shifts.items():
             self._facts.append(Fact(name, "shifts", hours.joined_shifts(parts), self._places[name]))
         for row, key, span in hours.spans(values):
-            self._facts.append(Fact(self._names[names[row].casefold()], key, span, table.place(row)))
+            self._facts.append(
+                Fact(self._names[names[row].casefold()], key, span, table.place(row))
+            )
 
     def _skills_in(self, table: InputTable, row: int) -> Iterator[str]:
         """Yield a row's skills: those that a cell lists, and those whose columns it has marked."""
@@ -223,7 +227,9 @@ class TableStaffing:
         if not crew:
             return ()
         if not self._people:
-            cause = f"{table.named('crew')} is not heeded, as nothing says how many people there are"
+            cause = (
+                f"{table.named('crew')} is not heeded, as nothing says how many people there are"
+            )
             table.warn(f"{cause}: list them with --resources FILE", about="crew")
             return ()
         if crew != int(crew) or crew > _MOST_PEOPLE:
@@ -281,9 +287,14 @@ class TableStaffing:
         if self._people and not (self._is_needed or self._runners):
             table = self._tables[0].table
             if self._skills:
-                cause = f"no machine or step needs any skill here, such as {quoted(next(iter(self._skills)))}"
-                answers = [Answer("a column says what each needs", template="--columns skill=HEADING")]
-                answers.append(table.ignoring(table.columns_with("skill"), "anybody can do any step"))
+                example = quoted(next(iter(self._skills)))
+                cause = f"no machine or step needs any skill here, such as {example}"
+                answers = [
+                    Answer("a column says what each needs", template="--columns skill=HEADING")
+                ]
+                answers.append(
+                    table.ignoring(table.columns_with("skill"), "anybody can do any step")
+                )
                 table.ask(cause, answers, table.columns_with("skill"))
             table.warn("nothing says who does what, so every step needs any one of these people")
             for name in self._people:

@@ -78,7 +78,9 @@ class StepMaker:
         is_lot_size = table.heading("quantity").roles.get("quantity") == _LOT_SIZE_TIER
         if is_lot_size and self._work.per == "piece":
             table.note(f"The orders' quantities take the place of {table.named('quantity')}.")
-        elif not (table.settings.per or table.unit_given(self._work.role).per or self._work.per == "load"):
+        elif not (
+            table.settings.per or table.unit_given(self._work.role).per or self._work.per == "load"
+        ):
             answers = [
                 table.giving("base", column, "a time is for so many pieces, pro rata"),
                 Answer.option("each started load of so many takes the whole time", per="load"),
@@ -118,7 +120,9 @@ class StepMaker:
             raise progress.table.error(f"{cause}: {progress.advice}", row)
         self._table.note("Of a job's steps in progress, the later wait with what is left to do.")
         waiting = set(running[1:])
-        return [s._replace(elapsed=None, on=None) if at in waiting else s for at, s in enumerate(steps)]
+        return [
+            s._replace(elapsed=None, on=None) if at in waiting else s for at, s in enumerate(steps)
+        ]
 
     def _mention_lag_without_end(self, steps: list[Step]) -> None:
         for step, following in pairwise(steps):
@@ -134,7 +138,10 @@ class StepMaker:
         rows, reported = job.routing.steps[at], self._sources.reported.get(job, {})
         if at in reported:
             candidates = [reported[at]]
-        elif any(later > at and p.statuses[row] in ("done", "running") for later, (p, row) in reported.items()):
+        elif any(
+            later > at and p.statuses[row] in ("done", "running")
+            for later, (p, row) in reported.items()
+        ):
             self._table.note("A step with no row of progress is done if a later step has begun.")
             return StepState(ended=-math.inf), rows[:1]
         else:
@@ -150,7 +157,9 @@ class StepMaker:
 
     def _step(self, job: OrderedJob, at: int, usual: float | None) -> Step:
         table, rows = self._table, job.routing.steps[at]
-        quantity = next((q for q in (job.quantity, self._quantities[rows[0]]) if q is not None), usual)
+        quantity = next(
+            (q for q in (job.quantity, self._quantities[rows[0]]) if q is not None), usual
+        )
         state = _NOT_BEGUN
         if self._progress.is_given or self._sources.reported:
             state, rows = self._state(job, at, quantity)
@@ -210,7 +219,7 @@ class StepMaker:
     def _groups(
         self, names: tuple[str, ...], has_operator: bool
     ) -> Mapping[tuple[float, Needs], tuple[str, ...]]:
-        """Sort machines by efficiency and need. A work centre is split only if its members differ."""
+        """Sort machines by efficiency and need. Split a work centre only if need be."""
         lists, staffing = self._sources.machines, self._sources.staffing
         groups: dict[tuple[float, Needs], tuple[str, ...]] = {}
         for name in names:
@@ -227,7 +236,9 @@ class StepMaker:
                 groups[key] = (*groups.get(key, ()), member)
         return groups
 
-    def _options(self, ways: list[tuple[int, tuple[str, ...], TimeEstimate, Needs]]) -> tuple[Way, ...]:
+    def _options(
+        self, ways: list[tuple[int, tuple[str, ...], TimeEstimate, Needs]]
+    ) -> tuple[Way, ...]:
         """The machines of one row share a drawn time. Those of several each have their own."""
         label = "" if len({(row, time) for row, _, time, _ in ways}) == 1 else None
         place, actual = self._table.place, self._work.actual

@@ -43,7 +43,11 @@ class JobTerms:
             if "release" in facts:
                 self._steps.table.note("A job is released at the later of its release and arrival.")
             self._release_no_earlier(facts, arrival)
-        if job.parent and "release" not in facts and (release := self.of(job.parent).get("release")):
+        if (
+            job.parent
+            and "release" not in facts
+            and (release := self.of(job.parent).get("release"))
+        ):
             facts["release"] = release._replace(owner=job.name)
         return facts
 
@@ -70,10 +74,14 @@ class JobTerms:
                 is_waiting = step.ended is None and step.elapsed is None
                 steps[at] = step._replace(release=own if is_waiting else None)
         if len(releases := {step.release for step in steps}) == 1 and None not in releases:
-            self._release_no_earlier(facts, Fact(job.name, "release", releases.pop(), steps[0].place))
+            self._release_no_earlier(
+                facts, Fact(job.name, "release", releases.pop(), steps[0].place)
+            )
             return [step._replace(release=None) for step in steps]
         return [
-            step if step.release is None or self._time(step.release) > 0 else step._replace(release=None)
+            step
+            if step.release is None or self._time(step.release) > 0
+            else step._replace(release=None)
             for step in steps
         ]
 
@@ -98,7 +106,9 @@ class JobTerms:
             value = (max if takes_latest else min)(said, key=self._time)
         elif others:
             both = f"{_shown(value)} and {_shown(others[0])}"
-            self._doubt(f"{job.name} has two different {_PLURALS[role]}, {both}", role, *said[others[0]])
+            self._doubt(
+                f"{job.name} has two different {_PLURALS[role]}, {both}", role, *said[others[0]]
+            )
         return Fact(job.name, role, value, said[value][0].table.place(said[value][1]))
 
     def _doubt(self, cause: str, role: str, values: CellValues, row: int) -> None:
@@ -109,8 +119,12 @@ class JobTerms:
             self._asked.add(role)
             column = table.columns[role]
             answers = [
-                Answer.option("the earliest release and the latest due date hold", job_dates="widest"),
-                Answer.option("the latest release and the earliest due date hold", job_dates="narrowest"),
+                Answer.option(
+                    "the earliest release and the latest due date hold", job_dates="widest"
+                ),
+                Answer.option(
+                    "the latest release and the earliest due date hold", job_dates="narrowest"
+                ),
             ]
             if role == "release" and table.kind == "steps":
                 answers.append(table.giving("step_release", column, "each step has its own"))

@@ -83,7 +83,9 @@ def _settle_zone(tables: Sequence[CellValues]) -> None:
         if any(role in POINTS for role in each.values)
     }
     # Two dates are equal if they are the same moment, so the offset is added to tell them apart.
-    different = {(v, v.utcoffset()) for own in zoned.values() for v in own if isinstance(v, datetime)}
+    different = {
+        (v, v.utcoffset()) for own in zoned.values() for v in own if isinstance(v, datetime)
+    }
     if not different:
         return
     table, zone = tables[0].table, local_zone([moment for moment, _ in different])

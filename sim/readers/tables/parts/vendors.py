@@ -44,6 +44,7 @@ class Vendors:
         for row, (names, time) in rows:
             if time and in_house.isdisjoint(names):
                 self.rows |= {name: self.rows.get(name, row) for name in names}
+        machines.vendors.update(self.rows)
         given, title = table.unit_given("outside"), table.title(table.columns["outside"])
         in_days = (given.unit or table.heading("outside").unit) == "days"
         said = given.days or ("calendar" if mentions(title, "calendar, kalender") else None)

@@ -72,7 +72,9 @@ class RowWork:
         self._labours, self._outsides = values.times("labour"), values.times("outside")
         self._bases, self._lot_sizes = values.amounts("base"), values.amounts("lot_size")
         self._quantities = values.amounts("quantity")
-        self.role = next(r for r in ("time", "nominal", "min", "rate", "start") if r in table.columns)
+        self.role = next(
+            r for r in ("time", "nominal", "min", "rate", "start") if r in table.columns
+        )
         """The role of the column that gives the time."""
         headings = [table.heading(role) for role in ("time", "nominal", "min", "max", "rate")]
         self._pieces = max(each.pieces for each in headings)
@@ -160,11 +162,15 @@ class RowWork:
         setups = lots
         if setup and any(setup) and state.is_set_up and self._is_setup_over():
             setups -= 1
-        extras = [(TimeEstimate.of(t), float(n)) for t, n in ((setup, setups), (teardown, lots)) if t]
+        extras = [
+            (TimeEstimate.of(t), float(n)) for t, n in ((setup, setups), (teardown, lots)) if t
+        ]
         return weighted_sum([(own, factor), *extras], sum(t.likely * n for t, n in extras))
 
     def _is_setup_over(self) -> bool:
-        if not self.table.since_third_edition("a running step that has made pieces is set up again"):
+        if not self.table.since_third_edition(
+            "a running step that has made pieces is set up again"
+        ):
             return False
         self._explain("A running step that has made some pieces has its setup behind it.")
         return True

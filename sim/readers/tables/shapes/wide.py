@@ -12,14 +12,14 @@ from dataclasses import replace
 from sim.errors import InputError
 from sim.readers import vocabulary
 from sim.readers.model import Settings
-from sim.readers.tables.grid import Cell, Grid, Record
-from sim.readers.tables.headings import heading, is_one_of, mentions, roles_of, words_of
-from sim.readers.tables.shapes.sheets import matrix_header
-from sim.readers.tables.table import InputTable
 from sim.readers.tables.contents import BLANKS, is_numeric
 from sim.readers.tables.doubts import Answer
+from sim.readers.tables.grid import Cell, Grid, Record
+from sim.readers.tables.headings import heading, is_one_of, mentions, roles_of, words_of
 from sim.readers.tables.markup import Markup
 from sim.readers.tables.names import are_alike, machine_number
+from sim.readers.tables.shapes.sheets import matrix_header
+from sim.readers.tables.table import InputTable
 from sim.readers.units import unit_named
 from sim.readers.values import listed, quoted
 
@@ -72,7 +72,10 @@ def doubt_unless_times(table: InputTable) -> None:
     settings, titles = table.settings, [table.title(column) for column in table.spread]
     if settings.unit or settings.shop or table.entry or is_transposed(table):
         return
-    around = [table.grid.sheet or "", *(t for r in table.grid.records[: table.index] for t in r.texts)]
+    around = [
+        table.grid.sheet or "",
+        *(t for r in table.grid.records[: table.index] for t in r.texts),
+    ]
     around += [*titles, *(table.unit_row.texts if table.unit_row else ())]
     if any(heading(text).timed for text in around):
         return
@@ -228,7 +231,9 @@ def turned_machine_list(table: InputTable, machines: Collection[str]) -> InputTa
     names = [text for text in header[1:] if text]
     known = [n for n in names if n.casefold() in machines or machine_number(n) in numbers]
     labels = {role for text in table.distinct(0) for role in roles_of(text)}
-    counts = "count" in labels or any(is_one_of(t, vocabulary.MACHINE_COUNTS) for t in table.distinct(0))
+    counts = "count" in labels or any(
+        is_one_of(t, vocabulary.MACHINE_COUNTS) for t in table.distinct(0)
+    )
     if not names or len(known) < len(names) or not (counts or labels & {"shifts", "efficiency"}):
         return None
     if not table.since_third_edition("a list of machines with a column for each is not used"):
