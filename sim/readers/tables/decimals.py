@@ -102,7 +102,9 @@ class Decimals:
             raise ValueError(f"{quoted(cell)} is not a plain number: give all times in one unit")
         return parse_number(cell)
 
-    def _settle(self, grid: Grid, cells: Iterable[tuple[Record, Cell]], doubts: Doubts | None) -> str:
+    def _settle(
+        self, grid: Grid, cells: Iterable[tuple[Record, Cell]], doubts: Doubts | None
+    ) -> str:
         settled = None
         unclear: dict[str, tuple[Record, str]] = {}
         for record, cell in cells:

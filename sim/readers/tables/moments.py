@@ -69,7 +69,9 @@ class Dates:
         return on_wall_clock(moment, self._first_zone)
 
 
-def _settle_order(grid: Grid, cells: Iterable[tuple[Record, Cell]], doubts: Doubts | None) -> tuple[str, bool]:
+def _settle_order(
+    grid: Grid, cells: Iterable[tuple[Record, Cell]], doubts: Doubts | None
+) -> tuple[str, bool]:
     """Return the order in which all cells are dates, and whether no other order fits them.
 
     A cell that fits no order is blamed when it is read.

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from sim.readers import vocabulary
+from sim.readers.tables.checks.columns import ask_about_unused
 from sim.readers.tables.doubts import DOES_NOT_MATTER, Answer, Doubt, Doubts
 from sim.readers.tables.finding.layout import SURELY_STEPS, steps_rank
 from sim.readers.tables.headings import mentions
 from sim.readers.tables.table import InputTable, TableLayout
-from sim.readers.tables.checks.columns import ask_about_unused
 
 _RESULTS = "result, solution, schedule, gantt, output, report, log, history, summary, ergebnis"
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from sim.readers.instance import Details, Fact
+from planner.model.jobs import Details
+from sim.readers.instance import Fact
 from sim.readers.tables.contents import is_blank
 from sim.readers.tables.parts.orders import OrderBook, OrderedJob
 from sim.readers.tables.table import InputTable

@@ -216,7 +216,7 @@ class _Repeats:
     def _partners(self) -> tuple[dict[str, set[str]], set[str]]:
         """Return the names that each name shares a step with, and the names that have one alone."""
         partners: dict[str, set[str]] = defaultdict(set)
-        alone = set()
+        alone: set[str] = set()
         for names in {tuple(self._machines(rows)) for r in self.routings for rows in r.steps}:
             alone.update(names if len(names) == 1 else ())
             for name in names:

@@ -82,8 +82,8 @@ class RowWork:
         if not table.columns.keys().isdisjoint(["base", "rate"]):
             said.add("piece")
         is_whole = "lot" in said or ("total" in said and not shared) or values.starts
-        self._by_heading = next((per for per in ("load", "piece") if per in said), None)
-        self._by_heading = self._by_heading or ("lot" if is_whole else None)
+        named = [per for per in ("load", "piece") if per in said]
+        self._by_heading: str | None = named[0] if named else "lot" if is_whole else None
         self._by_user = table.unit_given(self.role).per or table.settings.per
         self.per: str | None = self._by_user or self._by_heading
         """What the times are for, if that is known: a "piece", a "lot" or a "load"."""
