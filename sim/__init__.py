@@ -16,15 +16,19 @@ from sim.shadowing import claim_names
 
 if TYPE_CHECKING:
     from sim.api.experiments import Results, run
+    from sim.api.figures import plot_forecast, plot_gantt, plot_radii, plot_regret, plot_study
     from sim.api.forecasting import Forecast, make_forecast
     from sim.api.history import History, fit
+    from sim.api.learning import as_controller, make_env
     from sim.api.loading import load
     from sim.api.planning import candidates, load_plan, make_plan, radii, save_plan, schedules
 
 _NAMES_BY_MODULE = {
     "experiments": ("Results", "run"),
+    "figures": ("plot_forecast", "plot_gantt", "plot_radii", "plot_regret", "plot_study"),
     "forecasting": ("Forecast", "make_forecast"),
     "history": ("History", "fit"),
+    "learning": ("as_controller", "make_env"),
     "loading": ("load",),
     "planning": ("candidates", "load_plan", "make_plan", "radii", "save_plan", "schedules"),
 }
@@ -34,12 +38,19 @@ __all__ = [
     "History",
     "InputError",
     "Results",
+    "as_controller",
     "candidates",
     "fit",
     "load",
     "load_plan",
+    "make_env",
     "make_forecast",
     "make_plan",
+    "plot_forecast",
+    "plot_gantt",
+    "plot_radii",
+    "plot_regret",
+    "plot_study",
     "radii",
     "run",
     "save_plan",
