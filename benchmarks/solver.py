@@ -2,13 +2,14 @@
 
     python -m benchmarks.solver DATA_FOLDER SUITE [--seconds 10] [--threads 2] [--peer]
 
-The folder holds the public instances (see docs/benchmarks/solver.md). With --peer, CP-SAT then
-gets the same seconds and threads on each shop.
+The folder holds the public instances (see docs/benchmarks/solver.md). With --peer, CP-SAT then gets
+the same seconds and threads on each shop. --only keeps the shops whose names hold one of its words.
 """
 
 import argparse
 import csv
 import os
+import tempfile
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -18,6 +19,7 @@ import numpy as np
 
 from benchmarks.peer import cp_sat
 from planner.model.generate import classical_shop
+from planner.model.resources import with_operators
 from planner.model.shop import Shop
 from planner.plans.planning import make_plan
 from sim.readers import load
@@ -36,6 +38,21 @@ TARDINESS = {
     18: 929,
     19: 948,
     20: 805,
+}
+
+
+# The optima with 4, 5, 6 and 7 identical operators, as proved by CP Optimizer or OptalCP.
+OPERATORS = {
+    "ft06": (56, 55, 55, 55),
+    "ft10": (1295, 1057, 946, 937),
+    "la16": (1338, 1071, 945, 945),
+    "la21": (1999, 1599, 1333, 1145),
+}
+LARGE = {
+    "bel01": 428_900,
+    "dct-short-100-10000-1": 600_000,
+    "dct-short-1000-10000-1": 600_000,
+    "dct-long-100-10000-1": 600_000,
 }
 
 
@@ -84,6 +101,33 @@ def flexible(*starts: str) -> Callable[[Path], Cases]:
     return cases
 
 
+def operators(data: Path) -> Cases:
+    for name, optima in OPERATORS.items():
+        shop = load(data / "jsplib" / name).shop
+        for count, optimum in enumerate(optima, 4):
+            yield f"{name}/{count}", with_operators(shop, count), optimum
+
+
+def workers(data: Path) -> Cases:
+    with (data / "operators/best.csv").open() as file:
+        for row in csv.DictReader(file):
+            path = data / "operators" / row["file"]
+            yield path.stem.removesuffix("_workers"), load(path).shop, float(row["best"])
+
+
+def large(data: Path) -> Cases:
+    """The last shop comes again with its jobs shuffled, in case their order gives a hint."""
+    for name, optimum in LARGE.items():
+        path = data / "large" / f"{name}.txt"
+        yield name, load(path).shop, optimum
+    heading, *jobs = path.read_text().splitlines()
+    np.random.default_rng(0).shuffle(jobs)
+    with tempfile.TemporaryDirectory() as folder:
+        shuffled = Path(folder, path.name)
+        shuffled.write_text("\n".join([heading, *jobs]))
+        yield f"{name}, shuffled", load(shuffled).shop, optimum
+
+
 SUITES = {
     "taillard": taillard,
     "ta41": ta41,
@@ -92,6 +136,9 @@ SUITES = {
     "fattahi": flexible("classic/SFJS", *(f"classic/MFJS{k}." for k in range(1, 7))),
     "brandimarte": flexible("classic/Mk"),
     "setups": flexible("setups/"),
+    "operators": operators,
+    "workers": workers,
+    "large": large,
 }
 
 
@@ -102,9 +149,12 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--threads", type=int, default=os.cpu_count() or 1)
     parser.add_argument("--peer", action="store_true")
+    parser.add_argument("--only", nargs="+", default=[""])
     options = parser.parse_args()
     gaps, ratios = [], []
     for name, shop, known in SUITES[options.suite](options.data):
+        if not any(word in name for word in options.only):
+            continue
         began = time.perf_counter()
         plan = make_plan(shop, time_limit=options.seconds, threads=options.threads)
         value, took = plan.candidates[0].value, time.perf_counter() - began

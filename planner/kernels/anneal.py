@@ -59,7 +59,7 @@ def step_work(graph: Graph) -> float:
     """The work of one step on one draw, in the units of a `Budget`."""
     if graph.has_resources:
         return 0.1 + visit_work(graph, None) * graph.size / 2
-    return 0.15 + graph.size / (25 if graph.closes else 180)
+    return 0.15 + graph.size / (25 if graph.closes else 180) + len(graph.before) / 500
 
 
 def anneal(

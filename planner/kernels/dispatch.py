@@ -10,16 +10,15 @@ Where several crews would end an operation at the same time, it gets the one tha
 demand, which keeps people with rare skills free.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from planner.budget import Budget
 from planner.kernels import timing
-from planner.kernels.clock import finish
 from planner.kernels.jit import inline, kernel
 from planner.model.graph import FIRST_RESOURCE, JOB, Graph
-from planner.model.hours import Hours
 from planner.numeric import Floats, Ints, Records
 
 _LEAD = 3.0  # A job's later steps are expected to take this many times their work, with queueing.
@@ -54,6 +53,7 @@ class DispatchQueue(NamedTuple):
         demand: For each mode, how much work its crew can expect. Empty without resources.
         counts: One `_COUNTS` record.
         slack_scale: The slack over which urgency falls by a factor of e.
+        batching: See `dispatch`.
     """
 
     waiting: Ints
@@ -64,15 +64,29 @@ class DispatchQueue(NamedTuple):
     demand: Floats
     counts: Records
     slack_scale: float
-    hours: Hours
+    batching: float
+
+
+def batchings(graph: Graph) -> tuple[float, ...]:
+    """The values of `batching` that are worth trying. None of them is best in every shop."""
+    return (math.inf, 3.0, 6.0) if graph.has_changeovers and not graph.single else (math.inf,)
 
 
 def dispatch(
-    graph: Graph, times: Floats, given: Ints | None = None, budget: Budget | None = None
+    graph: Graph,
+    times: Floats,
+    given: Ints | None = None,
+    budget: Budget | None = None,
+    batching: float = math.inf,
 ) -> Ints:
     """A whole sequence of modes, which begins with the modes `given`.
 
     The work is charged to `budget`. It is always finished, since a search needs some schedule.
+
+    `batching` matters for sums in a shop with changeovers. If it is infinite, a changeover counts
+    as a later start, so a machine keeps to one family for as long as any of it is waiting.
+    Otherwise an operation competes as if it needed no changeover, but its urgency is divided by (1
+    + changeover / time) to the power of `batching`.
     """
     own = graph.modes[graph.first[:-1]]
     job, waiting, own_times = own["job"], np.diff(graph.before_start), times[own["slot"]]
@@ -87,13 +101,12 @@ def dispatch(
         _crew_demand(graph, times),
         np.zeros(1, _COUNTS),
         _LOOK_AHEAD * float(np.median(own_times)) + _TINY,
-        graph.hours,
+        batching if len(batchings(graph)) > 1 else math.inf,
     )
     sequence, count = np.empty_like(waiting), 0 if given is None else len(given)
     sequence[:count] = 0 if given is None else given
     # `queue.earliest` stands in for the predecessors, so that they are not read at every try.
     unlinked = graph._replace(before_start=np.zeros_like(graph.before_start))
-    unlinked = unlinked._replace(hours=graph.hours._replace(closed=graph.hours.closed[:0]))
     timeline, counts = timing.new_timeline(graph), queue.counts[0]
     while counts["scheduled"] < graph.size:
         _dispatch(unlinked, times, timeline, queue, sequence, count)
@@ -152,8 +165,11 @@ def _take_most_urgent(
         counts.tries += 1
         if queue.earliest[i] <= best_start:
             number, start = _soonest_mode(graph, times, timeline, queue, i)
+            changeover = 0.0
+            if queue.batching < np.inf and graph.modes[number].enters:
+                changeover, start = _apart_from_changeover(graph, timeline, queue, number)
             if start <= best_start:
-                rank = _rank(graph, times, queue, number, start)
+                rank = _rank(graph, times, queue, number, start, changeover)
                 if start < best_start or rank < best_rank or best_mode < 0:
                     best_start, best_rank, best_mode, best_place = start, rank, number, place
         place += 1
@@ -198,12 +214,25 @@ def _soonest_mode(
 
 
 @inline
+def _apart_from_changeover(
+    graph: Graph, timeline: timing.Timeline, queue: DispatchQueue, number: int
+) -> tuple[float, float]:
+    """The changeover that a mode would need, and when it would be ready if that took no time."""
+    mode = graph.modes[number]
+    ready = max(queue.earliest[mode.operation], max(mode.release, mode.earliest))
+    for resource in graph.holds[number]:
+        if resource >= 0:
+            ready = max(ready, timeline.free[resource])
+    return timing.changeover_time(graph, timeline.latest[mode.machine], number), ready
+
+
+@inline
 def _ready_and_end(
     graph: Graph, times: Floats, timeline: timing.Timeline, queue: DispatchQueue, number: int
 ) -> tuple[float, float]:
     mode = graph.modes[number]
     ready = max(queue.earliest[mode.operation], timing.ready_time(graph, timeline, number))
-    return ready, finish(queue.hours, mode.calendar, ready, times[mode.slot])
+    return ready, timing.work_end(graph, number, ready, times[mode.slot], None)
 
 
 @inline
@@ -237,7 +266,9 @@ def _schedule(
 
 
 @inline
-def _rank(graph: Graph, times: Floats, queue: DispatchQueue, number: int, start: float) -> float:
+def _rank(
+    graph: Graph, times: Floats, queue: DispatchQueue, number: int, start: float, changeover: float
+) -> float:
     """How urgent a mode is that could start at this time. The lowest rank goes first."""
     mode = graph.modes[number]
     job, work, time = graph.jobs[mode.job], queue.work_left[mode.job], times[mode.slot]
@@ -246,7 +277,8 @@ def _rank(graph: Graph, times: Floats, queue: DispatchQueue, number: int, start:
     if graph.single:
         return float(-work - job.offset)
     group = graph.groups[job.group]
+    waste = queue.batching * np.log1p(changeover / (time + _TINY)) if changeover else 0.0
     if group.floor == -np.inf or mode.started:
-        return float(work / group.weight)
+        return float(work / group.weight * np.exp(min(waste, 50.0)))
     slack = -job.offset - start - time - _LEAD * (work - time)
-    return float(np.log(time / group.weight + _TINY) + max(0.0, slack) / queue.slack_scale)
+    return float(np.log(time / group.weight + _TINY) + max(0.0, slack) / queue.slack_scale + waste)

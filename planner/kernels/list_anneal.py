@@ -21,6 +21,7 @@ import numpy as np
 
 from planner.kernels import timing
 from planner.kernels.chains import copy, random_below
+from planner.kernels.evaluate import evaluate_sequences, new_sheet
 from planner.kernels.jit import inline, inner, kernel
 from planner.kernels.moves import random_share
 from planner.model.graph import FIRST_RESOURCE, Graph
@@ -36,6 +37,8 @@ ALTERNATIVES = np.dtype(
         ("first", "i4"),  # The modes from `first` up to `stop` differ only in their crews.
         ("stop", "i4"),
         ("kind", "i4"),  # Modes of one kind differ only in which identical resources they take.
+        ("person", "i4"),  # The first resource of this mode's crew.
+        ("is_one_pool", "i4"),  # 1 if all these crews are single people, and identical.
     ]
 )
 
@@ -98,7 +101,9 @@ def find_alternatives(graph: Graph) -> Records:
     kind = run
     for column in np.sort(np.where(pools > 0, graph.machines + pools, crews + 1), axis=1).T:
         kind = np.unique(kind * (column.max() + 1) + column, return_inverse=True)[1]
-    alternatives["kind"] = kind
+    alternatives["kind"], alternatives["person"] = kind, crews[:, 0]
+    is_alike = ((crews >= 0).sum(axis=1) == 1) & (kind == kind[firsts][run])
+    alternatives["is_one_pool"] = np.logical_and.reduceat(is_alike, firsts)[run]
     return alternatives
 
 
@@ -108,8 +113,8 @@ def visit_work(graph: Graph, alternatives: Records | None) -> float:
     if alternatives is not None:
         usual = alternatives[graph.first[:-1]]
         crews = float((usual["stop"] - usual["first"]).mean())
-    each_crew = 0.0015 * (graph.holds.shape[1] - 1) + 0.008 * graph.closes
-    return 0.012 + 0.02 * graph.closes + crews * each_crew + 0.002 * len(graph.before) / graph.size
+    each_crew = 0.0015 * (graph.holds.shape[1] - 1) + 0.01 * graph.closes
+    return 0.025 + 0.03 * graph.closes + crews * each_crew + 0.002 * len(graph.before) / graph.size
 
 
 def anneal_list(
@@ -135,7 +140,10 @@ def anneal_list(
         alternatives["stop"] = alternatives["first"] + 1
     running = graph.modes["started"][sequence] > 0
     current = np.concatenate([sequence[running], sequence[~running]])
-    state = np.array([(0, visits, 0, running.sum(), heat * len(draws), goal, np.inf)], _STATE)
+    at_first = np.empty((1, len(draws)))
+    evaluate_sequences(graph, current[None], draws.T.copy(), new_sheet(graph, len(draws)), at_first)
+    value = np.inf if (at_first[0, : len(ceilings)] > ceilings).any() else at_first.sum()
+    state = np.array([(0, visits, 0, running.sum(), heat * len(draws), goal, value)], _STATE)
     one_path = graph.single and len(draws) == 1
     search = ListSearch(
         draws,
@@ -184,9 +192,8 @@ def _tails(graph: Graph, times: Floats) -> Floats:
 
 @kernel
 def _anneal_list(graph: Graph, mirror: Graph, search: ListSearch, reversible: bool) -> None:
-    state = search.state[0]
-    state.best_value = _value(graph, search, 0, np.inf, False, 0)
-    direction = 0
+    """`mirror` is the graph with its precedences reversed, for the sweeps that run backwards."""
+    state, direction = search.state[0], 0
     while state.visits < state.most_visits and state.best_value > state.goal:
         _sweep(mirror if direction else graph, search, direction, reversible)
         if reversible:
@@ -207,26 +214,26 @@ def _sweep(graph: Graph, search: ListSearch, direction: int, turns: bool) -> Non
     stride = 1 + size * size * len(search.draws) // (4 * state.most_visits)
     value = np.inf
     timing.reset(search.front)
-    for place in range(size):
-        # The first turn changes nothing, and finds the value of the list as it was sorted.
-        for turn in range(0 if place == 0 else 1, 2):
-            may_move = place >= state.running and state.visits < state.most_visits
-            if turn and (not may_move or random_below(search.random, stride)):
-                continue
-            copy(current[place:], trial[place:])
-            if turn and not _propose(graph, search, place):
-                continue
-            limit = value - heat * np.log(random_share(search.random))
-            reached = _value(graph, search, place, limit, True, direction)
-            if reached <= limit and reached < np.inf:
-                value = reached
-                copy(trial[place:], current[place:])
-                _keep_if_best(search, value, direction)
-        number = current[place]
-        ready = timing.ready_time(graph, search.front, number)
-        end = timing.work_end(graph, number, ready, search.draws[0, graph.modes[number].slot], None)
-        timing.append(graph, search.front, number, end)
-        search.keys[place] = -end if turns else ready
+    # Step -1 makes no move. It finds the value of the list as it was sorted.
+    for step in range(-1, size):
+        place = max(step, 0)
+        may_move = place >= state.running and state.visits < state.most_visits
+        if step < 0 or (may_move and random_below(search.random, stride) == 0):
+            copy(current, trial)
+            if step < 0 or _propose(graph, search, place):
+                limit = value - heat * np.log(random_share(search.random))
+                reached = _play(graph, search, place, limit, direction)
+                if reached <= limit and reached < np.inf:
+                    value = reached
+                    copy(trial, current)
+                    _keep_if_best(search, value, direction)
+        if step >= 0:
+            number = current[place]
+            ready = timing.ready_time(graph, search.front, number)
+            work = search.draws[0, graph.modes[number].slot]
+            end = timing.work_end(graph, number, ready, work, None)
+            timing.append(graph, search.front, number, end)
+            search.keys[place] = -end if turns else ready
     state.visits += size
 
 
@@ -239,14 +246,11 @@ def _keep_if_best(search: ListSearch, value: float, direction: int) -> None:
             search.best[place] = search.current[last - place if direction else place]
 
 
-@inner
-def _value(
-    graph: Graph, search: ListSearch, place: int, limit: float, choose: bool, direction: int
-) -> float:
-    """The value of `search.trial`, which is `search.current` up to this place.
+@inline
+def _play(graph: Graph, search: ListSearch, place: int, limit: float, direction: int) -> float:
+    """Give each operation of `search.trial` from this place on its best crew, and find the value.
 
-    It is infinite if it passes a ceiling, and may be if it passes the limit. If `choose`, each
-    operation from the place on is given its best crew.
+    The value is infinite if it passes a ceiling, and may be if it passes the limit.
     """
     timeline, trial, total = search.rest, search.trial, 0.0
     for d in range(len(search.draws)):
@@ -258,14 +262,14 @@ def _value(
                 copy(search.front.cleared, timeline.cleared)
         else:
             timing.reset(timeline)
-            copy(search.current, trial[:place])
         for k in range(since, len(trial)):
-            trial[k], end = _best_crew(graph, search, trial[k], times, choose)
-            timing.append(graph, timeline, trial[k], end)
-            if end + search.tails[direction, graph.modes[trial[k]].operation] > limit:
-                search.state[0].visits += k - since + 2 + len(timeline.free) // 32
+            number, end = _best_crew(graph, search, trial[k], times)
+            trial[k] = number
+            timing.append(graph, timeline, number, end)
+            if end + search.tails[direction, graph.modes[number].operation] > limit:
+                search.state[0].visits += k - since + 2 + (len(trial) + len(timeline.free)) // 64
                 return np.inf
-        search.state[0].visits += len(trial) - since + 2 + len(timeline.free) // 8
+        search.state[0].visits += len(trial) - since + 2 + len(timeline.free) // 16
         value = timing.objective(graph, timeline)
         if d < len(search.ceilings) and value > search.ceilings[d]:
             return np.inf
@@ -274,18 +278,29 @@ def _value(
 
 
 @inline
-def _best_crew(
-    graph: Graph, search: ListSearch, number: int, times: Floats, choose: bool
-) -> tuple[int, float]:
+def _best_crew(graph: Graph, search: ListSearch, number: int, times: Floats) -> tuple[int, float]:
     """The mode to take in place of the mode `number`, and its end on `search.rest`."""
     timeline, own, work = search.rest, search.alternatives[number], times[graph.modes[number].slot]
     otherwise_ready = timing.ready_without_crew(graph, timeline, number)
-    best, best_free = number, timing.crew_free(graph, timeline, number)
-    best_end = timing.work_end(graph, number, max(otherwise_ready, best_free), work, None)
-    for other in range(own.first, own.stop if choose else own.first):
+    if own.is_one_pool:
+        # The common case, in a loop without branches: the soonest start, then the best fit.
+        soonest = np.inf
+        for other in range(own.first, own.stop):
+            soonest = min(soonest, timeline.free[search.alternatives[other].person])
+        ready, best, best_free = max(otherwise_ready, soonest), number, -np.inf
+        for other in range(own.first, own.stop):
+            free = timeline.free[search.alternatives[other].person]
+            fits_better = (free <= ready) & (free >= best_free)
+            best = other if fits_better else best
+            best_free = free if fits_better else best_free
+        return best, timing.work_end(graph, best, ready, work, None)
+    best, best_free, best_end = number, -np.inf, np.inf
+    for k in range(own.stop - own.first):
+        # The present mode is tried first, so that it wins a tie with another kind.
+        other = number if k == 0 else own.first if own.first + k == number else own.first + k
         free = timing.crew_free(graph, timeline, other)
         ready = max(otherwise_ready, free)
-        if ready + work <= best_end and other != number:
+        if ready + work <= best_end:
             end = timing.work_end(graph, other, ready, work, None)
             identical = search.alternatives[other].kind == search.alternatives[best].kind
             if end < best_end or (end == best_end and identical and free > best_free):

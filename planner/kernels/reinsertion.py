@@ -33,7 +33,10 @@ from planner.kernels.timing import changeover_time
 from planner.model.graph import JOB, MACHINE, Graph
 from planner.numeric import NEAR, Floats, Ints, Records
 
-_VISITS_PER_UNIT = 150  # Work is counted in visits to an operation, of some 7 ns each.
+_TRIED = 8  # About this many of the critical operations are tried in a step.
+_LEAST_REST = 2  # A moved operation rests this many steps, plus up to half of the critical ones.
+_FOR_WORK = 0.3  # A move's score is its path, plus this share of the work that it adds to the shop.
+_VISITS_PER_UNIT = 120  # Work is counted in visits to an operation, of some 8 ns each.
 
 _STATE = np.dtype(
     [
@@ -76,15 +79,11 @@ class ReinsertionSearch(NamedTuple):
     behind: Ints
     state: Records
     random: Ints
-    tune: Floats
-
-
-TUNE = np.array([8, 2, 50, 0.3])
 
 
 def step_work(graph: Graph) -> float:
     """Roughly the work of one step, in the units of a `Budget`."""
-    return 8 * _pass_visits(graph) / _VISITS_PER_UNIT
+    return _TRIED * _pass_visits(graph) / _VISITS_PER_UNIT
 
 
 def _pass_visits(graph: Graph) -> int:
@@ -108,7 +107,6 @@ def reinsertion_search(
         np.empty(graph.holds.shape[1], np.int64),
         np.zeros(1, _STATE),
         np.array([seed], np.int64),
-        TUNE,
     )
     best, visits = sequence.copy(), int(work * _VISITS_PER_UNIT)
     value = _search(new_chains(graph, sequence), search, visits, _pass_visits(graph), goal, best)
@@ -132,17 +130,14 @@ def _search(
         free, count = _list_critical(chains, search, step)
         state.score, state.ties = np.inf, 0
         for k in range(free):
-            if random_below(search.random, free) < search.tune[0]:
+            if random_below(search.random, free) < _TRIED:
                 _try_operation(chains, search, search.critical[k])
                 state.visits += 2 * each_pass // 3
         if state.ties:
             moved = chains.graph.modes[state.mode].operation
-            rest = int(search.tune[1]) + random_below(
-                search.random, 2 + int(count * search.tune[2] / 100)
-            )
-            search.resting[moved] = step + rest
+            search.resting[moved] = step + _LEAST_REST + random_below(search.random, 2 + count // 2)
             _make_move(chains, search, moved)
-        elif free == count and free <= search.tune[0]:
+        elif free == count and free <= _TRIED:
             return best_value
 
 
@@ -266,7 +261,7 @@ def _try_mode(
     mode = graph.modes[number]
     time = search.times[mode.slot]
     longer = time - search.times[nodes[mode.operation].slot]
-    split, price, is_first = max(head, mode.release), search.tune[3] * longer, True
+    split, price, is_first = max(head, mode.release), _FOR_WORK * longer, True
     while split < np.inf and split + time + rest + price <= state.score:
         start, following, next_split = split, rest, np.inf
         for side in range(graph.holds.shape[1]):

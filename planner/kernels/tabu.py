@@ -93,7 +93,8 @@ class TabuState(NamedTuple):
 
 def step_work(graph: Graph) -> float:
     """The work of a usual step, in the units of a `Budget`. Long blocks cost more."""
-    return 0.9 + graph.size / 130 + (len(graph.modes) - graph.size) / 120
+    choices = len(graph.modes) - graph.size
+    return 0.9 + graph.size / 130 + choices / 120 + len(graph.before) / 250
 
 
 def tabu_search(
@@ -115,9 +116,9 @@ def tabu_search(
     )
     best, usual = sequence.copy(), step_work(graph)
     steps = 2 + int(work / usual)
-    visits = int(steps * usual * _VISITS_PER_UNIT) * 10**6
+    visits = int(steps * usual * _VISITS_PER_UNIT)
     value, taken = _search(new_chains(graph, sequence), state, steps, visits, goal, best)
-    return best, value, taken * usual
+    return best, value, max(taken * usual, int(state.visits[0]) / _VISITS_PER_UNIT)
 
 
 @kernel

@@ -21,7 +21,7 @@ _MOST_SETS = 30  # Of the sets of machines or people, only those with the most o
 
 
 @dataclass(frozen=True)
-class _Relaxation:
+class Relaxation:
     """The shop with every job on its own.
 
     Attributes:
@@ -40,20 +40,18 @@ class _Relaxation:
 
 def lower_bound(graph: Graph, times: Floats) -> float:
     """A value that no schedule gets below at these times."""
-    relaxed = _relax(graph, times)
+    relaxed = relax(graph, times)
     best = float(relaxed.least @ graph.groups["weight"])
-    for resource, users in _sure_users(graph, relaxed):
+    for resource, users in sure_users(graph, relaxed):
         best = max(best, _one_resource(graph, relaxed, resource, users))
-    if graph.single and graph.flexible and relaxed.counts.any():
-        head, time, tail = (x[relaxed.counts] for x in (relaxed.head, relaxed.time, relaxed.tail))
-        best = max(best, float(head.min() + time.sum() / graph.machines + tail.min()))
-    if graph.flexible and graph.has_resources:
+    if graph.flexible:
         for size, users in _shared_users(graph, relaxed):
             best = max(best, _shared_capacity(graph, relaxed, size, users))
     return best
 
 
-def _relax(graph: Graph, times: Floats) -> _Relaxation:
+def relax(graph: Graph, times: Floats) -> Relaxation:
+    """The heads, times and tails of the operations, if no job were in another's way."""
     modes, firsts = graph.modes, graph.first[:-1]
     own, offset = modes[firsts], graph.jobs["offset"]
     time = np.minimum.reduceat(times[modes["slot"]], firsts)
@@ -68,13 +66,13 @@ def _relax(graph: Graph, times: Floats) -> _Relaxation:
         elif stop > first + 1:
             # Summed job by job, or one long job would leave its rounding in all the others.
             before = np.append(0.0, np.cumsum(span[steps][:-1]))
-            head[steps] = np.maximum(head[steps], head[first] + before)
+            head[steps] = np.maximum.accumulate(head[steps] - before) + before
             tail[steps] += np.append(np.cumsum(span[steps][:0:-1])[::-1], 0.0)
     ends = _ends_with_closed_time(graph, times, head) if graph.closes else head + time
     np.maximum.at(reached, job, ends + tail)
     group, least = graph.jobs["group"], graph.groups["floor"].copy()
     np.maximum.at(least, group[group >= 0], reached[group >= 0])
-    return _Relaxation(job, head, time, tail, group[job] >= 0, least)
+    return Relaxation(job, head, time, tail, group[job] >= 0, least)
 
 
 def _ends_with_closed_time(graph: Graph, times: Floats, head: Floats) -> Floats:
@@ -89,7 +87,7 @@ def _ends_with_closed_time(graph: Graph, times: Floats, head: Floats) -> Floats:
     return np.array(ends)
 
 
-def _sure_users(graph: Graph, relaxed: _Relaxation) -> Iterator[tuple[int, Ints]]:
+def sure_users(graph: Graph, relaxed: Relaxation) -> Iterator[tuple[int, Ints]]:
     """Each machine and resource, with the operations that hold it in all of their modes."""
     held = np.delete(graph.holds, JOB, axis=1)
     keys = (held * graph.size + graph.modes["operation"][:, None])[held >= 0]
@@ -100,7 +98,7 @@ def _sure_users(graph: Graph, relaxed: _Relaxation) -> Iterator[tuple[int, Ints]
     return zip(resources.tolist(), np.split(operation[sure], firsts[1:]), strict=False)
 
 
-def _shared_users(graph: Graph, relaxed: _Relaxation) -> Iterator[tuple[int, Ints]]:
+def _shared_users(graph: Graph, relaxed: Relaxation) -> Iterator[tuple[int, Ints]]:
     """Sets of machines or of resources: each one's size, and the operations that need one of it.
 
     An operation that needs two of the set is listed twice. The sets are the pools, all resources
@@ -109,13 +107,14 @@ def _shared_users(graph: Graph, relaxed: _Relaxation) -> Iterator[tuple[int, Int
     machines, crews = graph.holds[:, [MACHINE]], graph.holds[:, FIRST_RESOURCE:]
     choices: Counter[frozenset[int]] = Counter()
     for held in (machines, crews) if graph.has_resources else (machines,):
-        rows, first = held.tolist(), graph.first.tolist()
-        found = (frozenset().union(*rows[a:b]) - {-1} for a, b in pairwise(first) if b > a + 1)
-        choices.update(found)
-        choices[frozenset(np.unique(held).tolist()) - {-1}] += graph.size
+        flat, first = held.ravel().tolist(), (graph.first * held.shape[1]).tolist()
+        found = (frozenset(flat[a:b]) - {-1} for a, b in pairwise(first))
+        choices.update(members for members in found if len(members) > 1)
+        choices[frozenset(np.unique(held).tolist()) - {-1}] += len(graph.modes)
     for pool in np.unique(graph.pools[graph.pools > 0]):
-        choices[frozenset(np.flatnonzero(graph.pools == pool).tolist())] += graph.size
-    for members, _ in choices.most_common(_MOST_SETS):
+        choices[frozenset(np.flatnonzero(graph.pools == pool).tolist())] += len(graph.modes)
+    usual = (members for members, count in choices.most_common(_MOST_SETS) if count > len(members))
+    for members in usual:
         is_member = np.zeros(graph.machines + len(graph.jobs) + 1, np.int64)
         is_member[list(members)] = 1
         needed = np.minimum.reduceat(is_member[graph.holds].sum(axis=1), graph.first[:-1])
@@ -124,7 +123,7 @@ def _shared_users(graph: Graph, relaxed: _Relaxation) -> Iterator[tuple[int, Int
             yield len(members), users
 
 
-def _one_resource(graph: Graph, relaxed: _Relaxation, resource: int, users: Ints) -> float:
+def _one_resource(graph: Graph, relaxed: Relaxation, resource: int, users: Ints) -> float:
     """The bound from one machine or resource, which must do these operations one at a time."""
     if not graph.single:
         users = users[np.append(np.diff(relaxed.job[users]) > 0, True)]  # each job's last visit
@@ -135,7 +134,7 @@ def _one_resource(graph: Graph, relaxed: _Relaxation, resource: int, users: Ints
     return _sum_of_ends(graph, relaxed, users, head, time)
 
 
-def _shared_capacity(graph: Graph, relaxed: _Relaxation, size: int, users: Ints) -> float:
+def _shared_capacity(graph: Graph, relaxed: Relaxation, size: int, users: Ints) -> float:
     """The bound from `size` machines or people, who share these operations between them."""
     head, time, tail = relaxed.head[users], relaxed.time[users], relaxed.tail[users]
     if not graph.single:
@@ -167,7 +166,7 @@ def _latest_end(head: Floats, time: Floats, tail: Floats) -> float:
 
 
 def _sum_of_ends(
-    graph: Graph, relaxed: _Relaxation, users: Ints, head: Floats, time: Floats
+    graph: Graph, relaxed: Relaxation, users: Ints, head: Floats, time: Floats
 ) -> float:
     """The bound on a sum, if one machine does these operations, which are of different jobs.
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from planner.budget import Budget, LimitReached
 from planner.kernels.chains import critical_form, link, new_chains
-from planner.kernels.dispatch import dispatch
+from planner.kernels.dispatch import batchings, dispatch
 from planner.kernels.exact import ExactSearch, search_below
 from planner.model.edges import count_edges, is_searchable
 from planner.model.graph import Graph
@@ -24,6 +24,7 @@ from planner.numeric import Floats, Ints, rounding, stream
 from planner.search.bounds import lower_bound
 from planner.search.local import LocalSearch, local_search
 from planner.search.population import Population
+from planner.search.windows import narrow_windows
 from planner.sorting.rules import sorting_rule
 from planner.threads import run_together
 
@@ -32,6 +33,7 @@ _OPENING = 30_000  # The work of the opening.
 _RUNS = 400  # A long budget is cut into this many runs of the local search,
 _LONGEST_RUN = 300_000  # but none has more work than this, so that Ctrl-C is prompt.
 _LARGEST_POPULATION = 24
+_FOR_WINDOWS = 0.25  # The share of the budget that narrowing time windows may take.
 _AMPLE = 1e6  # With this much work, a proof that looks within reach gets four fifths of it.
 _SELDOM = 5  # A proof that looks out of reach gets one round in this many.
 _CHILD_HEAT = 0.5  # A child is annealed at this share of the heat, to keep what its parents share.
@@ -51,10 +53,11 @@ class Minimiser:
     def __init__(self, graph: Graph, times: Floats, hints: Sequence[Ints], seed: int) -> None:
         self._graph, self._times, self._hints, self._seed = graph, times, list(hints[1:]), seed
         self._exact: ExactSearch | None = None
+        self._preparation = Budget()  # This counts the work of dispatching, for `run` to charge.
         if rule := sorting_rule(graph):
             self.sequence = rule.sequence(times[graph.modes["slot"]])
         else:
-            self.sequence = hints[0] if len(hints) else dispatch(graph, times)
+            self.sequence = hints[0] if len(hints) else self._dispatch(math.inf)
         self._chains, self._form = new_chains(graph, self.sequence), np.empty(len(times) + 1)
         self.value = critical_form(self._chains, times, self._form)
         self.bound = float(graph.groups["floor"] @ graph.groups["weight"])
@@ -80,6 +83,8 @@ class Minimiser:
             and total >= 200 * (count_edges(self._graph) / 100) ** 4
             and is_searchable(self._graph)
         )
+        if self._unproved:
+            self._narrow_windows(budget.part(total * _FOR_WINDOWS, _FOR_WINDOWS))
         turn, began = self._graph.size**3 / 250, budget.spent
         try:
             while self._unproved and budget.spent - began < _OPENING:
@@ -94,6 +99,7 @@ class Minimiser:
                 self._evolve(budget, total, provable, threads)
         except LimitReached:
             self._compute_initial_bounds()
+        budget.charge(self._preparation.spent)
         return not self._unproved
 
     def _evolve(self, budget: Budget, total: float, provable: bool, threads: int) -> None:
@@ -121,7 +127,8 @@ class Minimiser:
             while len(tasks) < 2:
                 start, heat = self.sequence, _CHILD_HEAT
                 if size >= 2 and (population.founded or not self._hints):
-                    start, heat = population.child(), _CHILD_HEAT if population.founded else 1.0
+                    start = population.child(budget)
+                    heat = _CHILD_HEAT if population.founded else 1.0
                 elif size >= 2:
                     start = self._hints.pop(0)
                 tasks.append(partial(self._improve, start, share, heat, self._next_seed()))
@@ -131,7 +138,19 @@ class Minimiser:
                 if size >= 2:
                     passed = 1 - budget.seconds_left / seconds if seconds < math.inf else 0.0
                     population.admit(*found, max(passed, (budget.spent - began) / total))
-                    budget.charge(200)
+                    budget.charge(200 + self._graph.size / 4)
+
+    def _narrow_windows(self, budget: Budget) -> None:
+        """In a large shop of long jobs, get a better start and perhaps a better bound."""
+        graph, times = self._graph, self._times
+        for found in narrow_windows(graph, times, self.sequence, self.bound, self.value, budget):
+            if found.sequence is not None:
+                self._offer(found.sequence)
+            self._raise_bound(found.bound)
+
+    def _raise_bound(self, bound: float) -> None:
+        self.bound = max(self.bound, min(self.value, bound))
+        self._goal = self.bound + (self.value - self._limit) / 2
 
     @cached_property
     def _local(self) -> LocalSearch:
@@ -157,10 +176,13 @@ class Minimiser:
         """
         if self._unproved and not self._has_initial_bounds:
             self._has_initial_bounds = True
-            if self._has_hint:
-                self._offer(dispatch(self._graph, self._times))
-            self.bound = max(self.bound, min(self.value, lower_bound(self._graph, self._times)))
-            self._goal = self.bound + (self.value - self._limit) / 2
+            # Without a hint, the search has started from the first of these already.
+            for batching in batchings(self._graph)[0 if self._has_hint else 1 :]:
+                self._offer(self._dispatch(batching))
+            self._raise_bound(lower_bound(self._graph, self._times))
+
+    def _dispatch(self, batching: float) -> Ints:
+        return dispatch(self._graph, self._times, budget=self._preparation, batching=batching)
 
     def _offer(self, sequence: Ints) -> None:
         link(self._chains, sequence)

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.kernels.dispatch import dispatch
+from planner.budget import Budget
+from planner.kernels.dispatch import batchings, dispatch
 from planner.model.graph import Graph
 from planner.numeric import Floats, Ints
 
@@ -53,11 +54,14 @@ class Population:
         """Whether the population has reached its size."""
         return self._apart is not None
 
-    def child(self) -> Ints:
+    def child(self, budget: Budget) -> Ints:
         """The sequence to search from next: a new one while there is room, and then a child."""
         graph, rng = self._graph, self._rng
         if not self.founded:
-            return dispatch(graph, self._times * np.exp(rng.uniform(-_NOISE, _NOISE, graph.slots)))
+            distorted = self._times * np.exp(rng.uniform(-_NOISE, _NOISE, graph.slots))
+            choices = batchings(graph)
+            batching = choices[len(self._members) % len(choices)]
+            return dispatch(graph, distorted, budget=budget, batching=batching)
         first, second = (self._members[k] for k in rng.choice(self._size, 2, replace=False))
         share = np.full(graph.size, rng.uniform(_NEAREST, 1 - _NEAREST))
         own = graph.modes[first.mode]

@@ -1,3 +1,5 @@
+from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -6,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.peer import confirms
+from planner.budget import Budget
 from planner.kernels.anneal import anneal
 from planner.kernels.chains import critical_form, new_chains
 from planner.kernels.dispatch import dispatch
@@ -15,6 +18,7 @@ from planner.model.generate import classical_shop
 from planner.model.graph import graph_of
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop, ShopError
+from planner.search import windows
 from planner.search.bounds import lower_bound
 from planner.search.evaluate import completions, evaluate
 from planner.search.minimiser import Minimiser
@@ -23,8 +27,10 @@ from sim.readers import load
 from tests.oracle import (
     FEATURES,
     all_schedules,
+    enrich,
     optimum,
     probe_points,
+    random_shop,
     rich_shops,
     share_a_resource,
     shops,
@@ -183,3 +189,44 @@ def test_one_machine_is_proved_by_shortest_first_whatever_the_hint():
     found = solve(shop, hints=[longest_first], work=10_000)
     assert found.proved
     assert found.value == pytest.approx(np.sort(shop.nominal).cumsum().sum())
+
+
+def shop_of_long_jobs(machines, length, seed):
+    """Each machine is busy from 0 to `length` in a schedule that the jobs are then cut from."""
+    rng, pieces = np.random.default_rng(seed), []
+    for machine in range(machines):
+        cuts = np.sort(rng.choice(np.arange(1, length), 29, replace=False)).tolist()
+        pieces += [(begin, end, machine) for begin, end in pairwise([0, *cuts, length])]
+    routes, free = [], []
+    for begin, end, machine in sorted(pieces):
+        waiting = [job for job, time in enumerate(free) if time <= begin]
+        job = min(waiting, key=free.__getitem__, default=len(free))
+        if job == len(free):
+            routes.append([])
+            free.append(0)
+        routes[job].append((f"M{machine}", end - begin))
+        free[job] = end
+    order = rng.permutation(len(routes))
+    return Shop.from_routes({f"J{k}": routes[job] for k, job in enumerate(order)})
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_time_windows_find_the_perfect_packing_of_long_jobs(seed):
+    found = solve(shop_of_long_jobs(30, 100_000, seed), work=500_000)
+    assert (found.value, found.proved) == (100_000, True)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_time_windows_refute_only_what_cannot_be_met(seed, monkeypatch):
+    monkeypatch.setattr(windows, "_LEAST_SIZE", 0)
+    monkeypatch.setattr(windows, "_LONG", -np.inf)
+    rng = np.random.default_rng(seed)
+    shop = enrich(random_shop(rng, "general", "makespan", 7), rng, FEATURES[:6])
+    shop = replace(shop, objective="max_lateness" if shop.aim.dated else "makespan")
+    graph, times = graph_of(shop), shop.times.nominal.copy()
+    best, start = optimum(shop, times), dispatch(graph, times)
+    for found in windows.narrow_windows(graph, times, start, best - 9, best + 30, Budget(1e6)):
+        assert found.bound <= best
+        if found.sequence is not None:
+            place = np.argsort(shop.modes.operation[found.sequence])
+            assert all(place[before] < place[after] for before, after in shop.arcs)
