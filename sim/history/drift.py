@@ -1,4 +1,8 @@
-"""Which rows still describe their kind, where its times have moved."""
+"""Finding the rows of a log that are out of date.
+
+A new tool or method can shift the times of one kind of operation for good. The rows from before
+the shift would then widen its interval, and put it in the wrong place.
+"""
 
 import math
 
@@ -15,7 +19,7 @@ _SURE = 4.0
 
 
 def current(values: Floats, kind: Ints, fewest: int) -> Flags:
-    """Marks the rows to use, of values in the order of time.
+    """Mark the rows to use. `values` are in the order of time, and `kind` numbers their kinds.
 
     A kind loses its earliest third for as long as that differs from its latest third, by Mann and
     Whitney's rank test, and at least `fewest` rows would be left. One that has lost any then loses
@@ -36,6 +40,7 @@ def current(values: Floats, kind: Ints, fewest: int) -> Flags:
 
 
 def _differ(early: Floats, late: Floats) -> bool:
+    """Whether late values tend to be above, or below, early ones by more than chance explains."""
     early, pairs = np.sort(early), len(early) * len(late)
     exceeds = early.searchsorted(late, "left").sum() + early.searchsorted(late, "right").sum()
     error = math.sqrt((len(early) + len(late) + 1) / (12 * pairs))

@@ -1,4 +1,9 @@
-"""From a log to an interval for each kind of operation, checked on rows that it has not seen."""
+"""From a log to an interval for each kind of operation.
+
+A *kind* is a set of rows that agree in some columns, such as all sawing of one product. Its interval
+is made to hold a share of its future values, the *cover*. To check that it does, the whole method is
+run on the earlier rows alone, and the later ones are counted against the result.
+"""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -15,7 +20,9 @@ from sim.history.intervals import Intervals, enough, intervals, medians, of_all
 from sim.history.log import Log, Measure
 
 COVER = 0.9
+"""The share of the times that an interval holds, unless the user asks for another."""
 HELD_OUT = 0.3
+"""The share of the rows, the latest, on which the method is checked."""
 _FEWEST_TO_CHECK = 10
 _CLOSE = 0.05
 """A held-out share this near to the cover bears it out. Rows of one order go together, so chance
@@ -26,41 +33,46 @@ _MANY_SKIPPED = 0.1
 
 
 class Group(NamedTuple):
-    """One kind. `count` rows gave its interval; `outdated` earlier ones differed from them.
-
-    `quantity` is their median quantity, where times are per piece.
-    """
+    """One kind of operation, and its interval."""
 
     by: tuple[str, ...]
+    """The kind's name under each of the fit's headings."""
     count: int  # type: ignore[assignment]  # It hides tuple.count.
+    """The number of rows that gave the interval."""
     lower: float
     nominal: float
+    """The median."""
     upper: float
     pooled: bool = False
+    """Whether the kind has so few rows that its spread was taken from all kinds together."""
     outdated: int = 0
+    """The number of earlier rows that were left out, because the times have moved since."""
     quantity: float | None = None
+    """The median quantity, if the times are per piece."""
 
 
 class Holdout(NamedTuple):
-    """The shares of `count` held-out rows within, below and above the earlier rows' intervals.
+    """How the rows that were held out fell against the intervals from the earlier rows."""
 
-    They are the latest if the log is `dated`, and else the last of each kind.
-    """
-
-    count: int = 0  # type: ignore[assignment]
+    count: int = 0  # type: ignore[assignment]  # It hides tuple.count.
+    """The number of rows that were held out."""
     coverage: float | None = None
+    """The share of them within their intervals. All shares are None if the log is too short."""
     below: float | None = None
     above: float | None = None
     dated: bool = False
+    """Whether dates chose the rows. If not, they are the last of each kind in the file."""
 
 
 @dataclass(frozen=True)
 class Fit:
-    """What a log shows, commonest kind first. The other fields are as in `Log`."""
+    """What a log shows. The fields that are not described here are those of `Log`."""
 
     file: str
     by: tuple[str, ...]
+    """The headings whose cells make a kind."""
     groups: tuple[Group, ...]
+    """The kinds, the commonest first."""
     cover: float
     measure: Measure
     unit: Unit | None
@@ -73,16 +85,17 @@ class Fit:
 
     @property
     def rows(self) -> int:
-        """Those that were not skipped."""
+        """The number of rows that were not skipped."""
         return sum(group.count + group.outdated for group in self.groups)
 
     @property
     def borne_out(self) -> bool:
+        """Whether the held-out rows confirm the cover."""
         return _borne_out(self.holdout, self.cover)
 
 
 def fit_log(log: Log, by: Sequence[str], cover: float | None = None) -> Fit:
-    """`by` are headings among `log.labels`. With none, the whole log is one kind."""
+    """Fit a log. The headings `by`, among `log.labels`, make a kind. With none, all is one kind."""
     cover, (named, skipped) = cover or COVER, _named(log, by)
     if named.sum() < 2:
         causes = "; ".join(
@@ -157,13 +170,17 @@ def _in_order(log: Log, rows: Ints, by: Sequence[str]) -> tuple[Ints, Ints, bool
 def _estimate(
     values: Floats, kind: Ints, cover: float, dated: bool, kinds: int = 0
 ) -> tuple[Intervals, Flags]:
-    """Without dates no row is outdated: a file sorted by duration would look like drift."""
+    """The intervals, and which rows they rest on.
+
+    Without dates no row is taken to be outdated, since a file that is sorted by duration would look
+    as if its times had moved.
+    """
     used = current(values, kind, 2 * enough(cover)) if dated else np.ones(len(values), dtype=bool)
     return intervals(values[used], kind[used], kinds or kind.max() + 1, cover), used
 
 
 def _check(values: Floats, kind: Ints, cover: float, dated: bool) -> Holdout:
-    """The whole method is run on the earlier rows. A kind that is new gets the interval of all."""
+    """Run the whole method on the earlier rows. A kind that they lack gets the interval of all."""
     if len(values) < _FEWEST_TO_CHECK:
         return Holdout(dated=dated)
     cut = len(values) - math.ceil(round(HELD_OUT * len(values), 6))

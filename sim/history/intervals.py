@@ -13,7 +13,7 @@ from planner.numeric import EPS, Flags, Floats, Ints, stream
 
 _FEWEST = 20
 """Values from which a kind stands alone, even if a small cover would need fewer."""
-_VOICE = 100
+_MOST_FROM_ONE_KIND = 100
 """Values that one kind gives to a pool, so that the commonest does not speak for all."""
 _POOL = 20_000
 """Values in a pool: its quantiles are then good to a fifth of a point of cover."""
@@ -22,16 +22,16 @@ _SETTLED = 30
 
 
 class Intervals(NamedTuple):
-    """`bounds` has a row for each kind: lower, nominal, upper. It is NaN where `count` is 0.
-
-    A kind that is `pooled` has its own median and the spread of all kinds. `thin` says that even
-    together they have too few values for the cover.
-    """
+    """An interval for each kind."""
 
     bounds: Floats
+    """A row for each kind, with its lower, nominal and upper value. It is NaN for an empty kind."""
     count: Ints  # type: ignore[assignment]  # It hides tuple.count.
+    """The number of each kind's values."""
     pooled: Flags
+    """Which kinds have too few values. Each keeps its median, and takes the spread of all kinds."""
     thin: bool
+    """Whether even all kinds together have too few values for the cover."""
 
 
 def enough(cover: float) -> int:
@@ -40,7 +40,10 @@ def enough(cover: float) -> int:
 
 
 def intervals(values: Floats, kind: Ints, kinds: int, cover: float) -> Intervals:
-    """`values` are positive, and `kind` numbers the kind of each, from 0 to below `kinds`."""
+    """Estimate an interval for each of so many `kinds`, to hold the share `cover` of its values.
+
+    The `values` are positive, and `kind` gives the number of each one's kind, from 0.
+    """
     count = np.bincount(kind, minlength=kinds)
     ordered = values[np.lexsort((values, kind))]
     bounds = np.full((kinds, 3), np.nan)
@@ -51,7 +54,7 @@ def intervals(values: Floats, kind: Ints, kinds: int, cover: float) -> Intervals
     if count.max() == 1:
         bounds[pooled] = of_all(values, cover)
         return Intervals(bounds, count, pooled, len(values) < enough(cover))
-    pool = _Pool(ordered, count[count > 0], enough(cover))
+    pool = _SpreadPool(ordered, count[count > 0], enough(cover))
     others = np.minimum(count, pool.most_others)
     for size in np.unique(others[pooled]).tolist():
         lower, _, upper = of_all(pool.errors(size), cover)
@@ -66,12 +69,12 @@ def of_all(values: Floats, cover: float) -> Floats:
 
 
 def medians(values: Floats, kind: Ints) -> Floats:
-    """Of each kind, none of which is empty."""
+    """The median of each kind. No kind may be empty."""
     return _quantile(values[np.lexsort((values, kind))], np.bincount(kind), 0.5)
 
 
 def _own(ordered: Floats, count: Ints, cover: float) -> Floats:
-    """`ordered` holds one kind after another, each sorted."""
+    """Each kind's bounds from its own values. `ordered` has one kind after another, each sorted."""
     tail, first = (1 - cover) / 2, np.cumsum(count) - count
     lower, nominal, upper = (_quantile(ordered, count, share) for share in (tail, 0.5, 1 - tail))
     # Rounded values pile up on both ends, and the interval would hold too much. The lower end
@@ -89,7 +92,7 @@ def _quantile(ordered: Floats, count: Ints, share: float) -> Floats:
     return below + (above - below) * (rank % 1)
 
 
-class _Pool:
+class _SpreadPool:
     """How far a value lies from the median of a few others of its kind, over all kinds.
 
     That is the very error of a kind with so few values, its median's own error included, as long
@@ -102,14 +105,14 @@ class _Pool:
         self._values = ordered[np.lexsort((self._rng.random(len(kind)), kind))]
         self._first, self._size = (np.cumsum(count) - count)[kind], count[kind]
         self._place = np.arange(len(kind)) - self._first
-        self._heard = self._place < max(_VOICE, needed)
+        self._in_pool = self._place < max(_MOST_FROM_ONE_KIND, needed)
         sizes = np.sort(self._size[self._size > 1])
         # Kinds with more values than this have `needed` between them, if the log has.
         self.most_others = min(int(sizes[-min(needed, len(sizes))]) - 1, _SETTLED)
 
     def errors(self, others: int) -> Floats:
         """Values, each divided by the median of so many others of its kind."""
-        rows = np.flatnonzero(self._heard & (self._size > others))
+        rows = np.flatnonzero(self._in_pool & (self._size > others))
         if len(rows) > _POOL:
             rows = self._rng.choice(rows, _POOL, replace=False)
         places = (self._place[rows, None] + np.arange(1, others + 1)) % self._size[rows, None]

@@ -8,7 +8,7 @@ from planner.model.machines import Unit
 from planner.numeric import Floats, Ints
 
 Measure = Literal["duration", "per_piece", "ratio"]
-"""What a row's value is: its duration, that for each piece, or that over its planned time."""
+"""What a row's value is: its duration, its duration for each piece, or its ratio to the plan."""
 
 
 class Labels(NamedTuple):
@@ -20,25 +20,29 @@ class Labels(NamedTuple):
 
 @dataclass(frozen=True)
 class Log:
-    """The rows that have a positive value, in the file's order. `lines` are their numbers there.
-
-    `when` orders them in time, and is NaN for a row with no date. `labels` are the columns that
-    can tell kinds apart, by heading; `columns` has the heading of each role. `skipped` has the
-    numbers of the other rows, by cause. `overnight` rows are timed by stamps on different days.
-    """
+    """The steps that a log records, in the file's order. Each array has an entry for each."""
 
     file: str
     values: Floats
+    """Each step's value, which is positive. `measure` says what the values are."""
     lines: Ints
+    """Each step's row in the file."""
     measure: Measure = "duration"
     unit: Unit | None = None
     when: Floats | None = None
+    """A time by which to put the steps in order. It is NaN for a row without a date."""
     quantity: Floats | None = None
+    """Each step's number of pieces, if the values are per piece."""
     labels: Mapping[str, Labels] = field(default_factory=dict)
+    """The columns that can tell kinds apart, by their headings."""
     columns: Mapping[str, str] = field(default_factory=dict)
+    """The heading of each role."""
     skipped: Mapping[str, Ints] = field(default_factory=dict)
+    """The numbers of the rows that were left out, by the cause."""
     overnight: int = 0
+    """The number of rows that are timed by stamps on different days, with no shifts taken out."""
     notes: tuple[str, ...] = ()
+    """Sentences that say how the log was understood."""
     warnings: tuple[str, ...] = ()
 
     def usual_by(self, roles: Sequence[str] = ("product", "operation", "machine")) -> list[str]:

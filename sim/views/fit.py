@@ -18,6 +18,7 @@ _BAR = range(12, 41)  # its widths
 
 
 def fit_page(fit: Fit) -> View:
+    """The screen of `fit`."""
     return View(partial(_compose, fit))
 
 
@@ -66,7 +67,7 @@ def _table(fit: Fit, page: Page) -> list[Text]:
 
 
 def _bars(groups: Sequence[Group], width: int) -> Iterator[Text]:
-    """On a logarithmic scale, equally uncertain kinds have equally long bars."""
+    """A bar for each kind. On a logarithmic scale, equally uncertain kinds have equally long bars."""
     least, most = min(g.lower for g in groups), max(g.upper for g in groups)
     scale = (width - 1) / (math.log(most / least) or 1)
     for group in groups:

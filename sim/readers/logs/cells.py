@@ -1,6 +1,8 @@
-"""Whole columns of numbers, durations and dates. NaN is an empty cell, inf an unreadable one.
+"""Parsing whole columns of a log into arrays of numbers, durations and dates.
 
-Where a cell gives two numbers they travel as one complex number, which NumPy takes in much faster.
+The parsers are those of a shop's tables. In the arrays, NaN stands for an empty cell and infinity
+for one that cannot be read. Where a cell gives two numbers, such as an amount and its unit, they
+travel as one complex number, because NumPy takes that in much faster than a tuple.
 """
 
 import math
@@ -13,7 +15,7 @@ import numpy as np
 
 from planner.model.machines import Unit
 from planner.numeric import Flags, Floats, Ints
-from sim.readers.logs.rows import Column, remembering
+from sim.readers.logs.table import LogColumn, remembering
 from sim.readers.tables.decimals import Decimals, without_words
 from sim.readers.tables.durations import parse_duration
 from sim.readers.tables.grid import Cell, Grid, Record
@@ -28,22 +30,25 @@ EMPTY = frozenset(["", "nat", *BLANKS.split(", ")])
 _ONES = str.maketrans("023456789", "1" * 9)
 _WITHIN_HOUR = re.compile(r"([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]+)?))?")
 _CLOCK_ALONE = re.compile(r"(?:1899-12-3[01] )?([0-9]{1,2}:.*)")
-_ZERO = datetime(2000, 1, 1)
+
+EPOCH = datetime(2000, 1, 1)
+"""The date from which a log's stamps are counted."""
 
 
 def is_empty(cell: Cell) -> bool:
+    """Whether a cell is blank, or holds a stand-in such as `n/a`."""
     return isinstance(cell, str) and cell.casefold() in EMPTY
 
 
 def settle_decimals(
-    grid: Grid, lines: Ints, columns: Iterable[Column], mark: str | None
+    grid: Grid, lines: Ints, columns: Iterable[LogColumn], mark: str | None
 ) -> Decimals:
-    """One cell of each shape tells as much as all of them."""
+    """Find the decimal mark. One cell of each pattern of digits tells as much as all of them."""
     return Decimals(grid, _one_of_each(lines, columns, _shapes), mark)
 
 
 def _shapes(texts: list[str]) -> list[str]:
-    """A leading 0 is kept, since `0,125` is no thousands."""
+    """Each text's pattern of digits. A leading 0 is kept, since `0,125` cannot be thousands."""
     return [text[:1] + text.translate(_ONES) for text in texts]
 
 
@@ -52,7 +57,7 @@ def _hours(texts: list[str]) -> list[str]:
 
 
 def _one_of_each(
-    lines: Ints, columns: Iterable[Column], keys_of: Callable[[list[str]], list[str]]
+    lines: Ints, columns: Iterable[LogColumn], keys_of: Callable[[list[str]], list[str]]
 ) -> Iterator[tuple[Record, Cell]]:
     """For each key, the first text that has it, with its row."""
     seen: set[str] = set()
@@ -70,8 +75,8 @@ def _one_of_each(
             start += len(cells)
 
 
-def numbers(column: Column, decimals: Decimals) -> Floats:
-    """`12 pcs` is 12."""
+def numbers(column: LogColumn, decimals: Decimals) -> Floats:
+    """A column of plain numbers. Words after a number are dropped, so `12 pcs` is 12."""
 
     def read(cell: Cell) -> float:
         try:
@@ -82,15 +87,16 @@ def numbers(column: Column, decimals: Decimals) -> Floats:
     return column.map(read)
 
 
-class Lengths(NamedTuple):
-    """Amounts, and the seconds in the unit of each: 0 where nothing says what that is."""
+class LogLengths(NamedTuple):
+    """A column of durations."""
 
     amount: Floats
     seconds: Floats
+    """The seconds in each amount's unit, or 0 where nothing names the unit."""
 
 
-def lengths(column: Column, decimals: Decimals, unit: Unit | None) -> Lengths:
-    """`unit` is for cells that do not name their own."""
+def lengths(column: LogColumn, decimals: Decimals, unit: Unit | None) -> LogLengths:
+    """A column of durations. `unit` is for the cells that do not name their own."""
     usual = SECONDS[unit] if unit else 0
 
     def read(cell: Cell) -> complex:
@@ -106,23 +112,24 @@ def lengths(column: Column, decimals: Decimals, unit: Unit | None) -> Lengths:
         return complex(amount, SECONDS[own] if own else usual)
 
     pairs = column.map(read, complex)
-    return Lengths(pairs.real, pairs.imag)
+    return LogLengths(pairs.real, pairs.imag)
 
 
-class Moments(NamedTuple):
-    """Seconds from the year 2000 or, where a row is not `dated`, from midnight."""
+class LogMoments(NamedTuple):
+    """A column of dates, or of times of day."""
 
     seconds: Floats
+    """The seconds since `EPOCH` or, for a row that is not `dated`, since midnight."""
     dated: Flags
 
 
-def settle_dates(grid: Grid, lines: Ints, columns: Iterable[Column], order: str | None) -> Dates:
-    """One cell of each hour tells as much as all of them."""
+def settle_dates(grid: Grid, lines: Ints, columns: Iterable[LogColumn], order: str | None) -> Dates:
+    """Find the order of day and month. One cell of each hour tells as much as all of them."""
     return Dates(grid, _one_of_each(lines, columns, _hours), order)
 
 
-def moment_reader(dates: Dates) -> Callable[[Iterable[Column]], Moments]:
-    """It adds columns up, as of one with the day and one with the time of day."""
+def moment_reader(dates: Dates) -> Callable[[Iterable[LogColumn]], LogMoments]:
+    """A function that reads one column of stamps, or adds a column of days to one of times."""
 
     @remembering
     def whole(cell: Cell) -> complex:
@@ -131,10 +138,10 @@ def moment_reader(dates: Dates) -> Callable[[Iterable[Column]], Moments]:
             return math.nan
         clock = _CLOCK_ALONE.fullmatch(cell) if isinstance(cell, str) else None
         try:
-            date = dates.date(f"{_ZERO.date()} {clock[1]}" if clock else cell)
+            date = dates.date(f"{EPOCH.date()} {clock[1]}" if clock else cell)
         except ValueError:
             return math.inf
-        return complex((date - _ZERO).total_seconds(), not clock)
+        return complex((date - EPOCH).total_seconds(), not clock)
 
     @remembering
     def within_hour(text: str) -> tuple[float, str]:
@@ -152,9 +159,9 @@ def moment_reader(dates: Dates) -> Callable[[Iterable[Column]], Moments]:
         seconds, rest = within_hour(rest)
         return whole(hour + rest) + seconds
 
-    def moments(columns: Iterable[Column]) -> Moments:
+    def moments(columns: Iterable[LogColumn]) -> LogMoments:
         pairs = np.sum([np.fromiter(map(read, column), complex) for column in columns], 0)
-        return Moments(pairs.real, pairs.imag > 0)
+        return LogMoments(pairs.real, pairs.imag > 0)
 
     return moments
 

@@ -1,4 +1,10 @@
-"""Which of a log's kinds each of a shop's single times belongs to."""
+"""Which of a log's kinds each of a shop's single times belongs to.
+
+A kind is named by the cells of some of the log's columns, such as its product and its machine. A
+shop's step has several *sides* that such a name may be compared with: its product, its job, its own
+name, its number, its machine and its family. Each column is matched with the side for which it
+knows the most steps.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -23,32 +29,41 @@ _MEMBERS = 20
 
 @dataclass(frozen=True, eq=False)
 class Single:
-    """The time of one way of one step, by their indices. `names` are folded, by side."""
+    """One of a shop's times that is a single number, and so can be widened."""
 
     step: int
+    """The index of its step in the instance."""
     way: int
+    """The index of its way among the step's."""
     time: float
     quantity: float | None
     setup: float
     names: Mapping[str, Sequence[str]]
+    """The step's names on each side, in the spelling in which names are compared."""
     label: str
+    """What messages call the step."""
 
 
-class Match(NamedTuple):
-    """The kind of a time if it is `exact`; else those that share its operation or machine."""
+class KindMatch(NamedTuple):
+    """What the log has on one single time."""
 
     groups: Sequence[Group] = ()
+    """The time's own kind if the match is `exact`, or else the kinds with its operation or machine."""
     exact: bool = False
 
     @property
     def kind(self) -> Literal["own", "pooled", "nothing"]:
+        """Whether the interval comes from the time's own kind, from several kinds, or from none."""
         if not self.groups:
             return "nothing"
         return "own" if self.exact and not self.groups[0].pooled else "pooled"
 
 
 def singles_of(instance: Instance) -> list[Single]:
-    """A time of 0 has nothing to widen, and a faulty one is left to be refused as it was typed."""
+    """List the single times of the steps that are not finished.
+
+    A time of 0 has nothing to widen, and a faulty one is left to be refused as it was typed.
+    """
     pools = {fact.owner: fact.value for fact in instance.machines if fact.key == "pool"}
     members = {
         fact.owner: [f"{fact.owner}#{n + 1}" for n in range(int(min(fact.value, _MEMBERS)))]
@@ -80,7 +95,7 @@ def singles_of(instance: Instance) -> list[Single]:
 
 
 def side_of(singles: Sequence[Single], role: str | None, names: Iterable[str]) -> tuple[str, int]:
-    """Which of the steps' names a column holds, and how many times it then knows."""
+    """The side that a column with these names belongs to, and how many single times it knows."""
     known = set(map(_fold, names))
     found = (
         (side, sum(not known.isdisjoint(single.names[side]) for single in singles))
@@ -90,7 +105,7 @@ def side_of(singles: Sequence[Single], role: str | None, names: Iterable[str]) -
 
 
 def sides_of(singles: Sequence[Single], fit: Fit) -> tuple[str | None, ...]:
-    """For each heading of the fit; None for one that says nothing of this shop."""
+    """The side for each heading of the fit, or None for one that names nothing in this shop."""
     roles = {heading: role for role, heading in fit.columns.items()}
     found = (
         side_of(singles, roles.get(heading), {group.by[place] for group in fit.groups})
@@ -99,16 +114,18 @@ def sides_of(singles: Sequence[Single], fit: Fit) -> tuple[str | None, ...]:
     return tuple(side if count else None for side, count in found)
 
 
-def matches(fit: Fit, sides: Sequence[str | None], singles: Iterable[Single]) -> Iterator[Match]:
-    """A product that the log has not seen is matched on its operation or machine alone."""
+def matches(
+    fit: Fit, sides: Sequence[str | None], singles: Iterable[Single]
+) -> Iterator[KindMatch]:
+    """KindMatch each time. A product that the log lacks is matched on its operation or machine alone."""
     known = [place for place, side in enumerate(sides) if side]
     coarse = [place for place in known if sides[place] not in ("product", "job")]
     finders = [_finder(fit, sides, places) for places in (known, coarse) if places or not fit.by]
     for single in singles:
         if (groups := finders[0](single)) and len(known) == len(sides) > 0:
-            yield Match(groups[:1], True)
+            yield KindMatch(groups[:1], True)
         else:
-            yield Match(groups or finders[-1](single))
+            yield KindMatch(groups or finders[-1](single))
 
 
 def _finder(
@@ -126,7 +143,7 @@ def _finder(
 
 
 def _rows(groups: Sequence[Group]) -> int:
-    """Groups come commonest first."""
+    """The number of rows of the commonest of some kinds, which is the first."""
     return groups[0].count if groups else 0
 
 

@@ -1,4 +1,8 @@
-"""From a log's cells to one value for each row: its duration, per piece, or over the planned."""
+"""From a log's cells to one value for each step that was done.
+
+The value is the step's duration if the log says no more. With a quantity it is the duration for
+each piece, and with a planned time it is the ratio of the duration to that.
+"""
 
 from collections.abc import Mapping
 
@@ -6,132 +10,217 @@ import numpy as np
 
 from planner.model.machines import Unit
 from planner.numeric import Floats
-from sim.history.log import Log, Measure
+from sim.history.log import Labels, Log, Measure
+from sim.readers.building.names import mention_lookalikes
 from sim.readers.logs import cells
-from sim.readers.logs.sheet import Sheet
-from sim.readers.logs.stamps import Stamps, read_stamps
+from sim.readers.logs.bookings import StepParts, find_parts
+from sim.readers.logs.columns import KINDS
+from sim.readers.logs.events import pair_events
+from sim.readers.logs.log_rows import LogRows
+from sim.readers.logs.stamps import read_stamps, working_seconds
+from sim.readers.logs.vocabulary import MADE
+from sim.readers.tables.contents import grows_with_quantity
+from sim.readers.tables.doubts import Answer
+from sim.readers.tables.headings import mentions
 from sim.readers.units import SECONDS, unit_named
-from sim.readers.values import quoted
+from sim.readers.values import counted, quoted
 
 OTHER_UNIT = 12.0
-"""Times so many times apart are in different units: the nearest two differ by a factor of 24."""
+"""Times that are so many times apart are in different units. The nearest two units differ by 24."""
 _UNIT_OF = {seconds: unit for unit, seconds in SECONDS.items()}
 _ROUNDING = 1.25
 """A duration that was rounded may exceed the time between its stamps by this factor."""
 _MISFITS = 0.2
-"""Where more of them than this share exceed even that, they are not the times taken."""
+"""If a larger share of the durations exceeds even that, they are not the times that were taken."""
 _SANE = (1e-9, 1e12)
-"""Anything beyond is a placeholder or a slip, and would overflow in a ratio."""
+"""A value beyond these is a placeholder or a slip, and would overflow in a ratio."""
+_NIGHT = 4 * SECONDS["hours"]
+"""Rows that pass midnight and take this much longer than the others seem to include a night."""
+_TESTED_ROWS = 20_000
+"""So many rows are enough to tell whether times grow with the quantity."""
 
 
 def apart(ratio: float) -> float:
+    """How many times the larger of two amounts is the smaller, given their ratio."""
     return max(ratio, 1 / ratio)
 
 
-def measure_log(sheet: Sheet, labelled: Mapping[str, int]) -> Log:
-    """`labelled` has the columns that can tell kinds apart, by heading."""
+def measure_log(log: LogRows, labelled: Mapping[str, int]) -> Log:
+    """Make the `Log`. `labelled` has the columns that can tell kinds apart, by their headings."""
     with np.errstate(all="ignore"):  # Rows that are left out hold NaN, inf and 0.
-        stamps = read_stamps(sheet)
-        measures = _Measures(sheet, stamps)
-        measure, values, quantity = measures.measured()
-        sheet.skip("a time out of all proportion", ~((values > _SANE[0]) & (values < _SANE[1])))
-        overnight = 0 if "time" in sheet.roles else int(stamps.overnight()[sheet.kept].sum())
-    kept, source = sheet.kept, sheet.table.head.source
+        measurer = _Measurer(log)
+        measure, values, quantity = measurer.measured()
+        log.skip("a time out of all proportion", ~((values > _SANE[0]) & (values < _SANE[1])))
+    kept, source = log.kept, log.source
+    labels = {heading: log.labels(at) for heading, at in labelled.items()}
+    role_of = {found[0]: role for role, found in log.roles.columns.items()}
+    for heading, at in labelled.items():
+        mention_lookalikes(source, filter(None, labels[heading].names), role_of.get(at, "kind"))
     return Log(
-        source.file,
-        _rounded(values[kept]),
-        sheet.body.lines[kept],
-        measure,
-        measures.unit,
-        stamps.when[kept],
-        None if quantity is None else quantity[kept],
-        {heading: sheet.body.columns[at].labels(kept) for heading, at in labelled.items()},
-        {role: sheet.roles.heading(role) for role in sheet.roles.columns},
-        sheet.skipped,
-        overnight,
-        tuple(dict.fromkeys(source.notes)),
-        tuple(dict.fromkeys(source.warnings)),
+        file=source.file,
+        values=_rounded(values[kept]),
+        lines=log.body.lines[kept],
+        measure=measure,
+        unit=measurer.unit,
+        when=measurer.stamps.when[kept],
+        quantity=None if quantity is None else quantity[kept],
+        labels={heading: Labels(codes[kept], names) for heading, (codes, names) in labels.items()},
+        columns={role: log.roles.heading(role) for role in log.roles.columns},
+        skipped=log.skipped,
+        overnight=measurer.overnight,
+        notes=tuple(dict.fromkeys(source.notes)),
+        warnings=tuple(dict.fromkeys(source.warnings)),
     )
 
 
-class _Measures:
-    """`unit` is the log's, once its durations have been read."""
+class _Measurer:
+    """Works out the value of each row.
 
-    def __init__(self, sheet: Sheet, stamps: Stamps) -> None:
-        self.sheet, self.stamps = sheet, stamps
-        self.roles, self.options = sheet.roles, sheet.options
+    Attributes:
+        unit: The log's unit of time, once its durations have been read.
+        overnight: The number of rows whose durations may include a night.
+    """
+
+    def __init__(self, log: LogRows) -> None:
+        self.log, self.roles, self.options = log, log.roles, log.options
+        self.stamps = read_stamps(log)
         self.unit: Unit | None = None
+        self.overnight = 0
+        self._parts: StepParts | None = None
 
     def measured(self) -> tuple[Measure, Floats, Floats | None]:
-        """The values and, if they are per piece, the quantities."""
-        taken, quantity = self._durations(), None
-        if "quantity" in self.roles:
-            quantity = cells.numbers(self.sheet.column("quantity"), self.sheet.decimals)
-        if quantity is not None and self.roles.per_piece("time"):
-            taken = taken * self.sheet.positive("quantity", quantity)
-        if quantity is None and self.roles.per_piece("time") and "setup" in self.roles:
-            raise self.sheet.error("a setup and a time per piece need --columns quantity=HEADING")
+        """What the values are, the values, and the quantities if the values are per piece."""
+        log, roles = self.log, self.roles
+        taken, quantity = self._durations(), self._quantities()
+        per_piece = roles.per("time") == "piece"
+        if per_piece and quantity is not None:
+            self._check_per_piece(taken, quantity)
+            taken = taken * log.positive("quantity", quantity)
+        if per_piece and quantity is None and "setup" in roles:
+            raise log.error("a setup and a time per piece need --columns quantity=HEADING")
         taken = taken + self._setup("setup")
-        if "planned" in self.roles:
+        if "planned" in roles:
             return "ratio", taken / self._planned(taken, quantity), None
         if quantity is not None:
-            return "per_piece", taken / self.sheet.positive("quantity", quantity), quantity
-        return "per_piece" if self.roles.per_piece("time") else "duration", taken, None
+            return "per_piece", taken / log.positive("quantity", quantity), quantity
+        return "per_piece" if per_piece else "duration", taken, None
 
     def _durations(self) -> Floats:
-        """Recorded ones go before the time between stamps, which includes any break."""
+        """The time that each step took. A recorded one is better than that between two stamps."""
+        log = self.log
         if "time" in self.roles:
-            durations = self.sheet.positive("duration", self._lengths("time"))
-            if not (self.roles.numbered or self.roles.per_piece("time")):
+            durations = self._lengths("time")
+            if not (self.roles.numbered or self.roles.per("time") == "piece"):
                 self._hold_against_stamps(durations)
-            return durations
-        for role, stamp in ("start", self.stamps.start), ("end", self.stamps.end):
-            self.sheet.skip(f"no {role}", np.isnan(stamp))
-            self.sheet.skip(f"an unreadable {role}", np.isinf(stamp))
-        spans = self.stamps.end - self.stamps.start
+            self._parts = find_parts(log, self.stamps.when)
+        elif "event" in self.roles:
+            self.stamps, completing = pair_events(log, self.stamps)
+            durations, self._parts = self._between_stamps(), StepParts(log, completing)
+        else:
+            durations = self._between_stamps()
+            self._parts = find_parts(log, self.stamps.when)
+        if self._parts:
+            durations = self._parts.added(durations)
+            self._parts.keep_heads()
+        return log.positive("duration", durations)
+
+    def _between_stamps(self) -> Floats:
+        log, stamps = self.log, self.stamps
+        for role, stamp in ("start", stamps.start), ("end", stamps.end):
+            log.skip(f"no {role}", np.isnan(stamp))
+            log.skip(f"an unreadable {role}", np.isinf(stamp))
+        log.skip("no positive duration", stamps.end < stamps.start)
         if self.roles.numbered:
             self.unit = self.roles.unit("start") or self.options.unit
-            return self.sheet.positive("duration", np.round(spans, 9))
+            return np.round(stamps.end - stamps.start, 9)
         self.unit = self.options.unit or "minutes"
-        return self.sheet.positive("duration", np.round(spans, 3) / SECONDS[self.unit])
+        working = working_seconds(log, stamps)
+        self._mention_nights(working)
+        return np.round(working, 3) / SECONDS[self.unit]
+
+    def _mention_nights(self, working: Floats) -> None:
+        """Warn if rows that pass midnight seem to have stood still, and no shifts say so."""
+        log, spans = self.log, self.stamps.end - self.stamps.start
+        if (log.kept & (working < spans)).any() or self.unit == "days":
+            return
+        overnight = self.stamps.overnight() & log.kept
+        self.overnight, same_day = int(overnight.sum()), spans[log.kept & ~overnight]
+        usual = float(np.median(same_day)) if len(same_day) else 0.0
+        if long := int((spans[overnight] > usual + max(_NIGHT, usual)).sum()):
+            log.source.warn(
+                f"{counted(long, 'row')} run past midnight and take far longer than the rest, so "
+                "nights or weekends seem to count as work: give the working hours, as in "
+                "`fit` --shifts 'Mon-Fri 08:00-16:00', or as the shop's own shifts"
+            )
+
+    def _quantities(self) -> Floats | None:
+        """The number of pieces of each step. A load takes its time however full it is."""
+        if "quantity" not in self.roles or "load" in (self.options.per, self.roles.per("time")):
+            return None
+        quantity = cells.numbers(self.log.column("quantity"), self.log.decimals)
+        if not self._parts:
+            return quantity
+        booked = mentions(self.roles.heading("quantity"), MADE) and "event" not in self.roles
+        return self._parts.added(quantity) if booked else self._parts.of_the_whole(quantity)
+
+    def _check_per_piece(self, times: Floats, quantity: Floats) -> None:
+        """Ask about a time that its heading says is per piece, but that grows with the quantity."""
+        log, title = self.log, self.roles.heading("time")
+        if self.options.per or title.casefold() in map(str.casefold, self.options.units):
+            return
+        rows = np.flatnonzero(log.kept)[:_TESTED_ROWS]
+        kinds = log.key([self.roles.columns[role][0] for role in KINDS if role in self.roles])
+        columns = (column[rows].tolist() for column in (kinds, quantity, times))
+        if grows_with_quantity(*columns) and log.context.follows(f"{quoted(title)} is per piece"):
+            raise log.question(
+                f"{quoted(title)} seems to be per piece, but grows with the quantity",
+                "time",
+                Answer("it is for all the pieces of a row", options={"per": "lot"}),
+                Answer("it is for one piece", options={"per": "piece"}),
+            )
 
     def _hold_against_stamps(self, durations: Floats) -> None:
-        """The stamps tell the durations' unit, and whether they are the times taken at all."""
-        ratios = ((self.stamps.end - self.stamps.start) / durations)[self.sheet.kept]
+        """Learn the durations' unit from the stamps, and check that they are the times taken."""
+        ratios = ((self.stamps.end - self.stamps.start) / durations)[self.log.kept]
         if not len(ratios := ratios[np.isfinite(ratios) & (ratios > 0)]):
             return
         heading, usual = quoted(self.roles.heading("time")), np.median(ratios)
         fitting = [unit for unit, seconds in SECONDS.items() if seconds < usual * _ROUNDING**3]
         if self.unit is None and fitting:
             self.unit = fitting[-1]
-            self.sheet.note(f"By the start and end, {heading} is in {self.unit}.")
+            self.log.note(f"By the start and end, {heading} is in {self.unit}.")
         misfits = np.mean(ratios * _ROUNDING < SECONDS[self.unit or "seconds"])
         if misfits > _MISFITS and "time" not in self.options.columns:
-            raise self.sheet.error(
+            raise self.log.error(
                 f"in {misfits:.0%} of the rows {heading} is longer than from start to end: if it "
                 f"was planned, give --columns planned={heading}; if taken, --columns time={heading}"
             )
 
     def _planned(self, taken: Floats, quantity: Floats | None) -> Floats:
-        planned = self.sheet.positive("planned time", self._lengths("planned"))
+        """The planned time of each whole step, with its planned setup."""
+        planned = self._lengths("planned")
+        if self._parts:
+            each = self.roles.per("planned") == "piece"
+            planned = self._parts.greatest(planned) if each else self._parts.of_the_whole(planned)
+        planned = self.log.positive("planned time", planned)
         setup, heading = self._setup("planned_setup"), quoted(self.roles.heading("planned"))
-        per_piece = self.roles.per_piece("planned")
-        if quantity is None and per_piece != self.roles.per_piece("time"):
+        per_piece = self.roles.per("planned") == "piece"
+        if quantity is None and per_piece != (self.roles.per("time") == "piece"):
             cause = "only one of the planned time and the time taken is per piece"
-            raise self.sheet.error(f"{cause}: give --columns quantity=HEADING")
-        if quantity is not None and not per_piece:
+            raise self.log.error(f"{cause}: give --columns quantity=HEADING")
+        if quantity is not None and not per_piece and self.roles.per("planned") != "lot":
             lots = self._misfit(taken / (setup + planned * quantity))
             if per_piece := lots < self._misfit(taken / (setup + planned)) / 2:
-                self.sheet.table.head.source.warn(
+                self.log.source.warn(
                     f"{heading} is taken to be per piece, as the times grow with the quantity and "
                     "it does not; if it is for the lot, give --columns quantity=-"
                 )
         if quantity is not None and per_piece:
-            planned = planned * self.sheet.positive("quantity", quantity)
+            planned = planned * self.log.positive("quantity", quantity)
         planned = planned + setup
-        ratios = (taken / planned)[self.sheet.kept]
+        ratios = (taken / planned)[self.log.kept]
         if len(ratios) and (factor := apart(float(np.median(ratios)))) > OTHER_UNIT:
-            raise self.sheet.error(
+            raise self.log.error(
                 f"the times taken and {heading} are about {factor:.0f} times apart, so their units "
                 "seem to differ: name each in its heading, as in 'Planned (h)', or give --unit"
             )
@@ -139,31 +228,39 @@ class _Measures:
 
     def _misfit(self, ratios: Floats) -> float:
         """How far from 1 the ratios usually are."""
-        errors = np.abs(np.log(ratios[self.sheet.kept]))
+        errors = np.abs(np.log(ratios[self.log.kept]))
         return float(np.median(errors)) if len(errors := errors[np.isfinite(errors)]) else np.inf
 
     def _setup(self, role: str) -> Floats | float:
+        """The recorded or the planned setup of each step, or 0 if the log has none."""
         if role not in self.roles:
             return 0.0
         setup = np.nan_to_num(self._lengths(role), nan=0.0, posinf=np.inf)
-        self.sheet.skip("an unreadable setup", np.isinf(setup) | (setup < 0))
+        if self._parts:
+            recorded = role == "setup"
+            setup = self._parts.added(setup) if recorded else self._parts.of_the_whole(setup)
+        self.log.skip("an unreadable setup", np.isinf(setup) | (setup < 0))
         whole = "planned time" if role == "planned_setup" else "time taken"
-        self.sheet.note(f"{quoted(self.roles.heading(role))} is added to the {whole}.")
+        self.log.note(f"{quoted(self.roles.heading(role))} is added to the {whole}.")
         return setup
 
     def _lengths(self, role: str) -> Floats:
-        """In the log's unit, which is that of its durations: minutes, if they have several."""
+        """A role's times in the log's unit.
+
+        That is the unit of the durations or, if those come in several units, minutes.
+        """
         unit = self.roles.unit(role)
-        amount, seconds = cells.lengths(self.sheet.column(role), self.sheet.decimals, unit)
+        amount, seconds = cells.lengths(self.log.column(role), self.log.decimals, unit)
+        amount = amount / self.roles.pieces(role)
         if "unit" in self.roles:
-            said = self.sheet.column("unit").map(lambda cell: _seconds_in(unit_named(str(cell))))
+            said = self.log.column("unit").map(lambda cell: _seconds_in(unit_named(str(cell))))
             seconds = np.where(seconds == 0, said, seconds)
         if self.options.unit:
             seconds = np.where(seconds == 0, SECONDS[self.options.unit], seconds)
         filled = np.isfinite(amount) & (amount != 0)
         found = np.unique(seconds[filled]).tolist()
         if len(found) > 1 and found[0] == 0:
-            raise self.sheet.error(
+            raise self.log.error(
                 f"column {quoted(self.roles.heading(role))} has a unit in some rows, but none in "
                 "this one: say what it is with --unit",
                 int(np.argmax(filled & (seconds == 0))),
@@ -172,7 +269,7 @@ class _Measures:
         if role == "time" or self.unit is None:
             self.unit = own
         elif own is None and found:
-            self.sheet.note(
+            self.log.note(
                 f"{quoted(self.roles.heading(role))} names no unit; it is taken in {self.unit}."
             )
         if own is None or self.unit is None:
@@ -185,6 +282,6 @@ def _seconds_in(unit: Unit | None) -> int:
 
 
 def _rounded(values: Floats) -> Floats:
-    """To twelve digits, so that equal times stay tied after a division."""
+    """Round to twelve digits, so that equal times stay tied after a division."""
     scale = 10.0 ** np.maximum(11 - np.floor(np.log10(values)), 0)
     return np.round(values * scale) / scale

@@ -13,6 +13,7 @@ _Positive = Annotated[float, Field(gt=1e-100, lt=1e100)]
 
 
 def fit_to_json(fit: Fit) -> dict[str, Any]:
+    """A fit as `fit --json` prints it. docs/history.md describes each key."""
     return {
         "format": 1,
         "cover": fit.cover,
@@ -31,7 +32,7 @@ def fit_to_json(fit: Fit) -> dict[str, Any]:
     }
 
 
-class _Group(BaseModel):
+class _StoredKind(BaseModel):
     by: dict[str, str]
     count: Annotated[int, Field(gt=0, lt=2**53)]
     lower: _Positive
@@ -48,9 +49,9 @@ class _Group(BaseModel):
         return self
 
 
-class _Saved(BaseModel):
+class _StoredFit(BaseModel):
     format: Literal[1]
-    groups: Annotated[list[_Group], Field(min_length=1)]
+    groups: Annotated[list[_StoredKind], Field(min_length=1)]
     cover: Annotated[float, Field(gt=0, lt=1)]
     measure: Measure
     unit: Unit | None
@@ -63,13 +64,15 @@ class _Saved(BaseModel):
 
 
 def is_saved(source: Source) -> bool:
+    """Whether a file is JSON, and so is meant as a saved fit and not as a log."""
     start = b"" if source.members else source.data[:64]
     return bool(start) and start.decode(source.codec, "ignore").lstrip("\ufeff \r\n")[:1] == "{"
 
 
 def read_saved(source: Source) -> Fit:
+    """Read what `fit --json` printed. Raises `InputError` if it is damaged."""
     try:
-        saved = _Saved.model_validate_json(source.text)
+        saved = _StoredFit.model_validate_json(source.text)
     except ValidationError as errors:
         fault = errors.errors()[0]
         cause = f"this is neither a log nor what `fit --json` prints: {fault['msg']}"

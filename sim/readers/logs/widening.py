@@ -1,4 +1,10 @@
-"""A shop's single times, widened by what a log shows of their kinds."""
+"""Widening a shop's single times into intervals, by what a log shows of their kinds.
+
+If the log has ratios to the planned time, the shop's time is multiplied by the kind's interval of
+ratios. If it has durations, those take the place of the shop's usual time for the kind, and the
+kind's steps keep their proportions. Where the two cannot be compared, the shop's time stays, and
+gets only the log's spread around it.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -14,13 +20,14 @@ from sim.history.applied import Applied
 from sim.history.fitting import Fit, Group
 from sim.history.log import Measure
 from sim.readers.instance import Instance, Step, Way
-from sim.readers.logs.matching import Match, Single, matches, sides_of, singles_of
+from sim.readers.logs.matching import KindMatch, Single, matches, sides_of, singles_of
 from sim.readers.logs.measures import OTHER_UNIT, apart
 from sim.readers.source import Source
 from sim.readers.units import SECONDS
 from sim.readers.values import counted, listed
 
 Bounds = tuple[float, float, float]
+"""The factors that give the lower, the nominal and the upper time."""
 Timed = TypeVar("Timed", Step, Way)
 
 _OTHER_WORK = 3.0
@@ -41,11 +48,7 @@ def widen(
     for kind in ("pooled", "nothing"):  # An operation with a choice counts as its worst option.
         kinds |= {single.step: kind for single, match in found.items() if match.kind == kind}
     tally = Counter(kinds.values())
-    summary = (
-        f"Of {counted(len(kinds), 'operation')} with single times, {Path(fit.file).name} had "
-        f"their own kind for {tally['own']:,}, a pooled kind for {tally['pooled']:,} and nothing "
-        f"for {tally['nothing']:,}."
-    )
+    summary = _summary(tally, Path(fit.file).name)
     source.notes += [summary, _account(fit)]
     source.notes += [f"{Path(fit.file).name}: {note}" for note in fit.notes]
     _mention_closed_time(source, instance, fit)
@@ -54,14 +57,34 @@ def widen(
     return _widened(source, instance, found, applied), applied
 
 
+def _summary(tally: Counter[str], file: str) -> str:
+    """Say for how many operations the log had a kind of their own, similar kinds, or nothing."""
+    total, widened = tally.total(), tally["own"] + tally["pooled"]
+    if widened < total:
+        text = f"{widened:,} of {counted(total, 'operation')} with single times got their intervals"
+    else:
+        text = (
+            f"All {total:,} operations got their intervals"
+            if total > 1
+            else "The operation got its interval"
+        )
+    text += f" from {file}."
+    if tally["pooled"]:
+        text += (
+            f" For {tally['pooled']:,} it has few rows or none, so similar work gave the spread."
+        )
+    return text
+
+
 def widen_later(instance: Instance, applied: Applied) -> Instance:
-    """A job that joins the shop, widened as those before it were."""
+    """Widen a job that joins the shop, as the jobs before it were widened."""
     singles = singles_of(instance)
     found = dict(zip(singles, matches(applied.fit, applied.sides, singles), strict=True))
     return _widened(instance.source, instance, found, applied)
 
 
 def unrelated(file: str, singles: Sequence[Single], names: Iterable[str]) -> str:
+    """The message for a log whose `names` are none of the shop's."""
     ours = listed(dict.fromkeys(single.label for single in singles), 4)
     return (
         f"{Path(file).name} has none of the shop's operations ({ours}), but "
@@ -71,7 +94,7 @@ def unrelated(file: str, singles: Sequence[Single], names: Iterable[str]) -> str
 
 
 def _widened(
-    source: Source, instance: Instance, found: Mapping[Single, Match], applied: Applied
+    source: Source, instance: Instance, found: Mapping[Single, KindMatch], applied: Applied
 ) -> Instance:
     steps, factors = list(instance.steps), dict[tuple[int, bool], Bounds]()
     for single, (groups, exact) in found.items():
@@ -98,7 +121,7 @@ def _factors(groups: Sequence[Group], levels: Mapping[Group, float], fit: Fit) -
 
 
 def _levels(
-    source: Source, instance: Instance, found: Mapping[Single, Match], fit: Fit
+    source: Source, instance: Instance, found: Mapping[Single, KindMatch], fit: Fit
 ) -> dict[Group, float]:
     """For each kind whose times the log can correct, the shop's usual time in the log's terms.
 
@@ -151,7 +174,7 @@ def _comparable(single: Single, group: Group, measure: Measure) -> float | None:
 
 
 def _check_units(source: Source, fit: Fit, unit: Unit | None, ratio: float) -> None:
-    """`ratio` is that of the log's times to the shop's."""
+    """Note or refuse a difference of units. `ratio` is that of the log's times to the shop's."""
     if unit and fit.unit:
         if unit != fit.unit:
             source.notes.append(f"The log's {fit.unit} are converted to the shop's {unit}.")
@@ -207,6 +230,6 @@ def _mention_closed_time(source: Source, instance: Instance, fit: Fit) -> None:
     if closes and fit.overnight > _OVERNIGHT * fit.rows:
         source.warn(
             f"{counted(fit.overnight, 'row')} of {Path(fit.file).name} run past midnight: any "
-            "closed time in them counts as work, and the shop's shifts add it again; a column of "
-            "durations would avoid that"
+            "closed time in them counts as work, and the shop's shifts add it again; give `fit` the "
+            "working hours with --shifts"
         )

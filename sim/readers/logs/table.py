@@ -1,4 +1,9 @@
-"""A log's cells, column by column. Only its head is a `Grid`: a million rows would not fit one."""
+"""A log's cells, column by column, from a text file, a workbook or a DataFrame.
+
+A million rows would not fit into a `Grid`, so only the head of the log is made into one. That is
+enough to find the header and the role of each column. Then the rest is read, in chunks, and only
+the columns that have a role are kept.
+"""
 
 import csv
 import io
@@ -28,8 +33,8 @@ _REMEMBERED = 2**17
 
 
 @dataclass
-class Column:
-    """Cells as they are in the file, not yet tidied."""
+class LogColumn:
+    """One column of a log, in chunks. Its cells are as they are in the file, not yet tidied."""
 
     chunks: list[np.ndarray]
 
@@ -37,45 +42,54 @@ class Column:
         return chain.from_iterable(chunk.tolist() for chunk in self.chunks)
 
     def map(self, read: Callable[[Cell], Any], dtype: Any = float) -> np.ndarray:
-        """What `read` makes of each tidied cell."""
+        """An array of what `read` makes of each tidied cell. Equal cells are read once."""
         remembered = remembering(lambda cell: read(tidy(cell) if isinstance(cell, str) else cell))
         return np.fromiter(map(remembered, self), dtype)
 
-    def labels(self, kept: Flags) -> Labels:
-        """Names that differ only in case are one, spelt as it first is."""
+    def labels(self) -> Labels:
+        """The column as names. Those that differ only in case are one, spelt as it first is."""
         names: dict[str, tuple[int, str]] = {}
 
         def code(cell: Cell) -> int:
             name = Record(0, [cell]).text(0)
             return names.setdefault(name.casefold(), (len(names), name))[0]
 
-        codes = self.map(code, np.int64)[kept]
+        codes = self.map(code, np.int64)
         return Labels(codes, [name for _, name in names.values()])
 
 
 def remembering(read: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """The function `read`, with its latest results kept."""
     return lru_cache(_REMEMBERED)(read)
 
 
-class Body(NamedTuple):
-    """The rows below the header: their numbers, some columns, and those that are no data."""
+class LogBody(NamedTuple):
+    """The rows below a log's header."""
 
     lines: Ints
-    columns: dict[int, Column]
+    """Each row's number in the file."""
+    columns: dict[int, LogColumn]
+    """The columns that were asked for, by their indices."""
     too_wide: Flags
+    """Which rows have more cells than the header."""
     total: Flags
+    """Which rows are a line of totals."""
 
 
-class Table(NamedTuple):
-    """`body` reads the columns with these indices."""
+class LogTable(NamedTuple):
+    """A log whose header has been found, and whose rows are yet to be read."""
 
     head: Grid
+    """The first lines. Errors and notes go through it."""
     header: Record
     sample: list[Record]
-    body: Callable[[Collection[int]], Body]
+    """The first rows below the header."""
+    body: Callable[[Collection[int]], LogBody]
+    """Reads all rows of the columns that have these indices."""
 
 
-def file_table(source: Source, knows: Knows, sheet: str | None) -> Table:
+def file_table(source: Source, knows: Knows, sheet: str | None) -> LogTable:
+    """Open a log in a file. `knows` tells whether a text is a heading, to find the header by."""
     if is_workbook(source):
         return _sheet_table(source, knows, sheet)
     if source.members:
@@ -89,10 +103,11 @@ def file_table(source: Source, knows: Knows, sheet: str | None) -> Table:
     start = Source(source.file, "".join(head).encode(), None, source.notes, source.warnings)
     grid = text_grid(start, knows, len(head))
     header, sample = _header(grid, knows)
-    return Table(grid, header, sample, partial(_text_body, source, grid, header))
+    return LogTable(grid, header, sample, partial(_text_body, source, grid, header))
 
 
-def frame_table(source: Source, frame: Any, knows: Knows) -> Table:
+def frame_table(source: Source, frame: Any, knows: Knows) -> LogTable:
+    """Open a log in a DataFrame. An index that has a name counts as a column."""
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     _check_size(source, len(frame))
@@ -100,22 +115,22 @@ def frame_table(source: Source, frame: Any, knows: Knows) -> Table:
     if len(grid.records) < 2:
         raise source.error("the log has no rows")
 
-    def body(used: Collection[int]) -> Body:
+    def body(used: Collection[int]) -> LogBody:
         columns = {column: _frame_column(frame.iloc[:, column]) for column in used}
-        return Body(np.arange(1, len(frame) + 1), columns, *np.zeros((2, len(frame)), bool))
+        return LogBody(np.arange(1, len(frame) + 1), columns, *np.zeros((2, len(frame)), bool))
 
-    return Table(grid, grid.records[0], grid.records[1:], body)
+    return LogTable(grid, grid.records[0], grid.records[1:], body)
 
 
-def _frame_column(series: Any) -> Column:
+def _frame_column(series: Any) -> LogColumn:
     def cells(part: Any) -> np.ndarray:
         exact = part.dtype == np.float64
         return (part if exact else part.astype(str)).astype(object).where(part.notna(), "").values
 
-    return Column([cells(series.iloc[at : at + _CHUNK]) for at in range(0, len(series), _CHUNK)])
+    return LogColumn([cells(series.iloc[at : at + _CHUNK]) for at in range(0, len(series), _CHUNK)])
 
 
-def _sheet_table(source: Source, knows: Knows, sheet: str | None) -> Table:
+def _sheet_table(source: Source, knows: Knows, sheet: str | None) -> LogTable:
     grids = sheet_grids(source, limits.LOG_SHEET_ROWS, sheet)
     known = [grid.find_header(knows)[1] for grid in grids]
     fitting = [grid for grid, found in zip(grids, known, strict=True) if found >= 2]
@@ -123,14 +138,14 @@ def _sheet_table(source: Source, knows: Knows, sheet: str | None) -> Table:
     mention_unused_sheets(grids, [grid])
     header, sample = _header(grid, knows)
 
-    def body(used: Collection[int]) -> Body:
+    def body(used: Collection[int]) -> LogBody:
         rows = grid.below(grid.records.index(header))
-        columns = {c: Column([np.array([row.cell(c) for row in rows], object)]) for c in used}
-        return Body(
+        columns = {c: LogColumn([np.array([row.cell(c) for row in rows], object)]) for c in used}
+        return LogBody(
             np.array([row.number for row in rows]), columns, *np.zeros((2, len(rows)), bool)
         )
 
-    return Table(replace(grid, records=[]), header, sample, body)
+    return LogTable(replace(grid, records=[]), header, sample, body)
 
 
 def _header(grid: Grid, knows: Knows) -> tuple[Record, list[Record]]:
@@ -141,7 +156,7 @@ def _header(grid: Grid, knows: Knows) -> tuple[Record, list[Record]]:
 
 
 def _lines(source: Source) -> Iterator[str]:
-    """Decoded as they are needed, since the whole text can take four times the file's size."""
+    """The lines, decoded as they are needed. The whole text can take four times the file's size."""
     lines = io.TextIOWrapper(io.BytesIO(source.data), source.codec, newline="")
     try:
         yield from lines
@@ -150,13 +165,13 @@ def _lines(source: Source) -> Iterator[str]:
         raise
 
 
-def _text_body(source: Source, head: Grid, header: Record, used: Collection[int]) -> Body:
+def _text_body(source: Source, head: Grid, header: Record, used: Collection[int]) -> LogBody:
     width = len(header.cells)
     rows = _text_rows(source, str(head.delimiter), header)
     lines: list[int] = []
     too_wide: list[bool] = []
     last: Sequence[str] = ()
-    columns = {column: Column([]) for column in used}
+    columns = {column: LogColumn([]) for column in used}
     while chunk := list(islice(rows, _CHUNK)):
         lines += [line for line, _ in chunk]
         _check_size(source, len(lines))
@@ -167,13 +182,13 @@ def _text_body(source: Source, head: Grid, header: Record, used: Collection[int]
         last = chunk[-1][1]
     total = np.zeros(len(lines), bool)
     total[-1:] = bool(TOTAL.fullmatch(next(filter(None, map(tidy, last)), "")))
-    return Body(np.array(lines, np.int64), columns, np.array(too_wide, bool), total)
+    return LogBody(np.array(lines, np.int64), columns, np.array(too_wide, bool), total)
 
 
 def _text_rows(
     source: Source, delimiter: str, header: Record
 ) -> Iterator[tuple[int, Sequence[str]]]:
-    """Those below the header that are neither blank, nor a comment, nor the header again."""
+    """The numbered rows below the header, without blank lines, comments and repeated headers."""
     after_quote = re.compile(rf'"[ \xa0]++(?=[{delimiter}\r\n]|\Z)')
     lines: Iterable[str] = islice(_doubled_ends(_lines(source)), header.number, None)
     lines = (after_quote.sub('"', line) if '"' in line else line for line in lines)
