@@ -18,13 +18,13 @@ from planner.model.generate import classical_shop
 from planner.model.laws import draw
 from planner.numeric import stream
 from planner.search.evaluate import completions
-from sim.forecast.prediction import predict
+from sim.forecast.forecasting import ForecastOptions, predict
 from sim.readers.writer import scenario_text
 from sim.scenario import Scenario
 
 
 def calibrate(scenario: Scenario) -> None:
-    found = predict(scenario, effort=0.1)
+    found = predict(scenario, ForecastOptions(effort=0.1))
     times = draw(found.shop, found.law, 10_000, stream(1, "calibration"))
     ends = found.shop.completions(completions(found.shop, found.schedule, times))
     dates, least, most = np.array([(j.p90, j.earliest, j.latest) for j in found.jobs]).T

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.kernels.jit import inner
+from planner.kernels.jit import kernel
 from planner.numeric import Floats, Ints, Records
 
 ANCHORED_MODE = np.dtype(
@@ -51,7 +51,7 @@ def no_anchor() -> Anchor:
     return Anchor(np.empty(0, ANCHORED_MODE), table, table, np.empty((0, 2)), table, np.empty(0))
 
 
-@inner
+@kernel
 def departure(anchor: Anchor, sequence: NDArray[np.uint32]) -> float:
     """The total price of a sequence of modes, which begins with those that are running."""
     if len(anchor.modes) == 0:

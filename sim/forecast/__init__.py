@@ -1,1 +1,12 @@
-"""When each job will end, and what to start: one good order, played on many draws."""
+"""A planner's week: forecasts, steady replanning, quotes and what-ifs.
+
+All of it rests on one idea. A single good sequence of work is chosen, and then played through on
+thousands of fresh draws of the processing times, which gives the dates.
+
+- `forecasting` is the entry point. It takes the sequence from `sequencing` or, if there is an
+  earlier forecast to keep to (`baseline`), from `carrying` and `steady`.
+- `prediction` plays the sequence (`player`) on the draws (`draws`). `time_spent`, `load` and
+  `changes` explain the result.
+- `quoting` and `comparing` make several forecasts on the same draws.
+- `tables` gives the JSON, and `views` the screens, the page and the workbook.
+"""

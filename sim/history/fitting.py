@@ -1,8 +1,8 @@
 """From a log to an interval for each kind of operation.
 
-A *kind* is a set of rows that agree in some columns, such as all sawing of one product. Its interval
-is made to hold a share of its future values, the *cover*. To check that it does, the whole method is
-run on the earlier rows alone, and the later ones are counted against the result.
+A *kind* is a set of rows that agree in some columns, such as all sawing of one product. Its
+interval is made to hold a share of its future values, the *cover*. To check that it does, the whole
+method is run on the earlier rows alone, and the later ones are counted against the result.
 """
 
 import math

@@ -67,7 +67,7 @@ def _table(fit: Fit, page: Page) -> list[Text]:
 
 
 def _bars(groups: Sequence[Group], width: int) -> Iterator[Text]:
-    """A bar for each kind. On a logarithmic scale, equally uncertain kinds have equally long bars."""
+    """A bar for each kind. The scale is logarithmic, so equal uncertainty gives equal bars."""
     least, most = min(g.lower for g in groups), max(g.upper for g in groups)
     scale = (width - 1) / (math.log(most / least) or 1)
     for group in groups:

@@ -48,7 +48,7 @@ class KindMatch(NamedTuple):
     """What the log has on one single time."""
 
     groups: Sequence[Group] = ()
-    """The time's own kind if the match is `exact`, or else the kinds with its operation or machine."""
+    """The time's own kind if the match is `exact`, or else those of its operation or machine."""
     exact: bool = False
 
     @property
@@ -117,7 +117,7 @@ def sides_of(singles: Sequence[Single], fit: Fit) -> tuple[str | None, ...]:
 def matches(
     fit: Fit, sides: Sequence[str | None], singles: Iterable[Single]
 ) -> Iterator[KindMatch]:
-    """KindMatch each time. A product that the log lacks is matched on its operation or machine alone."""
+    """KindMatch each time. A product that the log lacks is matched by its operation or machine."""
     known = [place for place, side in enumerate(sides) if side]
     coarse = [place for place in known if sides[place] not in ("product", "job")]
     finders = [_finder(fit, sides, places) for places in (known, coarse) if places or not fit.by]

@@ -174,7 +174,7 @@ def _comparable(single: Single, group: Group, measure: Measure) -> float | None:
 
 
 def _check_units(source: Source, fit: Fit, unit: Unit | None, ratio: float) -> None:
-    """Note or refuse a difference of units. `ratio` is that of the log's times to the shop's."""
+    """Note or refuse a difference of units. `ratio` is the log's times over the shop's."""
     if unit and fit.unit:
         if unit != fit.unit:
             source.notes.append(f"The log's {fit.unit} are converted to the shop's {unit}.")
@@ -230,6 +230,6 @@ def _mention_closed_time(source: Source, instance: Instance, fit: Fit) -> None:
     if closes and fit.overnight > _OVERNIGHT * fit.rows:
         source.warn(
             f"{counted(fit.overnight, 'row')} of {Path(fit.file).name} run past midnight: any "
-            "closed time in them counts as work, and the shop's shifts add it again; give `fit` the "
-            "working hours with --shifts"
+            "closed time in them counts as work, and the shop's shifts add it again; "
+            "give `fit` the working hours with --shifts"
         )

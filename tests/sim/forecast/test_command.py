@@ -12,7 +12,7 @@ from rich.cells import cell_len
 import sim
 from planner.model.shop import Shop
 from sim.cli import main
-from sim.forecast.words import rounded
+from sim.forecast.views.times import rounded
 
 ROOT = Path(__file__).parents[3]
 FLOOR = str(ROOT / "tests" / "sim" / "live" / "files" / "floor.yaml")
@@ -112,4 +112,5 @@ def test_users_text_stays_text(forecast, tmp_path):
     parser.handle_data = texts.add
     parser.feed((tmp_path / "forecast.html").read_text("utf-8"))
     assert {*JOBS, *MACHINES, "</title><b>"} <= texts
-    assert not {"script", "i", "link", "img"} & tags and not {"src", "href"} & attributes
+    assert not {"i", "link", "img"} & tags and not {"src", "href"} & attributes
+    assert (tmp_path / "forecast.html").read_text("utf-8").count("<script") == 1

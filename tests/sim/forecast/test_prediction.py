@@ -14,13 +14,12 @@ from planner.model.generate import classical_shop
 from planner.model.jobs import Job
 from planner.model.laws import draw
 from planner.model.machines import Breakdowns, Machine
-from planner.model.plan import Plan
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop, ShopError
 from sim.forecast import prediction
-from sim.forecast.order import choose_order
+from sim.forecast.forecasting import ForecastOptions, predict
 from sim.forecast.player import Player
-from sim.forecast.prediction import predict
+from sim.forecast.sequencing import choose_sequence
 from sim.scenario import Scenario
 from sim.simulation.outages import Outages
 from sim.simulation.shop import Announcement, simulate
@@ -29,56 +28,58 @@ from tests.sim.simulation.test_real_floor import MIXED
 
 
 class Keeper:
-    """Keeps to an order of the whole shop, of which it is shown only the jobs known so far."""
+    """Keeps to a sequence of the whole shop, of which it is shown only the jobs known so far."""
 
-    def __init__(self, order):
-        self.order = order
+    def __init__(self, sequence):
+        self.sequence = np.array(sequence)
 
     def decide(self, seen):
-        known = np.array([i for i in self.order if i < len(seen.shop)])
+        known = self.sequence[self.sequence < len(seen.shop.modes)]
         return Course(seen.shop, "", known).keep(seen, 1)
 
 
-def kept(shop, order, times, run):
-    """The simulated run, in a shop without a choice of machines."""
+def kept(shop, sequence, times, run):
+    """The run of the simulated shop that keeps to a sequence of modes."""
     later = [
-        Announcement(at, Setup(Plan(shop.known_at(at), (), "sampled", False, "", "")))
+        Announcement(at, Setup(shop=shop.known_at(at)))
         for at in sorted({job.announced for job in shop.job_list} - {0})
     ]
     more = {"announcements": later, "hand_over": lambda same, _: same, "known": shop.known_at(0)}
-    return simulate(shop, Keeper(order), times, outages=Outages(shop, 0, run), **more)
+    return simulate(shop, Keeper(sequence), times, outages=Outages(shop, 0, run), **more)
 
 
 def quickly(shop, draws=50, **more):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(prediction, "DRAWS", draws)
-        return predict(Scenario(shop, runs=1, **more), effort=0.1)
+        return predict(Scenario(shop, runs=1, **more), ForecastOptions(effort=0.1))
 
 
-@settings(max_examples=120)
-@given(MIXED, st.integers(0, 999))
+@settings(max_examples=60)
+@given(st.one_of(MIXED, oracle.staffed_shops()), st.integers(0, 999))
 def test_the_order_is_played_as_the_simulated_shop_would(shop, run):
     """That shop hides later jobs, so the order cannot have waited for one."""
-    player = Player(shop, choose_order(shop, "uniform", run, 0.1, 1, lambda *_: None))
-    shop, spans = player.shop, np.full((200, len(shop.machines), 2), np.inf)
+    sequence = choose_sequence(shop, "uniform", run, 0.1, 1, lambda *_: None)
+    player, spans = Player(shop, sequence), np.full((200, shop.modes.queues, 2), np.inf)
     for m in (outages := Outages(shop, 0, run)).machines:
         spans[:, m] = list(islice(outages.of(m), len(spans)))
     for times in oracle.probe_points(shop, 4, run):
-        trace, (value, played) = kept(shop, player.order, times, run), player.play(times, spans)
+        trace, (value, played) = kept(shop, sequence, times, run), player.play(times, spans)
         assert played["end"] == pytest.approx(trace.ends)
         assert value == pytest.approx(trace.value, abs=1e-9)
 
 
 @settings(max_examples=60)
-@given(MIXED)
+@given(st.one_of(MIXED, oracle.staffed_shops()))
 def test_no_run_in_the_box_leaves_a_proved_window(shop):
     found = quickly(shop)
     fixed, box = found.shop, found.shop.times
     points = [box.lower, box.upper, *oracle.probe_points(fixed, 6)]
-    traces = [kept(fixed, found.schedule.order, x, run) for run, x in enumerate(points)]
+    traces = [kept(fixed, found.schedule.array, x, run) for run, x in enumerate(points)]
     ends = fixed.completions(np.array([trace.ends for trace in traces]))
-    assert (found.start, found.prepare) == (traces[0].steps[0].started, traces[0].steps[0].prepared)
+    assert found.first_moves == (traces[0].steps[0].started, traces[0].steps[0].prepared)
     for job, own in zip(found.jobs, ends.T, strict=True):
+        assert job.time_spent.total == pytest.approx(job.mean)
+        assert min(*job.time_spent[:4], 0, *job.time_spent.waiting.values()) >= -1e-9
         assert job.earliest - 1e-9 <= min(own.min(), job.p10)
         assert job.latest is not None or shop.can_break
         if job.latest is not None:
@@ -86,16 +87,16 @@ def test_no_run_in_the_box_leaves_a_proved_window(shop):
             assert max(own.max(), job.p90) <= job.latest + 1e-9
 
 
-@settings(max_examples=80)
-@given(oracle.rich_shops(), st.integers(0, 999))
+@settings(max_examples=50)
+@given(st.one_of(oracle.rich_shops(), oracle.staffed_shops(max_operations=4)), st.integers(0, 999))
 def test_an_operation_is_critical_if_a_little_more_time_costs(shop, seed):
     schedules = oracle.all_schedules(shop)
     schedule = schedules[seed % len(schedules)]
-    player, slots = Player(shop, schedule), schedule.slot_of(shop)
+    player, slots = Player(shop, schedule.array), schedule.slot_of(shop)
     for times in oracle.probe_points(shop, 4, seed):
         longer = times + 1e-6 * np.eye(len(times))[slots]
         cost = oracle.value(shop, schedule, longer) - oracle.value(shop, schedule, times)
-        assert player.play(times[slots])[1]["critical"].tolist() == (cost > 1e-8).tolist()
+        assert player.play(times)[1]["critical"].tolist() == (cost > 1e-8).tolist()
 
 
 def check_dates(found, ends):
@@ -115,7 +116,7 @@ def test_dates_hold_on_fresh_draws(law):
     whole = (shop.nominal / 20).round() + 1
     jobs = tuple(Job(name, due=5.0 * k + 10) for k, name in enumerate(shop.jobs))
     shop = replace(shop.with_times(whole - 1, whole, whole + 2), job_list=jobs)
-    found = predict(Scenario(shop, distribution=law, belief=law), effort=0.2)
+    found = predict(Scenario(shop, distribution=law, belief=law), ForecastOptions(effort=0.2))
     schedule = Schedule.from_orders(shop, found.schedule.orders(found.shop))
     ends = oracle.ends_of(shop, schedule, draw(shop, law, 20_000, np.random.default_rng(5)))
     check_dates(found, shop.completions(np.column_stack([ends[i] for i in range(len(shop))])))
@@ -130,7 +131,7 @@ def test_dates_hold_with_the_simulators_breakdowns():
     )
     shop = Shop.from_routes(routes, machine_list=machines, objective="total_completion")
     found, times = predict(Scenario(shop)), draw(shop, "uniform", 1000, np.random.default_rng(1))
-    traces = [kept(shop, found.schedule.order, x, run) for run, x in enumerate(times)]
+    traces = [kept(shop, found.schedule.array, x, run) for run, x in enumerate(times)]
     check_dates(found, shop.completions(np.array([trace.ends for trace in traces])))
     assert [(job.earliest, job.latest) for job in found.jobs] == [(35, None), (1, 2), (3, None)]
 
@@ -160,7 +161,7 @@ def test_interlocked_rush_jobs_keep_their_precedences():
     shop = Shop.from_routes(routes, precedences=arcs, job_list=jobs, objective="total_completion")
     found = quickly(shop)
     for key, times in (("earliest", shop.lower), ("latest", shop.upper)):
-        ends = shop.completions(kept(shop, found.schedule.order, times, 0).ends)
+        ends = shop.completions(kept(shop, found.schedule.array, times, 0).ends)
         assert [getattr(job, key) for job in found.jobs] == ends.tolist()
 
 

@@ -1,0 +1,133 @@
+"""Replanning steadily: starting from a baseline, and changing only what is worth a change.
+
+1. The new jobs are taken in, and nothing else changes. This is the plan to beat.
+2. The work is handed out again to the people and machines that are free for it, if that pays.
+3. The sequence is annealed for its mean objective plus the price of its changes.
+
+The result replaces the plan of step 1 only if it gains its price, and at least the least gain, on
+draws that had no part in the annealing. `sim.forecast.pricing` sets the prices.
+"""
+
+import numpy as np
+
+from controller.course import still_waiting
+from controller.floor import Floor
+from controller.lookahead.insertion import DrawJudge, insert_jobs
+from controller.lookahead.outlook import Outlook, move_work
+from controller.lookahead.ticks import BLOCKS
+from controller.protocol import Setup
+from planner.budget import Progress
+from planner.numeric import Flags, Ints
+from sim.forecast.carrying import Carried
+from sim.forecast.draws import CommonDraws, TrialDraws
+from sim.forecast.pricing import Pricing, usual_least_gain
+from sim.forecast.redispatch import redispatch
+from sim.forecast.rush import with_later_jobs
+from sim.forecast.sequencing import EARLINESS_WEIGHT, ignores_some_jobs
+from sim.scenario import Scenario
+
+TRIAL_DRAWS = 200
+"""The number of draws on which whole sequences are compared."""
+
+_INSERTION_DRAWS = 16
+_MOST_BATCHES = 6  # of new jobs, each of which may or may not pass the machines' next steps
+_WORK = 7000  # of annealing for each operation, at effort 1
+_LARGEST = 2500  # operations, beyond which that work no longer grows
+_MOST_MOVES = 1000  # for each operation, at effort 1; a small shop needs no more
+_STAGES = 12  # Each has fresh draws, so that the sequence is not fitted to one sample.
+_FIRST_HEAT, _LAST_HEAT = 0.1, 0.003  # as shares of what delaying an ordinary step costs
+
+
+def keep_steady(
+    scenario: Scenario,
+    carried: Carried,
+    draws: CommonDraws,
+    least_gain: float | None,
+    effort: float,
+    progress: Progress,
+) -> tuple[Ints, float]:
+    """Return today's sequence, and the least gain that its changes had to make."""
+    carried = carried.known_at_start()
+    shop, belief = carried.shop, scenario.belief
+    trial = TrialDraws(shop, belief, draws.for_purpose("steady"), TRIAL_DRAWS)
+    progress("taking in what is new", None)
+    if least_gain is None:
+        least_gain = usual_least_gain(trial, _with_people_as_free(carried, trial, carried.sequence))
+    pricing = Pricing(carried, trial, least_gain)
+    unchanged = _with_new_jobs(pricing, carried.sequence)
+    starts = [unchanged]
+    if shop.has_resources:
+        restaffed = _with_people_as_free(carried, trial, carried.sequence)
+        starts += [_with_people_as_free(carried, trial, unchanged)]
+        starts += [_with_new_jobs(pricing, restaffed)] if carried.new.any() else []
+    if shop.flexible:
+        for pinned in (pricing.next_steps | carried.frozen, carried.frozen):
+            starts.append(redispatch(shop, unchanged, trial.times.mean(axis=0), pinned))
+    start = min(starts, key=pricing.cost)
+    setup = Setup(shop=shop, belief=belief, seed=draws.seed, effort=effort)
+    best = min(start, _anneal(setup, pricing, start, progress), key=pricing.cost)
+    gain = trial.mean(unchanged) - trial.mean(best)
+    if gain <= max(least_gain, pricing.price(best) - pricing.price(unchanged)):
+        best = unchanged
+    return with_later_jobs(scenario.shop, best, belief, draws.seed, progress), least_gain
+
+
+def _with_people_as_free(carried: Carried, trial: TrialDraws, sequence: Ints) -> Ints:
+    """The same queues on all machines, with each step given to the people who are free for it."""
+    shop = carried.shop
+    if not shop.has_resources:
+        return sequence
+    return redispatch(shop, sequence, trial.times.mean(axis=0), np.ones(len(shop), bool))
+
+
+def _with_new_jobs(pricing: Pricing, sequence: Ints) -> Ints:
+    """Bring the new steps to their places. They pass a machine's next steps only if that pays."""
+    carried, trial = pricing.carried, pricing.trial
+    shop, operation = carried.shop, carried.shop.modes.operation
+    movable = _free_to_go_last(carried)
+    jobs = np.unique(shop.job_of[movable])
+    if not len(jobs):
+        return sequence
+    linked = any(movable[a] and shop.job_of[a] != shop.job_of[b] for a, b in shop.arcs)
+    judge = DrawJudge(shop, trial.graph, trial.times[:_INSERTION_DRAWS])
+    last = movable[operation[sequence]]
+    sequence = np.append(sequence[~last], sequence[last])
+    for batch in np.array_split(jobs, 1 if linked else min(len(jobs), _MOST_BATCHES)):
+        added = movable & np.isin(shop.job_of, batch)
+        last = added[operation[sequence]]
+        sequence = np.append(sequence[~last], sequence[last])
+        options = [
+            insert_jobs(judge, sequence, np.flatnonzero(added), stay_ahead=ahead, rounds=1)
+            for ahead in (pricing.next_steps | carried.frozen, carried.frozen)
+        ]
+        sequence = min([*options, sequence], key=pricing.cost)
+    return sequence
+
+
+def _free_to_go_last(carried: Carried) -> Flags:
+    """The new steps that are not running, and that no step of the baseline waits for."""
+    shop, free = carried.shop, carried.new.copy()
+    free[list(shop.running)] = False
+    for i in shop.modes.operation[carried.sequence[::-1]].tolist():
+        free[i] = free[i] and all(free[k] for k in shop.successors[i])
+    return free
+
+
+def _anneal(setup: Setup, pricing: Pricing, sequence: Ints, progress: Progress) -> Ints:
+    shop = setup.shop
+    start = Floor(shop).observe(0.0)
+    waiting = still_waiting(start, sequence)
+    if not len(waiting):
+        return sequence
+    outlook = Outlook(setup, "steady", EARLINESS_WEIGHT if ignores_some_jobs(shop) else 0.0)
+    affordable = _WORK * min(len(shop), _LARGEST) / move_work(shop, len(shop))
+    moves = int(setup.effort * min(affordable, _MOST_MOVES * len(shop)) / _STAGES)
+    delay_cost = outlook.prior.mean * outlook.prior.leverage
+    for stage, share in enumerate(np.geomspace(_FIRST_HEAT, _LAST_HEAT, _STAGES).tolist()):
+        progress("looking for changes that are worth making", stage / _STAGES)
+        outlook.look(start, waiting)
+        heat, blocks = share * delay_cost, 1 if stage < _STAGES * 2 / 3 else BLOCKS
+        waiting = outlook.anneal(
+            waiting, moves, (heat, heat), blocks, len(waiting), anchor=pricing.anchor
+        )
+    return np.append(shop.modes.first[list(shop.running)], waiting)

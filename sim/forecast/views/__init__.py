@@ -1,0 +1,1 @@
+"""Forecasts, quotes and comparisons for people: screens, a page and a workbook."""
