@@ -25,13 +25,6 @@ from sim.readers.tables.shapes.sheets import from_sheets
 from sim.readers.tables.table import InputTable, TableLayout, is_among
 from sim.readers.tables.workbook import is_workbook, sheet_grids
 
-OPTIONS = (
-    *("columns", "ignore", "details", "units", "tables", "strict", "orders", "machines"),
-    *("resources", "per", "unit", "start", "due_time", "dates", "job_dates", "machine_cell"),
-    *("time_cell", "repeated_rows", "repeated_steps"),
-)
-"""The settings that only tables use."""
-
 _SHAPES = {
     "long": "table, a row per operation",
     "route": "table, a route in each cell",

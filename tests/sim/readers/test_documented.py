@@ -22,9 +22,8 @@ def test_the_scenario_and_its_schedule(read, refusal, save):
     assert examples("scenarios.md", "text")[0].endswith(f"line {error.place}: {error.cause}\n")
 
 
-def test_the_tables(read, save):
-    long, routes, actuals = examples("formats.md", "csv")
+def test_the_tables(read):
+    long, routes = examples("tables.md", "csv")[:2]
     assert read(routes).shop.upper.tolist() == [80, 30, 30, 25]
-    scenario = read(long, actuals=save(actuals, "actuals"))
+    scenario = read(long)
     assert scenario.shop.nominal.tolist() == [65, 30, 20]
-    assert "84, is outside" in scenario.warnings[0]

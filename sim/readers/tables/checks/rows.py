@@ -32,7 +32,7 @@ def doubt_hidden_orders(table: InputTable) -> int | None:
         if repeats and table.since_third_edition(f"{quoted(table.title(column))} is not used"):
             answers = [
                 table.giving("job", column, "each is an order of its own"),
-                table.giving("job", table.columns["job"], "one job goes through the route again"),
+                table.giving("job", table.columns["job"], "they all belong to one job"),
             ]
             cause = (
                 f"the route of {quoted(repeats)} is repeated for each "

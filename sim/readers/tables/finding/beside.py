@@ -107,6 +107,7 @@ def _machines(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder 
     finer = [c for c in keys if len(table.distinct(c)) > len(table.distinct(key))]
     table.columns |= {"machine": finer[0], "pool": key} if finer else {"machine": key}
     roles.fill("pool", lambda column: bool(_shared(table, column, names.machines)))
+    _find_partial_pool(roles, keys, names)
     _find_count(roles)
     _find_hours(roles)
     roles.fill("release", lambda c: table.has_numbers(c) and not mentions(table.title(c), "hours"))
@@ -121,6 +122,16 @@ def _machines(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder 
     has_capacity = any(mentions(title, "capacity, kapazität") for title in table.header.texts)
     says_something = has_capacity or not table.columns.keys().isdisjoint(_OF_MACHINES)
     return roles if titled or says_something else None
+
+
+def _find_partial_pool(roles: RoleFinder, keys: list[int], names: KnownNames) -> None:
+    """Find the work centres of a list whose steps name some work centres and some machines."""
+    table = roles.table
+    machines = {name.casefold() for name in table.distinct(table.columns["machine"])}
+    only_pools = {name for name in names.machines if name not in machines}
+    pools = [c for c in keys if c in roles.free and _shared(table, c, only_pools)]
+    if pools and roles.lacks("pool") and table.since_third_edition("a work centre is a machine"):
+        roles.take("pool", pools)
 
 
 def _find_count(roles: RoleFinder) -> None:

@@ -229,16 +229,19 @@ class _Repeats:
             return
         table, machines = self.table, self.choices.machines
         partners, alone = self._partners()
-        firsts = Counter(self._machines(rows)[0] for r in self.routings for rows in r.steps)
+        lists = [self._machines(rows) for routing in self.routings for rows in routing.steps]
+        later = {name for names in lists for name in names[1:]}
+        if not later.isdisjoint(names[0] for names in lists):
+            later = set()  # The machine does not always come first, so the rows' order is no sign.
 
-        def unlikeness_to_machine(name: str) -> tuple[bool, bool, bool, int, int]:
+        def unlikeness_to_machine(name: str) -> tuple[bool, bool, bool, bool, int]:
             is_called_so = mentions(name, vocabulary.PEOPLE_AND_TOOLS)
             is_known = name.casefold() in self.people
             return (
                 is_known,
                 name not in alone,
                 is_called_so,
-                -bool(firsts[name]),
+                name in later,
                 len(partners[name]),
             )
 
