@@ -137,7 +137,10 @@ class Source:
 
     def absorb(self, other: "Source") -> None:
         """Add the notes and warnings of another file to those of this one."""
-        self.notes += [f"{Path(other.file).name}: {note}" for note in other.notes]
+        # A note that the other file has itself taken over names its own file already.
+        named = tuple(f"{Path(file).name}: " for file in self.reading.files)
+        prefix = f"{Path(other.file).name}: "
+        self.notes += [note if note.startswith(named) else prefix + note for note in other.notes]
         self.warnings += other.warnings
 
     @contextmanager

@@ -62,8 +62,9 @@ def mention_early_dues(instance: Instance, jobs: Collection[Job], terms: Terms) 
         due, release = (
             spell_time(time or 0.0, instance.calendar) for time in (job.due, job.release)
         )
+        is_past = instance.calendar and not job.release
+        before = "which has passed" if is_past else f"before its release at {release}"
         instance.source.warn(
-            f"{job.name} is due at {due}, before its release at {release}{others}: "
-            "it cannot be on time",
+            f"{job.name} is due at {due}, {before}{others}: it cannot be on time",
             terms[job.name]["due"].place,
         )
