@@ -4,7 +4,13 @@ from os import PathLike
 
 
 class InputError(ValueError):
-    """Bad input or usage, with its file and its place (a line number, or words such as a cell)."""
+    """Bad input, a request that is refused, or a controller that fails. It is a `ValueError`.
+
+    Attributes:
+        cause: What is wrong, and how to mend it where that is known.
+        file: The file that is at fault, or None.
+        place: Where in the file: a line number, words such as "sheet Steps, row 4", or None.
+    """
 
     def __init__(
         self, cause: str, file: str | PathLike[str] | None = None, place: int | str | None = None

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from controller.policies.adaptive import adaptive
 from controller.protocol import Controller, Decision, Observation, Setup
 from planner.model.laws import quantile
 from planner.model.shop import Shop, ShopError
@@ -103,13 +104,11 @@ class Dominance:
 
     def announce(self, setup: Setup) -> None:
         """The ranks say nothing of other jobs, so `adaptive` takes over when the jobs change."""
-        from controller.registry import prepare
-
         announce = getattr(self._successor, "announce", None)
         if announce:
             announce(setup)
         else:
-            self._successor = prepare("adaptive", setup)()
+            self._successor = adaptive(setup)
 
     def decide(self, seen: Observation) -> Decision:
         """Start the next operation of each free machine, after choosing among the open jobs."""

@@ -1,8 +1,13 @@
-"""The Typer application: each command is the function `command` of the module of its name."""
+"""The Typer application: the list of commands, and how the arguments reach one of them.
+
+Each command is the function `command` in the module of its name. Only the module that is needed
+is imported, so that the program starts quickly.
+"""
 
 import dataclasses
 import functools
 import inspect
+import keyword
 import sys
 from collections.abc import Callable, Sequence
 from difflib import get_close_matches
@@ -16,34 +21,31 @@ from typer.core import TyperCommand, TyperGroup
 from sim.errors import InputError
 from sim.version import VERSION
 
-COMMANDS = (
-    "run",
-    "forecast",
-    "plan",
-    "radius",
-    "check",
-    "fit",
-    "watch",
-    "control",
-    "study",
-    "example",
-    "schema",
-)
+COMMANDS_BY_PURPOSE = {
+    "Compare controllers in a simulated shop": ("run", "watch", "study"),
+    "Find schedules, and how stable they are": ("plan", "radius"),
+    "Plan a week, and run a real shop": ("forecast", "control"),
+    "Get your data in": ("check", "fit", "example", "schema"),
+}
+"""The commands, under the headings by which `--help` groups them."""
 
-_ABOUT = """Plan and control a shop whose processing times are known only as intervals.
+COMMANDS = tuple(name for names in COMMANDS_BY_PURPOSE.values() for name in names)
 
-`stableshop INPUT` is short for `stableshop run INPUT`. To try it:
+_ABOUT = """Plan and control a shop in which each processing time is known only as an interval.
 
-`stableshop example workshop > workshop.yaml`, then `stableshop workshop.yaml`
+To try it, save a small example with `stableshop example workshop > workshop.yaml`, and then run
+`stableshop workshop.yaml`. A file without a command is short for `stableshop run FILE`.
+
+`stableshop COMMAND --help` explains a command and its flags.
 """
 
 
-class _Command(TyperCommand):
+class _PlainCommand(TyperCommand):
     def get_help_option(self, ctx: Any) -> Any:
         return _without_type(super().get_help_option(ctx))
 
 
-class _Group(TyperGroup):
+class _PlainGroup(TyperGroup):
     def get_help_option(self, ctx: Any) -> Any:
         return _without_type(super().get_help_option(ctx))
 
@@ -60,21 +62,29 @@ def dispatch(arguments: Sequence[str] | None) -> None:
     if words[0] not in (*COMMANDS, "--help", "-h", "--version"):
         _refuse_misspelt_command(words[0])
         words.insert(0, "run")
+    app = build_app(words[:1] if words[0] in COMMANDS else COMMANDS)
+    try:
+        app(words, prog_name="stableshop")
+    except SystemExit as stop:
+        if stop.code:
+            raise
+
+
+def build_app(commands: Sequence[str]) -> typer.Typer:
+    """The application, with only these commands."""
     app = typer.Typer(
-        cls=_Group,
+        cls=_PlainGroup,
         add_completion=False,
         pretty_exceptions_enable=False,
         rich_markup_mode="markdown",
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback(help=_ABOUT)(_options)
-    for name in words[:1] if words[0] in COMMANDS else COMMANDS:
-        app.command(name, cls=_Command)(_flatten(import_module(f"sim.cli.{name}").command))
-    try:
-        app(words, prog_name="stableshop")
-    except SystemExit as stop:
-        if stop.code:
-            raise
+    for purpose, names in COMMANDS_BY_PURPOSE.items():
+        for name in filter(commands.__contains__, names):
+            module = import_module(f"sim.cli.{name}{'_' if keyword.iskeyword(name) else ''}")
+            app.command(name, cls=_PlainCommand, rich_help_panel=purpose)(_flatten(module.command))
+    return app
 
 
 def _refuse_misspelt_command(word: str) -> None:
@@ -95,11 +105,14 @@ def _options(
         typer.Option("--version", metavar="", callback=_print_version, help="Print the version."),
     ] = False,
 ) -> None:
-    """What may stand in place of a command."""
+    """The flags that may stand in place of a command."""
 
 
 def _flatten(command: Callable[..., None]) -> Callable[..., None]:
-    """Let a command take a dataclass of shared options as one parameter."""
+    """Let a command take a dataclass of shared flags as one parameter.
+
+    Typer is shown each field of the dataclass as a parameter of its own.
+    """
     own = _parameters(command)
     groups: dict[str, Any] = {
         p.name: p.annotation for p in own if dataclasses.is_dataclass(p.annotation)
