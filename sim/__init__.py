@@ -17,7 +17,7 @@ from sim.shadowing import claim_names
 if TYPE_CHECKING:
     from sim.api.experiments import Results, run
     from sim.api.figures import plot_forecast, plot_gantt, plot_radii, plot_regret, plot_study
-    from sim.api.forecasting import Forecast, make_forecast
+    from sim.api.forecasting import Comparison, Forecast, Quote, compare, make_forecast, quote
     from sim.api.history import History, fit
     from sim.api.learning import as_controller, make_env
     from sim.api.loading import load
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 _NAMES_BY_MODULE = {
     "experiments": ("Results", "run"),
     "figures": ("plot_forecast", "plot_gantt", "plot_radii", "plot_regret", "plot_study"),
-    "forecasting": ("Forecast", "make_forecast"),
+    "forecasting": ("Comparison", "Forecast", "Quote", "compare", "make_forecast", "quote"),
     "history": ("History", "fit"),
     "learning": ("as_controller", "make_env"),
     "loading": ("load",),
@@ -34,12 +34,15 @@ _NAMES_BY_MODULE = {
 }
 
 __all__ = [
+    "Comparison",
     "Forecast",
     "History",
     "InputError",
+    "Quote",
     "Results",
     "as_controller",
     "candidates",
+    "compare",
     "fit",
     "load",
     "load_plan",
@@ -51,6 +54,7 @@ __all__ = [
     "plot_radii",
     "plot_regret",
     "plot_study",
+    "quote",
     "radii",
     "run",
     "save_plan",

@@ -159,8 +159,9 @@ def commands() -> Iterator[str]:
             yield inspect.cleandoc(found[name].help)
             own = [key[1:] for key in takers if name in takers[key] and key not in shared]
             yield table(["Argument or flag", "Meaning"], own) if own else ""
-            if taken := [f"`{key[1].strip('`').split()[0]}`" for key in shared if name in shared[key]]:
-                yield f"It also takes these [shared flags](#shared-flags): {', '.join(taken)}."
+            if taken := [key[1].strip("`").split()[0] for key in shared if name in shared[key]]:
+                flags = ", ".join(f"`{flag}`" for flag in taken)
+                yield f"It also takes these [shared flags](#shared-flags): {flags}."
     yield "## Shared flags"
     for panel in dict.fromkeys(key[0] for key in shared):
         yield f"### {panel}"

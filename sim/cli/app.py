@@ -24,8 +24,8 @@ from sim.version import VERSION
 COMMANDS_BY_PURPOSE = {
     "Compare controllers in a simulated shop": ("run", "watch", "study"),
     "Find schedules, and how stable they are": ("plan", "radius"),
-    "Plan a week, and run a real shop": ("forecast", "control"),
-    "Get your data in": ("check", "fit", "example", "schema"),
+    "Plan a week, and run a real shop": ("forecast", "quote", "compare", "control"),
+    "Get your data in": ("import", "check", "fit", "example", "schema"),
 }
 """The commands, under the headings by which `--help` groups them."""
 

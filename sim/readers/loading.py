@@ -43,7 +43,7 @@ from sim.readers.source import ReadingPass, Source
 from sim.scenario import Origin, Scenario
 
 if TYPE_CHECKING:
-    from sim.readers.logs.history import History
+    from sim.readers.logs.history import HistoryInput
 
 __all__ = [
     "dict_readings",
@@ -114,11 +114,11 @@ def dict_readings(content: Mapping[str, Any], **options: Any) -> Readings:
     return Readings("dict", read)
 
 
-def open_history(given: Any) -> "History":
+def open_history(given: Any) -> "HistoryInput":
     """Wrap a log or a saved fit. It is read when a shop first needs it, and then only once."""
-    from sim.readers.logs.history import History
+    from sim.readers.logs.history import HistoryInput
 
-    return given if isinstance(given, History) else History(given)
+    return given if isinstance(given, HistoryInput) else HistoryInput(given)
 
 
 @dataclass(frozen=True)
@@ -128,7 +128,7 @@ class _Request:
     settings: Settings
     actuals: Any = None
     """A file or a DataFrame of times to replay."""
-    history: "History | None" = None
+    history: "HistoryInput | None" = None
     log_file: StrPath | None = None
     """The file of the `history`, if it is in one."""
     flags: str | None = None

@@ -44,7 +44,7 @@ class _Reading:
     fits: dict[tuple[str, ...], Fit] = field(default_factory=dict)
 
 
-class History:
+class HistoryInput:
     """A log for widening shops. It is `given` as a path, a DataFrame or a finished `Fit`."""
 
     def __init__(self, given: Any) -> None:
