@@ -28,6 +28,7 @@ from sim.cli.app import COMMANDS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+OUTPUT_PAGES = sorted((ROOT / "docs" / "output").glob("*.md"))
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```\n*", re.DOTALL | re.MULTILINE)
 FLAG = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
 SAVED_AS = re.compile(r" as `([\w-]+\.\w+)`")
@@ -182,7 +183,7 @@ def test_every_json_key_is_documented(command, shell):
     shop, keys = "scenarios/example-2-1.yaml", set()
     shell(f"stableshop plan {shop} --out plan.json")
     json.loads(shell(f"stableshop {command.format(shop)} --json"), object_hook=keys.update)
-    documented = set(re.findall(r"`\"?(\w+)", prose(ROOT / "docs" / "output.md")))
+    documented = set(re.findall(r"`\"?(\w+)", "".join(map(prose, OUTPUT_PAGES))))
     documented |= {f"{key}_pct" for key in documented if re.search("regret|margin", key)}
     assert {key for key in keys if key.islower()} - {"static", "spt"} - documented == set()
 

@@ -65,9 +65,10 @@ def _copy(name: str | None, out: Path | None, as_json: bool) -> None:
         show(Text(f"Wrote {', '.join(texts)} into {out}."))
 
 
-def _bundled(suffix: str, *folder: str) -> dict[str, str]:
+def _bundled(suffix: str, folder: str = "") -> dict[str, str]:
     """The text of each bundled file that has this suffix, by the name that a user asks for."""
-    entries = sorted(files("scenarios").joinpath(*folder).iterdir(), key=lambda entry: entry.name)
+    home = files("scenarios") / folder if folder else files("scenarios")
+    entries = sorted(home.iterdir(), key=lambda entry: entry.name)
     return {
         entry.name if folder else entry.name.removesuffix(".yaml"): entry.read_text("utf-8")
         for entry in entries
