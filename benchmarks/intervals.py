@@ -30,25 +30,28 @@ WORKSHOP = Path(__file__).parents[1] / "scenarios" / "workshop.yaml"
 
 @dataclass(frozen=True)
 class Tally:
-    """Shares of all trials, but `held` is a share of those `shown`.
-
-    `width` is the median ratio to the width of Student's interval. For differences, a trial that
-    is `wrong` is one in which the test rejects the true mean.
-    """
+    """How one kind of interval did, over many trials with samples of one size."""
 
     shown: float
+    """The share of the trials in which there were enough runs for an interval."""
     held: float
+    """The share of those intervals that held the true mean."""
     wrong: float
+    """The share of all trials that showed an interval which missed it."""
     student_held: float
+    """The share of all trials in which Student's interval held it."""
     width: float
+    """The median ratio of our interval's width to that of Student's."""
 
 
 def of_differences(sample: Floats) -> Interval:
+    """The interval for the mean of paired differences."""
     margin = paired_margin(sample)
     return Interval(margin.interval, margin.too_few)
 
 
 def tally(pool: Floats, method: Callable[[Floats], Interval], runs: int, trials: int) -> Tally:
+    """Try a method on many samples of `runs` values, drawn from a pool."""
     samples, truth = stream(0, "trials", runs).choice(pool, (trials, runs)), pool.mean()
     intervals = [method(sample) for sample in samples]
     shown = np.array([not interval.too_few for interval in intervals])
@@ -105,6 +108,7 @@ def simulated(scenario: Scenario, path: Path | None) -> dict[str, Floats]:
 
 
 def cases(args: argparse.Namespace) -> Iterator[tuple[str, Floats, Callable[[Floats], Interval]]]:
+    """Each case's name, its pool of values, and the method that gives its intervals."""
     for name, scenario in (
         ("workshop", load(WORKSHOP, runs=args.pool)),
         ("ft06", load(args.jsplib / "ft06", uncertainty="30%", runs=args.pool)),
@@ -122,6 +126,7 @@ def cases(args: argparse.Namespace) -> Iterator[tuple[str, Floats, Callable[[Flo
 
 
 def main() -> None:
+    """Print a line for each case, with its tallies for each size of sample."""
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("jsplib", type=Path)
     parser.add_argument("--pool", type=int, default=3000)

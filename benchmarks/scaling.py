@@ -25,7 +25,7 @@ runs: 50
 
 
 def run_study(count: int, workers: int, cache: str) -> tuple[float, float, list[list[str]]]:
-    """Its seconds on the clock and of the processor, and its table without the measured times."""
+    """Run a study. Return its seconds, its processor seconds, and its table without timings."""
     with tempfile.TemporaryDirectory() as folder:
         study, out = Path(folder, "study.yaml"), Path(folder, "out")
         study.write_text(STUDY.format(count=count))
@@ -38,7 +38,7 @@ def run_study(count: int, workers: int, cache: str) -> tuple[float, float, list[
 
 
 def compare_workers(count: int, cache: str) -> None:
-    """In turns, because a shared machine's speed drifts."""
+    """Time a study with one worker and with two, in turns, since a machine's speed drifts."""
     ratios = []
     for _ in range(ROUNDS):
         one, _, alone = run_study(count, 1, cache)
@@ -57,7 +57,7 @@ def compare_workers(count: int, cache: str) -> None:
 
 
 def compare_runs(command: list[str], most: int, cache: str) -> None:
-    """Planning and starting cost the same for any number of runs: one run measures that."""
+    """Time few runs and many. A command of one run measures what starting and planning cost."""
     fixed, _, _ = measure([*command, "--runs=1"], cache)
     print(f"\nft06 ±10%, one worker. Starting, planning and one run take {fixed:.1f} s.\n")
     print("| runs | seconds | of them for the runs | peak MB |\n|--:|--:|--:|--:|")
@@ -72,6 +72,7 @@ def compare_runs(command: list[str], most: int, cache: str) -> None:
 
 
 def main() -> None:
+    """Print both comparisons."""
     parser = argparse.ArgumentParser(description="Time a study on workers, and many runs.")
     parser.add_argument("ft06", type=Path, help="the path of JSPLIB's ft06")
     parser.add_argument("--instances", type=int, default=40, help="in the study")

@@ -20,6 +20,7 @@ from sim.api.forecasting import Forecast
 from sim.errors import InputError
 from sim.export.figures import axes_of, matplotlib_installed
 from sim.files import StrPath
+from sim.forecast.views.charts import chart_of
 from sim.simulation.results import Experiment
 from sim.views.geometry import GanttChart
 from sim.views.one_run import typical_run
@@ -77,7 +78,8 @@ def plot_gantt(
     elif isinstance(source, Results):
         chart, title = _run_chart(source._experiment, controller, run)
     else:
-        chart, title = _forecast_chart(source)
+        chart = chart_of(source._prediction)
+        title = f"{source._prediction.scenario.name}: median starts and ends"
     if not resources:
         chart = replace(chart, rows=tuple(row for row in chart.rows if not row.is_resource))
     ax = _axes(ax, figures.gantt_rows(chart))
@@ -249,22 +251,6 @@ def _run_chart(
     if not (isinstance(run, Integral) and 1 <= run <= len(experiment.runs)):
         raise InputError(f"run must be a number from 1 to {len(experiment.runs)}, not {run!r}")
     return run_chart(experiment, name, run - 1)
-
-
-def _forecast_chart(forecast: Forecast) -> tuple[GanttChart, str]:
-    from sim.views.geometry import lay_out
-
-    prediction = forecast._prediction
-    shop, schedule = prediction.shop, prediction.schedule
-    chart = lay_out(
-        shop,
-        prediction.starts[1],
-        prediction.ends[1],
-        machines=schedule.machine_of(shop),
-        resources=schedule.resources_of(shop),
-        spread=(prediction.ends[0], prediction.ends[2]),
-    )
-    return chart, f"{prediction.scenario.name}: median starts and ends"
 
 
 def _study_rows(results: StrPath | pd.DataFrame) -> list[dict[str, Any]]:

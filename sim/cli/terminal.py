@@ -1,5 +1,6 @@
 """What commands print: results on standard output, all else on standard error."""
 
+import os
 import sys
 from collections.abc import Mapping
 from typing import Any
@@ -15,6 +16,12 @@ def console(*, stderr: bool = False) -> Console:
     """A Rich console that prints a string as it is, and never reads it as markup."""
     stream = sys.stderr if stderr else sys.stdout
     return Console(file=stream, markup=False, emoji=False, highlight=False)
+
+
+def has_terminal() -> bool:
+    """Whether a person can be shown a full screen, and can press keys."""
+    streams = (sys.stdin, sys.stdout, sys.stderr)
+    return all(s is not None and s.isatty() for s in streams) and os.environ.get("TERM") != "dumb"
 
 
 def show(renderable: RenderableType) -> None:

@@ -1,7 +1,5 @@
 """The command `watch`, which steps through one simulated run."""
 
-import os
-import sys
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -9,6 +7,7 @@ import typer
 from sim.cli.input_options import InputOptions, Simulation
 from sim.cli.options import Controllers, Effort, LeastGain, Workers, flag, option
 from sim.cli.planning_options import Planning
+from sim.cli.terminal import has_terminal
 from sim.errors import InputError
 
 if TYPE_CHECKING:
@@ -37,7 +36,7 @@ def command(
     """Step through one run, with two controllers side by side. Press ? for the keys."""
     scenario = source.load(planning, simulation, controllers=controllers)
     index = _run_index(run, scenario.runs)
-    plain = plain or not _has_terminal()
+    plain = plain or not has_terminal()
 
     from sim.cli.progress import working
     from sim.simulation.plugins import resolve
@@ -69,11 +68,6 @@ def command(
     app.run()
     if app.return_code:
         raise typer.Exit(app.return_code)
-
-
-def _has_terminal() -> bool:
-    streams = (sys.stdin, sys.stdout, sys.stderr)
-    return all(s is not None and s.isatty() for s in streams) and os.environ.get("TERM") != "dumb"
 
 
 def _run_index(run: str, runs: int) -> int | None:

@@ -10,8 +10,6 @@ from __future__ import annotations
 import time
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from controller.certificates.status import Certificate, certify
 from controller.lookahead.strategy import best_online
 from controller.policies.optimal import Optimal
@@ -19,14 +17,13 @@ from controller.protocol import Setup
 from controller.registry import Factory, default_comparison
 from controller.revision import revised
 from planner.budget import Progress
-from planner.model.laws import draw
 from planner.model.plan import Plan
-from planner.numeric import NEAR, Floats, stream
+from planner.numeric import NEAR, Floats
 from sim.errors import InputError
 from sim.execution.parallel import spread
 from sim.scenario import Scenario
 from sim.simulation import plugins
-from sim.simulation.outages import Outages
+from sim.simulation.outages import Outages, run_outages, run_times
 from sim.simulation.reference import Reference, ReferenceSolver, overruns
 from sim.simulation.results import Experiment, Outcome, Run, runs_are_alike
 from sim.simulation.shop import Announcement, ControllerError, Trace, simulate
@@ -228,17 +225,11 @@ class Comparison:
 
     def actual(self, run: int) -> Floats:
         """A run's times, which depend on neither the controllers nor the number of runs."""
-        scenario = self.scenario
-        if scenario.distribution == "recorded":
-            return np.array(scenario.actuals[run], np.float64)
-        rng = stream(scenario.seed, "actual times", run)
-        times: Floats = draw(scenario.shop, scenario.distribution, 1, rng)[0]
-        return times
+        return run_times(self.scenario, run)
 
     def outages(self, run: int) -> Outages | None:
         """A run's breakdowns, or None in a shop where nothing can break."""
-        shop = self.scenario.shop
-        return Outages(shop, self.scenario.seed, run) if shop.can_break else None
+        return run_outages(self.scenario, run)
 
     def reference(self, run: int, actual: Floats | None = None) -> Reference:
         """What a scheduler would reach who knew a run's times, outages and rush jobs beforehand."""

@@ -16,6 +16,7 @@ from planner.model.generate import (
     Loading,
     classical_shop,
     flexible_shop,
+    flow_shop,
     loaded_shop,
     retimed,
     routed_shop,
@@ -198,6 +199,8 @@ def _shop(
         shop = routed_shop(entry.routes, seed)
     elif entry.generate == "classical":
         shop = classical_shop(*size, seed=seed)
+    elif entry.generate == "flow":
+        shop = flow_shop(*size, seed)
     elif entry.generate == "flexible":
         shop = flexible_shop(*size, entry.choices, seed)
     else:

@@ -119,7 +119,7 @@ def _ranges(value: object) -> tuple[Any, ...]:
 
 def _generator(value: object) -> str:
     loadings = map(str.lower, get_args(Loading))
-    name = parse_choice(value, ["classical", "flexible", "routes", *loadings])
+    name = parse_choice(value, ["classical", "flow", "flexible", "routes", *loadings])
     return name.upper() if len(name) == 2 else name
 
 
@@ -186,7 +186,8 @@ class Entry(_StudySection):
         elif self.generate == "routes":
             self._expect("generate: routes", "routes", ["generate", "times", "count"])
         else:
-            more = {"classical": [], "flexible": ["choices"]}.get(self.generate, ["operations"])
+            own_keys = {"classical": [], "flow": [], "flexible": ["choices"]}
+            more = own_keys.get(self.generate, ["operations"])
             kind = f"generate: {self.generate}"
             self._expect(kind, "size", ["generate", "times", "count", *more])
         ways = self.choices if self.generate == "flexible" else 1

@@ -17,7 +17,6 @@ from planner.model.shop import Shop
 from planner.numeric import NEAR, Floats
 from sim.views.axis import Mark, axis_lines, cell_edges, column_of
 from sim.views.geometry import Bar, DueDate, GanttChart, GanttRow, TimeScale, lay_out_schedule
-from sim.views.jobs import COLOURS as COLOURS
 from sim.views.jobs import job_colour, job_keys
 from sim.views.pauses import CLOSED, PAUSES, REPAIR, ChartSign, pauses
 from sim.views.style import ACCENT, FAINT, Page, faint

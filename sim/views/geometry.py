@@ -3,7 +3,8 @@
 Every Gantt chart in the project starts here. `lay_out` sorts the operations into rows, and finds
 each row's changeovers, repairs and closed time, and the jobs' due dates. A `TimeScale` turns times
 into places across the page. A painter then needs only to draw: `sim.views.gantt` paints a finished
-run in the terminal, `sim.watch.chart` a run under way, and `sim.forecast.charts` a page's SVG.
+run in the terminal, `sim.watch.chart` a run under way, `sim.forecast.views.charts` a page's SVG,
+and `sim.export.figures.gantt` a figure for print.
 """
 
 import heapq

@@ -44,7 +44,7 @@ def run_lines(page: Page, experiment: Experiment, details: bool) -> Iterator[Tex
     yield page.heading(f"Run {index + 1}", f"{shorten(experiment.leader, 16)}: {result}")
     switches = [_MarkedEvent(step.at, *_SWITCH, _switch(step)) for step in outcome.switches]
     certificate, certain = outcome.certificate, []
-    if certificate.at is not None and experiment.plan.guarantee != "sampled":
+    if certificate.at is not None and experiment.plan.certifiable:
         words = _certificate(experiment.plan, certificate, _upset(shop, run, certificate.at))
         certain = [_MarkedEvent(certificate.at, *_SIGNS[certificate.status], words)]
     marks = [(event.at, event.sign, event.style) for event in (*certain, *switches)]
@@ -107,7 +107,7 @@ def _upset(shop: Shop, run: Run, at: float) -> str:
 
 
 def _certificate(plan: Plan, certificate: Certificate, upset: str) -> str:
-    goal = "optimal" if plan.guarantee == "exact" else "within the tolerance"
+    goal = "within the tolerance" if plan.guarantee == "within" else "optimal"
     if certificate.status == "void":
         return f"{upset}, so nothing is guaranteed"
     if certificate.status == "lost":

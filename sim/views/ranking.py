@@ -98,8 +98,8 @@ def _legend(experiment: Experiment) -> Iterator[str]:
         yield "p95: the regret that 95% of the runs did not exceed."
     if experiment.varies and experiment.has_regrets:
         yield "Optimal: the share of the runs that reached their optimum."
-    if experiment.plan.guarantee != "sampled":
-        quality = "optimal" if experiment.plan.guarantee == "exact" else "within the tolerance"
+    if experiment.plan.certifiable:
+        quality = "within the tolerance" if experiment.plan.guarantee == "within" else "optimal"
         yield f"Certified: the share that was proved {quality} before the run had ended."
     yield "Switches: changes of sequence in a run. ms: the median time of a decision."
 
@@ -319,7 +319,7 @@ def _conduct(experiment: Experiment, rows: Rows, details: bool) -> list[Column]:
         and (details or not regret_is_vague(experiment))
     ):
         columns.append(Column("Optimal", [optimal(score) for score in rows.values()]))
-    if details and experiment.plan.guarantee != "sampled":
+    if details and experiment.plan.certifiable:
         columns.append(column("Certified", lambda s: share(s.certified_share or 0)))
     columns.append(column("Switches", lambda s: points(s.mean_switches)))
     if details:

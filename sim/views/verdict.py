@@ -116,12 +116,15 @@ def _gain(experiment: Experiment) -> str:
 def _proof(experiment: Experiment) -> Text:
     """What is proved of the plan, and in how many runs something happened that it leaves out."""
     plan, shop, runs = experiment.plan, experiment.scenario.shop, experiment.runs
-    if plan.guarantee == "sampled":
+    if not plan.certifiable:
         return Text.assemble(("No plan is proved. ", f"bold {CAUTION}"), printable(plan.remark))
     size = len(plan.candidates)
     subject = "the schedule G1" if size == 1 else f"one of {size:,} schedules"
+    claim = f"{subject} is {quality(plan)}"
+    if plan.guarantee == "sampled":  # The list of schedules proves nothing, but the ranks do.
+        claim = "an optimal schedule keeps the jobs in the order that the plan's ranks settle"
     scope = "" if shop.times.certain else " for all times in the intervals,"
-    line = Text.assemble(("Proved:", f"bold {GOOD}"), f"{scope} {subject} is {quality(plan)}.")
+    line = Text.assemble(("Proved:", f"bold {GOOD}"), f"{scope} {claim}.")
     if void := sum(run.outcomes[experiment.leader].certificate.status == "void" for run in runs):
         causes = {
             "a breakdown": shop.can_break,

@@ -127,7 +127,7 @@ class Pane:
             sign, style = SIGNS[certificate.status]
             verdict = words.verdict(self.plan, certificate, self.side.steps)
             return Text(f"{sign} {when(self.shop, certificate.at)} {verdict}", style)
-        if self.plan.guarantee == "sampled":
+        if not self.plan.certifiable:
             return faint("○ a sampled plan certifies nothing")
         return faint("○ nothing is certain" + ("" if self.side.result else " yet"))
 

@@ -101,7 +101,7 @@ class Played:
     def certificate(self) -> Certificate:
         """What became certain about the run's result, and at which step."""
         plan, steps = self.comparison.setup.require_plan(), self.trace.steps
-        if plan.guarantee == "sampled" or len(plan.shop) > MOST_CERTIFIED:
+        if not plan.certifiable or len(plan.shop) > MOST_CERTIFIED:
             return Certificate("open")
         certificate = certify(plan, self.trace.detail)
         if self.overrun and certificate.status != "void":

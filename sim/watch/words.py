@@ -59,7 +59,7 @@ def reason(step: Step) -> str:
 
 def verdict(plan: Plan, certificate: Certificate, steps: Sequence[Step]) -> str:
     """What a certificate says, in a few words."""
-    goal = "optimal" if plan.guarantee == "exact" else f"within {tolerance_of(plan)}"
+    goal = f"within {tolerance_of(plan)}" if plan.guarantee == "within" else "optimal"
     if certificate.status == "void":
         step = steps[certificate.step or 0]
         if step.down and step.down[0] < len(plan.shop.machines):

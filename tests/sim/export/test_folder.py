@@ -25,12 +25,6 @@ MACHINES = ['@a,"b"', "-c\\"]
 SHOP = Shop.from_routes({job: [(m, (20, 30)) for m in MACHINES] for job in JOBS})
 
 
-@pytest.fixture(autouse=True)
-def no_figures(monkeypatch):
-    """The figures are slow to draw, and have tests of their own."""
-    monkeypatch.setattr("sim.export.figures.find_spec", lambda name: None)
-
-
 @pytest.fixture(scope="module")
 def experiment():
     scenario, controllers = Scenario(SHOP, TITLE, runs=3), {"static": "static", "+mine": First}
@@ -72,8 +66,8 @@ def test_no_cell_is_a_formula(folder):
 def test_every_column_is_documented(folder):
     page = (Path(__file__).parents[3] / "docs" / "output" / "run.md").read_text(encoding="utf-8")
     for path in folder.glob("*.csv"):
-        row = page.partition(f"| `{path.name}` |")[2].partition("\n")[0]
-        listed = re.findall(r"`(\w+)`", row)
+        section = page.partition(f"### `{path.name}`")[2].partition("###")[0]
+        listed = re.findall(r"`(\w+)`", section)
         listed += [f"{column}_pct" for column in listed if "regret" in column]
         assert sorted(listed) == sorted(path.read_text("utf-8").splitlines()[0].split(","))
 

@@ -31,10 +31,3 @@ def study(capsys):
         return json.loads(out) if out else None, status, err
 
     return run
-
-
-@pytest.fixture(autouse=True)
-def no_figures(request, monkeypatch):
-    """Drawing takes longer than most of these studies, so only tests that ask for it draw."""
-    if "figure" not in request.node.name:
-        monkeypatch.setattr("sim.export.figures.find_spec", lambda name: None)
