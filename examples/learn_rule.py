@@ -21,14 +21,13 @@ RULES = ["fifo", "spt", "mwkr", "mopnr", "edd", "atc"]
 
 
 def random_shop(jobs: int = 10, machines: int = 6, seed: int = 1) -> dict:
-    """Return a job shop with due dates, in which each time may be off by up to 40%."""
+    """Return a job shop in which each time may be off by up to 40%."""
     rng, routes = np.random.default_rng(seed), {}
     for job in range(1, jobs + 1):
         order, times = rng.permutation(machines) + 1, rng.integers(10, 100, machines).tolist()
         steps = [{"machine": f"M{m}", "time": time} for m, time in zip(order, times, strict=True)]
-        weight = int(rng.choice([1, 2, 4]))
-        routes[f"J{job}"] = {"due": 1.5 * sum(times), "weight": weight, "steps": steps}
-    return {"objective": "weighted_tardiness", "uncertainty": "40%", "jobs": routes}
+        routes[f"J{job}"] = steps
+    return {"objective": "total_completion", "uncertainty": "40%", "jobs": routes}
 
 
 def act(weights: np.ndarray, observation: np.ndarray, mask: np.ndarray) -> int:
@@ -63,7 +62,7 @@ def learn(env, generations: int, population: int = 60, runs: int = 4) -> np.ndar
 def main() -> None:
     """Learn, and compare on fresh runs."""
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("--generations", type=int, default=20)
+    parser.add_argument("--generations", type=int, default=12)
     parser.add_argument("--runs", type=int, default=200, help="for the comparison")
     parser.add_argument("--shop", type=int, default=1, help="the seed of the random shop")
     options = parser.parse_args()

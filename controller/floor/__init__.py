@@ -1,9 +1,9 @@
 """The record of a shop floor, simulated or real. It makes observations and checks decisions.
 
-The module `floor` has the record itself. That is made of a `station` for each machine and resource,
-the `work` that is under way, the `queues` of what waits, and the `log` of what has started and
-finished. `checks` reads a controller's answer, `choices` fills in what the answer leaves open, and
-`obstacles` says in words why something cannot start.
+`floor` records events and decisions, and `state` answers questions about the result. The state is
+made of a `station` for each machine and resource, the `work` that is under way, the `queues` of
+what waits, and the `log` of what has started and finished. `checks` reads a controller's answer,
+`choices` fills in what the answer leaves open, and `obstacles` says why something cannot start.
 """
 
 from controller.floor.checks import IllegalDecision

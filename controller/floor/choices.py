@@ -1,21 +1,16 @@
 """Checking a decision against the floor, and choosing the machines and resources it leaves open."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence, Set
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from controller.floor.checks import IllegalDecision, Request, read_decision
 from controller.floor.obstacles import obstacle
+from controller.floor.state import FloorState
 from controller.orders import mode_lists
 from controller.protocol import Decision
 
-if TYPE_CHECKING:
-    from controller.floor.floor import Floor
 
-
-def choose_modes(floor: Floor, decision: Decision) -> Decision:
+def choose_modes(floor: FloorState, decision: Decision) -> Decision:
     """Return the decision in plain indices, with a mode for all that it starts or prepares.
 
     Where no operation has a choice, a mode has its operation's number, and `modes` and `machines`
@@ -48,7 +43,7 @@ def choose_modes(floor: Floor, decision: Decision) -> Decision:
     )
 
 
-def _is_plain_and_legal(floor: Floor, decision: Decision) -> bool:
+def _is_plain_and_legal(floor: FloorState, decision: Decision) -> bool:
     """The usual case, checked quickly: a tuple of operations that can start, and nothing else."""
     if type(decision) is not Decision or type(decision.start) is not tuple:
         return False
@@ -72,7 +67,7 @@ def _is_plain_and_legal(floor: Floor, decision: Decision) -> bool:
     return True
 
 
-def _start_modes(floor: Floor, request: Request, unavailable: set[int]) -> dict[int, int]:
+def _start_modes(floor: FloorState, request: Request, unavailable: set[int]) -> dict[int, int]:
     """Give each start its fastest free mode, and add what that takes to `unavailable`.
 
     A controller may know nothing of resources. So a start that names none, and that would be legal
@@ -99,7 +94,7 @@ def _start_modes(floor: Floor, request: Request, unavailable: set[int]) -> dict[
     return modes
 
 
-def _on_free_machine(floor: Floor, modes: Sequence[int], unavailable: Set[int]) -> int:
+def _on_free_machine(floor: FloorState, modes: Sequence[int], unavailable: Set[int]) -> int:
     machine = mode_lists(floor.shop).machine
     for mode in modes:
         if machine[mode] not in unavailable:
@@ -107,14 +102,18 @@ def _on_free_machine(floor: Floor, modes: Sequence[int], unavailable: Set[int]) 
     return -1
 
 
-def _machine_taken(floor: Floor, mode: int) -> tuple[int, ...]:
+def _machine_taken(floor: FloorState, mode: int) -> tuple[int, ...]:
     """The mode's machine, unless that is unlimited."""
     machine = mode_lists(floor.shop).machine[mode]
     return () if floor.stations[machine].machine.unlimited else (machine,)
 
 
 def _refusal(
-    floor: Floor, operation: int, modes: Sequence[int], unavailable: Set[int], starts: bool = True
+    floor: FloorState,
+    operation: int,
+    modes: Sequence[int],
+    unavailable: Set[int],
+    starts: bool = True,
 ) -> IllegalDecision:
     verb, id_ = "started" if starts else "prepared", floor.shop.ids[operation]
     why = obstacle(floor, operation, modes, unavailable, starts=starts)

@@ -1,11 +1,10 @@
-"""The state of a shop floor, and the events and decisions that change it.
+"""The events and the decisions that change the state of a shop floor.
 
 The floor knows only what has been reported to it, and no actual time before its operation ends.
 So the same record serves a simulated shop, a real one, and a controller that looks ahead.
 """
 
 import math
-from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,13 +14,11 @@ from controller.floor.choices import choose_modes
 from controller.floor.log import OperationLog
 from controller.floor.obstacles import obstacle
 from controller.floor.queues import Queues
+from controller.floor.state import FloorState
 from controller.floor.station import Station
-from controller.floor.work import WorkInProgress, next_closing
-from controller.orders import mode_lists
+from controller.floor.work import WorkInProgress
 from controller.protocol import Decision, Observation
-from planner.model.graph import graph_of
 from planner.model.shop import Shop, ShopError
-from planner.numeric import EPS
 
 # Shifts, breakdowns and changeovers can wake a controller for ever. One that lets this many
 # decisions pass, beyond one for each operation, with work ready and none running, has stalled.
@@ -39,7 +36,7 @@ class Changeover:
     end: float
 
 
-class Floor:
+class Floor(FloorState):
     """What has started and finished so far. A call that raises changes nothing but the clock.
 
     At each instant, report whatever has happened, then `observe`, and then `apply` the controller's
@@ -50,18 +47,11 @@ class Floor:
     """
 
     def __init__(self, shop: Shop, *, shortcuts: bool = False) -> None:
-        self.now = 0.0
-        self.disturbed = any(each.down for each in shop.all_resource_named.values())
+        super().__init__(shop, shortcuts)
+        self.disturbed = bool(self._down)
         self.changeovers: list[Changeover] = []
-        self.log = OperationLog.empty(len(shop))
-        self.stations: list[Station] = []
-        """The machines and then the resources, numbered as in `shop.all_resources`."""
-        self.work: dict[int, WorkInProgress] = {}
-        """The progress of each running operation, in the order of their starts."""
-        self._shortcuts = shortcuts
         self._completed: list[int] = []
         self._idle_decisions = 0
-        self._take_up(shop)
         for i in shop.running:
             op, mode = shop.operations[i], self._lists.of[i][0]
             self.stations[self._lists.machine[mode]].change_over(op.family, 0.0, 0.0)
@@ -81,16 +71,6 @@ class Floor:
         other.queues = self.queues.copy()
         return other
 
-    @property
-    def started(self) -> Sequence[int]:
-        """Every operation that has started, in the order of their starts."""
-        return self.log.started
-
-    @property
-    def running(self) -> Sequence[int]:
-        """The operations that have started and not finished."""
-        return tuple(self.work)
-
     # What happens on the floor
 
     def start(self, operation: int, mode: int, now: float, began: float | None = None) -> None:
@@ -104,12 +84,6 @@ class Floor:
         if began is not None and began < (earliest := self.earliest_start(operation, mode)):
             raise ShopError(f"{id_} cannot have started before {earliest:.10g}")
         self._begin(operation, mode, now if began is None else began)
-
-    def earliest_start(self, operation: int, mode: int) -> float:
-        """Return since when an operation that can start now, in this mode, could have started."""
-        stations = [self.stations[r] for r in self._lists.needs[mode]]
-        free = (max(station.free_since, station.set_up) for station in stations)
-        return min(self.now, max(self.queues.earliest(operation), *free))
 
     def complete(self, operation: int, now: float, ended: float | None = None) -> None:
         """Record that a running operation has ended. If that is reported late, give `ended`."""
@@ -263,97 +237,6 @@ class Floor:
         """Return the machine of an operation that a `checked` decision starts or prepares."""
         return self._lists.machine[decision.modes.get(operation, operation)]
 
-    # Questions about the present state
-
-    def unavailable(self) -> set[int]:
-        """Return, as a new set, the machines and resources that can take no work now."""
-        if not (self._closing or self._changing or self._down):
-            return self._in_use.copy()
-        changing = (s.index for s in self._changing_over() if s.is_changing(self.now))
-        return self._in_use.union(self._down, self._closed(), changing)
-
-    def holders(self, number: int) -> list[int]:
-        """Return the running operations that hold a machine or a resource."""
-        return [i for i in self.work if number in self._lists.needs[self.log.modes.item(i)]]
-
-    def elapsed(self, operation: int) -> float:
-        """Return the work done on a running operation, or minus the rest of its changeover."""
-        if self._changing:
-            station = self.stations[self._lists.machine[self.log.modes.item(operation)]]
-            if station.setting_up and station.is_changing(self.now):
-                return station.setting_up.done_by(self.now)
-        return self.work[operation].done_by(self.now)
-
-    def changeover(self, operation: int, machine: int) -> float:
-        """Return the work of setting a machine up for an operation, from its present state."""
-        family = self.shop.operations[operation].family
-        return self.stations[machine].changeover(family, self._shortcuts)
-
-    def changeover_end(self, machine: int) -> float | None:
-        """Return when a changeover under way ends, if a machine that is down were back at once."""
-        station = self.stations[machine]
-        if not (station.setting_up and station.is_changing(self.now)):
-            return None
-        if station.down is None:
-            return station.set_up
-        return replace(station.setting_up, since=self.now).end(0.0)
-
-    @property
-    def wake_at(self) -> float | None:
-        """When a release, a lag, a changeover or a shift next changes what can start."""
-        queues, is_open_shop = self.queues, self.shop.kind == "open"
-        if not (queues.expected or self._closing or self._changing or is_open_shop):
-            return None
-        now, times = self.now, [time for time, _ in queues.expected[:1]]
-        if is_open_shop:
-            times += (queues.job_free[self._lists.job[i]] for i in queues.arrived)
-        occupied = self._in_use | self._down
-        for station in self._changing_over():
-            if station.index not in occupied and station.is_changing(now):
-                times.append(station.set_up)
-                occupied.add(station.index)
-        closed = self._closed().items()
-        times += (opens for r, opens in closed if r not in occupied and self._is_wanted(r))
-        return min((time for time in times if time > now), default=None)
-
-    def _take_up(self, shop: Shop) -> None:
-        """Adopt a shop. Machines and resources that the floor already has keep their state."""
-        self.shop, self._lists, self._hours = shop, mode_lists(shop), graph_of(shop).hours
-        self._rows: list[int] = shop.modes.calendar.tolist()
-        known = {station.machine.name: station for station in self.stations}
-        self.stations = []
-        for r, (name, machine) in enumerate(shop.all_resource_named.items()):
-            station = known.get(name) or Station.at_start(machine, r, self._hours)
-            station.index, station.hours = r, self._hours
-            if station.setting_up:
-                station.setting_up.row, station.setting_up.hours = r, self._hours
-            self.stations.append(station)
-        self._resources = frozenset(range(len(shop.machines), len(self.stations)))
-        self._in_use = {s.index for s in self.stations if s.operation >= 0}
-        self._down = {s.index for s in self.stations if s.down is not None}
-        # The stations that are ever closed, and those that ever change over.
-        self._closing = [s.index for s in self.stations if s.machine.shifts or s.machine.closed]
-        self._changing = [s.index for s in self.stations if s.machine.changeovers]
-        self._closed_now: dict[int, float] = {}
-        self._closed_valid_until = -math.inf
-
-    def _closed(self) -> dict[int, float]:
-        """When each closed station opens. This is worked out anew only when a shift changes."""
-        if self.now >= self._closed_valid_until:
-            now, closed, change = self.now, {}, math.inf
-            for r in self._closing if len(self._hours.closed) else ():
-                if (opens := self.stations[r].opens(now)) > now:
-                    closed[r] = opens
-                else:
-                    opens = next_closing(self._hours, r, now)
-                # The clock counts an instant within rounding of a change as part of the change.
-                change = min(change, opens * (1 - 4 * EPS))
-            self._closed_now, self._closed_valid_until = closed, change
-        return self._closed_now
-
-    def _changing_over(self) -> list[Station]:
-        return [self.stations[m] for m in self._changing]
-
     def _describe_pauses(self, known: dict[str, Any]) -> None:
         """Fill in the fields of an observation that matter only where work can pause."""
         now = self.now
@@ -397,16 +280,6 @@ class Floor:
             self._hours, self._rows[mode], since, done, paused
         )
         return work
-
-    def _is_wanted(self, number: int) -> bool:
-        """Whether an operation is queuing for a machine or a resource, or could be prepared for."""
-        modes, lists = self.shop.modes, self._lists
-        if number in self._resources:
-            queuing = (mode for i in self.queues.arrived for mode in lists.of[i])
-            return any(number in lists.needs[mode] for mode in queuing)
-        if number in self.queues.at or not self.stations[number].machine.changeovers:
-            return number in self.queues.at
-        return bool((self.log.modes[modes.operation[modes.machine == number]] < 0).any())
 
     def _check_stall(self, decision: Decision) -> None:
         ready = self.queues.ready(self.unavailable(), self.now)

@@ -1,19 +1,14 @@
 """Saying in words why an operation cannot start, for errors and for the reason of a hold."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence, Set
-from typing import TYPE_CHECKING
 
+from controller.floor.state import FloorState
 from controller.orders import mode_lists
-
-if TYPE_CHECKING:
-    from controller.floor.floor import Floor
 
 
 def obstacle(
-    floor: Floor,
+    floor: FloorState,
     operation: int,
     modes: Sequence[int],
     unavailable: Set[int],
@@ -46,7 +41,7 @@ def obstacle(
     return f"whose job {shop.operations[operation].job} is on another machine"
 
 
-def state_of(floor: Floor, number: int) -> str:
+def state_of(floor: FloorState, number: int) -> str:
     """Return in a word or two why a machine or a resource is unavailable."""
     station, is_machine = floor.stations[number], number < len(floor.shop.machines)
     if station.down is not None:

@@ -18,7 +18,7 @@ from typing import Any
 from planner.model.plan import Plan
 from planner.model.shop import Shop
 from sim.errors import InputError
-from sim.files import check_writable, sync
+from sim.files import check_writable, sync, write_error
 from sim.readers.carried import JOURNAL_MARK, carry
 from sim.readers.document import Document
 from sim.readers.plan_file import plan_to_json, read_plan
@@ -154,7 +154,7 @@ class Journal:
                 written += self._file.write(line[written:])
             sync(self._file.fileno())
         except OSError as error:
-            raise OSError(error.errno, error.strerror, str(self.path)) from None
+            raise write_error(self.path, error) from None
         self._length, self._unended = self._length + len(line), False
 
 

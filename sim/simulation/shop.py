@@ -57,6 +57,7 @@ def simulate(
     announcements: Sequence[Announcement] = (),
     hand_over: Callable[[Controller, Setup], Controller] | None = None,
     known: Shop | None = None,
+    on_instant: Callable[[Observation], None] | None = None,
 ) -> Trace:
     """Run a shop under a controller, revealing each time only when its operation ends.
 
@@ -70,6 +71,7 @@ def simulate(
         announcements: When later jobs become known, in order of time.
         hand_over: Gives the controller to go on with after an announcement.
         known: The shop as it is known at time 0, if jobs are announced later.
+        on_instant: Is shown each observation before its decision, as for reporting progress.
 
     Raises:
         ControllerError: If the controller raises an exception or makes an illegal decision.
@@ -83,6 +85,8 @@ def simulate(
         while notified < events.announced:
             named.notify_of_new_jobs(announcements[notified].setup)
             notified += 1
+        if on_instant:
+            on_instant(seen)
         if not (done := seen.done):
             stepper.decide(named)
             seconds.append(named.seconds)

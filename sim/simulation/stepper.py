@@ -197,7 +197,7 @@ class Stepper:
             None if following is None else str(following),
             int(remaining) if isinstance(remaining, (int, np.integer)) else None,
             bool(decision.switched),
-            str(decision.reason or ""),
+            str(decision.reason or (_reason_for_holding(decision) if decision.held else "")),
             decision.prepare,
             tuple(map(mode_lists(shop).machine.__getitem__, modes)),
             self.floor.wake_at,
@@ -207,6 +207,11 @@ class Stepper:
             if decision.resources
             else (),
         )
+
+
+def _reason_for_holding(decision: Decision) -> str:
+    """What the record says of a hold that the controller did not explain."""
+    return "holds, and gives no reason" if decision.order is None else "holds to keep its sequence"
 
 
 def setup_hint(build: object) -> str:

@@ -15,9 +15,9 @@ from sim.scenario import Scenario
 
 
 def drive(scenario, factory, events, path, confirm=False):
-    live = LiveShop(scenario, factory, "it", confirm)
     with open_journal(path) as journal:
-        if journal.plan(scenario.shop, {}) is None:
+        live = LiveShop(scenario, factory, "it", confirm, journal.shortcuts)
+        if journal.is_new:
             journal.begin(scenario.shop, factory.setup.plan, {})
         opening = open_shop(live, journal, lambda *_: None)
         return [opening, *replies(live, [json.dumps(e).encode() for e in events], journal)]
@@ -29,8 +29,8 @@ def events_of(shop, steps, jobs=True):
     for before, step in pairwise(steps):
         news = {
             "completed": [shop.ids[i] for i in step.completed],
-            "down": [shop.machines[m] for m in step.down if m not in before.down],
-            "up": [shop.machines[m] for m in before.down if m not in step.down],
+            "down": [shop.all_resources[m] for m in step.down if m not in before.down],
+            "up": [shop.all_resources[m] for m in before.down if m not in step.down],
             "job": {name: entries[name] for name in step.announced if jobs},
         }
         yield {"at": step.at} | {key: value for key, value in news.items() if value}

@@ -2,11 +2,12 @@ import sys
 
 import pytest
 
-from controller.protocol import Decision
+from controller.protocol import Decision, Setup
 from sim.errors import InputError
 from sim.scenario import Scenario
 from sim.simulation.experiment import run_experiment
-from sim.simulation.plugins import resolve
+from sim.simulation.plugins import prepare, resolve
+from sim.simulation.shop import simulate
 from tests.sim.support import CROSSING, USER_FILE, First, enumerated_plan
 
 
@@ -70,3 +71,56 @@ def test_a_failure_names_the_controller_and_the_cause(choice, message):
 def test_names_must_differ():
     with pytest.raises(InputError, match="First is listed twice"):
         resolve([First, First()])
+
+
+class Weighted(First):
+    def __init__(self, a=1.0):
+        self.given = a
+
+
+class OptionalSetup(First):
+    def __init__(self, given=None):
+        self.given = given
+
+
+class SetupSecond(First):
+    def __init__(self, a=1.0, *, setup=None):
+        self.given = setup
+
+
+class Annotated(First):
+    def __init__(self, known: "Setup | int" = 0):
+        self.given = known
+
+
+@pytest.mark.parametrize("build", [Weighted, OptionalSetup, SetupSecond, Annotated])
+def test_a_setting_keeps_its_default_and_an_optional_setup_is_given(build):
+    setup = Setup(shop=CROSSING)
+    assert prepare("it", build, setup)().given == (1.0 if build is Weighted else setup)
+
+
+def test_a_setup_that_went_to_the_wrong_argument_is_pointed_out():
+    class Early(First):
+        def __init__(self, scale=None):
+            self.scale = (scale or 1) * 2
+
+    class Late(OptionalSetup):
+        def decide(self, seen):
+            return self.given.random()
+
+    for build, name in [(Early, "scale"), (Late, "given")]:
+        with pytest.raises(InputError, match=f"first argument, `{name}`, was given the Setup"):
+            compare([build])
+
+
+def test_a_controller_is_shown_the_end_of_its_run_once():
+    class Learning(First):
+        def finish(self, seen):
+            self.values.append(seen.shop.value(seen.ends))
+
+    learner = Learning()
+    learner.values = []
+    trace = simulate(CROSSING, learner, [3, 2, 4, 5])
+    assert learner.values == [trace.value]
+    with pytest.raises(InputError, match="Learning: at the end of the run it raised AttributeE"):
+        simulate(CROSSING, Learning(), [3, 2, 4, 5])

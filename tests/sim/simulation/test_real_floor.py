@@ -1,7 +1,6 @@
 """Every controller on shops that mix every feature, with each trace checked independently."""
 
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -26,6 +25,8 @@ from sim.simulation.outages import Outages
 from sim.simulation.shop import ControllerError, simulate
 from tests import oracle
 from tests.controller.support import setup_with
+from tests.sim.simulation.test_crews import STAFFED
+from tests.sim.simulation.validator import check_trace
 
 MIXED = st.sets(st.sampled_from(oracle.FEATURES), min_size=3).flatmap(
     lambda f: oracle.rich_shops(f, 7)
@@ -49,54 +50,13 @@ def comparison_of(shop, controllers=(*GENERAL, Older)):
     return Comparison.prepare(Scenario(shop, runs=3), plan, controllers, effort=0.1)
 
 
-def check(shop, outcome, actual, outages):
-    """No work in closed or broken time, and every release, lag and changeover kept."""
-    starts, ends = outcome.starts, outcome.ends
-    for m, machine in enumerate(shop.machine_named.values()):
-        spans = outages.get(m, ())
-        own = sorted(np.flatnonzero(outcome.machines == m), key=lambda i: (starts[i], ends[i]))
-        changes = [c for c in outcome.changeovers if c.machine == machine.name]
-        for i in own:
-            op = shop.operations[i]
-            (way,) = (way for way in op.ways if way.machine == machine.name)
-            time = actual[shop.times.index[op.time_id(way)]]
-            assert ends[i] == pytest.approx(
-                oracle.work_until(shop, machine.name, starts[i], time, spans)
-            )
-            assert (
-                op.elapsed is not None
-                or not oracle.is_closed(shop, machine.name, starts[i] + 1e-8, spans)
-                or not time
-            )
-        used = sorted([(starts[i], ends[i]) for i in own] + [(c.begin, c.end) for c in changes])
-        assert all(first[1] <= second[0] + 1e-9 for first, second in pairwise(used))
-        events = [(starts[i], ends[i], shop.operations[i].family, i) for i in own]
-        events += [(c.begin, c.end, c.family, None) for c in changes]
-        if machine.changeovers and all(begin < end for begin, end, *_ in events):
-            family, blank = machine.family, not machine.family
-            for begin, end, wanted, i in sorted(events, key=lambda event: event[:2]):
-                work = 0 if blank or i in shop.running else machine.changeover(family, wanted)
-                assert (
-                    end == pytest.approx(oracle.work_until(shop, machine.name, begin, work, spans))
-                    if i is None
-                    else not work
-                )
-                family, blank = wanted, False
-    for i, op in enumerate(shop.operations):
-        assert op.elapsed is not None or starts[i] >= shop.job_named[op.job].release
-        assert all(starts[i] >= ends[j] + shop.lags[j] - 1e-9 for j in shop.predecessors[i])
-        for j in (j for j in shop.steps[op.job] if j < i):
-            assert max(starts[i] - ends[j] - shop.lags[j], starts[j] - ends[i] - op.lag) >= -1e-9
-    assert outcome.value == pytest.approx(oracle.objective(shop, ends))
-
-
 @settings(max_examples=100)
 @given(MIXED)
 def test_every_trace_is_feasible_and_the_reference_is_the_optimum(shop):
     comparison = comparison_of(shop)
     run = comparison.play(0)
     for outcome in run.outcomes.values():
-        check(shop, outcome, run.actual, run.outages)
+        check_trace(shop, outcome, run.actual, run.outages)
     far = {shop.machines[m]: spans for m, spans in Outages(shop, 0, 0).until(300).items()}
     if len(schedules := oracle.all_schedules(shop)) < 80:
         best = oracle.optimum(shop, run.actual, schedules, far)
@@ -189,7 +149,7 @@ def test_a_window_on_a_stream_gives_feasible_runs(name, shop):
         patch.setattr(window, "_LONG", -1)
         patch.setattr(window, "_AHEAD", 1)
         run = comparison_of(shop, [name]).play(0)
-    check(shop, run.outcomes[name], run.actual, run.outages)
+    check_trace(shop, run.outcomes[name], run.actual, run.outages)
 
 
 def test_waiting_for_a_release_is_no_stall_but_waiting_for_ever_is():
@@ -217,3 +177,14 @@ def test_a_changeover_that_has_begun_is_finished_whatever_starts_next():
     assert simulate(
         replace(shop, operations=tuple(families)), Fickle(), [1, 1]
     ).starts.tolist() == [6, 10]
+
+
+@settings(max_examples=25)
+@given(STAFFED)
+def test_every_controller_keeps_the_rules_with_people_tools_and_vendors(shop):
+    known = shop.known_at(0)
+    plan = setup_with(known, solve(known).schedule).plan
+    comparison = Comparison.prepare(Scenario(shop), plan, (*GENERAL, Older), effort=0.1)
+    run = comparison.play(0)
+    for outcome in run.outcomes.values():
+        check_trace(shop, outcome, run.actual, run.outages)
