@@ -34,10 +34,10 @@ class ColumnRole(NamedTuple):
 class Origin:
     """What a scenario was read from, and how."""
 
-    steps_file: str | None = None
-    """The table or instance file that holds the steps, if there is one."""
+    routings: str | None = None
+    """The table of routings from which new orders can be made into jobs, if there is one."""
     read: Mapping[str, Any] = field(default_factory=dict)
-    """The settings with which that file was read. New orders are read in the same way."""
+    """The settings with which the tables were read. New orders are read in the same way."""
     unit: Unit | None = None
     """The unit of the shop's times, if the input states one."""
     digests: Mapping[str, Any] | None = None

@@ -1,9 +1,9 @@
 # A made-up machine shop: 90 open orders, 14 machines, five posts, and a vendor that hardens parts.
 # The tables are a planner's exports of Monday morning. `stableshop import` writes a file like this.
-# routings.csv is not used here: with orders.csv it gives the same orders, without their progress.
 name: Machine shop
 instance: open-steps.csv
 history: log.csv
+routings: routings.csv                 # for the new orders of `quote`
 objective: weighted_tardiness
 read:
   strict: true
@@ -58,3 +58,15 @@ read:
         Operator: resource
         Shifts: shifts
         Skills: skill
+    log.csv:
+      holds: log
+      columns:
+        Date: date
+        Work Order: job
+        Part No: product
+        Op No: operation
+        Work Center: machine
+        Qty: quantity
+        Est Hrs: planned
+        Actual Hrs: time
+      ignore: [Employee]

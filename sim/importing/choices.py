@@ -54,6 +54,8 @@ class Choices:
     or `column_key` of a column."""
     considered: set[str] = field(default_factory=set)
     """The keys of all that `import` has ever proposed, so that it does not insist."""
+    routings: str | None = None
+    """A file that is not needed for the shop, but has routings by which new orders can be read."""
     kept: dict[str, Any] = field(default_factory=dict)
     """The keys of the scenario file that is being replaced which `import` has no say in."""
 
@@ -142,6 +144,7 @@ class Choices:
         for key in ("instance", "history"):
             if files := self.files_for(key):
                 top[key] = files[0]
+        top["routings"] = None  # The path that was kept is relative to the scenario file.
         return self.kept | top | {"read": read}
 
 

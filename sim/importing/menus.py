@@ -5,14 +5,11 @@ from typing import NamedTuple, get_args
 from planner.model.objective import AIMS
 from sim.readers import setting_types, vocabulary
 from sim.readers.logs.options import ROLES as LOG_ROLES
-from sim.readers.receipt import IGNORED
+from sim.readers.receipt import AUTOMATIC, IGNORED
 from sim.readers.units import SECONDS
 
 Menu = list[tuple[str, str]]
 """Values to choose from, each with its meaning."""
-
-AUTOMATIC = "automatic"
-"""The value that takes a choice back, and leaves the matter to the readers."""
 
 KINDS: Menu = [
     ("steps", "A row for each step of a job or of a routing, with its machine and its time."),

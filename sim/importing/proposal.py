@@ -37,6 +37,7 @@ _FILE_FLAGS = {
     "history": "log",
 }
 _COLUMN_KEYS = ("columns", "details", "units", "ignore")
+_SPARE = "another file has the steps of the open orders, so these routings serve only for quotes"
 _DUE_TIME = "16:00"
 _MOST_ROUNDS = 5  # One proposal can bring the need for the next to light.
 
@@ -49,7 +50,7 @@ def propose(paths: Sequence[Path], flags: Mapping[str, Any], out: Path) -> Trial
     """
     settings = _checked(flags)
     files, reasons = _sorted_files(paths, flags, settings)
-    choices = Choices(files)
+    choices = Choices(files, routings=next((f for f in reasons if reasons[f] == _SPARE), None))
     given = {
         k: str(v) for k, v in flags.items() if k not in (*_FILE_FLAGS, *_COLUMN_KEYS, "strict")
     }
@@ -59,7 +60,7 @@ def propose(paths: Sequence[Path], flags: Mapping[str, Any], out: Path) -> Trial
         choices.set_option(key, value)
     _take_column_flags(choices, tables, settings)
     for table in tables:
-        if table.file in reasons and choices.files[table.file] == IGNORED:
+        if table.file in reasons and choices.of(table).holds is None:
             choices.proposed[column_key(table, "")] = reasons[table.file]
     return with_proposals(try_choices(choices, tables))
 
@@ -132,7 +133,7 @@ def _checked(flags: Mapping[str, Any]) -> Settings:
 def _sorted_files(
     paths: Sequence[Path], flags: Mapping[str, Any], settings: Settings
 ) -> tuple[dict[str, str], dict[str, str]]:
-    """What each file holds, and the reason for each file that is left out."""
+    """What each file holds, and why a file is left out or in doubt."""
     named = {
         os.fspath(file): holds
         for key, holds in _FILE_FLAGS.items()
@@ -150,9 +151,10 @@ def _sorted_files(
         if is_second_log:
             reasons[file] = "a scenario has only one log"
         elif holds == "spare":
-            reasons[file] = "another file has the steps, and has more of them or more about them"
+            reasons[file] = _SPARE
         elif holds is None:
-            reasons[file] = "what it holds is not known, so it is left out"
+            # To leave out a file that the user named could change the answer, so it must be asked.
+            files[file], reasons[file] = "orders", "what it holds is only a guess"
     return files | named, reasons
 
 
@@ -228,7 +230,9 @@ def _take_earlier_choices(choices: Choices, tables: Sequence[TableUse], out: Pat
     if not document or not earlier or Path(earlier.instance or "").name not in names:
         return
     read = document.data.get("read") or {}
-    own = ("read", "instance", "history", *TOP_KEYS)
+    own: tuple[str, ...] = ("read", "instance", "history", *TOP_KEYS)
+    if choices.routings:
+        own = (*own, "routings")
     choices.kept = {key: value for key, value in document.data.items() if key not in own}
     for key, value in ({key: document.data.get(key) for key in TOP_KEYS} | read).items():
         if key not in (*_FILE_FLAGS, *_COLUMN_KEYS, "tables", "strict") and not is_null(value):

@@ -23,7 +23,7 @@ from sim.importing.summary import summary
 from sim.importing.trial import Trial, try_choices
 from sim.readers.assemble import read_flags
 from sim.readers.model import table_name
-from sim.readers.receipt import DETAIL, IGNORED, ColumnUse, TableUse
+from sim.readers.receipt import AUTOMATIC, DETAIL, IGNORED, ColumnUse, TableUse
 from sim.readers.tables.doubts import Answer, Doubt
 from sim.readers.values import counted
 from sim.views.text import printable
@@ -168,7 +168,7 @@ class ImportScreen(App[Trial | None]):
             return
 
         def take(unit: str) -> None:
-            value = None if unit == menus.AUTOMATIC else unit
+            value = None if unit == AUTOMATIC else unit
             self._change(partial(self.trial.choices.set_unit, self._table, column.heading, value))
 
         question = f"In what unit is the column {column.heading!r}? {samples(column)}"
@@ -210,11 +210,11 @@ class ImportScreen(App[Trial | None]):
 
         def take(value: str | None) -> None:
             if value is not None:
-                chosen = None if value in ("", menus.AUTOMATIC) else value
+                chosen = None if value in ("", AUTOMATIC) else value
                 self._change(partial(choices.set_option, key, chosen))
 
         if option.values:
-            menu = [(value, "") for value in (*option.values, menus.AUTOMATIC)]
+            menu = [(value, "") for value in (*option.values, AUTOMATIC)]
             self._pick(option.meaning, menu, current, take)
         else:
             self.push_screen(

@@ -20,8 +20,8 @@ from sim.importing.trial import Trial
 from sim.readers.carried import relative_name
 from sim.readers.loading import file_readings
 from sim.readers.model import table_name
-from sim.readers.receipt import IGNORED, UNDECIDED, ColumnUse, TableUse, fulfils
-from sim.readers.tables.doubts import Answer, Doubt
+from sim.readers.receipt import AUTOMATIC, IGNORED, UNDECIDED, ColumnUse, TableUse, fulfils
+from sim.readers.tables.doubts import Answer, Doubt, DoubtError
 from sim.readers.writer import yaml_text
 from sim.views.text import printable
 
@@ -46,31 +46,32 @@ def save(trial: Trial, out: Path) -> list[str]:
 
 
 def _faithful_text(trial: Trial, out: Path) -> str:
-    """The scenario's text, after making sure that it gives the very shop that the user was shown.
+    """The scenario's text, after making sure that it comes to what the user was shown.
 
-    Writing down more than the user chose could change the reading, if only by a fault in this
-    program. In that case less is written down: first none of the settings that the cells settled,
-    and then none of the roles that the readers found, which they will then find again.
+    That is the same shop or, if there was none, the same questions. Writing down a guess can answer
+    a question, or change the reading. In that case less is written down: first none of the settings
+    that the cells settled, and then none of the roles that the readers found.
     """
-    texts = [
-        "".join(f"{line}\n" for line in _lines(trial, out, settled, found))
-        for settled, found in ((True, True), (False, True), (False, False))
-    ]
-    if trial.scenario is None:
-        return texts[0]
     try:
         out.parent.mkdir(parents=True, exist_ok=True)  # The paths in the text start from there.
     except OSError as error:
         raise write_error(out, error) from None
     cause = "the tables would give another shop"
-    for text in texts:
+    for settled, found in (True, True), (False, True), (False, False):
+        text = "".join(f"{line}\n" for line in _lines(trial, out, settled, found))
         readings = file_readings(out)
         readings.today.files[os.fspath(out)] = text.encode()
         try:
-            if readings.fitting().shop.fingerprint == trial.scenario.shop.fingerprint:
-                return text
+            shop = readings.fitting().shop
         except InputError as error:
+            asked = [doubt.cause for doubt in error.doubts] if isinstance(error, DoubtError) else []
+            is_open = all(doubt.cause in asked or _is_of_roles(doubt) for doubt in trial.doubts)
+            if trial.scenario is None and (is_open or not found):
+                return text
             cause = str(error)
+        else:
+            if trial.scenario and shop.fingerprint == trial.scenario.shop.fingerprint:
+                return text
     raise InputError(f"this reading cannot be written down, so nothing was saved: {cause}", out)
 
 
@@ -87,6 +88,8 @@ def _lines(trial: Trial, out: Path, settled: bool, found: bool) -> Iterator[str]
         yield from _comment(f"{IN_DOUBT}: these tables cannot be read yet. {trial.error}", "")
     for key in ("instance", "history"):
         yield from (f"{key}: {path}" for path in paths(key))
+    if choices.routings and choices.files[choices.routings] == IGNORED:
+        yield f"routings: {yaml_text(_path_from(out, choices.routings))}"
     for key in TOP_KEYS:
         yield from _option(trial, key, "")
     if not paths("history") and "uncertainty" not in choices.options and _is_certain(trial):
@@ -185,8 +188,9 @@ def _table(trial: Trial, table: TableUse, found: bool) -> Iterator[str]:
     for heading in dict.fromkeys(column.heading for column in table.columns if column.heading):
         column = with_role.get(heading, named[heading])  # Two columns may have one heading.
         role, doubts = _role(trial, table, column), trial.doubts_about(table, heading)
-        if not found and role != IGNORED and heading not in trial.choices.of(table).roles:
-            role = UNDECIDED
+        is_found = role not in (IGNORED, UNDECIDED, trial.choices.of(table).roles.get(heading))
+        if is_found and not found and table.holds != "log":
+            role = AUTOMATIC
         lines = ignored if role == IGNORED else used
         for doubt in doubts:
             lines += [] if doubt in asked else _question(doubt, indent)
@@ -214,21 +218,27 @@ def _role(trial: Trial, table: TableUse, column: ColumnUse) -> str:
         if chosen and (fulfils(column.role, chosen) or not column.samples):
             return chosen
         return column.role or IGNORED
-    doubts = trial.doubts_about(table, column.heading)
-    if any(answer.roles or answer.template for doubt in doubts for answer in doubt.answers):
+    if any(map(_is_of_roles, trial.doubts_about(table, column.heading))):
         return chosen or UNDECIDED
     return chosen or column.role or UNDECIDED
+
+
+def _is_of_roles(doubt: Doubt) -> bool:
+    """Whether a doubt is about the roles of some columns, which are then written as undecided."""
+    return bool(doubt.headings) and any(each.roles or each.template for each in doubt.answers)
 
 
 def _question(doubt: Doubt, indent: str) -> list[str]:
     """A doubt and its answers as comments, with each answer in the words of a scenario file."""
     lines = _comment(f"{IN_DOUBT}: {doubt.cause}", indent)
     for answer in doubt.answers:
-        lines += _comment(f"- if {answer.meaning}, {_in_file(answer)}", indent)
+        lines += _comment(f"- if {answer.meaning}, {_in_file(answer, doubt.sheet)}", indent)
     return lines
 
 
-def _in_file(answer: Answer) -> str:
+def _in_file(answer: Answer, sheet: str | None) -> str:
+    if sheet and answer.roles == {sheet: IGNORED}:
+        return f"list {sheet} under `ignore`, directly below `read`"
     roles = answer.roles.items()
     edits = [f"write `{heading}: {role}`" for heading, role in roles if role != IGNORED]
     edits += [f"move {heading} to `ignore`" for heading, role in roles if role == IGNORED]

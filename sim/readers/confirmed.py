@@ -10,7 +10,7 @@ from pathlib import Path
 from planner.model.machines import Unit
 from planner.model.shop import Shop
 from sim.readers.model import Settings, TableEntry, table_name
-from sim.readers.receipt import IGNORED, UNDECIDED, TableUse, fulfils
+from sim.readers.receipt import AUTOMATIC, IGNORED, UNDECIDED, TableUse, fulfils
 from sim.readers.source import Source
 from sim.readers.units import SECONDS
 from sim.readers.values import counted, listed, quoted, tidy
@@ -43,20 +43,31 @@ def check_confirmed(source: Source, settings: Settings) -> None:
                 f": correct the name, {_AGAIN}",
                 settings.place("tables"),
             )
-    by_flag = {_key(name) for name in (*settings.columns.values(), *settings.details)}
     for table, entry in _listed_tables(source, settings):
-        roles = {_key(heading): role for heading, role in entry.columns.items()}
-        for heading, role, samples, *_ in table.columns:
-            wanted = roles.get(_key(heading), UNDECIDED)
-            # An empty column can change nothing, and a flag may override the file.
-            overridden = role == IGNORED or _key(heading) in by_flag or wanted in settings.columns
-            if wanted != UNDECIDED and not fulfils(role, wanted) and samples and not overridden:
-                found = f"is read as {role}" if role else "cannot be used as that"
-                raise source.error(
-                    f"{quoted(heading)} in {table_name(table.file, table.sheet)} is given the role "
-                    f"{wanted}, but {found}: correct the role, {_AGAIN}",
-                    settings.place("tables"),
-                )
+        if cause := _unconfirmed_role(table, entry, settings):
+            where = table_name(table.file, table.sheet)
+            raise source.error(f"{where}: {cause}, {_AGAIN}", settings.place("tables"))
+
+
+def _unconfirmed_role(table: TableUse, entry: TableEntry, settings: Settings) -> str | None:
+    """Say which columns are still in doubt, or which one is not read with its role, if any is."""
+    roles = {_key(heading): role for heading, role in entry.columns.items()}
+    by_flag = set(map(_key, (*settings.columns.values(), *settings.details, *settings.units)))
+    undecided = []
+    for heading, role, samples, *_ in table.columns:
+        wanted = roles.get(_key(heading), AUTOMATIC)
+        # A flag may override the file, and an empty column can change nothing.
+        is_overridden = role == IGNORED or _key(heading) in by_flag or wanted in settings.columns
+        if is_overridden or not samples or wanted == AUTOMATIC:
+            continue
+        if wanted == UNDECIDED:
+            undecided.append(heading)
+        elif not fulfils(role, wanted):
+            found = f"is read as {role}" if role else "cannot be used as that"
+            return f"{quoted(heading)} is given the role {wanted}, but {found}: correct the role"
+    if undecided:
+        return f"the role is still ? for the {_columns(undecided)}: give one, or use `ignore`"
+    return None
 
 
 def _listed_tables(source: Source, settings: Settings) -> Iterator[tuple[TableUse, TableEntry]]:
@@ -112,11 +123,16 @@ def spell_work(work: float, unit: Unit | None) -> str:
     return f"{figure} hour{'' if figure == '1' else 's'}"
 
 
-def receipt(shop: Shop, tables: Collection[TableUse], unit: Unit | None) -> str:
-    """One line that says what was read from the tables, and what in them was left out."""
+def receipt(shop: Shop, tables: Collection[TableUse], unit: Unit | None, by_log: bool) -> str:
+    """One line that says what was read from the tables, and what in them was left out.
+
+    `by_log` says that a log has corrected the times, so that they do not add up to the tables' own.
+    """
     vendors = {machine.name for machine in shop.machine_list if machine.unlimited}
     pairs = list(zip(shop.operations, work_by_step(shop), strict=True))
     work = f"{spell_work(sum(w for op, w in pairs if op.machine not in vendors), unit)} of work"
+    if by_log:
+        work += " as the log corrects it"
     if outside := sum(w for op, w in pairs if op.machine in vendors):
         work += f" and {spell_work(outside, unit)} at vendors"
     read = f"Read {counted(len(shop.jobs), 'job')}, {counted(len(shop), 'step')}, {work}."

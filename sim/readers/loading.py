@@ -131,6 +131,8 @@ class _Request:
     history: "HistoryInput | None" = None
     log_file: StrPath | None = None
     """The file of the `history`, if it is in one."""
+    routings: str | None = None
+    """The table of routings for new orders that a scenario file names."""
     flags: str | None = None
     """The flags that shape the shop, as text. It is None if some input is not in a file."""
 
@@ -227,6 +229,8 @@ def _with_file_settings(
     if file.history and not request.history:
         log = named_file(document, "history", file.history)
         request = replace(request, history=open_history(log), log_file=log)
+    if file.routings:
+        request = replace(request, routings=str(named_file(document, "routings", file.routings)))
     return document, file, replace(request, settings=settings)
 
 
@@ -298,13 +302,16 @@ def _finish(source: Source, instance: Instance, request: _Request) -> Scenario:
     tables = list(source.reading.tables.values())
     unit = instance.calendar.unit if instance.calendar else instance.unit
     read = {key: getattr(settings, key) for key in ReadSection.model_fields if settings.given(key)}
-    steps_file = instance.source.file if has_tables and instance.source.data else None
+    # The steps are routings themselves if they are for parts, and orders make jobs of them.
+    roles = {column.role for table in tables if table.holds == "steps" for column in table.columns}
+    are_routings = any(table.holds == "orders" for table in tables) and "job" not in roles
+    routings = instance.source.file if are_routings and instance.source.data else None
     return replace(
         scenario,
         history=applied,
         columns=column_roles(tables),
-        receipt=receipt(scenario.shop, tables, unit) if has_tables else None,
-        origin=Origin(steps_file, read, unit),
+        receipt=receipt(scenario.shop, tables, unit, applied is not None) if has_tables else None,
+        origin=Origin(request.routings or routings, read, unit),
     )
 
 

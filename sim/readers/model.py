@@ -21,7 +21,7 @@ from sim.readers import setting_types as types
 from sim.readers.document import Document
 from sim.readers.entries import CalendarEntry, JobEntry, Jobs, Machines, Resources
 from sim.readers.fields import Amount, Flag, Name, Section, one_of
-from sim.readers.receipt import DETAIL, UNDECIDED, Holds
+from sim.readers.receipt import AUTOMATIC, DETAIL, UNDECIDED, Holds
 from sim.readers.setting_types import ROLES, DateOrder, Family, parse_columns
 from sim.readers.source import Place
 from sim.readers.values import Fault, parse_whole
@@ -136,7 +136,7 @@ class TableEntry(Section):
 
     @model_validator(mode="after")
     def _known_roles(self) -> Self:
-        known = (*ROLES, DETAIL, UNDECIDED)
+        known = (*ROLES, DETAIL, UNDECIDED, AUTOMATIC)
         for heading, role in self.columns.items():
             # A log has roles of its own, which its reader checks.
             if role not in known and self.holds != "log":
@@ -337,6 +337,9 @@ class ScenarioFile(ShopSettings):
         default=None, description="A file to read for the jobs' steps, relative to this one."
     )
     read: ReadSection = ReadSection.model_construct()
+    routings: str | None = Field(
+        default=None, description="A table of routings, by which `quote` reads new orders."
+    )
     history: str | None = Field(
         default=None, description="A log, or a saved fit, that widens single times."
     )

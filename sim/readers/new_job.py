@@ -207,26 +207,29 @@ def _from_table(scenario: Scenario, new: Any, files: dict[str, bytes]) -> Instan
     survey = ReadingPass(files=files)
     with suppress(InputError):
         _read_steps(new, Settings.model_construct(encoding=origin.read.get("encoding")), survey)
+    attempt = ReadingPass(files=files)
     try:
-        settings = _settings_for(scenario, survey, "steps")
-        instance = _read_steps(new, settings, ReadingPass(files=files))
-    except InputError:
-        roles = {column.role for table in survey.tables.values() for column in table.columns}
-        if not origin.steps_file or "machine" in roles or not _has_orders(scenario):
+        instance = _read_steps(new, _settings_for(scenario, survey, "steps"), attempt)
+    except InputError as error:
+        tables = [attempt.tables.get(key, table) for key, table in survey.tables.items()]
+        roles = {column.role for table in tables for column in table.columns}
+        if "machine" in roles or not tables:
             raise
+        if not origin.routings:
+            raise InputError(
+                "new orders need their steps: give a row for each step, with the headings of the "
+                "shop's own table, or else name a table of routings under `routings` in the "
+                f"scenario. As a table of steps this cannot be read: {error.cause}",
+                error.file,
+                error.place,
+            ) from None
         settings = _settings_for(scenario, survey, "orders").model_copy(update={"orders": new})
-        instance = _read_steps(origin.steps_file, settings, ReadingPass(files=files))
+        instance = _read_steps(origin.routings, settings, ReadingPass(files=files))
     # The shop's other tables were read again, and what they gave rise to has been said already.
     own = os.fspath(new) if isinstance(new, str | os.PathLike) else "DataFrame"
     source = instance.source
     source.warnings[:] = [each for each in source.warnings if each.startswith((own, "orders"))]
     return instance
-
-
-def _has_orders(scenario: Scenario) -> bool:
-    """Whether the scenario's steps are routings, from which orders in another table made jobs."""
-    sheets = {column.sheet for column in scenario.columns}
-    return scenario.origin.read.get("orders") is not None or len(sheets) > 1
 
 
 def _read_steps(table: Any, settings: Settings, reading: ReadingPass) -> Instance:

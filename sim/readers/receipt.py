@@ -14,6 +14,8 @@ IGNORED = "ignored"
 """The role of a column or a sheet that the user has asked to leave out."""
 UNDECIDED = "?"
 """What `import` writes for the role of a column that the user has still to decide."""
+AUTOMATIC = "automatic"
+"""In `read.tables`, the role of a column that is expected, but whose role the readers find."""
 
 Holds = Literal[
     "steps", "orders", "progress", "machines", "resources", "changeovers", "links", "log"

@@ -58,9 +58,9 @@ def by_keys(files, keys, **flags):
 
 def test_tables_in_an_unknown_language_are_imported_by_keys_alone():
     keys = (
-        "r <job> down r <machine> down r <quantity> down r <time> u <minutes~per~p> "
-        "down r <due> down d down i o <start> ctrl+u <2027-01-04~06:00> "
-        "tab k <resources> r <resource> down r <skill> s"
+        "r <jo> down r <mac> down r <qu> down r <time> u <minutes~per~p> "
+        "down r <due> down d down i o <st> ctrl+u <2027-01-04~06:00> "
+        "tab k <res> r <res> down r <sk> s"
     )
     assert by_keys(write(steps=STEPS, people=PEOPLE), keys)
     scenario = load(OUT)
@@ -189,3 +189,17 @@ def test_bad_input_is_refused_and_nothing_is_written(capsys, content, arguments,
     assert main(["import", "steps.csv", *arguments]) == 2
     assert cause in capsys.readouterr().err
     assert not OUT.exists()
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"steps": "Part,Width,Length\nA,10,20\nB,15,30\n"},
+        {"steps": PLAIN, "other": PEOPLE},
+    ],
+    ids=["a guess would answer the question", "a file is not recognised"],
+)
+def test_writing_a_proposal_down_settles_no_question(tables):
+    assert main(["import", *map(str, write(**tables)), "--yes"]) == 0
+    with pytest.raises(InputError):
+        load(OUT)
