@@ -4,6 +4,10 @@ A job is followed step by step through each draw. Before a step it waits for one
 another: the lag of a finished step, its release, other jobs that must come first, its machine, and
 then its people and tools. Each is charged with the time by which it is later than all before it.
 So the parts never overlap, and they add up to the job's completion exactly.
+
+Where people are scarce, a machine's queue is long because the machine stands idle for want of them.
+So as much of the wait for a machine as the step's person was busier than the machine is charged to
+that person.
 """
 
 from collections import defaultdict
@@ -12,9 +16,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.model.graph import FIRST_RESOURCE, JOB, MACHINE
+from planner.model.graph import FIRST_RESOURCE, JOB, MACHINE, graph_of
 from planner.model.shop import Shop
-from planner.numeric import EPS, Floats, Records
+from planner.numeric import EPS, NEAR, Floats, Records
 from sim.forecast.player import Player
 
 
@@ -69,16 +73,35 @@ class TimeAccounts:
         for k, (before, after) in enumerate(self._links):
             self._for_links[k] += np.maximum(cleared[:, before] - now[:, after], 0.0).sum()
             now[:, after] = np.maximum(now[:, after], cleared[:, before])
+        arrival = now.copy()
         for column in (MACHINE, *range(FIRST_RESOURCE, previous.shape[1])):
             free = np.where(previous[:, column] < 0, 0.0, ends[:, previous[:, column]])
             if column == MACHINE:
                 free = np.fmax(free, played["changeover_end"])
             self._queueing[:, column] += wait_until(free)
+            if column == MACHINE and shop.has_resources:
+                self._charge_busier_people(played, arrival, now)
         work = times[:, self._slots] - self._work_done
         paused = ends - now - work
         self._work += work.sum(axis=0)
         self._closed += np.where(paused > EPS * ends, paused, 0.0).sum(axis=0)
         self._draws += len(times)
+
+    def _charge_busier_people(self, played: Records, begins: Floats, ends: Floats) -> None:
+        """Of the waits for machines, from `begins` to `ends`, pass on what is due to resources."""
+        holds = graph_of(self._player.shop).holds[self._player.modes]
+        order, busy = self._player.order, np.zeros((*begins.shape, holds.shape[1]))
+        for holder in range(len(self._player.shop.all_resources)):
+            places, columns = np.nonzero(holds[order] == holder)
+            if len(queue := order[places]):
+                spans = played["start"][:, queue], played["end"][:, queue]
+                busy[:, queue, columns] = _busy_between(spans, begins[:, queue], ends[:, queue])
+        for column in range(FIRST_RESOURCE, holds.shape[1]):
+            excess = busy[..., column] - busy[..., MACHINE]
+            excess = np.where(excess > NEAR * ends, excess, 0.0)
+            busy[..., MACHINE] += excess  # The next resource is charged only beyond this one.
+            self._queueing[:, MACHINE] -= excess.sum(axis=0)
+            self._queueing[:, column] += excess.sum(axis=0)
 
     def of_steps(self) -> list[TimeSpent]:
         """The mean parts for each operation, from the completion of the step before it."""
@@ -113,8 +136,26 @@ def added_up(steps: list[TimeSpent]) -> TimeSpent:
     )
 
 
+def _busy_between(spans: tuple[Floats, Floats], begins: Floats, ends: Floats) -> Floats:
+    """How much of each interval one holder is occupied, given the `spans` of its steps in turn.
+
+    All arrays have a row for each draw. The draws are laid end to end on one axis of time, so that
+    one interpolation serves them all.
+    """
+    starts, finishes = np.maximum(spans[0], 0.0), spans[1]
+    offsets = np.arange(len(starts))[:, None] * float(finishes.max())
+    edges = np.stack([starts + offsets, finishes + offsets], axis=-1).ravel()
+    lengths = np.stack([np.zeros_like(starts), finishes - starts], axis=-1).ravel()
+    before, after = (
+        np.interp(times + offsets, edges, lengths.cumsum()) for times in (begins, ends)
+    )
+    return np.asarray(np.clip(after - before, 0.0, ends - begins))
+
+
 def _longest_first(waits: dict[str, float]) -> dict[str, float]:
-    return {name: waits[name] for name in sorted(waits, key=lambda n: -waits[n]) if waits[name]}
+    """The waits by their lengths, without those that are 0 but for rounding."""
+    least = EPS * sum(waits.values())
+    return {n: waits[n] for n in sorted(waits, key=lambda n: -waits[n]) if waits[n] > least}
 
 
 def _ends_of_past_lags(shop: Shop) -> Floats:

@@ -30,9 +30,9 @@ OFTEN = 0.5
 
 # Sizes, in pixels.
 _RANGE_WIDTH, _RANGE_HEIGHT = 260, 18
-_NAMES, _WIDTH, _MOST_HEIGHT = 110, 1130, 720  # of a sheet, which fits a landscape page
+_NAMES, _WIDTH, _MOST_HEIGHT = 110, 1130, 800  # of a sheet, which fits a landscape page
 _AXIS, _BAR, _THIN_BAR, _BELOW_BAR = 22, 18, 11, 10
-_LETTER, _TICKS_APART, _USUAL_BAR, _FOLD = 6, 70, 34, 6
+_LETTER, _TICKS_APART, _USUAL_BAR, _FOLD = 7, 70, 34, 6
 _MOST_PERIODS = 26
 
 
@@ -108,9 +108,9 @@ def _period_edges(prediction: Prediction, chart: GanttChart) -> list[float]:
     open_time = horizon - sum(end - begin for begin, end in _all_closed(chart, 0.0, horizon))
     ordinary = float(np.median(shop.nominal)) or horizon
     periods = min(_MOST_PERIODS, math.ceil(_USUAL_BAR * open_time / ordinary / _WIDTH))
-    mondays = sorted({row.begin for row in prediction.load if row.begin < horizon})
-    if shop.calendar and 0.6 * periods <= len(mondays) <= 2 * periods and len(mondays) > 1:
-        return [*mondays, horizon]
+    week_ends = sorted({row.end for row in prediction.load if row.begin < horizon})
+    if shop.calendar and 0.6 * periods <= len(week_ends) <= 2 * periods and len(week_ends) > 1:
+        return [0.0, *week_ends[:-1], max(week_ends[-1], horizon)]
     return [horizon * k / max(1, periods) for k in range(max(1, periods) + 1)]
 
 

@@ -9,7 +9,7 @@ h3 { font-size: 1em; margin: 1.2em 0 .2em; break-after: avoid }
 .note { color: #58626e; margin: .4em 0 }
 .tools { position: sticky; top: 0; z-index: 1; background: #fff; padding: .5em 0;
   border-bottom: 1px solid #e3e7ec }
-.tools input[type=search] { font: inherit; width: 22em; max-width: 90%; margin-right: 1em }
+.tools input[type=search] { font: inherit; width: 26em; max-width: 90%; margin-right: 1em }
 .wide { overflow-x: auto }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .2em .5em; text-align: left; border-bottom: 1px solid #e3e7ec;
@@ -48,7 +48,8 @@ g[data-order]:hover rect { stroke: #b3261e; stroke-width: 2 }
   .orders svg { zoom: .6 }
   .tools { display: none }
   .wide { overflow: visible }
-  .sheet { min-width: 0; max-height: 172mm }
+  .sheet { min-width: 0; max-height: 165mm }
+  .plain { break-inside: avoid }
   .list, .new-page { break-before: page }
   h2.new-page + .list { break-before: auto }
 }

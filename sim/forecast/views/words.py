@@ -223,6 +223,7 @@ def critical_note(prediction: Prediction) -> str:
         return f"No step is critical: no small delay would {harm}."
     times = shop.times.nominal[prediction.schedule.slot_of(shop)]
     work = np.bincount(prediction.schedule.machine_of(shop), prediction.critical * times)
+    work[[shop.machine_named[name].unlimited for name in shop.machines[: len(work)]]] = 0.0
     busiest = [m for m in np.argsort(-work, kind="stable")[:3] if work[m]]
     parts = [f"{shop.machines[m]} ({share(work[m] / work.sum())})" for m in busiest]
     where = f" Critical work is mostly on {listing(parts)}." if parts else ""
