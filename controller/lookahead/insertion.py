@@ -7,16 +7,14 @@ arrive, so that the job's completion counts. If there are too many new steps for
 lets a dispatching rule arrange the later part of the sequence.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from controller.lookahead.belief import Prior
 from controller.lookahead.outlook import Outlook
-from controller.lookahead.present import present
+from controller.lookahead.rollout import redispatched
 from controller.protocol import Observation
-from planner.kernels.dispatch import dispatch
 from planner.kernels.evaluate import evaluate_sequences, new_sheet
 from planner.model.graph import Graph, graph_of
 from planner.model.shop import Shop
@@ -75,17 +73,6 @@ def take_in(outlook: Outlook, seen: Observation, sequence: Ints, added: Ints) ->
     choices = redispatched(outlook.prior, seen, sequence[: -len(added)], _KEPT)
     outlook.look(seen, choices[0])
     return np.asarray(choices[outlook.best_of(choices)[0]])
-
-
-def redispatched(belief: Prior, seen: Observation, sequence: Ints, shares: Sequence[float]) -> Ints:
-    """For each share, a waiting sequence that keeps that much of the front of `sequence`.
-
-    A dispatching rule arranges all the other waiting operations, at the expected times. The rule
-    leaves no machine idle, which a few moves cannot match when much has changed.
-    """
-    graph, started, times = present(seen), seen.modes[list(seen.started)], belief.expected(seen)
-    fronts = (np.append(started, sequence[: int(share * len(sequence))]) for share in shares)
-    return np.array([dispatch(graph, times, front)[len(started) :] for front in fronts])
 
 
 def insert_jobs(

@@ -14,7 +14,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from controller.kernels.anneal import anneal
+from controller.kernels.anneal import Prices, anneal
 from controller.kernels.lanes import LANES, Indices, Unfinished, deal, score
 from controller.kernels.moves import DICE, Phase
 from controller.kernels.random_walk import random_walk
@@ -154,6 +154,7 @@ class Outlook:
         reach: int,
         fixed: int = 0,
         anchor: Anchor | None = None,
+        work_price: float = 0.0,
     ) -> Ints:
         """Improve a sequence by simulated annealing, and return the best one that is met.
 
@@ -165,6 +166,8 @@ class Outlook:
             reach: Moves start only among this many places at the front.
             fixed: This many places at the front stay as they are.
             anchor: A published sequence, with a price for departing from it.
+            work_price: A price for each unit of mean processing time, which draws operations
+                towards their faster modes.
         """
         if len(sequence) <= fixed:
             return sequence
@@ -174,10 +177,12 @@ class Outlook:
         calls = 1 + int(moves * move_work(self.shop, rows.shape[1]) / _CALL)
         hot = temperature[0] / ticks.unit
         fall = (temperature[0] - temperature[1]) / ticks.unit / calls
+        work = self.mean_times[self.shop.modes.slot] if work_price else np.empty(0)
+        prices = Prices(work_price * work, anchor, ticks.unit)
         for call in range(calls):
             phase = Phase(first + fixed, stop, blocks, hot - call * fall, hot - (call + 1) * fall)
             dice = self._rng.random((moves // calls, DICE))
-            anneal(ticks.lanes, ticks.arrays, phase, rows, dice, self._mean_run, anchor, ticks.unit)
+            anneal(ticks.lanes, ticks.arrays, phase, rows, dice, self._mean_run, prices)
         return rows[0, first:].astype(np.int64)
 
     def hindsight(

@@ -20,10 +20,12 @@ import numpy as np
 from controller.course import Course, amount, still_waiting
 from controller.floor import Floor
 from controller.lookahead.belief import prior, slot_of
-from controller.lookahead.insertion import redispatched, take_in
+from controller.lookahead.insertion import take_in
 from controller.lookahead.outlook import Outlook, move_work
+from controller.lookahead.pace import Pace
 from controller.lookahead.pool import OWN, improved, robust_orders
 from controller.lookahead.recourse import recourse_value, rivals
+from controller.lookahead.rollout import PLAIN_RULE, RuleRotation, redispatched, rules_for
 from controller.lookahead.switch_threshold import least_gain, sure_gain
 from controller.lookahead.ticks import BLOCKS
 from controller.lookahead.window import StreamWindow, is_stream
@@ -37,6 +39,7 @@ _POOL = 40  # how many of the best offline orders are looked at again at each de
 
 # The size of a search. All amounts are for effort 1.
 _MOVES = 60  # for each waiting operation
+_LEAST_MOVES = 40  # with a choice of modes, where even one waiting operation has several to try
 _DECISION_WORK = 8000  # the most work of one search
 _RUN_WORK = 4e6  # the most work of a whole run, which is shared equally among its operations
 _STREAM_WORK = 2000  # the most work of one search in a window, since a stream has very many
@@ -87,7 +90,9 @@ class Adaptive:
         pool, self._earliness_weight = setup.once(robust_orders), earliness_weight
         self._names, self._orders = pool.names[:_POOL], pool.orders[:_POOL]
         self._name, self._draft = pool.names[0], pool.orders[0]
-        self._squared_errors = 0.0
+        self._squared_errors, self._pace = 0.0, Pace(setup)
+        rules = [PLAIN_RULE] if earliness_weight else rules_for(graph_of(setup.shop))
+        self._rules = RuleRotation(rules)
         self._set_up(setup)
         if opened and self._has_recourse:
             self._name, self._draft = setup.once(first_order)
@@ -144,6 +149,8 @@ class Adaptive:
             return course.keep(seen, count, "best order on average")
         searches = not self._can_skip_search(seen)
         if not (searches or (self._uncertain and count > 1)) or not is_contested(seen):
+            return course.keep(seen, count)
+        if not self._pace.is_due(seen):
             return course.keep(seen, count)
         self._update_draft(seen, searches)
         if gain := self._choose_action(seen, searches):
@@ -212,10 +219,13 @@ class Adaptive:
             if estimate < least - outlook.resolution:
                 self._name, least = self._names[best], estimate
                 order = still_waiting(seen, self._orders[best])
-        if self._earliness_weight or seen.disturbed:  # no offline order was made for this
-            (fresh,) = redispatched(outlook.prior, seen, order, [0.0])
+        # No offline order was made for a window or for a disturbance, and none can foresee who
+        # will be free. So there a dispatching rule gets a try.
+        if self._earliness_weight or seen.disturbed or self._shop.has_resources:
+            rule = self._rules.next()
+            (fresh,) = redispatched(outlook.prior, seen, order, [0.0], rule)
             if (estimate := outlook.estimate(fresh)) < least - outlook.resolution:
-                self._name, order, least = OWN, fresh, estimate
+                self._name, order, least, self._rules.best = OWN, fresh, estimate, rule
         if searches:
             share = (
                 _DRAFT_SHARE if len(order) > _RECOURSE_SIZE and self._values_recourse(seen) else 1.0
@@ -240,4 +250,6 @@ class Adaptive:
     def _moves(self, size: int, share: float) -> int:
         """The number of moves for this `share` of a search among `size` operations."""
         wanted = self._share * size * min(_MOVES, 4 * size)
+        if self._shop.flexible:
+            wanted = max(wanted, _LEAST_MOVES)
         return int(share * self._effort * min(wanted, self._work / move_work(self._shop, size)))

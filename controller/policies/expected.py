@@ -8,6 +8,7 @@ from controller.course import Course, amount, still_waiting
 from controller.lookahead.candidates import candidates
 from controller.lookahead.insertion import take_in
 from controller.lookahead.outlook import Outlook
+from controller.lookahead.pace import Pace
 from controller.lookahead.pool import improved
 from controller.lookahead.switch_threshold import least_gain, sure_gain
 from controller.protocol import Decision, Observation, Setup
@@ -20,7 +21,7 @@ class Expected:
         self._candidates = plan = setup.once(candidates)
         self._outlook = Outlook(setup, "expected")
         self._course = Course(setup.shop, plan.names[0], plan.orders[0])
-        self._least_gain = setup.once(least_gain)
+        self._least_gain, self._pace = setup.once(least_gain), Pace(setup)
 
     def announce(self, setup: Setup) -> None:
         self._candidates, self._outlook = setup.once(candidates), Outlook(setup, "expected")
@@ -31,7 +32,7 @@ class Expected:
         if len(added := course.take_added()):
             order = take_in(outlook, seen, course.ahead(seen), added)
             return course.change(seen, improved(course.name), order, len(plan), "takes in new work")
-        if (seen.opening and len(plan) > 1) or plan.disagree(seen):
+        if (seen.opening and len(plan) > 1) or (plan.disagree(seen) and self._pace.is_due(seen)):
             best, gain = self._best(seen)
             if gain:
                 name = plan.names[best]

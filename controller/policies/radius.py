@@ -8,6 +8,7 @@ import numpy as np
 
 from controller.course import Course, amount
 from controller.lookahead.candidates import candidates
+from controller.lookahead.pace import Pace
 from controller.lookahead.present import time_box
 from controller.lookahead.remainder import Remainder
 from controller.protocol import Decision, Observation, Setup
@@ -36,6 +37,7 @@ class Radius:
         self._radii = [candidate.radius for candidate in setup.require_plan().candidates]
         self._course = Course(setup.shop, plan.names[0], plan.orders[0])
         self._followed, self._admitted, self._least_gain = 0, 1, setup.least_gain or 0.0
+        self._pace = Pace(setup)
 
     def announce(self, setup: Setup) -> None:
         self._candidates = setup.once(candidates)
@@ -45,7 +47,7 @@ class Radius:
         if seen.opening:
             return self._course.keep(seen, 1, "best at the nominal times")
         plan, course, reason = self._candidates, self._course, self._admit_candidates(seen)
-        if plan.disagree(seen, slice(self._admitted)):
+        if plan.disagree(seen, slice(self._admitted)) and self._pace.is_due(seen):
             rest, times = Remainder(seen), _nearest_to_nominal(seen)[np.newaxis]
             values = rest.values(rest.continued(plan.orders[: self._admitted]), times)[:, 0]
             best = int(values.argmin())

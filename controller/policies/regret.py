@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from controller.course import Course, amount
 from controller.floor import Floor
 from controller.lookahead.candidates import candidates
+from controller.lookahead.pace import Pace
 from controller.lookahead.remainder import Remainder, RivalGaps
 from controller.protocol import Decision, Observation, Setup
 from planner.numeric import Floats, Ints, stream
@@ -42,6 +43,7 @@ class Regret:
         self._alive = self._first.alive
         self._course = Course(setup.shop, plan.names[self._alive[0]], plan.orders[self._alive[0]])
         self._overruns: tuple[int, ...] = ()
+        self._pace = Pace(setup)
 
     def announce(self, setup: Setup) -> None:
         self._candidates = setup.once(candidates)
@@ -61,7 +63,7 @@ class Regret:
             self._overruns = seen.overruns
             self._revive()
         alive = self._alive
-        if len(alive) == 1 or not plan.disagree(seen, alive):
+        if len(alive) == 1 or not (plan.disagree(seen, alive) and self._pace.is_due(seen)):
             return course.keep(seen, len(alive))
         choice = _choose(Remainder(seen), plan.orders, alive, self._examined)
         self._alive, best, count = choice.alive, choice.alive[0], len(choice.alive)

@@ -8,6 +8,7 @@ import numpy as np
 
 from controller.course import Course, amount
 from controller.lookahead.belief import prior
+from controller.lookahead.pace import Pace
 from controller.lookahead.remainder import Remainder
 from controller.lookahead.window import StreamWindow, is_stream
 from controller.orders import is_contested
@@ -29,7 +30,7 @@ class Resolve:
     """Switches to a new solution whenever that is better at the expected times."""
 
     def __init__(self, setup: Setup) -> None:
-        self._setup = setup
+        self._setup, self._pace = setup, Pace(setup)
         self._course = Course(setup.shop, _NAME, setup.once(_first_solution).array)
 
     def announce(self, setup: Setup) -> None:
@@ -40,7 +41,7 @@ class Resolve:
         setup, course = self._setup, self._course
         if seen.opening:
             return course.keep(seen, 1, "best found at the expected times")
-        if not is_contested(seen):
+        if not (is_contested(seen) and self._pace.is_due(seen)):
             return course.keep(seen, 1)
         rest, times = Remainder(seen), setup.once(prior).expected(seen)
         current = rest.continued(course.ahead(seen)[np.newaxis])[0]
