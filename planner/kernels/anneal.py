@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.budget import Budget
 from planner.kernels.chains import (
     Chains,
     cause,
@@ -30,6 +31,8 @@ _REASSIGNING = 35  # That an operation with a choice of machines is moved to ano
 _ANYWHERE = 15  # That a move is off the critical paths, which pays with changeovers or closed time.
 _FURTHER = 20  # That an operation passes one more neighbour.
 _FURTHER_TO_BATCH = 60  # The same with changeovers, where it may have far to go to its family.
+
+_SLICE = 200_000  # The kernel returns to Python, and so to Ctrl-C, after this much work.
 
 
 class AnnealingState(NamedTuple):
@@ -70,32 +73,49 @@ def anneal(
     steps: int,
     heat: float,
     seed: int,
+    budget: Budget | None = None,
 ) -> tuple[Ints, float]:
     """Return the sequence with the least mean value over `draws` that was seen, and that mean.
 
     The search starts from `sequence` and tries `steps` moves. The temperature falls from `heat`, in
     units of the objective, to nothing. `ceilings` has a value for each of the first few draws,
-    which no schedule may pass there.
+    which no schedule may pass there. The search ends early if the deadline of `budget` passes, but
+    it is for the caller to charge the work: see `step_work`.
     """
     if graph.has_resources:
         visits = steps * graph.size * len(draws) // 2
-        return anneal_list(graph, draws, ceilings, sequence, visits, heat, seed)[:2]
+        return anneal_list(graph, draws, ceilings, sequence, visits, heat, seed, budget=budget)[:2]
     critical, arcs, seen, scratch = np.zeros((4, len(sequence)), np.int64)
-    state = AnnealingState(
-        draws, ceilings, critical, arcs, seen, scratch, np.array([seed], np.int64)
-    )
-    best = sequence.copy()
-    total = _anneal(new_chains(graph, sequence), state, steps, heat * len(draws), best)
+    random = np.array([seed], np.int64)
+    state = AnnealingState(draws, ceilings, critical, arcs, seen, scratch, random)
+    chains, best, total = new_chains(graph, sequence), sequence.copy(), np.inf
+    at_once = 1 + int(_SLICE / (step_work(graph) * len(draws)))
+    for first in range(0, max(steps, 1), at_once):
+        part = first, min(first + at_once, steps)
+        total = _anneal(chains, state, part, steps, heat * len(draws), best, total)
+        if budget and budget.out_of_time:
+            break
     return best, total / len(draws)
 
 
 @kernel
-def _anneal(chains: Chains, state: AnnealingState, steps: int, heat: float, best: Ints) -> float:
-    value = best_value = _total(chains, state, 0)
-    critical, arcs = _list_critical(chains, state, 1)
+def _anneal(
+    chains: Chains,
+    state: AnnealingState,
+    part: tuple[int, int],
+    steps: int,
+    heat: float,
+    best: Ints,
+    best_value: float,
+) -> float:
+    """Take a `part` of the steps, and return the value of the sequence that is left in `best`."""
+    value = _total(chains, state, 0)
+    if part[0] == 0:
+        best_value = value
+    critical, arcs = _list_critical(chains, state, -1 - part[0])
     # After a move is taken back, the ends of these two operations and of all later ones are wrong.
     stale = -1, -1
-    for step in range(steps if critical else 0):
+    for step in range(part[0], part[1] if critical else 0):
         i, mode, side, after = _propose(chains, state, critical, arcs)
         if i < 0:
             continue

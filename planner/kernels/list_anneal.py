@@ -19,11 +19,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.budget import Budget
 from planner.kernels import timing
 from planner.kernels.chains import copy, random_below
 from planner.kernels.evaluate import evaluate_sequences, new_sheet
 from planner.kernels.jit import inline, inner, kernel
 from planner.kernels.moves import random_share
+from planner.kernels.routes import routes_by_length, sum_after, sum_before
 from planner.model.graph import FIRST_RESOURCE, Graph
 from planner.numeric import Floats, Ints, Records
 
@@ -31,6 +33,7 @@ _CHANGING_MODE = 25  # Per cent of the moves of an operation that has a real cho
 _ALONG_MACHINE = 30  # Per cent of the shifts, which pass the next operations on the same machine.
 _FURTHER = 40  # Per cent: the chance that such a shift passes one more of them.
 _LEAST_REACH = 20  # Other shifts go up to this many places, or two for each machine and resource.
+_SLICE = 1_000_000  # The kernel returns to Python, and so to Ctrl-C, after this many visits.
 
 ALTERNATIVES = np.dtype(
     [
@@ -47,6 +50,7 @@ _STATE = np.dtype(
         ("visits", "i8"),  # how many operations have been timed, which measures the work
         ("most_visits", "i8"),
         ("mark", "i8"),  # the number of the present shift
+        ("direction", "i8"),  # 1 while the list is reversed, and otherwise 0
         ("running", "i8"),  # how many operations have started, and stay at the list's front
         ("heat", "f8"),  # the temperature at the start
         ("goal", "f8"),  # a value that is low enough to stop at
@@ -127,12 +131,14 @@ def anneal_list(
     seed: int,
     alternatives: Records | None = None,
     goal: float = -np.inf,
+    budget: Budget | None = None,
 ) -> tuple[Ints, float, int]:
     """Return the best sequence seen, its mean value over `draws`, and the operations timed.
 
     The search ends after timing `visits` operations, or at a value of `goal`. The temperature falls
     from `heat`, in units of the objective, to nothing. Crews are chosen while the list is played
     only if `alternatives` are given, which needs a single draw. Otherwise moves change them.
+    Of a `budget`, only the deadline is heeded.
     """
     if alternatives is None:
         alternatives = np.zeros(len(graph.modes), ALTERNATIVES)
@@ -143,7 +149,9 @@ def anneal_list(
     at_first = np.empty((1, len(draws)))
     evaluate_sequences(graph, current[None], draws.T.copy(), new_sheet(graph, len(draws)), at_first)
     value = np.inf if (at_first[0, : len(ceilings)] > ceilings).any() else at_first.sum()
-    state = np.array([(0, visits, 0, running.sum(), heat * len(draws), goal, value)], _STATE)
+    state = np.zeros(1, _STATE)
+    state["most_visits"], state["running"] = visits, running.sum()
+    state["heat"], state["goal"], state["best_value"] = heat * len(draws), goal, value
     one_path = graph.single and len(draws) == 1
     search = ListSearch(
         draws,
@@ -166,7 +174,10 @@ def anneal_list(
         after_start=graph.before_start,
         after=graph.before,
     )
-    _anneal_list(graph, mirror, search, one_path and not len(ceilings) and _is_reversible(graph))
+    reversible = one_path and not len(ceilings) and _is_reversible(graph)
+    while not _anneal_list(graph, mirror, search, reversible):
+        if budget and budget.out_of_time:
+            break
     return search.best, float(state["best_value"][0]) / len(draws), int(state["visits"][0])
 
 
@@ -183,23 +194,29 @@ def _tails(graph: Graph, times: Floats) -> Floats:
     tails = np.array([own["lag"] + graph.jobs["offset"][own["job"]], np.zeros(graph.size)])
     if not graph.open:
         spans = np.minimum.reduceat(times[graph.modes["slot"]], graph.first[:-1]) + own["lag"]
-        firsts = np.flatnonzero(np.diff(own["job"])) + 1
-        for steps in np.split(np.arange(graph.size), firsts):
-            tails[0, steps[:-1]] += np.cumsum(spans[steps[:0:-1]])[::-1]
-            tails[1, steps[1:]] += np.cumsum(spans[steps[:-1]])
+        for steps in routes_by_length(graph):
+            tails[0, steps] += sum_after(spans[steps])
+            tails[1, steps] += sum_before(spans[steps])
     return tails
 
 
 @kernel
-def _anneal_list(graph: Graph, mirror: Graph, search: ListSearch, reversible: bool) -> None:
-    """`mirror` is the graph with its precedences reversed, for the sweeps that run backwards."""
-    state, direction = search.state[0], 0
+def _anneal_list(graph: Graph, mirror: Graph, search: ListSearch, reversible: bool) -> bool:
+    """Go on for a slice of work, and return whether the search has ended.
+
+    `mirror` is the graph with its precedences reversed, for the sweeps that run backwards.
+    """
+    state = search.state[0]
+    pause = state.visits + _SLICE
     while state.visits < state.most_visits and state.best_value > state.goal:
-        _sweep(mirror if direction else graph, search, direction, reversible)
+        if state.visits >= pause:
+            return False
+        _sweep(mirror if state.direction else graph, search, state.direction, reversible)
         if reversible:
-            direction = 1 - direction
+            state.direction = 1 - state.direction
             _reverse(search)
         _sort_by_keys(search)
+    return True
 
 
 @inner
@@ -210,8 +227,8 @@ def _sweep(graph: Graph, search: ListSearch, direction: int, turns: bool) -> Non
     """
     state, current, trial, size = search.state[0], search.current, search.trial, len(search.keys)
     heat = state.heat * (1 - state.visits / state.most_visits)
-    # With less work than a sweep takes, the moves are spread over the whole list.
-    stride = 1 + size * size * len(search.draws) // (4 * state.most_visits)
+    # Where a move at every place would take too long, the moves are spread over the whole list.
+    stride = 1 + size * size * len(search.draws) // (4 * min(state.most_visits, _SLICE))
     value = np.inf
     timing.reset(search.front)
     # Step -1 makes no move. It finds the value of the list as it was sorted.

@@ -39,7 +39,8 @@ _TABLE_BITS = 14  # Bans are kept in a hash table. A rare clash only bans a litt
 # Trying every move of a block takes the square of its length. So in a long block only the two ends
 # and a random stretch take part: of _BLOCK_EFFORT / length operations, but at least _LEAST_STRETCH.
 _BLOCK_EFFORT, _LEAST_STRETCH = 10_000, 16
-_VISITS_PER_UNIT = 250  # Work is counted in visits to an operation, of some 4 ns each.
+_VISITS_PER_UNIT = 300  # Work is counted in visits to an operation, of some 3 ns each.
+_CACHED_CHANGEOVERS = 100_000  # A larger table misses the processor's cache, so visits take longer.
 
 _ON_PATH = np.dtype(
     [
@@ -116,9 +117,10 @@ def tabu_search(
     )
     best, usual = sequence.copy(), step_work(graph)
     steps = 2 + int(work / usual)
-    visits = int(steps * usual * _VISITS_PER_UNIT)
+    per_unit = _VISITS_PER_UNIT / (2 if len(graph.changeovers) > _CACHED_CHANGEOVERS else 1)
+    visits = int(steps * usual * per_unit)
     value, taken = _search(new_chains(graph, sequence), state, steps, visits, goal, best)
-    return best, value, max(taken * usual, int(state.visits[0]) / _VISITS_PER_UNIT)
+    return best, value, max(taken * usual, int(state.visits[0]) / per_unit)
 
 
 @kernel
@@ -299,7 +301,7 @@ def _estimate(chains: Chains, state: TabuState, side: int, source: int, target: 
     ):
         return np.inf
     has_delays = side == JOB or len(chains.graph.changeovers) > 1
-    state.visits[0] += (high - low + 1) * (2 if has_delays else 1)
+    state.visits[0] += (high - low + 1) * (3 if has_delays else 2)
     before = chains.previous[side, path[low].operation]
     clock, longest = nodes[before].end, -np.inf
     for k in range(low, high + 1):

@@ -14,6 +14,7 @@ from itertools import pairwise
 import numpy as np
 
 from planner.kernels.clock import finish
+from planner.kernels.routes import routes_by_length, sum_after, sum_before
 from planner.model.graph import FIRST_RESOURCE, JOB, MACHINE, Graph
 from planner.numeric import Flags, Floats, Ints
 
@@ -58,16 +59,14 @@ def relax(graph: Graph, times: Floats) -> Relaxation:
     head, job = np.minimum.reduceat(modes["release"], firsts), own["job"].astype(np.int64)
     span, tail = time + own["lag"], own["lag"] + offset[job]
     reached = np.full(len(graph.jobs), -np.inf)
-    starts = np.flatnonzero(np.append(True, np.diff(job) > 0)).tolist()
-    for first, stop in pairwise([*starts, len(job)]):
-        steps = slice(first, stop)
+    for steps in routes_by_length(graph):
         if graph.open:
-            reached[job[first]] = head[steps].min() + span[steps].sum() + offset[job[first]]
-        elif stop > first + 1:
-            # Summed job by job, or one long job would leave its rounding in all the others.
-            before = np.append(0.0, np.cumsum(span[steps][:-1]))
-            head[steps] = np.maximum.accumulate(head[steps] - before) + before
-            tail[steps] += np.append(np.cumsum(span[steps][:0:-1])[::-1], 0.0)
+            jobs = job[steps[:, 0]]
+            reached[jobs] = head[steps].min(axis=1) + span[steps].sum(axis=1) + offset[jobs]
+        else:
+            before = sum_before(span[steps])
+            head[steps] = np.maximum.accumulate(head[steps] - before, axis=1) + before
+            tail[steps] += sum_after(span[steps])
     ends = _ends_with_closed_time(graph, times, head) if graph.closes else head + time
     np.maximum.at(reached, job, ends + tail)
     group, least = graph.jobs["group"], graph.groups["floor"].copy()

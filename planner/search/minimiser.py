@@ -71,8 +71,6 @@ class Minimiser:
         # Local search stops at this value. It does not follow `bound`, which another thread may
         # raise at any moment.
         self._goal = self.bound
-        if graph.size > _SMALL:
-            self._compute_initial_bounds()
 
     def run(self, budget: Budget, threads: int = 1, prove: bool = True) -> bool:
         """Improve the value within the budget, and return whether it is proved optimal."""
@@ -83,6 +81,8 @@ class Minimiser:
             and total >= 200 * (count_edges(self._graph) / 100) ** 4
             and is_searchable(self._graph)
         )
+        if self._graph.size > _SMALL:
+            self._compute_initial_bounds(budget)
         if self._unproved:
             self._narrow_windows(budget.part(total * _FOR_WINDOWS, _FOR_WINDOWS))
         turn, began = self._graph.size**3 / 250, budget.spent
@@ -93,12 +93,12 @@ class Minimiser:
                 self._keep(*self._improve(self.sequence, work, 1.0, self._next_seed(), budget))
                 if provable:
                     self._prove(2 * turn + 5000, budget)
-                self._compute_initial_bounds()
+                self._compute_initial_bounds(budget)
                 turn = 2 * turn + 1000
             if self._unproved:
                 self._evolve(budget, total, provable, threads)
         except LimitReached:
-            self._compute_initial_bounds()
+            self._compute_initial_bounds(budget)
         budget.charge(self._preparation.spent)
         return not self._unproved
 
@@ -169,7 +169,7 @@ class Minimiser:
         self._seed = (self._seed * 69069 + 1) % 2**62
         return self._seed
 
-    def _compute_initial_bounds(self) -> None:
+    def _compute_initial_bounds(self, budget: Budget) -> None:
         """Get the quick lower bound, and see whether dispatching beats the hints.
 
         This is done once, and for a small problem only if its first turn has not proved it.
@@ -178,7 +178,8 @@ class Minimiser:
             self._has_initial_bounds = True
             # Without a hint, the search has started from the first of these already.
             for batching in batchings(self._graph)[0 if self._has_hint else 1 :]:
-                self._offer(self._dispatch(batching))
+                if not budget.out_of_time:
+                    self._offer(self._dispatch(batching))
             self._raise_bound(lower_bound(self._graph, self._times))
 
     def _dispatch(self, batching: float) -> Ints:

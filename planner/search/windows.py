@@ -13,11 +13,11 @@ window closes, no schedule meets the deadline, so the lower bound rises and a la
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
 from planner.budget import Budget
+from planner.kernels.routes import routes_by_length, sum_before
 from planner.model.graph import Graph
 from planner.numeric import NEAR, Floats, Ints
 from planner.search.bounds import Relaxation, relax, sure_users
@@ -44,7 +44,7 @@ def narrow_windows(
     New sequences keep the modes of `sequence`. Nothing is yielded unless the shop is large, its
     objective is one longest path, and its jobs are long.
     """
-    if graph.size < _LEAST_SIZE or not graph.single or graph.open:
+    if graph.size < _LEAST_SIZE or not graph.single or graph.open or budget.out_of_time:
         return
     relaxed = relax(graph, times)
     room = bound - (relaxed.head + relaxed.time + relaxed.tail)
@@ -73,8 +73,7 @@ class _Windows:
     ) -> None:
         self.head, self.tail, self._time = relaxed.head.copy(), relaxed.tail.copy(), relaxed.time
         self._lag, self._machines = graph.modes["lag"][graph.first[:-1]], machines
-        starts = np.flatnonzero(np.append(True, np.diff(relaxed.job) > 0)).tolist()
-        self._jobs = [slice(a, b) for a, b in pairwise([*starts, graph.size]) if b > a + 1]
+        self._routes = routes_by_length(graph)
         # Nothing is concluded from a difference that rounding could explain.
         self._margin = NEAR * (abs(deadline) + float(np.abs(self.head).max() + self._time.sum()))
         self._latest = deadline + self._margin
@@ -91,9 +90,9 @@ class _Windows:
                     self._order_pairs(users, self.head, self.tail)
                     self._order_pairs(users, self.tail, self.head)
                     budget.charge(60 + len(users) ** 2 / 80)
-            for steps in self._jobs:
-                self._follow_route(steps)
-            budget.charge(15 * len(self._jobs) + 3 * len(self._machines))
+            for steps in self._routes:
+                self._follow_routes(steps)
+            budget.charge(30 * len(self._routes) + len(self._time) / 20)
             if (self.head + self._time + self.tail).max() > self._latest:
                 return False
             changed = (self.head > head + self._margin) | (self.tail > tail + self._margin)
@@ -109,13 +108,13 @@ class _Windows:
         ends = heads + np.cumsum(precedes * time, axis=1)
         head[users] = np.maximum(heads, ends.max(axis=1, initial=-np.inf, where=precedes))
 
-    def _follow_route(self, steps: slice) -> None:
-        """Pass raised heads on along a job, and raised tails back."""
-        time, lag = self._time[steps], self._lag[steps]
-        before = np.append(0.0, np.cumsum((time + lag)[:-1]))
-        self.head[steps] = np.maximum.accumulate(self.head[steps] - before) + before
-        done = before + time
-        self.tail[steps] = np.maximum.accumulate((self.tail[steps] + done)[::-1])[::-1] - done
+    def _follow_routes(self, steps: Ints) -> None:
+        """Pass raised heads on along the jobs in the rows of `steps`, and raised tails back."""
+        before = sum_before((self._time + self._lag)[steps])
+        self.head[steps] = np.maximum.accumulate(self.head[steps] - before, axis=1) + before
+        done = before + self._time[steps]
+        backwards = (self.tail[steps] + done)[:, ::-1]
+        self.tail[steps] = np.maximum.accumulate(backwards, axis=1)[:, ::-1] - done
 
 
 def _by_middles(graph: Graph, sequence: Ints, middles: Floats) -> Ints:
