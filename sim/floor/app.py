@@ -38,9 +38,9 @@ _KEYS = (
     ("q", "Quit. Nothing is lost, and the same command resumes."),
 )  # fmt: skip
 _READING = (
-    "START marks a step to start now. A machine that is held stays idle on purpose, for a step "
-    "that is about to come. A step is overdue once it has run for longer than its greatest time. "
-    "Amounts of work do not count breaks."
+    "START marks a step to start now. A machine that is held could start other work, but the "
+    "sequence keeps it for the step that is next. A step is overdue once it has run for longer "
+    "than its greatest time. Amounts of work do not count breaks."
 )
 _DIALOG_CSS = """
 {0} {{ align: center middle; }}

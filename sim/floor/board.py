@@ -7,6 +7,7 @@ at once, has a row for each step that it has or is to be sent.
 
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import chain
 from typing import Literal
 
 from controller.floor.obstacles import state_of
@@ -18,8 +19,10 @@ from sim.live.shop import LiveShop
 from sim.views.clock import when
 
 Activity = Literal[
-    "running", "overdue", "setup", "paused", "START", "held", "down", "away", "closed", "idle"
-]
+    "running", "overdue", "setup", "paused", "START", "held", "waiting",
+    "down", "away", "closed", "idle"
+]  # fmt: skip
+"""What a row is doing. One that is `held` waits although other work could start on it."""
 
 _UPCOMING = 5  # steps that a row lists as coming next
 
@@ -61,7 +64,9 @@ class Board:
         for i in self.floor.running:
             for number in self._lists.needs[self.floor.log.modes[i]]:
                 self._holders[number].append(i)
-        self._held = stepper.decision.held
+        held = (mode for i in stepper.decision.held for mode in self._lists.of[i])
+        self._wanted = {r for mode in held if self.can_start(mode) for r in self._lists.needs[mode]}
+        """The machines and resources on which work that is being held could start."""
         self.rows = [row for r in range(len(self.floor.stations)) for row in self._rows_of(r)]
 
     def operation_of(self, mode: int) -> int:
@@ -96,15 +101,14 @@ class Board:
         return sorted(free, key=lambda mode: (places.get(mode, len(places)), mode))
 
     def waits_for(self, mode: int) -> str:
-        """Return what keeps a mode from starting, such as "Pump.1 on Saw" or "Ann, who is busy"."""
+        """Return what keeps a mode from starting, such as "Pump.1 on Saw" or "Ann (absent)"."""
         shop, floor, operation = self.shop, self.floor, self.operation_of(mode)
         job_steps = (i for i in floor.running if self._lists.job[i] == self._lists.job[operation])
         unfinished = (i for i in shop.predecessors[operation] if not floor.log.ends[i] >= 0)
-        for i in (*unfinished, *job_steps):
-            if i in floor.work:
-                machine = self._lists.machine[floor.log.modes[i]]
-                return f"{step_label(shop, i)} on {shop.machines[machine]}"
-            return f"{step_label(shop, i)}, which has not started"
+        if (i := next(chain(unfinished, job_steps), None)) is not None:
+            planned = (each for each in self._ahead if each in self._lists.of[i])
+            other = floor.log.modes[i] if i in floor.work else next(planned, self._lists.of[i][0])
+            return f"{step_label(shop, i)} on {shop.machines[self._lists.machine[other]]}"
         if (earliest := floor.queues.earliest(operation)) > self.now:
             is_release = earliest == shop.releases[operation]
             return f"{'its release' if is_release else 'its lag to end'}, at {when(shop, earliest)}"
@@ -120,7 +124,11 @@ class Board:
         if station.down is None and (opens := station.opens(self.now)) > self.now:
             return f"{state} until {when(self.shop, opens)}"
         if state == "busy" and self._holders[number]:
-            return f"busy with {step_label(self.shop, self._holders[number][0])}"
+            holder = self._holders[number][0]
+            machine = self._lists.machine[self.floor.log.modes[holder]]
+            if machine != number:
+                return f"busy on {self.shop.machines[machine]}"
+            return f"busy with {step_label(self.shop, holder)}"
         return state
 
     def _rows_of(self, number: int) -> list[BoardRow]:
@@ -152,10 +160,10 @@ class Board:
         if floor.stations[number].down is not None:
             activity = "down" if number < len(shop.machines) else "away"
             progress = f"stopped {when(shop, floor.stations[number].down or 0.0)}"
-        words = f"{step_label(shop, operation)} {self.company(mode, number)}".strip()
-        return BoardRow(
-            number, activity, f"{words}, {progress}", operation, None, tuple(queue[:_UPCOMING])
+        words = ", ".join(
+            filter(None, (step_label(shop, operation), progress, self.company(mode, number)))
         )
+        return BoardRow(number, activity, words, operation, None, tuple(queue[:_UPCOMING]))
 
     def _free(self, number: int, queue: list[int]) -> BoardRow:
         shop, station, whole = self.shop, self.floor.stations[number], tuple(queue[:_UPCOMING])
@@ -168,14 +176,13 @@ class Board:
         if (opens := station.opens(self.now)) > self.now:
             return BoardRow(number, "closed", f"until {when(shop, opens)}", upcoming=whole)
         if not queue:
-            could = any(
-                number in self._lists.needs[m] for i in self._held for m in self._lists.of[i]
-            )
-            return BoardRow(number, "idle", "press o for what could start here" * could)
+            hint = "press o for what could start here" if number in self._wanted else ""
+            return BoardRow(number, "idle", hint)
         mode, later = queue[0], tuple(queue[1:])
         if mode in self._proposed and self.can_start(mode):
             words = f"{self.label(mode)} {self.company(mode, number)}".strip()
             if change := self.floor.changeover(self.operation_of(mode), self._lists.machine[mode]):
                 words += f", after {self.length(change)} of changeover"
             return BoardRow(number, "START", words, None, mode, later)
-        return BoardRow(number, "held", f"waits for {self.waits_for(mode)}", None, mode, whole)
+        activity = "held" if number in self._wanted else "waiting"
+        return BoardRow(number, activity, f"for {self.waits_for(mode)}", None, mode, whole)

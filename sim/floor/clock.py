@@ -10,7 +10,8 @@ from datetime import datetime, timedelta
 
 from planner.model.shop import MAX_TIME, Shop
 from sim.errors import InputError
-from sim.readers.dates import midnight, parse_clock, parse_date
+from sim.readers.dates import parse_clock, parse_date
+from sim.readers.dates.grammar import midnight
 from sim.views.clock import when
 
 _DAY = timedelta(days=1)

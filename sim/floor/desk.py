@@ -90,7 +90,7 @@ class Desk:
             raise Refusal(f"Nothing is due on {name}. Press o to choose a step.")
         mode = row.upcoming[0] if mode is None else mode
         board = Board(self._live, max(time, self._live.now))
-        operation, label = board.operation_of(mode), board.label(mode)
+        label = board.label(mode)
         event = self._starting(mode, time)
         if board.can_start(mode):
             self._check_start(board, mode, time)
@@ -102,7 +102,6 @@ class Desk:
             text = f"{label} cannot start while {names} is running. Has that finished?"
             self._ask(text, replace(event, completed=ids, ended_at=ended_at))
         else:
-            assert not board.floor.log.has_started(operation)
             raise Refusal(f"{label} cannot start: it waits for {board.waits_for(mode)}.")
 
     def finish(self, row: BoardRow, typed: str = "") -> None:
@@ -272,8 +271,11 @@ class Desk:
             for id_ in event.completed
         ]
         said = [*said, *ended] if set(event.started) & set(event.completed) else [*ended, *said]
-        said += (f"{name} is out since {at({}, name)}" for name in event.down)
-        said += (f"{name} is back since {at({}, name)}" for name in event.up)
+        said += (
+            f"{name} {'went down' if name in shop.machines else 'left'} at {at({}, name)}"
+            for name in event.down
+        )
+        said += (f"{name} was back at {at({}, name)}" for name in event.up)
         said += (f"{name} is new" for name in event.job)
         said += (f"{name} is cancelled" for name in event.cancel)
         return with_labels(shop, " ".join(map(sentence, said or [f"It is {at({}, '')}"])))

@@ -7,7 +7,7 @@ from sim.floor.desk import Notice
 from sim.floor.words import step_details
 from sim.views.clock import when
 from sim.views.style import ACCENT, CAUTION, FAINT, GOOD
-from sim.views.text import count, printable, shorten
+from sim.views.text import count, printable
 
 _STYLES: dict[Activity, str] = {
     "running": GOOD,
@@ -16,6 +16,7 @@ _STYLES: dict[Activity, str] = {
     "paused": CAUTION,
     "START": f"bold {ACCENT}",
     "held": CAUTION,
+    "waiting": FAINT,
     "down": "bold red",
     "away": "bold red",
     "closed": FAINT,
@@ -37,12 +38,9 @@ def status_line(board: Board, name: str, typed_clock: bool, width: int) -> Text:
     line.append(f"   {len(floor.running)} running, ", "not bold")
     line.append(f"{due} to start", _STYLES["START"] if due else "not bold")
     line.append(f", {left} left", "not bold")
-    title = (
-        shorten(printable(name), max(0, width - line.cell_len - 3))
-        if width > line.cell_len + 6
-        else ""
-    )
-    return line.append(" " * (width - line.cell_len - Text(title).cell_len) + title, "not bold")
+    title = Text(printable(name), "not bold")
+    gap = width - line.cell_len - title.cell_len
+    return line.append(" " * gap).append_text(title) if gap > 2 else line
 
 
 def board_lines(board: Board, selected: int, first: int, height: int, width: int) -> list[Text]:
@@ -86,8 +84,8 @@ def details(board: Board, row: BoardRow) -> Text:
     """Return the whole story of the selected row, which the board may have had to cut."""
     shop, name = board.shop, board.shop.all_resources[row.number]
     text = Text.assemble((printable(name), "bold"), " ", (row.activity, _STYLES[row.activity]))
-    if row.activity == "held" and row.due is not None:
-        text.append(printable(f" for {board.label(row.due)}, which {row.now}"))
+    if row.activity in ("held", "waiting") and row.due is not None:
+        text.append(printable(f": its next step, {board.label(row.due)}, waits {row.now}"))
     elif row.now:
         text.append(printable(f": {row.now}"))
     operation = row.running if row.due is None else board.operation_of(row.due)
