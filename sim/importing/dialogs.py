@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import ClassVar
 
+from rich.cells import cell_len
+from rich.table import Table
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
@@ -14,8 +16,7 @@ from textual.widgets.option_list import Option
 from sim.views.text import printable
 
 _CSS = """
-ModalScreen { align: center middle; }
-#dialog { width: 92%; max-width: 110; height: auto; max-height: 92%; border: round $accent;
+#dialog { width: 100%; max-width: 110; height: auto; max-height: 92%; border: round $accent;
           background: $surface; padding: 0 1; }
 #dialog OptionList { height: auto; max-height: 14; border: none; }
 #dialog Input { border: none; height: 1; margin: 1 0; }
@@ -29,7 +30,7 @@ class PickDialog(ModalScreen[str | None]):
     The dialog is dismissed with the value, or with None after Escape.
     """
 
-    DEFAULT_CSS = _CSS
+    DEFAULT_CSS = "PickDialog { align: center middle; }" + _CSS
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("escape", "dismiss(None)"),
         Binding("down", "move(1)"),
@@ -81,16 +82,20 @@ class PickDialog(ModalScreen[str | None]):
 
         fitting = (pair for pair in self._values if typed in " ".join(pair).casefold())
         self._shown = sorted(fitting, key=rank)
-        width = max(len(value) for value, _ in self._values) + 2
+        width = min(32, max((cell_len(value) for value, _ in self._values), default=0) + 2)
         options = self.query_one(OptionList).clear_options()
-        options.add_options(
-            Option(Text.assemble((printable(value).ljust(width), "bold"), printable(meaning)))
-            for value, meaning in self._shown
-        )
+        options.add_options(_option(value, meaning, width) for value, meaning in self._shown)
         values = [value for value, _ in self._shown]
         is_current = not typed and self._current in values
         if values:
             options.highlighted = values.index(self._current or "") if is_current else 0
+
+
+def _option(value: str, meaning: str, width: int) -> Option:
+    row = Table.grid()
+    row.add_column(width=width)
+    row.add_row(Text(printable(value), "bold"), Text(printable(meaning)))
+    return Option(row)
 
 
 class TypeDialog(ModalScreen[str | None]):
@@ -99,7 +104,7 @@ class TypeDialog(ModalScreen[str | None]):
     `check` raises ValueError for a text that will not do. The dialog then shows why, and stays.
     """
 
-    DEFAULT_CSS = _CSS
+    DEFAULT_CSS = "TypeDialog { align: center middle; }" + _CSS
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss(None)")]
 
     def __init__(self, question: str, current: str, check: Callable[[str], object]) -> None:

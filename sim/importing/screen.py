@@ -4,6 +4,7 @@ Each key that changes a choice reads the tables again, so the screen always show
 that would be saved.
 """
 
+import re
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -16,6 +17,7 @@ from textual.containers import VerticalScroll
 from textual.widgets import DataTable, Footer, Static
 
 from sim.importing import menus
+from sim.importing.choices import column_key
 from sim.importing.dialogs import PickDialog, TypeDialog
 from sim.importing.proposal import with_proposals
 from sim.importing.report import column_row, labelled, samples, table_title
@@ -110,7 +112,7 @@ class ImportScreen(App[Trial | None]):
             text = Text(printable(f"? {column.heading}: {remark}. {keys}"), "yellow")
         elif column:
             meaning = dict(menus.roles_for(self._table.holds)).get(column.role or "", "")
-            text = Text(meaning, "dim")
+            text = Text(meaning or "Press Enter to say what is in this column.", "dim")
         self._parts["remark"].update(text)
 
     def _change(self, change: Callable[[], None]) -> None:
@@ -222,9 +224,10 @@ class ImportScreen(App[Trial | None]):
             )
 
     def action_answer(self) -> None:
-        """Ask the question about the column under the cursor or, if it has none, the first one."""
+        """Ask the nearest question: about the column under the cursor, its table, or any other."""
         column = self._column
         here = self.trial.doubts_about(self._table, column.heading) if column else []
+        here += [each for each in self.trial.doubts if self.trial.table_of(each) is self._table]
         if doubts := [doubt for doubt in (*here, *self.trial.doubts) if doubt.answers]:
             menu = [(str(n), f"If {each.meaning}") for n, each in enumerate(doubts[0].answers, 1)]
             self._pick(_question(doubts[0]), menu, None, partial(self._answer, doubts[0]))
@@ -242,9 +245,12 @@ class ImportScreen(App[Trial | None]):
 
     def _complete(self, doubt: Doubt, answer: Answer) -> None:
         """Ask for what an answer leaves open, as the heading in `--columns machine=HEADING`."""
-        flag, _, value = answer.template.removeprefix("--").partition(" ")
-        key, role = flag.replace("-", "_"), value.strip("'").partition("=")[0]
         table = self.trial.table_of(doubt) or self._table
+        flag = re.search("--([a-z-]+)", answer.template)
+        key = flag[1].replace("-", "_") if flag else ""
+        taken = {column.role for column in table.columns}
+        wanted = re.findall(r"(\w+)=HEADING", answer.template)
+        role = next((role for role in wanted if role not in taken), wanted[0] if wanted else "")
         if key in menus.OPTIONS:
             self._ask_option(key)
         elif key == "columns" and role in dict(menus.roles_for(table.holds)):
@@ -255,6 +261,8 @@ class ImportScreen(App[Trial | None]):
                 None,
                 lambda name: self._change(partial(self.trial.choices.set_role, table, name, role)),
             )
+        elif key not in ("units", "columns", "sheet"):
+            self.notify(f"That cannot be done here. Quit, and give {answer.template}.")
         else:
             headings = [column.heading for column in table.columns]
             self._table_index = self.trial.tables.index(table)
@@ -321,7 +329,9 @@ def _tabs(trial: Trial, shown: TableUse) -> Text:
 def _title(trial: Trial, table: TableUse) -> Text:
     text = Text(table_title(table))
     if remark := trial.table_remark(table):
-        text.append(printable(f" ? {remark}."), "yellow")
+        is_guess = column_key(table, "") in trial.choices.proposed
+        advice = " Press k to say what it holds." if is_guess or table.holds is None else ""
+        text.append(printable(f" ? {remark}.{advice}"), "yellow")
     return text
 
 

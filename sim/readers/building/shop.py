@@ -165,5 +165,10 @@ def _actuals(instance: Instance, left: Sequence[BuiltStep]) -> tuple[tuple[float
 def _mention_overruns(instance: Instance, left: Sequence[BuiltStep]) -> None:
     for op, step, _ in left:
         if op.elapsed is not None and op.elapsed > op.upper:
-            cause = f"{op.id} has run for {op.elapsed:g}, beyond its upper bound, {op.upper:g}"
+            run = (
+                f"{op.elapsed:g} {instance.calendar.unit}"
+                if instance.calendar
+                else f"{op.elapsed:g}"
+            )
+            cause = f"{op.id} has run for {run}, beyond its upper bound, {op.upper:g}"
             instance.source.warn(f"{cause}: that is an overrun", step.place)
