@@ -5,13 +5,13 @@ bounds. Proofs that no smaller set will do rest on `new_patterns`.
 """
 
 from collections.abc import Iterator
-from contextlib import suppress
 
 import numpy as np
 
-from planner.budget import Budget, LimitReached
+from planner.budget import Budget
+from planner.compare.refutation import Bracket, narrow
 from planner.kernels.exact import search_below
-from planner.model.edges import count_edges, is_searchable
+from planner.model.edges import count_edges
 from planner.model.graph import graph_of
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop
@@ -19,7 +19,6 @@ from planner.numeric import Flags, Floats, Ints
 from planner.search.evaluate import evaluate_sequences
 from planner.search.solve import Solution, solve
 
-_HALVINGS = 6  # of the range in which an optimum lies: to under 2% of it
 
 
 def least_optimum(
@@ -40,18 +39,10 @@ def least_optimum(
         some = times.nominal > 0
         shrunk = float((times.lower[some] / times.nominal[some]).min(initial=1.0))
         low = max(low, min(high, shrunk * nominal.lower_bound))
-    for left in range(_HALVINGS if is_searchable(graph) else 0, 0, -1):
-        if not shop.better(low, high) or budget.left <= 0 or budget.out_of_time:
-            break
-        middle = (low + high) / 2
-        search = search_below(graph, times.lower, guide.array, middle)
-        budget.charge(200 + count_edges(graph) / 4)
-        with suppress(LimitReached):
-            if search.find(budget.part(budget.left / min(left, 3))) is None:
-                low = middle
-                continue
-        high = middle
-    return low, not shop.better(low, best.value) or bool(nominal and nominal.proved)
+    bracket = Bracket(np.array(times.lower), high, best.schedule.array, high, low)
+    narrow(shop, graph, [bracket], budget)
+    proved = not shop.better(bracket.bound, bracket.best)
+    return bracket.bound, proved or bool(nominal and nominal.proved)
 
 
 def new_patterns(

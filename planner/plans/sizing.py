@@ -16,7 +16,7 @@ from planner.budget import Budget, LimitReached
 from planner.compare.box import Box, OutOfReach
 from planner.compare.minimal import Witnesses
 from planner.compare.regret import Measure, RegretSearch
-from planner.kernels.anneal import anneal
+from planner.kernels.anneal import anneal, step_work
 from planner.model.edges import is_searchable
 from planner.model.laws import draw
 from planner.model.objective import NONE
@@ -302,11 +302,11 @@ class SizeSearch:
                 budget.check()
                 pressed = own[[0, *self._rng.integers(len(own), size=3)]]
                 draws = table.points[np.append(guarded, pressed)]
-                step_work = len(draws) * graph.size / (30 if graph.closes else 250)
-                steps = int(min(20 * graph.size, _ANNEALING_WORK / step_work))
+                work = len(draws) * step_work(graph)
+                steps = int(min(20 * graph.size, _ANNEALING_WORK / work))
                 seed = int(self._rng.integers(2**31))
                 order, _ = anneal(graph, draws, reach[guarded], members[k].array, steps, heat, seed)
-                budget.charge(150 + steps * step_work)
+                budget.charge(150 + steps * work)
                 table.add_schedules([Schedule.from_sequence(self._shop, order.tolist())], budget)
 
     def _case(self, members: list[Schedule], measure: Measure | None = None) -> RegretSearch:

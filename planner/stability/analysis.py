@@ -13,6 +13,7 @@ import numpy as np
 from planner.budget import Budget, LimitReached, Progress
 from planner.compare.box import Box
 from planner.compare.rivals import Rivals
+from planner.compare.trimming import carried_over, trimmed
 from planner.compare.worst_case import WorstLoss, WorstRegret, worst_cases
 from planner.model.edges import is_searchable
 from planner.model.graph import graph_of
@@ -85,12 +86,17 @@ def optimal_schedules(
     """
     if limit < 1:
         raise ShopError(f"at least one schedule must be asked for, not {limit}")
-    budget = _budget(time_limit, progress)
+    budget, small = _budget(time_limit, progress), trimmed(shop)
+    optima = _analyse_optima(small, unbounded, limit, budget)
+    return replace(optima, schedules=tuple(_restored(s, small, shop) for s in optima.schedules))
+
+
+def _analyse_optima(shop: Shop, unbounded: bool, limit: int, budget: Budget) -> Optima:
     best = _solve_nominal(shop, [], budget)
     box = _box(shop, unbounded)
     if not best.proved:
         bounds = RadiusSearch(box, best.schedule).probe(budget)
-        stopped = _limit_reached(budget) or ("work" if time_limit is None else "time")
+        stopped = _limit_reached(budget) or ("work" if budget.seconds_left == math.inf else "time")
         return Optima(best.value, False, best.lower_bound, False, (bounds,), stopped)
     optima, complete, stopped_by = _list_optima(
         shop, best, limit, budget.part(budget.left / 3, 0.3)
@@ -119,7 +125,23 @@ def assess(
     progress: Progress | None = None,
 ) -> Assessment:
     """Analyse the user's own schedule. One that is not optimal has radius 0."""
-    budget = _budget(time_limit, progress)
+    budget, small = _budget(time_limit, progress), trimmed(shop)
+    if small is shop:
+        return _assess(shop, schedule, unbounded, budget)
+    # In its standard form a schedule uses the first machines of each pool, which are those kept.
+    standard = Schedule.from_sequence(shop, schedule.array.tolist())
+    found = _assess(small, carried_over(standard, shop, small), unbounded, budget)
+    regret, loss = found.regret, found.loss
+    return replace(
+        found,
+        optimum=replace(found.optimum, schedule=carried_over(found.optimum.schedule, small, shop)),
+        stability=replace(_restored(found.stability, small, shop), schedule=schedule),
+        regret=replace(regret, rival=carried_over(regret.rival, small, shop)) if regret else None,
+        loss=replace(loss, rival=carried_over(loss.rival, small, shop)),
+    )
+
+
+def _assess(shop: Shop, schedule: Schedule, unbounded: bool, budget: Budget) -> Assessment:
     value = float(evaluate(shop, [schedule], shop.times.nominal)[0])
     best = _solve_nominal(shop, [schedule], budget)
     box, half = _box(shop, unbounded), budget.part(budget.left / 2, 0.5)
@@ -135,6 +157,12 @@ def assess(
         optimal, stability = None, RadiusSearch(box, schedule).probe(half)
     regret, loss = worst_cases(Box.of(shop), schedule, best.schedule, budget)
     return Assessment(value, best, optimal, _qualified(box, unbounded, stability), regret, loss)
+
+
+def _restored(stability: Stability, small: Shop, shop: Shop) -> Stability:
+    """A radius that was found without the spare machines, with its schedules in the whole shop."""
+    rival = stability.rival and carried_over(stability.rival, small, shop)
+    return replace(stability, schedule=carried_over(stability.schedule, small, shop), rival=rival)
 
 
 def _budget(time_limit: float | None, progress: Progress | None) -> Budget:

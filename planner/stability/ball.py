@@ -101,6 +101,8 @@ class RadiusSearch:
         box, schedule, shop = self._box, self._schedule, self._box.shop
         form = box.critical_form(box.chains(schedule), shop.times.nominal)[:-1]
         for share in (1 / 64, 1 / 16, 1 / 4, 1) if budget.left > 0 else ():
+            if budget.out_of_time:
+                break
             ball = box.within(max(self._reach * share, self._cleared))
             times = np.where(form > form.max() / 2, ball.upper[:-1], ball.lower[:-1])
             best = improve(shop, times, schedule, budget)

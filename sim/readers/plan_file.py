@@ -234,7 +234,9 @@ def read_plan(document: Document, shop: Shop) -> Plan:
     )
     if plan.regret_bound is None and plan.guarantee != "sampled":
         return _from_early_version(plan)
-    return plan.without_regret() if plan.guarantee == "exact" else plan
+    if plan.guarantee == "exact" and "likely_regret" not in document.data:
+        return plan.without_regret()
+    return plan
 
 
 def _from_early_version(plan: Plan) -> Plan:

@@ -1,10 +1,18 @@
-"""The clairvoyant value of a run: what a scheduler who knew the times beforehand would reach."""
+"""The reference of a run: what a scheduler who knew all its times beforehand would reach.
 
+Regret is measured against that optimum. A small shop's optimum is proved outright. In a larger shop
+a local search gives a value from above, and `planner.compare.refutation` gives a close bound from
+below. No controller has a part in either, so the reference does not depend on who is compared.
+"""
+
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from planner.budget import Budget
+from planner.compare.refutation import Bracket, narrow
 from planner.model.graph import Graph, graph_of, without_pools
 from planner.model.hours import hours_of
 from planner.model.plan import Plan
@@ -15,18 +23,23 @@ from planner.search.evaluate import completions, evaluate
 from planner.search.solve import reference_work, solve
 from sim.simulation.outages import Outages
 
-_HINTS = 3
-_MIDDLING = 50, 150  # operations
-_TRIAL = 3  # times the work of one reference
-_SEARCH_SHARE = 0.5  # of that work: what local search would have had of it, beside a proof
+_HINTS = 3  # the plan's best members for a run's times, from which the search starts
+_SMALL, _LARGE = 50, 150  # operations: only between these is it in doubt whether proofs succeed
+# Shares of `reference_work`, for a shop whose optima are not proved outright.
+_SEARCHING, _SEARCHING_IF_LARGE, _BOUNDING = 0.2, 0.4, 0.4
 _MARGIN = 1.5  # outages are drawn this many times as far as the best member would run without them
 
 
 @dataclass(frozen=True)
 class Reference:
-    """The optimum lies in [`lower_bound`, `value`]. No controller has a part in finding either.
+    """What is known of one run's optimum.
 
-    The outages up to the time `horizon` went into them.
+    Attributes:
+        value: The best value found.
+        lower_bound: No schedule gets below this. It is -inf if no bound was sought.
+        hindsight: The value of the plan's best member for this run.
+        best_candidate: That member's name.
+        horizon: The time up to which the run's outages were taken into account.
     """
 
     value: float
@@ -37,75 +50,86 @@ class Reference:
 
 
 class ReferenceSolver:
-    """Solves the runs of one experiment in hindsight. `effort` scales the work on each."""
+    """Finds the references of the runs of one experiment, in any order.
+
+    `effort` scales the work on each run. With 0, only the plan's members are evaluated.
+    """
 
     def __init__(self, plan: Plan, seed: int = 0, effort: float = 1.0) -> None:
-        self._plan, self._seed, self._effort = plan, seed, effort
-        self._hard = effort > 0 and is_hard(plan)
+        self._plan, self._seed = plan, seed
+        self._work = effort * reference_work(plan.shop)
+        self._outright = effort > 0 and self._is_provable()
 
     def solve(self, actual: Floats, outages: Outages | None = None) -> Reference:
         """The reference of the run that has these times and outages."""
-        return clairvoyant(self._plan, actual, self._seed, outages, self._hard, self._effort)
+        plan, shop = self._plan, self._plan.shop
+        graph, horizon = None, 0.0
+        if outages and outages.machines:
+            graph, horizon = _with_outages(shop, plan.schedules, actual, outages, 0.0)
+        values = evaluate(shop, plan.schedules, actual, graph)
+        hindsight = float(values.min())
+        best = next(k for k, value in enumerate(values) if not shop.better(hindsight, value))
+        name = plan.candidates[best].name
+        if not self._work:
+            return Reference(hindsight, -math.inf, hindsight, name, horizon)
+        known = -math.inf if graph or overruns(shop, actual) else plan.least_optimum(hindsight)
+        if known >= hindsight:
+            return Reference(hindsight, hindsight, hindsight, name, horizon)
 
+        hints = [plan.schedules[k] for k in np.argsort(values, kind="stable")[:_HINTS]]
+        bracket = self._search(actual, hints, graph, known)
+        value = bracket.best
+        if outages and graph:
+            # Leaving out later outages can only have lowered the bound, but the value needs all.
+            found = [Schedule.from_sequence(shop, bracket.sequence.tolist(), rename=False)]
+            graph, horizon = _with_outages(shop, found, actual, outages, horizon)
+            value = float(evaluate(shop, found, actual, graph)[0])
+        value = min(value, hindsight)
+        return Reference(value, min(bracket.bound, value), hindsight, name, horizon)
 
-def is_hard(plan: Plan) -> bool:
-    """Whether, in a shop of middling size, a trial shows that proofs would use up the references'
-    work in vain. Smaller shops are proved at once, and in larger ones no proof is tried.
-    """
-    shop = plan.shop
-    if not _MIDDLING[0] < len(shop) <= _MIDDLING[1]:
-        return False
-    return not solve(shop, hints=plan.schedules[:1], work=_TRIAL * reference_work(shop)).proved
+    def _search(
+        self, actual: Floats, hints: list[Schedule], graph: Graph | None, known: float
+    ) -> Bracket:
+        """Bracket the optimum. `known` is a bound that the plan has proved."""
+        shop, work = self._plan.shop, self._work
+        if not self._outright:
+            work *= _SEARCHING_IF_LARGE if len(shop) > _LARGE else _SEARCHING
+        found = solve(
+            shop, actual, hints=hints, graph=graph, work=work, seed=self._seed, prove=self._outright
+        )
+        bound = min(found.value, max(found.lower_bound, known))
+        times = np.array(actual, np.float64)
+        bracket = Bracket(times, found.value, found.schedule.array, found.value, bound)
+        narrow(shop, graph or graph_of(shop), [bracket], Budget(_BOUNDING * self._work))
+        return bracket
+
+    def _is_provable(self) -> bool:
+        """Whether a run's work is likely to prove its optimum, judging by the nominal times."""
+        shop = self._plan.shop
+        if self._plan.guarantee == "exact" or not _SMALL < len(shop) <= _LARGE:
+            return len(shop) <= _LARGE
+        return solve(shop, hints=self._plan.schedules[:1], work=self._work).proved
 
 
 def clairvoyant(
-    plan: Plan,
-    actual: Floats,
-    seed: int,
-    outages: Outages | None = None,
-    hard: bool = False,
-    effort: float = 1.0,
+    plan: Plan, actual: Floats, seed: int, outages: Outages | None = None
 ) -> Reference:
-    """Solve the shop for known times and outages, starting from the plan's best members."""
-    shop, graph, horizon = plan.shop, None, 0.0
-    if outages and outages.machines:
-        graph, horizon = _with_outages(shop, plan.schedules, actual, outages, 0.0)
-    values = evaluate(shop, plan.schedules, actual, graph)
-    hindsight = float(values.min())
-    best = next(
-        c for c, v in zip(plan.candidates, values, strict=True) if not shop.better(hindsight, v)
-    )
-    if not effort:
-        return Reference(hindsight, -np.inf, hindsight, best.name, horizon)
-    hints = [plan.candidates[k].schedule for k in np.argsort(values, kind="stable")[:_HINTS]]
-    work = effort * reference_work(shop) * (_SEARCH_SHARE if hard else 1)
-    found = solve(shop, actual, hints=hints, graph=graph, work=work, seed=seed, prove=not hard)
-    value, bound = found.value, found.lower_bound
-    if outages and graph:
-        # Leaving out later outages can only have lowered the bound, but the value needs them all.
-        graph, horizon = _with_outages(shop, [found.schedule], actual, outages, horizon)
-        value = float(evaluate(shop, [found.schedule], actual, graph)[0])
-    value = min(value, hindsight)
-    if plan.guarantee != "sampled" and not (graph or overruns(shop, actual)):
-        promised = plan.allowance.least(hindsight)
-        if not shop.better(value, promised):
-            bound = max(bound, promised)
-    return Reference(value, min(bound, value), hindsight, best.name, horizon)
+    """The reference of a single run."""
+    return ReferenceSolver(plan, seed).solve(actual, outages)
 
 
 def overruns(shop: Shop, actual: Floats) -> tuple[int, ...]:
-    """Which of the shop's times lie outside their interval."""
+    """The indices of the shop's times that lie outside their interval."""
     lower, _, upper = shop.times.stated
-    return tuple(
-        np.flatnonzero((actual > upper * (1 + EPS)) | (actual < lower * (1 - EPS))).tolist()
-    )
+    outside = (actual > upper * (1 + EPS)) | (actual < lower * (1 - EPS))
+    return tuple(np.flatnonzero(outside).tolist())
 
 
 def _with_outages(
     shop: Shop, schedules: Sequence[Schedule], actual: Floats, outages: Outages, horizon: float
 ) -> tuple[Graph, float]:
     """The graph with the outages as closed time, up to a horizon by which these schedules end."""
-    graph = without_pools(graph_of(shop))  # identical machines break down at different times
+    graph = without_pools(graph_of(shop))  # Identical machines break down at different times.
     while True:
         graph = graph._replace(hours=hours_of(shop, outages.until(horizon)))
         end = max(float(completions(shop, schedule, actual, graph).max()) for schedule in schedules)

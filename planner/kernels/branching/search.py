@@ -18,7 +18,7 @@ from planner.kernels.branching.screen import Screen, is_dominated
 from planner.kernels.branching.tree import Tree, assume, new_tree, orient, undo
 from planner.kernels.forms import BoxCorners
 from planner.kernels.jit import inline, kernel
-from planner.model.edges import Edges, edges_of
+from planner.model.edges import edges_of
 from planner.model.graph import Graph
 from planner.numeric import Floats, Ints
 
@@ -46,9 +46,7 @@ class BranchingSearch:
         box: tuple[Floats, Floats] | None = None,
         every: bool = False,
     ) -> None:
-        if isinstance(times, Edges):
-            times, box = box, None
-        edges, self.limit, self._spent = edges_of(graph), np.inf, 0.0
+        edges, self._limit, self._spent = edges_of(graph), np.inf, 0.0
         self._tree, self._node = new_tree(graph, edges), new_node(graph, edges, times)
         self._every_edge = every or graph.has_changeovers or graph.closes
         lower, upper = box or (times, times)
@@ -65,7 +63,7 @@ class BranchingSearch:
 
     def lower_deadline(self, deadline: float) -> None:
         """From now on, close every node whose bound is at the deadline or above it."""
-        self.limit = min(self.limit, float(deadline))
+        self._limit = min(self._limit, float(deadline))
 
     def demand(self, times: Floats, deadlines: Floats) -> None:
         """Do nothing: this search cannot prune by other times, so its caller has to sift."""
@@ -107,7 +105,7 @@ class BranchingSearch:
             budget.check()
             counts["work"] = 0
             steps = 1 + int(min(_SLICE, budget.left) * _STEPS_PER_UNIT)
-            outcome = _search(tree, node, self._screen, self.limit, self._every_edge, steps)
+            outcome = _search(tree, node, self._screen, self._limit, self._every_edge, steps)
             work = int(counts["work"]) / _STEPS_PER_UNIT + 15
             self._spent += work
             budget.charge(work)

@@ -25,7 +25,7 @@ from planner.kernels.learning.state import (
     Logic,
     Paths,
 )
-from planner.model.edges import Edges, edges_of
+from planner.model.edges import edges_of
 from planner.model.graph import Graph
 from planner.numeric import Floats, Ints
 
@@ -54,8 +54,8 @@ class LearningSearch:
 
     repeats = True
 
-    def __init__(self, graph: Graph, guide: Ints | Edges, old: Ints | None = None) -> None:
-        edges, guide = edges_of(graph), guide if old is None else old
+    def __init__(self, graph: Graph, guide: Ints) -> None:
+        edges = edges_of(graph)
         size, pairs = graph.size, len(edges.ends) // 2
         slots, modes = pairs + 2, graph.modes
         self._floor = graph.groups["floor"][0]
@@ -132,14 +132,11 @@ class LearningSearch:
         edges = self._paths.edges
         return len(edges.ends) // 2 - edges.fixed <= _PROVABLE
 
-    def tighten(self, deadline: float) -> None:
-        """Call `lower_deadline`."""
-        self.lower_deadline(deadline)
-
     def lower_deadline(self, deadline: float) -> None:
         """Bring the first case's deadline forward. All that has been learnt stays true."""
-        if deadline == self._paths.deadline[0]:
+        if deadline >= self._paths.deadline[0]:
             return
+        self._exhausted |= bool(deadline <= self._floor)
         self._restart()
         self._paths.deadline[0] = deadline
         truth = self._logic.truth

@@ -11,7 +11,7 @@ from planner.model.generate import classical_shop
 from planner.model.laws import draw
 from planner.model.shop import Shop, ShopError
 from planner.numeric import stream
-from planner.plans import exact, planning, proof
+from planner.plans import measuring, methods, exact, planning, proof
 from planner.plans.planning import make_plan
 from planner.search.evaluate import evaluate
 from planner.search.solve import solve
@@ -151,7 +151,7 @@ def test_a_sampled_plan_claims_only_what_it_measured(objective):
 
 def test_sampling_repeats_on_any_number_of_threads(monkeypatch):
     monkeypatch.setattr("planner.plans.sampled._TRAINING_WORK", 50_000)
-    monkeypatch.setattr("planner.plans.sampled._TESTING_WORK", 50_000)
+    monkeypatch.setattr("planner.plans.measuring._TESTING_WORK", 50_000)
     shop = classical_shop(6, 5, 0.3)
     assert make_plan(shop, "sampled") == make_plan(shop, "sampled", threads=2)
 
@@ -170,9 +170,9 @@ def test_radii_are_bounds_when_the_forms_are_too_many(objective):
 
 def test_a_limit_leaves_the_best_plan_so_far_and_says_so(monkeypatch):
     monkeypatch.setattr("planner.plans.sampled._TRAINING_WORK", 50_000)
-    monkeypatch.setattr("planner.plans.sampled._TESTING_WORK", 50_000)
-    monkeypatch.setattr(planning, "EXACT_WORK", 30_000)
-    monkeypatch.setattr(planning, "AUTO_WORK", 30_000)
+    monkeypatch.setattr("planner.plans.measuring._TESTING_WORK", 50_000)
+    monkeypatch.setattr(methods, "EXACT_WORK", 30_000)
+    monkeypatch.setattr(methods, "AUTO_WORK", 30_000)
     shop = classical_shop(6, 6, "A")
     stopped, chosen = make_plan(shop, "exact"), make_plan(shop)
     assert (stopped.guarantee, stopped.minimal, stopped.stopped_by) == ("sampled", False, "work")
@@ -187,8 +187,8 @@ def test_draws_that_had_no_time_do_not_count_as_covered():
 
 
 def test_an_unproved_optimum_is_not_an_exact_plan(monkeypatch):
-    monkeypatch.setattr(planning, "AUTO_WORK", 1000)
-    monkeypatch.setattr(planning, "reference_work", lambda _: 1000)
+    monkeypatch.setattr(methods, "AUTO_WORK", 1000)
+    monkeypatch.setattr(methods, "reference_work", lambda _: 1000)
     plan = make_plan(classical_shop(15, 15))
     assert (plan.guarantee, plan.stopped_by, len(plan.candidates)) == ("sampled", "work", 1)
     coverage = plan.coverage

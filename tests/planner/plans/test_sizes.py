@@ -11,7 +11,7 @@ from planner.budget import Budget
 from planner.compare.deadlines import least_optimum, new_patterns
 from planner.model.generate import classical_shop
 from planner.model.shop import Shop, ShopError
-from planner.plans import covering, planning, sampled, sizing
+from planner.plans import measuring, methods, covering, planning, sampled, sizing
 from planner.plans.planning import make_plan
 from tests.oracle import (
     FEATURES,
@@ -62,7 +62,7 @@ class Enumeration:
 @pytest.fixture(autouse=True)
 def little_sampling(monkeypatch):
     monkeypatch.setattr(sampled, "_TRAINING_WORK", 3000)
-    monkeypatch.setattr(sampled, "_TESTING_WORK", 3000)
+    monkeypatch.setattr(measuring, "_TESTING_WORK", 3000)
     monkeypatch.setattr(planning, "_BOUNDING_WORK", 30_000)
 
 
@@ -194,7 +194,7 @@ def test_an_open_ended_time_hides_no_regret():
 def test_a_limit_leaves_the_best_found_between_bounds(monkeypatch):
     shop = classical_shop(5, 5, "A", 3)
     best = make_plan(shop, size=2).sizes
-    monkeypatch.setattr(planning, "SIZE_WORK", 20_000)
+    monkeypatch.setattr(methods, "SIZE_WORK", 20_000)
     plan = make_plan(shop, size=2)
     assert (plan.guarantee, plan.best_of_size, plan.stopped_by) == ("within", False, "work")
     assert plan == make_plan(shop, size=2, threads=2)

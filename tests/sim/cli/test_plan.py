@@ -49,7 +49,7 @@ def test_shares_are_null_where_the_optimum_may_be_zero():
     assert plan["regret_bound"] == plan["absolute_tolerance"] == pytest.approx(1)
     coverage = plan_to_json(sim.make_plan(sim.load(PAIR, method="sampled")))["coverage"]
     for content in plan, plan["sizes"][0], coverage:
-        shares = [key for key in content if key.endswith("_pct") and "likely" not in key]
+        shares = [key for key in content if key.endswith("_pct")]
         assert shares and all(content[key] is None and content[key[:-4]] >= 0 for key in shares)
 
 
