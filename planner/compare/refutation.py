@@ -141,7 +141,7 @@ class _Ladder:
         self._step = self._step or _FIRST_STEP * (self.proved - self.found)
         while self.is_open and not budget.out_of_time:
             before, last_work = self.proved, float(self._work.sum())
-            if budget.left * _AFFORDABLE < last_work:
+            if budget.left < 1.1 * last_work:
                 return
             # Near the end, to close the gap altogether costs little more than another step.
             rest = before - self.found
@@ -151,8 +151,10 @@ class _Ladder:
             self._prove_level(before - step, before, budget)
             work = float(self._work.sum())
             growth = max(work / max(last_work, self._setup_work * len(self._work)), 1.5)
-            wanted = min(_GROWTH, max(_AFFORDABLE * budget.left / work, 1.2))
-            # The work grows about exponentially as the level falls.
+            # The work grows about exponentially as the level falls. Where only one more level can
+            # be paid for, it is planned to take most of what is left.
+            affordable = max(_AFFORDABLE * budget.left / work, 1.2)
+            wanted = affordable if affordable < _GROWTH**1.5 else _GROWTH
             scale = math.log(wanted) / math.log(growth)
             self._step = (before - self.proved) * min(max(scale, 0.2), 1.0 + (work < last_work * 2))
 

@@ -302,5 +302,5 @@ class RegretSearch:
             for number, (low, high, bound) in enumerate(halves, count):
                 regret = float(self.measure.regret(self._value(high), bound))
                 heapq.heappush(parts, (max(ceiling, -regret), number, low, high, bound))
-            budget.charge(300)
+            budget.charge(300 + 60 * len(shop))
             self._lower(-parts[0][0])

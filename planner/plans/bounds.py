@@ -9,8 +9,11 @@ from planner.budget import Budget, LimitReached
 from planner.compare.box import Box
 from planner.compare.regret import Evidence, Measure, RegretSearch
 from planner.model.laws import draw
+from planner.model.objective import Tolerance
 from planner.model.plan import Plan
 from planner.numeric import stream
+from planner.sorting.regret import path_losses
+from planner.sorting.rules import TwoMachines, rule_of_shop
 
 _SEARCHING = 0.3  # of the budget, to find bad times before anything is proved
 _CORNERS = 4  # random ones, from which the search for bad times starts too
@@ -30,9 +33,12 @@ def with_bounds(
     kinds = (True, False) if shop.aim.relative else (False,)
     cases = [RegretSearch(Measure(box, relative), plan.schedules, least) for relative in kinds]
     budget.report("Bounding the worst case")
+    loss = _first_members_loss(plan)
     for worst in cases:
         if plan.guarantee != "sampled":
             worst.accept_bound(plan.allowance)
+        if loss is not None:
+            worst.accept_bound(Tolerance(amount=loss))
         for rival, times in evidence:
             worst.offer(rival, times)
         if worst is cases[0]:
@@ -56,6 +62,15 @@ def figures(cases: Sequence[RegretSearch]) -> dict[str, Any]:
         fields[f"regret_bound{suffix}"] = factor * worst.bound
         fields[f"regret_found{suffix}"] = factor * worst.found
     return fields
+
+
+def _first_members_loss(plan: Plan) -> float | None:
+    """G1's exact worst regret in a shop of two machines, which bounds the plan's; else None."""
+    shop, rule = plan.shop, rule_of_shop(plan.shop)
+    if not isinstance(rule, TwoMachines):
+        return None
+    losses = path_losses(rule, plan.schedules[0].array, shop.lower, shop.upper)
+    return None if losses is None else max((path.loss for path in losses), default=0.0)
 
 
 def _search_bad_times(worst: RegretSearch, budget: Budget) -> None:

@@ -28,8 +28,9 @@ from planner.model.shop import Shop
 from planner.numeric import Floats, stream
 from planner.plans.sampled import BATCH, regrets, solve_draws
 from planner.search.bounds import lower_bound
-from planner.search.evaluate import evaluate
+from planner.search.evaluate import evaluate, evaluate_sequences
 from planner.search.solve import reference_work
+from planner.sorting.rules import SortingRule, rule_of_shop
 
 LIKELY_DRAWS = 59
 """The fewest draws that give 95% confidence about 95% of all draws."""
@@ -39,6 +40,7 @@ _TESTING_WORK = 10e6  # for solving the draws on which coverage is measured
 _BRIEF_TESTING = 0.1  # of that, for a sampled plan that nobody asked for
 _FEWEST_SOLVED, _MOST_SOLVED = 20, 500
 _HUGE, _FEWEST_IF_HUGE = 5000, 4  # beyond so many operations, a brief test solves so few draws
+_SORTED_TIMES = 1_000_000  # in all the draws, where a sorting rule solves them
 _THIN = 250  # work for each operation: to match a search with less is no evidence of coverage
 
 
@@ -77,7 +79,10 @@ def measure(
     was seen to do worst.
     """
     shop, solved, searched_well = plan.shop, list[Bracket](), True
-    if wants_coverage := plan.guarantee == "sampled" and plan.coverage is None:
+    wants_coverage = plan.guarantee == "sampled" and plan.coverage is None
+    if rule := rule_of_shop(shop):
+        solved = _sort_fresh_draws(plan, how, rule)
+    elif wants_coverage:
         solved, searched_well = _solve_fresh_draws(plan, how, budget.part(time_share=0.4))
     brackets = solved + _bound_further_draws(plan, how, len(solved), budget)
     if len(brackets) >= LIKELY_DRAWS:
@@ -159,6 +164,19 @@ def _fresh_draws(shop: Shop, how: Measurement, count: int) -> Floats:
     return draw(shop, how.belief, count, stream(how.seed, "fresh draws"))
 
 
+def _sort_fresh_draws(plan: Plan, how: Measurement, rule: SortingRule) -> list[Bracket]:
+    """The exact optima of some draws, in a shop that a sorting rule solves."""
+    shop, graph = plan.shop, graph_of(plan.shop)
+    count = int(np.clip(_SORTED_TIMES // len(shop), LIKELY_DRAWS, _MOST_SOLVED))
+    draws, brackets = _fresh_draws(shop, how, count), []
+    values = evaluate(shop, plan.schedules, draws).min(axis=0).tolist()
+    for times, value in zip(draws, values, strict=True):
+        sequence = rule.sequence(times)
+        optimum = float(evaluate_sequences(graph, sequence[None], times[None])[0, 0])
+        brackets.append(Bracket(times, value, sequence, optimum, optimum))
+    return brackets
+
+
 def _solve_fresh_draws(plan: Plan, how: Measurement, budget: Budget) -> tuple[list[Bracket], bool]:
     """Search for the optima of some draws. Also returns whether the searches were long enough."""
     shop, pool = plan.shop, list(dict.fromkeys([*how.pool, *plan.schedules]))
@@ -191,9 +209,9 @@ def _solve_fresh_draws(plan: Plan, how: Measurement, budget: Budget) -> tuple[li
 
 def _bound_further_draws(plan: Plan, how: Measurement, known: int, budget: Budget) -> list[Bracket]:
     """Quick brackets for the draws after the `known` ones, up to `LIKELY_DRAWS` if time allows."""
-    shop, brackets = plan.shop, []
+    shop, brackets = plan.shop, list[Bracket]()
     inside = stays_in_box(shop, how.belief)
-    for times in _fresh_draws(shop, how, LIKELY_DRAWS)[known:]:
+    for times in _fresh_draws(shop, how, LIKELY_DRAWS)[known:] if known < LIKELY_DRAWS else ():
         if budget.out_of_time:
             break
         budget.report("Bounding fresh draws", (known + len(brackets)) / LIKELY_DRAWS)

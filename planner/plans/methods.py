@@ -25,10 +25,12 @@ from planner.model.shop import Shop, ShopError
 from planner.plans.bounds import with_bounds
 from planner.plans.exact import ExactPlanner
 from planner.plans.measuring import Measurement, coverage_of
+from planner.plans.ranked import exact_list
 from planner.plans.sampled import Sampler
 from planner.plans.sizing import SizeSearch
 from planner.search.evaluate import evaluate
 from planner.search.solve import Solution, reference_work, solve
+from planner.sorting.rules import rule_of_shop
 from planner.stability.nesting import nest
 
 AUTO_WORK = 7e6
@@ -47,11 +49,13 @@ _SEEDING = 0.3e6  # for each member asked for: work on an exact plan, to choose 
 _HOPELESS = 0.6  # when this share of corners still need new members, the set runs into thousands
 _SAMPLED_FORMS = 3000  # with more forms than this, the radii of a sampled plan are only bounded
 _MOST_WITNESSED = 400  # members of an unfinished plan, beyond which witnesses are not checked
+_SMALL_RANKED = 24  # operations: up to here the general search may do what the ranks cannot
 _ADVISED_TOLERANCE = 0.02
 _TRIAL_SHARE = 0.4  # of AUTO_WORK, for trying that tolerance: enough for most that succeed
 _TRIAL_MEMBERS = 2  # if the corners alone need more, the trial would be spent in vain
 
 _CLOSED = "closed time puts a proof out of reach: a slight delay can cost a whole break"
+_NOT_MINIMAL = "The cover is proved, but a limit cut short the check that each is needed."
 _LIMITS = {"work": "budget of work", "time": "time limit"}
 
 
@@ -99,7 +103,7 @@ class PlanRequest:
             return self._classic()
         if self.shop.times.certain and not self.tolerance:
             return self._optimum()
-        return self._cover(self._sizing_work if smallest else 0.0)
+        return self._by_ranks(smallest) or self._cover(self._sizing_work if smallest else 0.0)
 
     def best_of_size(self, size: int, bounding_work: float) -> Plan:
         """Choose at most `size` members, with the least worst regret that can be found."""
@@ -179,6 +183,25 @@ class PlanRequest:
         coverage = coverage_of(shop, value, value, bound, NONE, cut_short=True)
         return Plan(shop, candidates, "sampled", False, "exact", reason, 0.0, coverage, limit)
 
+    def _by_ranks(self, smallest: bool) -> Plan | None:
+        """The plan of a shop of one or two machines, or None if the general search must make it."""
+        shop, insist = self.shop, self.method == "exact"
+        is_small = len(shop) <= _SMALL_RANKED
+        if rule_of_shop(shop) is None or (is_small and (self.tolerance or smallest)):
+            return None
+        nominal = self._solve_nominal()
+        listed = exact_list(shop, insist, self.budget.part(time_share=0.6))
+        if listed is None:
+            if is_small or insist or self.tolerance or smallest:
+                return None
+            reason = "Sampled, because an exact list would be too long. The ranks are exact."
+            return self._sampled([nominal.schedule], reason, NONE)
+        members, minimal = listed
+        witnesses = members if minimal else None
+        nested = nest(shop, members, witnesses, budget=self.budget, form_limit=_SAMPLED_FORMS)
+        reason = ROUTINE[self.method] if minimal else _NOT_MINIMAL
+        return Plan(shop, nested, "exact", minimal, "exact", reason)
+
     def _cover(self, shrinking: float) -> Plan:
         """Prove a plan if that can be done, and otherwise sample one.
 
@@ -205,11 +228,8 @@ class PlanRequest:
         return replace(plan, stopped_by="time") if limit == "time" else plan
 
     def _proved(self, planner: ExactPlanner, tolerance: Tolerance, limit: Limit | None) -> Plan:
-        if planner.minimal:
-            reason, witnesses = ROUTINE[self.method], planner.members
-        else:
-            reason = "The cover is proved, but a limit cut short the check that each is needed."
-            witnesses = None
+        reason = ROUTINE[self.method] if planner.minimal else _NOT_MINIMAL
+        witnesses = planner.members if planner.minimal else None
         candidates = nest(self.shop, planner.members, witnesses, budget=self.budget)
         if self.budget.out_of_time and not all(member.radius_exact for member in candidates):
             limit = "time"

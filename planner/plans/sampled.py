@@ -23,6 +23,7 @@ from planner.model.shop import Shop
 from planner.numeric import EPS, Floats, Ints, ordinary, stream
 from planner.search.evaluate import evaluate
 from planner.search.solve import Solution, reference_work, solve
+from planner.sorting.rules import rule_of_shop
 from planner.threads import run_together
 
 MAX_MEMBERS = 100
@@ -132,6 +133,8 @@ class Sampler:
         if budget.out_of_time:
             return
         self._solve(times[None], budget.left / 8, budget)
+        if rule_of_shop(shop) and len(shop) > _MOST_TRAINED:
+            return  # The optimum for the mean times is then the best on average, or very nearly.
         pool, work = list(self.pool), _SAMPLE * step_work(graph)
         ranking = evaluate(shop, pool, draws).mean(axis=1).argsort(kind="stable")[:_STARTS]
         stages = int(np.clip(budget.left / (_STARTS * work * len(shop)), 1, _STAGES))

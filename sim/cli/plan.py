@@ -17,7 +17,7 @@ def command(
     graph: Annotated[
         Path | None, option(None, "FILE", "Export the plan's graph: .dot, .gv or .graphml.")
     ] = None,
-    everything: Annotated[bool, flag("--all", "List every candidate with its orders.")] = False,
+    everything: Annotated[bool, flag("--all", "List every candidate with its sequences.")] = False,
     workers: Workers = None,
     as_json: Json = False,
 ) -> None:

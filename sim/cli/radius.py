@@ -14,13 +14,13 @@ def command(
         bool, flag("--unbounded", "Ignore the intervals: times may be anything.")
     ] = False,
     schedule: Annotated[
-        Path | None, option(None, "FILE", "Analyse these machine orders, with their worst case.")
+        Path | None, option(None, "FILE", "Analyse your own schedule, with its worst case.")
     ] = None,
     max_schedules: Annotated[
         int, option(None, "N", "Find at most this many optimal schedules (default 1000).", min=1)
     ] = 1000,
     everything: Annotated[
-        bool, flag("--all", "Give each schedule with its orders and its rival.")
+        bool, flag("--all", "Give each schedule with its sequences and its rival.")
     ] = False,
     time_limit: TimeLimit = None,
     as_json: Json = False,

@@ -1,9 +1,11 @@
-"""The mixed graph as a plan leaves it, for Graphviz or as GraphML.
+"""Exporting a plan as a graph of operations, for Graphviz or as GraphML.
 
-An edge is *settled* if all the candidates orient it alike, and *open* if they differ. Settled edges
-that follow from others on the same machine (or job) are left out. Where there is a choice of
-machines the graph is G1's, and a candidate agrees with an edge only if it too has both operations
-on one machine.
+An edge joins two operations that share a machine, a person or a tool, or a job in an open shop. It
+is *settled* if all the candidates put the two in the same order, and *open* if they differ. Settled
+edges that follow from others in the same sequence are left out.
+
+Where there is a choice of machines or people, the graph is that of G1. Another candidate agrees
+with an edge only if it too has the two operations share that machine, or some person or tool.
 """
 
 from __future__ import annotations
@@ -16,6 +18,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from planner.model.graph import FIRST_RESOURCE, JOB, MACHINE, graph_of
 from planner.model.plan import Plan
 from planner.model.shop import Shop
 from planner.numeric import Ints
@@ -66,17 +69,34 @@ def plan_graph(plan: Plan, name: str) -> nx.DiGraph:
     machines = np.array([schedule.machine_of(shop) for schedule in plan.schedules])
     for i, slot in enumerate(plan.schedules[0].slot_of(shop).tolist()):
         graph.add_node(ids[i], **_node(shop, i, slot, machines[:, i].tolist()))
+    for i, crew in enumerate(plan.schedules[0].resources_of(shop)):
+        if crew:
+            graph.nodes[ids[i]]["resources"] = xml_safe(", ".join(shop.all_resources[r] for r in crew))
     places = np.array([schedule.order for schedule in plan.schedules]).argsort(axis=1)
-    jobs = np.broadcast_to(shop.job_of, places.shape)
-    for resources in (machines, jobs) if shop.kind == "open" else [machines]:
-        for resource in np.unique(resources[0]):
-            for i, j, share in _edges(np.flatnonzero(resources[0] == resource), places, resources):
+    for operations, held in _sequences(plan):
+        for i, j, share in _edges(operations, places, held):
+            if share >= graph.get_edge_data(ids[i], ids[j], {}).get("share", 0):
                 kind = "settled" if share == 1 else "open"
                 graph.add_edge(ids[i], ids[j], kind=kind, share=share)
     for i, j in shop.arcs:
         on_route = shop.kind != "open" and j == i + 1 and shop.job_of[i] == shop.job_of[j]
         graph.add_edge(ids[i], ids[j], kind="route" if on_route else "precedence", share=1.0)
     return graph
+
+
+def _sequences(plan: Plan) -> Iterator[tuple[Ints, Ints]]:
+    """The operations of each sequence in G1, and what they hold in each candidate.
+
+    The second array is indexed by candidate, by operation, and by each thing held of the same sort
+    as the sequence's own. It is padded with -1.
+    """
+    shop, holds = plan.shop, graph_of(plan.shop).holds
+    held = np.array([holds[np.sort(schedule.array)] for schedule in plan.schedules])
+    sorts = [[MACHINE], list(range(FIRST_RESOURCE, holds.shape[1]))]
+    for columns in [*sorts, [JOB]] if shop.kind == "open" else sorts:
+        own = held[:, :, columns]
+        for resource in np.unique(own[0][own[0] >= 0]):
+            yield np.flatnonzero((own[0] == resource).any(axis=1)), own
 
 
 def _node(shop: Shop, operation: int, slot: int, machines: list[int]) -> dict[str, Any]:
@@ -90,23 +110,26 @@ def _node(shop: Shop, operation: int, slot: int, machines: list[int]) -> dict[st
     node |= zip(("lower", "nominal", "upper"), shop.times.stated[:, slot].tolist(), strict=True)
     if names[1:]:
         node["other_machines"] = " | ".join(names[1:])
-    node |= {key: float(time) for key, time in (("lag", op.lag), ("release", job.release)) if time}
+    waits = ("lag", op.lag), ("release", max(job.release, op.release))
+    node |= {key: float(time) for key, time in waits if time}
     return node if job.due is None else node | {"due": float(job.due)}
 
 
-def _edges(operations: Ints, places: Ints, resources: Ints) -> Iterator[tuple[int, int, float]]:
-    """The edges among operations that share a resource in G1.
+def _edges(operations: Ints, places: Ints, held: Ints) -> Iterator[tuple[int, int, float]]:
+    """The edges among the operations of one sequence in G1, each with the share that agrees.
 
-    `places` and `resources` have a row for each candidate.
+    `places[candidate, operation]` is the operation's place in the candidate's order, and `held` is
+    as from `_sequences`.
     """
     operations = operations[places[0, operations].argsort()]
-    places, resources = places[:, operations], resources[:, operations]
-    if (np.diff(places) > 0).all() and not np.diff(resources).any():
+    places, held = places[:, operations], held[:, operations]
+    if (np.diff(places) > 0).all() and not np.diff(held, axis=1).any() and (held[..., 0] >= 0).all():
         yield from ((i, j, 1.0) for i, j in pairwise(operations.tolist()))
         return
 
     def share_after(k: int) -> Any:
-        return ((places > places[:, [k]]) & (resources == resources[:, [k]])).mean(axis=0)
+        same = (held[..., None] == held[:, [k], None, :]) & (held[..., None] >= 0)
+        return ((places > places[:, [k]]) & same.any(axis=(2, 3))).mean(axis=0)
 
     for k, i in enumerate(operations):
         share = share_after(k)
@@ -141,7 +164,8 @@ def _dot(graph: nx.DiGraph) -> Iterator[str]:
         lower, upper = number(op["lower"]), number(op["upper"])
         time = lower if op["lower"] == op["upper"] else f"[{lower}, {upper}]"
         others = [f"or {op['other_machines']}"] if "other_machines" in op else []
-        label = _label(id_, op["machine"], time, *others)
+        crew = [f"with {op['resources']}"] if "resources" in op else []
+        label = _label(id_, op["machine"], *crew, time, *others)
         yield f"  {node[id_]} [label={label}, fillcolor={fill[op['machine']]}];"
     for before, after, kind in graph.edges(data="kind"):
         yield f"  {node[before]} -> {node[after]} [{_STYLES[kind]}];"

@@ -11,11 +11,12 @@ from rich.text import Text
 
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop
-from sim.views.style import Page
+from sim.views.style import Page, faint
 from sim.views.text import count, labels, shorten
 
 NAME_WIDTH = 18
-_PLACES_NAMED = 6
+_PLACES_NAMED = 6  # machines, beyond which a difference only counts them
+_IDLE_LISTED = 8  # idle machines and resources, beyond which a list only counts them
 
 
 def operation_name(shop: Shop, operation: int, width: int = NAME_WIDTH) -> str:
@@ -32,8 +33,11 @@ def time_name(shop: Shop, slot: int) -> str:
 
 
 def order_lines(page: Page, shop: Shop, schedule: Schedule) -> Iterator[Text]:
-    """Each machine's order in full and, in an open shop, each job's."""
+    """The whole sequence of each machine and resource and, in an open shop, of each job."""
     orders = _orders(shop, schedule)
+    idle = sum(not order for _, order in orders)
+    if idle > _IDLE_LISTED:
+        orders = [(name, order) for name, order in orders if order]
     short = labels(tuple(dict(orders)), page.width // 3)
     names = [short[name] for name, _ in orders]
     indent = max(map(cell_len, names)) + 2
@@ -45,24 +49,33 @@ def order_lines(page: Page, shop: Shop, schedule: Schedule) -> Iterator[Text]:
                 line = Text(" " * indent)
             line.append(word + "  ")
         yield line
+    if idle > _IDLE_LISTED:
+        yield faint(f"The other {idle:,} have nothing to do.")
 
 
 def reassigned(shop: Shop, base: Schedule, other: Schedule) -> list[int]:
-    """The operations that go to another machine."""
-    return np.flatnonzero(base.machine_of(shop) != other.machine_of(shop)).tolist()
+    """The operations that go to another machine, or to other people or tools."""
+    return np.flatnonzero(np.not_equal(base.modes, other.modes)).tolist()
 
 
 def swapped_pairs(shop: Shop, base: Schedule, other: Schedule) -> int:
-    """How many pairs of operations that share a machine or a job in both run the other way."""
-    place = np.argsort(other.order)
-    sequences = (place[before] for _, before, _ in _shared_orders(shop, base, other))
-    return sum(int(np.triu(s[:, None] > s[None, :]).sum()) for s in sequences)
+    """How many pairs of operations share something in both schedules, and run the other way."""
+    place, total = np.argsort(other.order), 0
+    pairs: set[tuple[int, int]] = set()  # With resources, one pair can be in several sequences.
+    for _, before, after in _shared_orders(shop, base, other):
+        if before == after:
+            continue
+        swapped = np.triu(place[before][:, None] > place[before])
+        if shop.has_resources:
+            pairs.update((before[i], before[j]) for i, j in np.argwhere(swapped).tolist())
+        else:
+            total += int(swapped.sum())
+    return total + len(pairs)
 
 
 def difference(shop: Shop, base: Schedule, other: Schedule, width: int) -> str:
     """What `other` does differently, in as much detail as `width` allows."""
-    machines, goes_to = labels(shop.machines, NAME_WIDTH), other.machine_of(shop)
-    moves = {i: machines[shop.machines[goes_to[i]]] for i in reassigned(shop, base, other)}
+    moves = _moves(shop, base, other)
     places: dict[str, list[str]] = {}
     for place, change in _changes(shop, base, other):
         places.setdefault(change, []).append(place)
@@ -71,7 +84,8 @@ def difference(shop: Shop, base: Schedule, other: Schedule, width: int) -> str:
     everywhere = [*dict.fromkeys([*moves.values(), *(n for ns in places.values() for n in ns)])]
     sizes = (len(moves), "move"), (swapped_pairs(shop, base, other), "swap")
     total = ", ".join(count(size, noun) for size, noun in sizes if size) or "0 swaps"
-    spread = f"on {count(len(everywhere), 'machine')}" if shop.kind != "open" else "in all"
+    only_machines = shop.kind != "open" and not shop.has_resources
+    spread = f"on {count(len(everywhere), 'machine')}" if only_machines else "in all"
     wordings = ["; ".join(changes)]
     # Naming fewer than half of the changes would make different schedules look alike.
     for shown in range(min(len(changes) - 1, width), (len(changes) - 1) // 2, -1):
@@ -82,8 +96,24 @@ def difference(shop: Shop, base: Schedule, other: Schedule, width: int) -> str:
     return next((words for words in wordings if cell_len(words) <= width), total)
 
 
+def _moves(shop: Shop, base: Schedule, other: Schedule) -> dict[int, str]:
+    """For each reassigned operation, what it holds in `other` and did not hold in `base`."""
+    names, modes, moves = labels(shop.all_resources, NAME_WIDTH), shop.modes, {}
+    for i in reassigned(shop, base, other):
+        before, after = (
+            (modes.machine[mode], *modes.resources[mode]) for mode in (base.modes[i], other.modes[i])
+        )
+        new = [r for r in after if r not in before] or after
+        moves[i] = "+".join(names[shop.all_resources[r]] for r in new)
+    return moves
+
+
 def _changes(shop: Shop, base: Schedule, other: Schedule) -> Iterator[tuple[str, str]]:
-    short = {"job": labels(shop.jobs, NAME_WIDTH), "machine": labels(shop.machines, NAME_WIDTH)}
+    """For each sequence that differs: whose it is, and the new order of the part that changed."""
+    short = {
+        "job": labels(shop.jobs, NAME_WIDTH),
+        "machine": labels(shop.all_resources, NAME_WIDTH),
+    }
     machine_of = other.machine_of(shop).tolist()
     owners = {
         "job": [op.job for op in shop.operations],
@@ -94,7 +124,7 @@ def _changes(shop: Shop, base: Schedule, other: Schedule) -> Iterator[tuple[str,
         if not moved:
             continue
         # On a machine an operation goes by its job's name, and within a job by its machine's.
-        place, key = ("machine", "job") if number < len(shop.machines) else ("job", "machine")
+        place, key = ("machine", "job") if number < len(shop.all_resources) else ("job", "machine")
         label = {i: short[key][owners[key][i]] for i in after}
         uses = Counter(label.values())
         names = [
@@ -108,9 +138,15 @@ def _changes(shop: Shop, base: Schedule, other: Schedule) -> Iterator[tuple[str,
 def _shared_orders(
     shop: Shop, base: Schedule, other: Schedule
 ) -> Iterator[tuple[str, list[int], list[int]]]:
-    """For each machine or job, the two orders of the operations that it has in both."""
-    for (name, before), (_, after) in zip(_orders(shop, base), _orders(shop, other), strict=True):
-        both = set(before).intersection(after)
+    """For each machine, resource or job, the two orders of the operations that it has in both.
+
+    Those of an unlimited machine are empty, since nothing queues there.
+    """
+    vendors = {machine.name for machine in shop.machine_list if machine.unlimited}
+    pairs = zip(_orders(shop, base), _orders(shop, other), strict=True)
+    for number, ((name, before), (_, after)) in enumerate(pairs):
+        is_vendor = number < len(shop.machines) and name in vendors
+        both = set() if is_vendor else set(before).intersection(after)
         yield name, [i for i in before if i in both], [i for i in after if i in both]
 
 

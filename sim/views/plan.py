@@ -44,13 +44,16 @@ def unforeseen_lines(shop: Shop, later: int) -> Iterator[Text]:
 
 def shop_size(shop: Shop) -> str:
     """The size of a shop in words, such as "4 jobs, 4 machines, 16 operations"."""
-    sizes = (len(shop.jobs), "job"), (len(shop.machines), "machine"), (len(shop), "operation")
-    return ", ".join(count(*size) for size in sizes)
+    sizes = [count(len(shop.jobs), "job"), count(len(shop.machines), "machine")]
+    if shop.resources:
+        sizes.append(count(len(shop.resources), "person or tool", "people and tools"))
+    return ", ".join([*sizes, count(len(shop), "operation")])
 
 
 def shop_words(shop: Shop) -> Text:
     """A paragraph on the kind and size of a shop, its uncertainty and its objective."""
-    kind = "flexible " * shop.flexible + shop.family
+    has_options = shop.flexible and any(len(machines) > 1 for machines in shop.modes.on)
+    kind = "flexible " * has_options + shop.family
     clock = f" Time counts {origin(shop)}." if shop.calendar else ""
     return Text(
         f"{'An' if kind == 'open' else 'A'} {kind} shop: {shop_size(shop)}. {_uncertainty(shop)}"
@@ -66,9 +69,13 @@ def plan_lines(page: Page, plan: Plan, rows: int | None, brief: bool = False) ->
     """
     kind = f"within {tolerance_of(plan)}" if plan.guarantee == "within" else plan.guarantee
     yield page.heading("Plan", f"{count(len(plan.candidates), 'candidate')}, {kind}")
+    if plan.guarantee == "sampled" and not brief and (likely := likely_sentence(plan)):
+        yield Text(likely, "bold")
     claim = Text() if brief and plan.guarantee != "sampled" else _guarantee(plan)
     if claim.append(_stability(plan) if claim else _stability(plan).lstrip()):
         yield claim
+    if plan.guarantee != "sampled" and not brief and (likely := likely_sentence(plan)):
+        yield Text(likely)
     yield from _method(plan, brief)
     if len(plan.candidates) > 1:
         yield from [] if brief else [Text()]
@@ -76,9 +83,31 @@ def plan_lines(page: Page, plan: Plan, rows: int | None, brief: bool = False) ->
     if len(plan.candidates) > 1 and not brief:
         among = "" if plan.guarantee == "exact" else ", among these candidates only"
         yield faint(
-            f"Radius: how far times must stray from nominal before it can beat G1{among}."
+            "Radius: how far some time must stray from nominal before the candidate can beat G1"
+            f"{among}."
             + ("" if all(c.radius_exact for c in plan.candidates) else " ≤ marks an upper bound.")
         )
+
+
+def likely_sentence(plan: Plan) -> str:
+    """The plan's likely regret in one sentence, or nothing if that would add nothing to its proofs."""
+    amount, percent = plan.likely_regret, plan.likely_regret_pct
+    if amount is None or not plan.likely_draws:
+        return ""
+    if plan.guarantee != "sampled" and amount == plan.regret_bound:
+        return ""
+    if not amount:
+        near = "optimal"
+    elif percent is None or percent == math.inf:
+        near = f"within {_rounded_up(amount, 3)} of the least {plan.shop.aim.title}"
+    else:
+        near = f"within {_rounded_up(percent, 2)}% of the optimum"
+    size = len(plan.candidates)
+    subject = "G1" if size == 1 else f"the best of these {size:,} schedules, chosen in hindsight,"
+    return (
+        f"With 95% confidence, {subject} is {near} in at least 95% of cases, if the times fall as "
+        "the belief assumes."
+    )
 
 
 def quality(plan: Plan) -> str:
@@ -112,8 +141,11 @@ def tolerance_of(plan: Plan) -> str:
     true.
     """
     size = plan.absolute_tolerance or 100 * plan.tolerance
-    rounded = Context(4, ROUND_CEILING).create_decimal(f"{size:.12g}")
-    return f"{float(rounded):g}{'' if plan.absolute_tolerance else '%'}"
+    return _rounded_up(size, 4) + ("" if plan.absolute_tolerance else "%")
+
+
+def _rounded_up(size: float, figures: int) -> str:
+    return f"{float(Context(figures, ROUND_CEILING).create_decimal(f'{size:.12g}')):g}"
 
 
 def _guarantee(plan: Plan) -> Text:
@@ -121,7 +153,7 @@ def _guarantee(plan: Plan) -> Text:
     subject = "the one schedule, G1," if size == 1 else f"one of these {size:,} schedules"
     if plan.guarantee == "sampled":
         measured = _coverage(plan, plan.coverage, subject) if plan.coverage else ""
-        return Text.assemble(("Not proved.", f"bold {CAUTION}"), measured)
+        return Text.assemble(("Not proved", f"bold {CAUTION}"), " for all times." * (not plan.shop.times.certain) or ".", measured)
     words = f" whatever the times turn out to be, {subject} is {quality(plan)}"
     if size > 1:
         words += ", and none can be dropped" if plan.minimal else "; fewer may be enough"
@@ -229,8 +261,10 @@ def _range(values: Sequence[float], digits: int = 4) -> str:
 
 
 def _radii(group: Sequence[Candidate]) -> str:
-    bound = "" if all(c.radius_exact for c in group) else "≤"
-    return bound + _range([c.radius for c in group], 4 if len(group) == 1 else 2)
+    radii, digits = [c.radius for c in group], 4 if len(group) == 1 else 2
+    if all(c.radius_exact for c in group):
+        return _range(radii, digits)
+    return "unknown" if max(radii) == math.inf else "≤" + _range(radii, digits)
 
 
 def _ball(group: Sequence[Candidate], reach: float, cells: int) -> Text:

@@ -43,7 +43,7 @@ def optima_page(
             yield Text()
             yield from order_lines(page, shop, stability.schedule)
         if len(optima.schedules) > 1 and not everything:
-            yield faint("--all gives each schedule with its orders and its rival.")
+            yield faint("--all gives each schedule with its sequences and its rival.")
 
     return View(compose)
 
@@ -103,7 +103,7 @@ def _found(shop: Shop, optima: Optima) -> Iterator[Text]:
 def _defined(shop: Shop, unbounded: bool) -> Iterator[Text]:
     where = "whatever the intervals" if unbounded else "within the intervals"
     yield faint(f"A schedule stays optimal while no time is off by more than its radius, {where}.")
-    if any(machine.closed or machine.shifts for machine in shop.machine_list):
+    if any(each.closed or each.shifts for each in (*shop.machine_list, *shop.resource_list)):
         yield Text("Closed time can put a proof out of reach: then there are only bounds.", CAUTION)
     if not unbounded and shop.times.certain:
         yield Text("These times cannot stray: give --uncertainty or --unbounded.", CAUTION)
@@ -127,10 +127,15 @@ def _table(
     yield from tabulate([*columns, Column("Differs from S1", ["", *changes], "left")])
     if rest:
         most = max(stability.radius for stability in rest)
-        same = all(stability.exact and stability.radius == most for stability in rest)
-        yield faint(
-            f"and {len(rest):,} more, with radius {'' if same else 'at most '}{number(most)}"
-        )
+        if all(stability.exact and stability.radius == most for stability in rest):
+            radii = f"with radius {number(most)}"
+        elif most < math.inf:
+            radii = f"with radius at most {number(most)}"
+        elif all(stability.exact for stability in rest):
+            radii = "some of which no schedule ever beats"
+        else:
+            radii = "for some of which no rival was found"
+        yield faint(f"and {len(rest):,} more, {radii}")
 
 
 def _takeover(page: Page, shop: Shop, stability: Stability) -> Iterator[Text]:
@@ -204,6 +209,8 @@ def _worst_case(page: Page, shop: Shop, assessment: Assessment) -> Iterator[Text
 def _bounded(least: float, exact: bool, most: float, spell: Callable[[float], str]) -> Text:
     if exact:
         return Text(spell(least), "bold")
+    if most == math.inf and not least:
+        return Text("unknown", f"bold {CAUTION}")
     if most == math.inf:
         return Text(f"at least {spell(least)} (a bound)", f"bold {CAUTION}")
     return Text(f"{spell(least)} to {spell(most)} (bounds)", f"bold {CAUTION}")

@@ -34,14 +34,19 @@ def probe(tree: Tree, node: Node, slack: float, every_edge: bool) -> int:
     tree.counts[0].work += (len(tree.decided) + len(graph.modes)) * (2 + len(node.worst) // 2)
     if flexible and not _price_modes(tree, node, slack):
         return DEAD
-    best, score = _probe_pairs(tree, node, slack, every_edge)
-    if flexible and best != DEAD:
-        return _probe_modes(tree, node, slack, best, score)
+    # The pairs that cannot overlap are looked at only when nothing else is left to choose.
+    best = LEAF
+    for all_pairs in range(1 + every_edge):
+        best, score = _probe_pairs(tree, node, slack, all_pairs > 0)
+        if flexible and best != DEAD:
+            best = _probe_modes(tree, node, slack, best, score)
+        if best != LEAF:
+            break
     return best
 
 
 @inline
-def _probe_pairs(tree: Tree, node: Node, slack: float, every_edge: bool) -> tuple[int, float]:
+def _probe_pairs(tree: Tree, node: Node, slack: float, all_pairs: bool) -> tuple[int, float]:
     """Price both orders of each open pair. Returns the best literal or an outcome, and its score.
 
     If one of the two operations may still go elsewhere, the cheaper order is a cost of its claim.
@@ -72,8 +77,9 @@ def _probe_pairs(tree: Tree, node: Node, slack: float, every_edge: bool) -> tupl
         latest_i = end_i + (operations[i].latest - operations[i].end)
         latest_j = end_j + (operations[j].latest - operations[j].end)
         overlap = latest_i > operations[j].start and latest_j > operations[i].start
-        if not (every_edge or overlap or running):
+        if not (all_pairs or overlap or running):
             continue
+        tree.counts[0].work += all_pairs * 2 * len(node.worst)
         forward = _cost(tree, node, j, end_i)
         backward = np.inf if running else _cost(tree, node, i, end_j)
         cheap, dear = min(forward, backward), max(forward, backward)

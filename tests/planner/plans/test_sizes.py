@@ -84,7 +84,7 @@ def assert_bounds_hold(plan, count=200):
 def test_no_set_of_the_size_has_a_lower_worst_case(shop, size, as_if_large):
     with pytest.MonkeyPatch.context() as patch:
         if as_if_large:  # with no exact plan to lean on, and no local search
-            patch.setattr(planning, "_SEEDING", 0)
+            patch.setattr(methods, "_SEEDING", 0)
             patch.setattr(sizing, "_STALLS", 0)
         plan, known = make_plan(shop, size=size), Enumeration(shop)
     share, amount = plan.tolerance, plan.absolute_tolerance
