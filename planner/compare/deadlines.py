@@ -20,7 +20,6 @@ from planner.search.evaluate import evaluate_sequences
 from planner.search.solve import Solution, solve
 
 
-
 def least_optimum(
     shop: Shop, guide: Schedule, budget: Budget, nominal: Solution | None = None
 ) -> tuple[float, bool]:

@@ -1,14 +1,14 @@
 """Measuring a plan on fresh draws of the times, which played no part in choosing its members.
 
 Two things are measured. *Coverage* is the share of draws on which some member is optimal. The
-*likely regret* is a guarantee that can be had at any size. Suppose that on each of 59 draws the best
-member is proved to be within 2% of the optimum. If more than 5% of all draws were worse than that,
-the chance of meeting none of them would be under 0.95^59, which is under 5%. So with 95% confidence
-the plan is within 2% on 95% of all draws, whatever their distribution (Wilks 1941). With more draws,
-the worst few may be left out.
+*likely regret* is a guarantee that can be had at any size. Suppose that on each of 59 draws the
+best member is proved to be within 2% of the optimum. If more than 5% of all draws were worse than
+that, the chance of meeting none of them would be under 0.95^59, which is under 5%. So with 95%
+confidence the plan is within 2% on 95% of all draws, whatever their distribution (Wilks 1941). With
+more draws, the worst few may be left out.
 
-The argument needs only a number that is at least each draw's true regret. So it does not matter that
-the bounds are sought together, and with most effort for the draws that look worst.
+The argument needs only a number that is at least each draw's true regret. So it does not matter
+that the bounds are sought together, and with most effort for the draws that look worst.
 """
 
 from collections.abc import Sequence
@@ -187,13 +187,16 @@ def _solve_fresh_draws(plan: Plan, how: Measurement, budget: Budget) -> tuple[li
         fewest = _FEWEST_IF_HUGE if len(shop) > _HUGE else fewest
     # The number of draws is fixed from a pilot, so that it cannot depend on their outcome.
     pilot = budget.part(time_share=0.2)
-    trial = draw(shop, how.belief, 2, stream(how.seed, "pilot draws"))
-    solve_draws(shop, pool, trial, work, pilot, how.threads)
+    if not budget.out_of_time:
+        trial = draw(shop, how.belief, 2, stream(how.seed, "pilot draws"))
+        solve_draws(shop, pool, trial, work, pilot, how.threads)
     count = int(np.clip(2 * total / (pilot.spent + 1) // 20 * 20, fewest, _MOST_SOLVED))
     draws, brackets = _fresh_draws(shop, how, count), list[Bracket]()
+    # A draw's result does not depend on its batch. Under a time limit, short ones waste least.
+    size = BATCH if budget.seconds_left == np.inf else how.threads
     while len(brackets) < count:
         budget.report("Measuring coverage on fresh draws", len(brackets) / count)
-        batch = draws[len(brackets) :][: 1 if budget.out_of_time else BATCH]
+        batch = draws[len(brackets) :][:size]
         values = evaluate(shop, plan.schedules, batch).min(axis=0).tolist()
         solutions = solve_draws(shop, pool, batch, work, budget, how.threads)
         new = [
@@ -202,7 +205,7 @@ def _solve_fresh_draws(plan: Plan, how: Measurement, budget: Budget) -> tuple[li
         ]
         if budget.out_of_time:
             # Searches that were cut short say little, so they are used only if there are no others.
-            return brackets or new, bool(brackets)
+            return brackets or new[:1], bool(brackets)
         brackets += new
     return brackets, not (how.brief and work < _THIN * len(shop))
 

@@ -239,8 +239,8 @@ class PlanRequest:
     def _unfinished(self, nominal: Solution, found: Witnesses, reason: str, limit: Limit) -> Plan:
         """The plan for a proof that was asked for, and that a limit has stopped.
 
-        To ask for a proof must never give less than not to ask. So this keeps all that the proof had
-        found, together with the members that the default plan has.
+        To ask for a proof must never give less than not to ask. So this keeps all that the proof
+        had found, together with the members that the default plan has.
         """
         pool = [nominal.schedule]
         if self.tolerance:

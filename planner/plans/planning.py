@@ -1,8 +1,8 @@
 """Making a plan: choosing a method, running it, and measuring the result.
 
-The default method, `auto`, tries to prove an exact plan within a budget of work, and samples if that
-fails. Whichever way the members were chosen, a plan that is not exact then gets its likely regret
-from fresh draws, and its worst regret over the whole box.
+The default method, `auto`, tries to prove an exact plan within a budget of work, and samples if
+that fails. Whichever way the members were chosen, a plan that is not exact then gets its likely
+regret from fresh draws, and its worst regret over the whole box.
 
 Budgets are in units of work, of about a microsecond each, so that a plan does not depend on the
 machine or its load. A time limit caps them all, and replaces those of the searches that were asked
@@ -150,7 +150,9 @@ def _capped(plan: Plan, every_draw_is_alike: bool) -> Plan:
 
 
 def _promoted(plan: Plan, request: PlanRequest) -> Plan:
-    """A sampled plan whose worst regret turns out to be within its tolerance is proved after all."""
+    """A sampled plan whose worst regret turns out to be within its tolerance is proved after
+    all.
+    """
     if plan.guarantee != "sampled" or request.method == "sampled":
         return plan
     if plan.tolerance:

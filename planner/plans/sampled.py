@@ -193,9 +193,12 @@ def solve_draws(
     shop: Shop, pool: Sequence[Schedule], draws: Floats, work: float, budget: Budget, threads: int
 ) -> list[Solution]:
     """Spend up to `work` on each draw, starting from the pool's best schedule for it."""
-    hints = [pool[k] for k in evaluate(shop, pool, draws).argmin(axis=0)]
+    values = evaluate(shop, pool, draws)
+    hints = [pool[k] for k in values.argmin(axis=0)]
 
     def solve_one(k: int, own: Budget) -> Solution:
+        if own.out_of_time and k:  # Even the start of a search takes a while in a large shop.
+            return Solution(hints[k], float(values[:, k].min()), -np.inf, False)
         return solve(shop, draws[k], hints=[hints[k]], work=work, budget=own)
 
     return run_together([partial(solve_one, k) for k in range(len(draws))], budget, threads, work)

@@ -102,7 +102,11 @@ def _exact_radii(
 
 
 def _radius_bound(
-    box: Box, first: Schedule, rival: Schedule, witness: Floats | Sequence[float] | None, budget: Budget
+    box: Box,
+    first: Schedule,
+    rival: Schedule,
+    witness: Floats | Sequence[float] | None,
+    budget: Budget,
 ) -> float:
     """The least error at which the rival is seen to win, along a few promising directions."""
     shop = box.shop

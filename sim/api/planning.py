@@ -1,9 +1,9 @@
 """The Python API for plans and stability radii."""
 
 import warnings
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral, Real
+from typing import Any
 
 import pandas as pd
 
@@ -86,7 +86,7 @@ def schedules(plan: Plan) -> pd.DataFrame:
 
 def radii(
     scenario: Scenario,
-    orders: Mapping[str, Sequence[str]] | StrPath | None = None,
+    orders: Any = None,
     *,
     unbounded: bool = False,
     max_schedules: int = 1000,
@@ -97,8 +97,9 @@ def radii(
     Args:
         scenario: The result of `load`.
         orders: A schedule of your own: a dict from each machine and resource to its operation ids
-            in order, a DataFrame, or a file. By default, every schedule that is optimal at the
-            nominal times is analysed.
+            in order, a DataFrame, or a file. It may also be a solution of
+            PyJobShop or a schedule of job-shop-lib, as an object or as JSON. By default, every
+            schedule that is optimal at the nominal times is analysed.
         unbounded: Let the times be anything from 0 on, and not only within their intervals.
         max_schedules: The most optimal schedules to list.
         time_limit: Seconds after which radii are given as bounds.

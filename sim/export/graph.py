@@ -71,7 +71,9 @@ def plan_graph(plan: Plan, name: str) -> nx.DiGraph:
         graph.add_node(ids[i], **_node(shop, i, slot, machines[:, i].tolist()))
     for i, crew in enumerate(plan.schedules[0].resources_of(shop)):
         if crew:
-            graph.nodes[ids[i]]["resources"] = xml_safe(", ".join(shop.all_resources[r] for r in crew))
+            graph.nodes[ids[i]]["resources"] = xml_safe(
+                ", ".join(shop.all_resources[r] for r in crew)
+            )
     places = np.array([schedule.order for schedule in plan.schedules]).argsort(axis=1)
     for operations, held in _sequences(plan):
         for i, j, share in _edges(operations, places, held):
@@ -123,7 +125,11 @@ def _edges(operations: Ints, places: Ints, held: Ints) -> Iterator[tuple[int, in
     """
     operations = operations[places[0, operations].argsort()]
     places, held = places[:, operations], held[:, operations]
-    if (np.diff(places) > 0).all() and not np.diff(held, axis=1).any() and (held[..., 0] >= 0).all():
+    if (
+        (np.diff(places) > 0).all()
+        and not np.diff(held, axis=1).any()
+        and (held[..., 0] >= 0).all()
+    ):
         yield from ((i, j, 1.0) for i, j in pairwise(operations.tolist()))
         return
 

@@ -111,9 +111,7 @@ class ReferenceSolver:
         return solve(shop, hints=self._plan.schedules[:1], work=self._work).proved
 
 
-def clairvoyant(
-    plan: Plan, actual: Floats, seed: int, outages: Outages | None = None
-) -> Reference:
+def clairvoyant(plan: Plan, actual: Floats, seed: int, outages: Outages | None = None) -> Reference:
     """The reference of a single run."""
     return ReferenceSolver(plan, seed).solve(actual, outages)
 

@@ -101,7 +101,8 @@ def _moves(shop: Shop, base: Schedule, other: Schedule) -> dict[int, str]:
     names, modes, moves = labels(shop.all_resources, NAME_WIDTH), shop.modes, {}
     for i in reassigned(shop, base, other):
         before, after = (
-            (modes.machine[mode], *modes.resources[mode]) for mode in (base.modes[i], other.modes[i])
+            (modes.machine[mode], *modes.resources[mode])
+            for mode in (base.modes[i], other.modes[i])
         )
         new = [r for r in after if r not in before] or after
         moves[i] = "+".join(names[shop.all_resources[r]] for r in new)

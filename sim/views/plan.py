@@ -90,7 +90,9 @@ def plan_lines(page: Page, plan: Plan, rows: int | None, brief: bool = False) ->
 
 
 def likely_sentence(plan: Plan) -> str:
-    """The plan's likely regret in one sentence, or nothing if that would add nothing to its proofs."""
+    """The plan's likely regret in one sentence, or nothing if that would add nothing to its
+    proofs.
+    """
     amount, percent = plan.likely_regret, plan.likely_regret_pct
     if amount is None or not plan.likely_draws:
         return ""
@@ -153,7 +155,11 @@ def _guarantee(plan: Plan) -> Text:
     subject = "the one schedule, G1," if size == 1 else f"one of these {size:,} schedules"
     if plan.guarantee == "sampled":
         measured = _coverage(plan, plan.coverage, subject) if plan.coverage else ""
-        return Text.assemble(("Not proved", f"bold {CAUTION}"), " for all times." * (not plan.shop.times.certain) or ".", measured)
+        return Text.assemble(
+            ("Not proved", f"bold {CAUTION}"),
+            " for all times." * (not plan.shop.times.certain) or ".",
+            measured,
+        )
     words = f" whatever the times turn out to be, {subject} is {quality(plan)}"
     if size > 1:
         words += ", and none can be dropped" if plan.minimal else "; fewer may be enough"

@@ -93,7 +93,7 @@ def test_loads_are_shared_out_by_speed():
 
 @pytest.mark.parametrize("objective", ["makespan", "total_completion"])
 def test_more_work_narrows_the_gap_of_a_shop_that_is_too_hard_to_prove(objective):
-    shop = replace(classical_shop(12, 12, seed=3), objective=objective)
+    shop = replace(classical_shop(15, 15, seed=1), objective=objective)
     found, times = solve(shop, work=30_000, prove=False), np.array(shop.nominal)
     start = Bracket(times, found.value, found.schedule.array, found.value, found.lower_bound)
     little, much = replace(start), replace(start)

@@ -7,7 +7,7 @@ from planner.model.laws import draw
 from planner.model.objective import NONE
 from planner.model.plan import Plan
 from planner.numeric import stream
-from planner.plans import measuring, methods, planning, sampled
+from planner.plans import measuring, methods, sampled
 from planner.plans.planning import make_plan
 from planner.search.evaluate import evaluate
 from planner.search.solve import solve

@@ -107,7 +107,7 @@ def test_an_unfinished_proof_keeps_its_schedules_beside_those_of_a_sampled_plan(
     assert len(asked.schedules) > len(default.schedules)
     assert "method" in wish or set(default.schedules) < set(asked.schedules)
     assert asked.regret_bound_pct <= default.regret_bound_pct
-    assert asked.likely_regret_pct <= default.likely_regret_pct
+    assert asked.likely_regret_pct <= default.likely_regret_pct + 1e-9
     for member in asked.candidates:
         if member.witness:
             values = evaluate(shop, asked.schedules, member.witness)

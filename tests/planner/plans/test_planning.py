@@ -11,7 +11,7 @@ from planner.model.generate import classical_shop
 from planner.model.laws import draw
 from planner.model.shop import Shop, ShopError
 from planner.numeric import stream
-from planner.plans import measuring, methods, exact, planning, proof
+from planner.plans import exact, methods, proof
 from planner.plans.planning import make_plan
 from planner.search.evaluate import evaluate
 from planner.search.solve import solve

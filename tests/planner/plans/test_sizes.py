@@ -11,7 +11,7 @@ from planner.budget import Budget
 from planner.compare.deadlines import least_optimum, new_patterns
 from planner.model.generate import classical_shop
 from planner.model.shop import Shop, ShopError
-from planner.plans import measuring, methods, covering, planning, sampled, sizing
+from planner.plans import covering, measuring, methods, planning, sampled, sizing
 from planner.plans.planning import make_plan
 from tests.oracle import (
     FEATURES,
@@ -64,6 +64,9 @@ def little_sampling(monkeypatch):
     monkeypatch.setattr(sampled, "_TRAINING_WORK", 3000)
     monkeypatch.setattr(measuring, "_TESTING_WORK", 3000)
     monkeypatch.setattr(planning, "_BOUNDING_WORK", 30_000)
+    monkeypatch.setattr(planning, "_LIKELY_WORK", 0)
+    monkeypatch.setattr(planning, "_LIKELY_WORK_OTHERWISE", 0)
+    monkeypatch.setattr(measuring, "LIKELY_DRAWS", 1)  # Those figures have tests of their own.
 
 
 def assert_bounds_hold(plan, count=200):
