@@ -45,7 +45,10 @@ def read_options(model: type[Options], options: dict[str, Any]) -> Options:
 
 def shape_shop(source: Source, instance: Instance, settings: Settings) -> Built:
     """The instance's shop with its kind, objective, operators, uncertainty and due dates."""
-    kind: Kind = "open" if settings.shop == "open" else "job"
+    if instance.objective and not settings.given("objective"):
+        settings = settings.model_copy(update={"objective": instance.objective})
+    is_open = settings.shop == "open" or (instance.is_open and settings.shop is None)
+    kind: Kind = "open" if is_open else "job"
     built = build_shop(instance, kind, settings.objective, settings.operators)
     if instance.source is not source:
         source.absorb(instance.source)

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 from planner.model.jobs import Details
 from planner.model.machines import Calendar, Unit
+from planner.model.objective import Objective
 from sim.readers import limits
 from sim.readers.dates import Point
 from sim.readers.source import Place, Source
@@ -155,6 +156,10 @@ class Instance:
     """Facts about people and tools. A resource exists only if a fact names it."""
     overtime: Sequence[Fact] = ()
     """Facts with the key `open` that hold for every machine and resource."""
+    objective: Objective | None = None
+    """The objective that the file itself states. It holds unless the user gives another."""
+    is_open: bool = False
+    """Whether the file says that this is an open shop. That holds unless the user gives a kind."""
 
     @property
     def is_export(self) -> bool:

@@ -20,6 +20,8 @@ from sim.readers.dates import time_of
 from sim.readers.instance import Instance, Step, Way
 from sim.readers.values import listed, quoted
 
+_NOTHING_SAID = StepDetails()
+
 
 class BuiltStep(NamedTuple):
     """An operation, with what the file said of it."""
@@ -61,10 +63,12 @@ def _other_fields(instance: Instance, step: Step, family: str | None) -> dict[st
         "lag": step.lag,
         "family": step.family or family,
         "elapsed": step.elapsed,
-        "needs": step.needs,
-        "holding": step.holding,
-        "about": StepDetails(step.number, step.name, step.product, step.quantity, step.details),
     }
+    if step.needs or step.holding:
+        fields |= {"needs": step.needs, "holding": step.holding}
+    about = step.number, step.name, step.product, step.quantity, step.details
+    if about != _NOTHING_SAID:
+        fields["about"] = StepDetails(*about)
     if step.ended is not None:
         fields["ended"] = time_of(step.ended, instance.calendar)
     if step.release is not None:

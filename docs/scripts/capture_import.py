@@ -1,4 +1,4 @@
-"""Remake import.svg, by pressing keys in the real program: `python docs/capture_import.py`."""
+"""Remake import.svg, by pressing keys in the real program."""
 
 import asyncio
 import contextlib
@@ -10,7 +10,7 @@ from sim.export.pictures import to_svg
 from sim.importing.proposal import propose
 from sim.importing.screen import ImportScreen
 
-DOCS = Path(__file__).resolve().parent
+DOCS = Path(__file__).resolve().parents[1]
 FILES = ("open-steps.csv", "machines.csv", "crew.csv", "log.csv")
 WIDTH, HEIGHT = 110, 34
 
