@@ -12,4 +12,3 @@ jobs:
   Cover:
     - {machine: Press, time: [52, 68]}
     - {machine: Mill, time: 10}
-simulation: {runs: 200}
