@@ -12,7 +12,7 @@ PY := ".venv/$(BIN)/python"
 LOWEST := ".venv/lowest/$(BIN)/python"
 TOUCH := $(PY) -c "import sys, pathlib; [pathlib.Path(name).touch() for name in sys.argv[1:]]"
 
-.PHONY: run test lint test-lowest
+.PHONY: run test lint test-lowest docs generated
 
 run: .venv/installed
 	$(PY) -m sim "$(SCENARIO)"
@@ -25,6 +25,18 @@ lint: .venv/installed-dev
 	$(PY) -m ruff format --check .
 	$(PY) -m mypy
 	".venv/$(BIN)/lint-imports"
+
+docs: .venv/installed-dev
+	$(PY) -m sphinx --quiet --fail-on-warning --fresh-env docs site
+
+# Everything under docs/ that is made from the source or from a real run.
+generated: export UPDATE_MANUAL := 1
+generated: .venv/installed-dev
+	$(PY) -m sim schema > docs/scenario.schema.json
+	$(PY) docs/scripts/make_reference.py
+	$(PY) docs/scripts/make_concept_figures.py
+	$(PY) docs/scripts/run_notebooks.py
+	$(PY) -m pytest -q tests/test_manual.py -k test_the_examples_run
 
 # A cache of its own, or the two versions of Numba would keep replacing each other's kernels.
 test-lowest: export NUMBA_CACHE_DIR := $(CURDIR)/.venv/lowest/kernels

@@ -20,7 +20,7 @@ from planner.plans.planning import make_plan
 from sim.readers import load
 from sim.readers.plan_file import load_plan, save_plan
 from sim.scenario import Scenario
-from sim.simulation.experiment import Comparison
+from sim.simulation.experiment import PreparedExperiment
 from sim.simulation.statistics import paired_margin
 
 OTHERS = [name for name in GENERAL if name != "adaptive"]
@@ -37,7 +37,7 @@ def plan_for(scenario: Scenario, folder: Path | None) -> Plan:
 
 
 def values(scenario: Scenario, plan: Plan, names: list[str]) -> dict[str, Floats]:
-    comparison, runs = Comparison.prepare(scenario, plan, names), range(scenario.runs)
+    comparison, runs = PreparedExperiment.prepare(scenario, plan, names), range(scenario.runs)
     return {
         name: np.array([comparison.trace(name, run, detail=False).value for run in runs])
         for name in names

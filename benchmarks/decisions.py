@@ -20,7 +20,7 @@ from controller.orders import is_contested
 from controller.registry import prepare
 from sim.readers import load
 from sim.scenario import Scenario
-from sim.simulation.experiment import Comparison
+from sim.simulation.experiment import PreparedExperiment
 from sim.simulation.reference import clairvoyant
 from sim.simulation.shop import simulate
 from sim.simulation.statistics import paired_margin
@@ -86,7 +86,7 @@ def compare(label: str, scenarios: list[Scenario], controllers: dict) -> None:
     regrets: dict[str, list[float]] = defaultdict(list)
     for scenario in scenarios:
         plan = plan_for(scenario, really=False)
-        comparison = Comparison.prepare(scenario, plan, ["static"])
+        comparison = PreparedExperiment.prepare(scenario, plan, ["static"])
         actual, values = comparison.actual(0), {}
         for name, controller in controllers.items():
             timed = Timed(prepare(controller, comparison.setup)(), logs[name])

@@ -30,17 +30,17 @@ from planner.plans.planning import make_plan
 from planner.search.evaluate import evaluate_sequences
 from sim.readers import load
 from sim.scenario import Scenario
-from sim.simulation.experiment import Comparison
+from sim.simulation.experiment import PreparedExperiment
 from sim.simulation.statistics import paired_margin
 
 
-def prepared(shop: Shop, controllers: list[str], law: Law = "uniform") -> Comparison:
+def prepared(shop: Shop, controllers: list[str], law: Law = "uniform") -> PreparedExperiment:
     """The controllers with the shop's default plan, ready to run."""
     scenario = Scenario(shop, distribution=law, belief=law)
-    return Comparison.prepare(scenario, make_plan(shop, belief=law), controllers)
+    return PreparedExperiment.prepare(scenario, make_plan(shop, belief=law), controllers)
 
 
-def values(comparison: Comparison, runs: int) -> dict[str, Floats]:
+def values(comparison: PreparedExperiment, runs: int) -> dict[str, Floats]:
     """Each controller's objective in each run."""
     return {
         name: np.array([comparison.trace(name, run, detail=False).value for run in range(runs)])

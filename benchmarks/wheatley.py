@@ -21,7 +21,7 @@ from planner.plans.planning import make_plan
 from planner.search.evaluate import evaluate
 from sim.readers import load
 from sim.scenario import Scenario
-from sim.simulation.experiment import Comparison
+from sim.simulation.experiment import PreparedExperiment
 from sim.simulation.shop import simulate
 
 CONTROLLERS = ("adaptive", "proactive", "mwkr", "mopnr")
@@ -40,7 +40,7 @@ def plan_for(scenario: Scenario, really: bool) -> Plan:
 def measure(path: Path, seed: int, effort: float, plan: bool) -> dict[str, float]:
     began = time.process_time()
     scenario = load(path, seed=seed, distribution="recorded")
-    comparison = Comparison.prepare(scenario, plan_for(scenario, plan), CONTROLLERS, effort=effort)
+    comparison = PreparedExperiment.prepare(scenario, plan_for(scenario, plan), CONTROLLERS, effort=effort)
     values = {name: comparison.trace(name, 0, detail=False).value for name in CONTROLLERS}
     return values | {"seconds": time.process_time() - began}
 

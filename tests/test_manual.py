@@ -6,14 +6,18 @@ A page's blocks are taken in order, in a folder that holds a copy of scenarios/ 
 - so is a block after a line that has "as `NAME.EXT`", since JSON has no comments;
 - each line of an `sh` block is run, and must succeed;
 - a `text` block straight after that quotes lines of its output, with … for what is left out;
+- a `python` block is run, unless it is saved as a file;
 - a `pycon` block is a doctest;
 - an `sh` block that begins `# Not tested: REASON` is only checked for what it names.
+
+The page of concepts and the tutorials show each output whole. With UPDATE_MANUAL=1 in the
+environment, their `text` blocks and pictures are written anew instead of being checked.
 """
 
-import ast
 import doctest
 import io
 import json
+import os
 import re
 import runpy
 import shlex
@@ -21,6 +25,7 @@ import shutil
 import sys
 from pathlib import Path
 
+import matplotlib
 import pytest
 
 from sim.cli import main
@@ -29,12 +34,15 @@ from sim.cli.app import COMMANDS
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 OUTPUT_PAGES = sorted((ROOT / "docs" / "output").glob("*.md"))
+NOTEBOOKS = sorted((ROOT / "docs" / "notebooks").glob("*.ipynb"))
+WHOLE_OUTPUT = [ROOT / "docs" / "concepts.md", *(ROOT / "docs" / "tutorials").glob("*.md")]
+UPDATING = bool(os.environ.get("UPDATE_MANUAL"))
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```\n*", re.DOTALL | re.MULTILINE)
 FLAG = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
 SAVED_AS = re.compile(r" as `([\w-]+\.\w+)`")
 LANGUAGES = ("sh", "text", "pycon", "python", "yaml", "csv", "json")
 
-every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 
 
 @pytest.fixture
@@ -56,7 +64,7 @@ def shell(clone, monkeypatch, capsys):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(given)))
         status = 0
         match words:
-            case ["stableshop", *arguments] | ["python", "-m", "sim", *arguments]:
+            case ["stableshop", *arguments] | ["python", "-m", "sim" | "stableshop", *arguments]:
                 status = main(arguments)
             case ["python", script]:
                 runpy.run_path(str(Path(script).resolve()), run_name="__main__")
@@ -113,7 +121,7 @@ def missing_from(output, excerpt):
 @every_page
 def test_the_examples_run(page, shell):
     output, output_ends, names = "", None, {"__name__": "__main__"}
-    text = page.read_text("utf-8")
+    text = updated = page.read_text("utf-8")
     for block in BLOCK.finditer(text):
         language, body = block.groups()
         before = text[: block.start()].rstrip().rpartition("\n")[2]
@@ -123,6 +131,11 @@ def test_the_examples_run(page, shell):
                 check_names(line, shell)
         elif language == "sh":
             output, output_ends = "".join(map(shell, body.splitlines())), block.end()
+        elif language == "text" and block.start() == output_ends and page in WHOLE_OUTPUT:
+            whole = "".join(f"{line.rstrip()}\n" for line in output.splitlines())
+            assert UPDATING or body == whole, "if this output is right, run `make generated`"
+            behind = len(text) - block.end(2)
+            updated = updated[: -behind - len(body)] + whole + updated[-behind:]
         elif language == "text" and block.start() == output_ends:
             assert missing_from(output, body) == [], output
         elif language == "pycon":
@@ -133,11 +146,17 @@ def test_the_examples_run(page, shell):
             names = test.globs
         elif named := re.match(r"# ([\w-]+\.\w+)\n", body) or SAVED_AS.search(before):
             Path(named[1]).write_text(body, encoding="utf-8")
+        elif language == "python" and page.parent.name != "reference":
+            exec(compile(body, page.name, "exec"), names)
+    if UPDATING and page in WHOLE_OUTPUT:
+        page.write_text(updated, encoding="utf-8")
+        for picture in filter(os.path.exists, re.findall(r"\]\(([\w-]+\.svg)\)", text)):
+            shutil.copy(picture, page.parent)
 
 
 @every_page
 def test_no_command_hides_where_it_is_not_run(page):
-    assert re.findall(r"```|`(?:stableshop|python(?! -m sim`)|make|pip) [^`]*`", prose(page)) == []
+    assert re.findall(r"```|`(?:stableshop|python(?! -m \w+`)|make|pip) [^`]*`", prose(page)) == []
 
 
 @every_page
@@ -153,11 +172,24 @@ def test_links_and_paths_lead_somewhere(page):
     assert [path for path in paths if not (ROOT / path).exists()] == []
 
 
-def test_the_index_lists_every_page():
-    index = prose(PAGES[0]).partition("## Manual")[2]
-    assert [
-        page for page in PAGES[1:] if f"({page.relative_to(ROOT).as_posix()})" not in index
-    ] == []
+def test_the_site_lists_every_page_and_the_readme_leads_to_it():
+    listed = re.findall(r"^   ([\w/-]+)$", (ROOT / "docs" / "index.rst").read_text("utf-8"), re.M)
+    paths = [page.relative_to(ROOT / "docs").with_suffix("") for page in (*PAGES[1:], *NOTEBOOKS)]
+    assert sorted(listed) == sorted(path.as_posix() for path in paths)
+    reached, unread = {PAGES[0]}, [PAGES[0]]
+    while unread:
+        page = unread.pop()
+        links = re.findall(r"\]\(([^):#]+\.md)", prose(page))
+        unread += (found := {(page.parent / link).resolve() for link in links} - reached)
+        reached |= found
+    assert [page for page in PAGES if page not in reached] == []
+
+
+def test_the_reference_is_up_to_date():
+    pages = runpy.run_path(str(ROOT / "docs" / "scripts" / "make_reference.py"))["pages"]()
+    for name, text in pages.items():
+        saved = (ROOT / "docs" / "reference" / name).read_text("utf-8")
+        assert saved == text, "run docs/scripts/make_reference.py"
 
 
 def test_the_manual_has_exactly_the_commands_and_flags(shell):
@@ -194,19 +226,15 @@ def test_every_key_of_a_fit_is_documented(shell):
     assert keys - set(re.findall(r"`(\w+)", prose(ROOT / "docs" / "history.md"))) == set()
 
 
-def test_the_notebook_runs(clone):
-    """As Jupyter does: the cells share their names, and each shows its last expression."""
-    cells = json.loads(Path("docs/tour.ipynb").read_text("utf-8"))["cells"]
-    names, shown = {}, []
-    for cell in cells:
-        if cell["cell_type"] == "code":
-            code = ast.parse("".join(cell["source"]))
-            last = code.body.pop().value if isinstance(code.body[-1], ast.Expr) else None
-            exec(compile(code, cell["id"], "exec"), names)
-            if last:
-                shown.append(eval(compile(ast.Expression(last), cell["id"], "eval"), names))
-    candidates, radii, results, summary, replay = shown
-    assert (len(candidates), names["plan"].guarantee) == (5, "exact")
-    assert radii["radius"].tolist() == pytest.approx([candidates["radius"]["G2"]])
-    assert "<svg" in results._repr_svg_() and len(summary) == 3
-    assert replay.values.tolist() == [[32, 32, True]]
+@pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda notebook: notebook.name)
+def test_a_notebook_shows_a_figure_and_prints_what_it_shows(notebook, clone, capsys):
+    """The cells share their names, as they do in Jupyter."""
+    matplotlib.use("agg")
+    cells = json.loads(notebook.read_text("utf-8"))["cells"]
+    code_cells, names = [cell for cell in cells if cell["cell_type"] == "code"], {}
+    outputs = [output for cell in code_cells for output in cell["outputs"]]
+    assert any("image/png" in output.get("data", ()) for output in outputs)
+    for cell in code_cells:
+        exec(compile("".join(cell["source"]), cell["id"], "exec"), names)
+        shown = [output["text"] for output in cell["outputs"] if output.get("name") == "stdout"]
+        assert capsys.readouterr().out == "".join(map("".join, shown)), "run `make generated`"

@@ -27,9 +27,9 @@ def draw_makespans(plan: Plan, figure: Figure) -> None:
     styles = zip(plan.candidates, values, LINE_COLOURS, ("-", "--", ":"), strict=False)
     for candidate, own, colour, dashes in styles:
         jobs = (id_.partition(".")[0] for id_ in candidate.schedule.orders(shop)["Mill"])
-        label = f"{candidate.name}: {', '.join(jobs)}"
+        label = f"{candidate.name} mills {', '.join(jobs)}"
         ax.plot(times[:, shaft], own, dashes, color=colour, linewidth=1.8, label=label)
-    ax.legend(frameon=False, fontsize=8, title="Order on the mill", title_fontsize=8)
+    ax.legend(frameon=False, fontsize=8)
     title = "The best schedule depends on the shaft's time"
     finish(ax, title, "Time of the shaft on the lathe, minutes", "Makespan, minutes")
 

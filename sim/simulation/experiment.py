@@ -1,6 +1,6 @@
 """Comparing controllers on the same runs.
 
-A `Comparison` holds the controllers, with their offline work done, and can play any run on its own.
+A `PreparedExperiment` holds the controllers, with their offline work done, and can play any run on its own.
 A run's times and breakdowns depend only on the seed and the run's number. So `run_experiment` can
 hand the runs to workers in batches, and the result does not depend on who played which.
 """
@@ -64,7 +64,7 @@ def run_experiment(
     """
     began = time.perf_counter()
     report = progress or (lambda doing, share: None)
-    comparison = Comparison.prepare(
+    comparison = PreparedExperiment.prepare(
         scenario,
         plan,
         controllers,
@@ -92,12 +92,12 @@ def run_experiment(
 
 
 def _with_repeats(
-    comparison: Comparison,
+    comparison: PreparedExperiment,
     keep_steps: bool,
     workers: int | None,
     cluster: str | None,
     report: Progress,
-) -> Comparison:
+) -> PreparedExperiment:
     """Simulate, once each, the controllers that would do the same in every run."""
     names, actual, left = comparison.repeating, comparison.actual(0), list(comparison.repeating)
 
@@ -114,7 +114,7 @@ def _with_repeats(
 
 
 def _play_all(
-    comparison: Comparison,
+    comparison: PreparedExperiment,
     keep_steps: bool,
     workers: int | None,
     cluster: str | None,
@@ -139,7 +139,7 @@ def _play_all(
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison:
+class PreparedExperiment:
     """Controllers that are ready to play any run of a scenario. Runs are numbered from 0."""
 
     scenario: Scenario
@@ -171,7 +171,7 @@ class Comparison:
         least_gain: float | None = None,
         reference_effort: float = 1.0,
         progress: Progress | None = None,
-    ) -> Comparison:
+    ) -> PreparedExperiment:
         """Do each controller's offline work. The arguments are those of `run_experiment`."""
         comparison = cls.empty(scenario, plan, effort, least_gain, reference_effort)
         if controllers is None:
@@ -195,7 +195,7 @@ class Comparison:
         effort: float = 1.0,
         least_gain: float | None = None,
         reference_effort: float = 1.0,
-    ) -> Comparison:
+    ) -> PreparedExperiment:
         """A comparison that has no controller yet."""
         shop, recorded = scenario.shop, scenario.distribution == "recorded"
         if plan.shop != shop.known_at(0):

@@ -20,7 +20,7 @@ from controller.registry import NAMES
 from planner.model.plan import Plan
 from sim.scenario import Scenario
 from sim.simulation import plugins
-from sim.simulation.experiment import MOST_CERTIFIED, Comparison
+from sim.simulation.experiment import MOST_CERTIFIED, PreparedExperiment
 from sim.simulation.reference import overruns
 from sim.simulation.regret import Regret
 from sim.simulation.shop import Step, Trace
@@ -92,7 +92,7 @@ class Scene:
 class Played:
     """A whole run under one controller, traced in detail."""
 
-    comparison: Comparison
+    comparison: PreparedExperiment
     trace: Trace
     overrun: bool
     """Whether any of the run's times lay outside its interval."""
@@ -144,7 +144,7 @@ class Replay:
     ) -> None:
         self.scenario, self.plan = scenario, plan
         self.choices = choices | {name: name for name in NAMES}
-        self._comparison = Comparison.empty(scenario, plan, effort, least_gain)
+        self._comparison = PreparedExperiment.empty(scenario, plan, effort, least_gain)
         self.runs = self._comparison.runs
         self.played = lru_cache(_TRACES_KEPT)(self._play)
         self._reference = lru_cache(None)(self._comparison.reference)

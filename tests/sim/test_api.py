@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import sim
+import stableshop
 from sim.cli import main
 from tests.oracle import all_schedules, value
 from tests.sim.support import EXAMPLE, First
@@ -18,7 +19,8 @@ STEPS = pd.DataFrame({"job": ["=A", "=A", "B"], "machine": ["M1", "M2", "M1"], "
 
 def test_the_page_lists_exactly_the_public_names():
     listing = PAGE.partition("## The public names")[2]
-    assert sorted(set(re.findall(r"`sim\.(\w+)", listing))) == sorted(sim.__all__)
+    table = listing.partition("Scenarios and plans")[0].partition("| To |")[2]
+    assert {*re.findall(r"`(\w+)`", table), "__version__"} == set(stableshop.__all__)
     assert all(callable(getattr(sim, name)) for name in sim.__all__)
     assert not hasattr(sim, "run_experiment")
 

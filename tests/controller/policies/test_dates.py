@@ -12,7 +12,7 @@ from planner.model.shop import Shop
 from planner.plans.planning import make_plan
 from planner.search.solve import solve
 from sim.scenario import Scenario
-from sim.simulation.experiment import Comparison
+from sim.simulation.experiment import PreparedExperiment
 from sim.simulation.shop import simulate
 from tests.controller.support import run, setup_with
 
@@ -45,7 +45,7 @@ def test_a_rush_job_goes_ahead_and_the_others_keep_their_order(name):
     routes = {job: [("M1", (4, 6)), ("M2", (4, 6))] for job in ("A", "B", "C", "D", "Rush")}
     jobs = (*(Job(job, due=15 + 10 * k) for k, job in enumerate("ABCD")), Job("Rush", 2, 17, 9, 2))
     shop = Shop.from_routes(routes, objective="weighted_tardiness", job_list=jobs)
-    trace = Comparison.prepare(Scenario(shop), make_plan(shop), [name]).trace(name, 0)
+    trace = PreparedExperiment.prepare(Scenario(shop), make_plan(shop), [name]).trace(name, 0)
     (before, _), (seen, after) = (next(d for d in trace.detail if d[0].now == at) for at in (0, 2))
     assert len(before.shop) == 8 and len(seen.shop) == 10
     first = [[i for i in decision.order if i % 2 == 0] for decision in (trace.detail[0][1], after)]

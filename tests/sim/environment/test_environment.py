@@ -17,7 +17,7 @@ from sim.environment import choosing
 from sim.environment.dispatching import Dispatching
 from sim.environment.rows import FEATURES
 from sim.scenario import Scenario
-from sim.simulation.experiment import Comparison
+from sim.simulation.experiment import PreparedExperiment
 from sim.simulation.outages import run_times
 from tests import oracle
 from tests.controller.support import setup_with
@@ -103,7 +103,7 @@ def test_a_policy_gets_the_value_that_it_gets_in_a_run(shop, run, chooses):
     if not chooses:
         plan = some_plan(shop) if len(shop) <= 5 else None
     if plan:
-        comparison = Comparison.prepare(scenario, plan, [controller])
+        comparison = PreparedExperiment.prepare(scenario, plan, [controller])
         assert comparison.trace("scrambled", run - 1).value == value
 
 
@@ -173,7 +173,7 @@ def test_following_the_first_candidate_is_static():
     scenario = sim.load(ROOT / "scenarios" / "workshop.yaml")
     plan = sim.make_plan(scenario, workers=1)
     value, _, shown = episode(make_env(scenario, plan), lambda *_: 0, options={"run": 2})
-    assert value == Comparison.prepare(scenario, plan, ["static"]).trace("static", 1).value
+    assert value == PreparedExperiment.prepare(scenario, plan, ["static"]).trace("static", 1).value
     gaps = np.array(shown[0][1])[:, choosing.FEATURES.index("nominal_gap")]
     values = np.array([candidate.value for candidate in plan.candidates])
     assert gaps * scenario.shop.nominal.mean() == pytest.approx(values - values[0], abs=1e-3)

@@ -9,7 +9,7 @@ from planner.model.shop import Shop
 from planner.search.solve import Solution
 from sim.errors import InputError
 from sim.scenario import Scenario
-from sim.simulation.experiment import Comparison, run_experiment
+from sim.simulation.experiment import PreparedExperiment, run_experiment
 from tests.oracle import optimum, shops, value
 from tests.sim.support import CROSSING, as_data, enumerated_plan
 
@@ -52,13 +52,13 @@ def test_a_result_depends_on_neither_the_other_controllers_nor_the_number_of_run
 
 
 def test_the_seed_changes_the_draws():
-    first, second = (Comparison.prepare(replace(SCENARIO, seed=s), PLAN, ["spt"]) for s in (0, 1))
+    first, second = (PreparedExperiment.prepare(replace(SCENARIO, seed=s), PLAN, ["spt"]) for s in (0, 1))
     assert len({*first.actual(0), *first.actual(1), *second.actual(0)}) == 12
 
 
 def test_a_replay_is_the_run():
     experiment = run_experiment(SCENARIO, PLAN, ["adaptive"], keep_steps=True)
-    trace = Comparison.prepare(SCENARIO, PLAN, ["adaptive"]).trace("adaptive", 7)
+    trace = PreparedExperiment.prepare(SCENARIO, PLAN, ["adaptive"]).trace("adaptive", 7)
     assert trace.steps == experiment.runs[7].outcomes["adaptive"].steps
     assert len(trace.detail) == len(trace.steps)
 

@@ -20,7 +20,7 @@ from planner.model.shop import Shop
 from planner.plans.planning import make_plan
 from planner.search.solve import solve
 from sim.scenario import Scenario
-from sim.simulation.experiment import Comparison
+from sim.simulation.experiment import PreparedExperiment
 from sim.simulation.outages import Outages
 from sim.simulation.shop import ControllerError, simulate
 from tests import oracle
@@ -47,7 +47,7 @@ def comparison_of(shop, controllers=(*GENERAL, Older)):
     known = shop.known_at(0)
     proved = not any(m.closed or m.shifts for m in shop.machine_list)
     plan = make_plan(shop, "exact") if proved else setup_with(known, solve(known).schedule).plan
-    return Comparison.prepare(Scenario(shop, runs=3), plan, controllers, effort=0.1)
+    return PreparedExperiment.prepare(Scenario(shop, runs=3), plan, controllers, effort=0.1)
 
 
 @settings(max_examples=100)
@@ -184,7 +184,7 @@ def test_a_changeover_that_has_begun_is_finished_whatever_starts_next():
 def test_every_controller_keeps_the_rules_with_people_tools_and_vendors(shop):
     known = shop.known_at(0)
     plan = setup_with(known, solve(known).schedule).plan
-    comparison = Comparison.prepare(Scenario(shop), plan, (*GENERAL, Older), effort=0.1)
+    comparison = PreparedExperiment.prepare(Scenario(shop), plan, (*GENERAL, Older), effort=0.1)
     run = comparison.play(0)
     for outcome in run.outcomes.values():
         check_trace(shop, outcome, run.actual, run.outages)
