@@ -40,7 +40,9 @@ def plan_for(scenario: Scenario, really: bool) -> Plan:
 def measure(path: Path, seed: int, effort: float, plan: bool) -> dict[str, float]:
     began = time.process_time()
     scenario = load(path, seed=seed, distribution="recorded")
-    comparison = PreparedExperiment.prepare(scenario, plan_for(scenario, plan), CONTROLLERS, effort=effort)
+    comparison = PreparedExperiment.prepare(
+        scenario, plan_for(scenario, plan), CONTROLLERS, effort=effort
+    )
     values = {name: comparison.trace(name, 0, detail=False).value for name in CONTROLLERS}
     return values | {"seconds": time.process_time() - began}
 

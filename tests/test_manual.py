@@ -42,7 +42,9 @@ FLAG = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
 SAVED_AS = re.compile(r" as `([\w-]+\.\w+)`")
 LANGUAGES = ("sh", "text", "pycon", "python", "yaml", "csv", "json")
 
-every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+every_page = pytest.mark.parametrize(
+    "page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix()
+)
 
 
 @pytest.fixture

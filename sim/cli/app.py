@@ -24,7 +24,7 @@ from sim.version import VERSION
 COMMANDS_BY_PURPOSE = {
     "Compare controllers in a simulated shop": ("run", "watch", "study"),
     "Find schedules, and how stable they are": ("plan", "radius"),
-    "Plan a week, and run a real shop": ("forecast", "quote", "compare", "control"),
+    "Plan a week, and run a real shop": ("forecast", "quote", "compare", "floor", "control"),
     "Get your data in": ("import", "check", "fit", "example", "schema"),
 }
 """The commands, under the headings by which `--help` groups them."""

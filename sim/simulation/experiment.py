@@ -1,8 +1,9 @@
 """Comparing controllers on the same runs.
 
-A `PreparedExperiment` holds the controllers, with their offline work done, and can play any run on its own.
-A run's times and breakdowns depend only on the seed and the run's number. So `run_experiment` can
-hand the runs to workers in batches, and the result does not depend on who played which.
+A `PreparedExperiment` holds the controllers, with their offline work done, and can play any run on
+its own. A run's times and breakdowns depend only on the seed and the run's number. So
+`run_experiment` can hand the runs to workers in batches, and the result does not depend on who
+played which.
 """
 
 from __future__ import annotations

@@ -52,7 +52,9 @@ def test_a_result_depends_on_neither_the_other_controllers_nor_the_number_of_run
 
 
 def test_the_seed_changes_the_draws():
-    first, second = (PreparedExperiment.prepare(replace(SCENARIO, seed=s), PLAN, ["spt"]) for s in (0, 1))
+    first, second = (
+        PreparedExperiment.prepare(replace(SCENARIO, seed=s), PLAN, ["spt"]) for s in (0, 1)
+    )
     assert len({*first.actual(0), *first.actual(1), *second.actual(0)}) == 12
 
 
