@@ -9,12 +9,12 @@ played which.
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from controller.certificates.status import Certificate, certify
 from controller.lookahead.strategy import best_online
 from controller.policies.optimal import Optimal
-from controller.protocol import Setup
+from controller.protocol import Observation, Setup
 from controller.registry import Factory, default_comparison
 from controller.revision import revised
 from planner.budget import Progress
@@ -24,15 +24,14 @@ from sim.errors import InputError
 from sim.execution.parallel import spread
 from sim.scenario import Scenario
 from sim.simulation import plugins
+from sim.simulation.certifying import Certifier
 from sim.simulation.outages import Outages, run_outages, run_times
+from sim.simulation.progress import RunProgress
 from sim.simulation.reference import Reference, ReferenceSolver, overruns
 from sim.simulation.results import Experiment, Outcome, Run, runs_are_alike
 from sim.simulation.shop import Announcement, ControllerError, Trace, simulate
 
 _BATCHES = 200  # This is enough for even shares among workers, and for a smooth progress bar.
-
-MOST_CERTIFIED = 3000
-"""Runs of more operations get no certificate: the record that it needs grows with their square."""
 
 
 def run_experiment(
@@ -65,7 +64,7 @@ def run_experiment(
     """
     began = time.perf_counter()
     report = progress or (lambda doing, share: None)
-    comparison = PreparedExperiment.prepare(
+    prepared = PreparedExperiment.prepare(
         scenario,
         plan,
         controllers,
@@ -74,67 +73,66 @@ def run_experiment(
         reference_effort=reference_effort,
         progress=report,
     )
-    if comparison.repeating:
-        comparison = _with_repeats(comparison, keep_steps, workers, cluster, report)
-    if len(comparison.repeated) == len(comparison.factories):
-        runs = (comparison.play(0),) * comparison.runs
+    if prepared.repeating:
+        prepared = _with_repeats(prepared, keep_steps, workers, cluster, report)
+    if len(prepared.repeated) == len(prepared.factories):
+        runs = (prepared.play(0),) * prepared.runs
     else:
-        runs = _play_all(comparison, keep_steps, workers, cluster, report)
+        runs = _play_all(prepared, keep_steps, workers, cluster, report)
     return Experiment(
         scenario,
         plan,
         runs,
         effort=effort,
         simulation_seconds=time.perf_counter() - began,
-        best_online=comparison.best_online,
+        best_online=prepared.best_online,
         least_gain=least_gain,
         reference_effort=reference_effort,
     )
 
 
 def _with_repeats(
-    comparison: PreparedExperiment,
+    prepared: PreparedExperiment,
     keep_steps: bool,
     workers: int | None,
     cluster: str | None,
     report: Progress,
 ) -> PreparedExperiment:
     """Simulate, once each, the controllers that would do the same in every run."""
-    names, actual, left = comparison.repeating, comparison.actual(0), list(comparison.repeating)
+    names, actual = prepared.repeating, prepared.actual(0)
+    progress = RunProgress(report, 1, names, len(prepared.scenario.shop))
 
     def play(name: str) -> Outcome:
-        return comparison.outcome(name, 0, actual, keep_steps)
+        return prepared.outcome(name, 0, actual, keep_steps, progress)
 
     def done(index: int, _: Outcome) -> None:
-        left.remove(names[index])
-        report(f"simulating: {', '.join(left)}", 1 - len(left) / len(names))
+        progress.controller_ended(names[index])
 
-    report(f"simulating: {', '.join(left)}", 0)
+    report(f"simulating: {', '.join(names)}", 0)
     outcomes = spread(play, names, workers=workers, cluster=cluster, done=done)
-    return replace(comparison, repeated=dict(zip(names, outcomes, strict=True)))
+    return replace(prepared, repeated=dict(zip(names, outcomes, strict=True)))
 
 
 def _play_all(
-    comparison: PreparedExperiment,
+    prepared: PreparedExperiment,
     keep_steps: bool,
     workers: int | None,
     cluster: str | None,
     report: Progress,
 ) -> tuple[Run, ...]:
     """Play every run, in batches that workers can share."""
-    count, finished = comparison.runs, 0
+    count, names = prepared.runs, list(prepared.factories)
     size = max(1, count // _BATCHES)
     batches = [range(first, min(first + size, count)) for first in range(0, count, size)]
+    progress = RunProgress(report, count, names, len(prepared.scenario.shop))
 
     def play(batch: range) -> list[Run]:
-        return [comparison.play(run, keep_steps) for run in batch]
+        return [prepared.play(run, keep_steps, progress) for run in batch]
 
     def done(_: int, runs: list[Run]) -> None:
-        nonlocal finished
-        finished += len(runs)
-        report(f"simulating: {finished:,} of {count:,} runs", finished / count)
+        progress.runs_ended(len(runs))
 
-    done(0, [])
+    progress.runs_ended(0)
     played = spread(play, batches, workers=workers, cluster=cluster, done=done)
     return tuple(run for batch in played for run in batch)
 
@@ -174,19 +172,23 @@ class PreparedExperiment:
         progress: Progress | None = None,
     ) -> PreparedExperiment:
         """Do each controller's offline work. The arguments are those of `run_experiment`."""
-        comparison = cls.empty(scenario, plan, effort, least_gain, reference_effort)
+        if progress:
+            progress("preparing the runs", None)
+        prepared = cls.empty(scenario, plan, effort, least_gain, reference_effort)
         if controllers is None:
             controllers = scenario.controllers or default_comparison(plan)
         factories, choices = {}, plugins.resolve(controllers)
         for name, choice in choices.items():
             if progress:
                 progress(f"preparing the controller {name}", None)
-            factories[name] = plugins.prepare(name, choice, comparison.setup, scenario.shop)
-        comparison = replace(comparison, factories=factories)
+            factories[name] = plugins.prepare(name, choice, prepared.setup, scenario.shop)
+        prepared = replace(prepared, factories=factories)
         if not runs_are_alike(scenario):
-            return comparison
+            return prepared
+        if progress and prepared.has_optima:
+            progress("seeking the optimum", None)
         built_in = tuple(name for name, choice in choices.items() if isinstance(choice, str))
-        return replace(comparison, shared_reference=comparison.reference(0), repeating=built_in)
+        return replace(prepared, shared_reference=prepared.reference(0), repeating=built_in)
 
     @classmethod
     def empty(
@@ -197,7 +199,7 @@ class PreparedExperiment:
         least_gain: float | None = None,
         reference_effort: float = 1.0,
     ) -> PreparedExperiment:
-        """A comparison that has no controller yet."""
+        """Prepare the runs, with no controller yet."""
         shop, recorded = scenario.shop, scenario.distribution == "recorded"
         if plan.shop != shop.known_at(0):
             raise InputError("the plan was made for another shop")
@@ -238,7 +240,13 @@ class PreparedExperiment:
         return self.shared_reference or self.solver.solve(actual, self.outages(run))
 
     def trace(
-        self, controller: str, run: int, actual: Floats | None = None, *, detail: bool = True
+        self,
+        controller: str,
+        run: int,
+        actual: Floats | None = None,
+        *,
+        detail: bool = True,
+        on_instant: Callable[[Observation], None] | None = None,
     ) -> Trace:
         """Simulate one run under one controller. `detail` keeps all that it saw and decided."""
         try:
@@ -256,23 +264,31 @@ class PreparedExperiment:
                 announcements=self.announcements,
                 hand_over=self.factories[controller].hand_over,
                 known=self.setup.shop,
+                on_instant=on_instant,
             )
         except ControllerError as error:
             raise ControllerError(f"run {run + 1}, {error}") from error.__cause__
 
-    def outcome(self, controller: str, run: int, actual: Floats, keep_steps: bool) -> Outcome:
+    def outcome(
+        self,
+        controller: str,
+        run: int,
+        actual: Floats,
+        keep_steps: bool,
+        progress: RunProgress | None = None,
+    ) -> Outcome:
         """Simulate one run under one controller, and find what was certain while it lasted."""
-        plan, overran = self.setup.require_plan(), bool(overruns(self.scenario.shop, actual))
-        may_be_void = overran or bool(self.announcements) or plan.shop.can_break
-        worth_certifying = plan.certifiable or may_be_void
-        certifiable = worth_certifying and len(plan.shop) <= MOST_CERTIFIED
-        trace = self.trace(controller, run, actual, detail=certifiable)
-        certificate = certify(plan, trace.detail) if certifiable else Certificate("open")
-        # The controller may not have seen why the plan's proof fails for this run. The cause may be
-        # an overrun on a machine that it did not choose, for example.
-        void = overran or (may_be_void and any(s.down or s.announced for s in trace.steps))
-        if void and certificate.status != "void":
-            certificate = Certificate("void")
+        overran = bool(overruns(self.scenario.shop, actual))
+        certifier = Certifier(self.setup.require_plan(), overran)
+        follower = progress.follower(run, controller) if progress else None
+
+        def on_instant(seen: Observation) -> None:
+            certifier.observe(seen)
+            if follower:
+                follower(seen)
+
+        detail = certifier.needs_detail
+        trace = self.trace(controller, run, actual, detail=detail, on_instant=on_instant)
         return Outcome(
             value=trace.value,
             starts=trace.starts,
@@ -281,18 +297,20 @@ class PreparedExperiment:
             modes=trace.modes,
             changeovers=trace.changeovers,
             switches=tuple(step for step in trace.steps if step.switched),
-            certificate=certificate,
+            certificate=certifier.certificate(trace),
             decision_seconds=trace.decision_seconds,
             steps=trace.steps if keep_steps else (),
         )
 
-    def play(self, run: int, keep_steps: bool = False) -> Run:
+    def play(self, run: int, keep_steps: bool = False, progress: RunProgress | None = None) -> Run:
         """Simulate one run under every controller, and solve it in hindsight."""
         shop, actual = self.scenario.shop, self.actual(run)
         outcomes = {
-            name: self.repeated.get(name) or self.outcome(name, run, actual, keep_steps)
+            name: self.repeated.get(name) or self.outcome(name, run, actual, keep_steps, progress)
             for name in self.factories
         }
+        if progress and self.has_optima:
+            progress.solving(run)
         reference, outages = self.reference(run, actual), self.outages(run)
         optimum = lower_bound = None
         if self.has_optima:

@@ -31,7 +31,7 @@ def dashboard(experiment: Experiment, *, details: bool = False) -> View:
     def compose(page: Page) -> Iterator[Text]:
         about = origin(shop) or shop_size(shop)
         yield page.heading(experiment.scenario.name, "" if details else about)
-        yield from answer_lines(experiment)
+        yield from answer_lines(experiment, details)
         sections: list[Iterable[Text]] = [
             [shop_words(shop)] if details else [],
             ranking_lines(page, experiment, details),

@@ -46,7 +46,7 @@ def gantt_lines(page: Page, chart: GanttChart, marks: Sequence[Mark] = ()) -> It
     """The lines of a chart: its rows, the due dates, the axis with these `marks`, and a legend."""
     machines = [row for row in chart.rows if not row.is_resource]
     resources = [row for row in chart.rows if row.is_resource]
-    shop, rows = chart.shop, machines[:_MOST_MACHINES] + resources[:_MOST_RESOURCES]
+    shop, rows = chart.shop, _kept(machines, _MOST_MACHINES) + _kept(resources, _MOST_RESOURCES)
     names = labels(tuple(row.name for row in chart.rows), page.width // 6)
     margin = 1 + max(len("due") if chart.due_dates else 0, *(cell_len(names[r.name]) for r in rows))
     scale = TimeScale.folded(chart, page.width - margin, _FOLD_CELLS)
@@ -67,10 +67,8 @@ def gantt_lines(page: Page, chart: GanttChart, marks: Sequence[Mark] = ()) -> It
     rushes = [(time, _RUSH.sign, _RUSH.style) for time in chart.rush_jobs]
     for line in axis_lines(shop, scale, [*marks, *rushes]):
         yield Text.assemble(" " * margin, line)
-    if len(machines) > _MOST_MACHINES:
-        yield faint(f"The first {_MOST_MACHINES} of {len(machines):,} machines are shown.")
-    if len(resources) > _MOST_RESOURCES:
-        yield faint(f"The first {_MOST_RESOURCES} of {len(resources):,} resources are shown.")
+    yield from _left_out(machines, _MOST_MACHINES, "machines")
+    yield from _left_out(resources, _MOST_RESOURCES, "resources")
     if crowded:
         yield faint("Operations are too short to label: the height shows how busy a machine is.")
     elif stacked := [names[row.name] for row in rows if row.lanes > _MOST_LANES]:
@@ -85,6 +83,20 @@ def gantt_lines(page: Page, chart: GanttChart, marks: Sequence[Mark] = ()) -> It
     if any(date.missed for date in chart.due_dates):
         signs.append(_MISSED)
     yield from _flowed(page, [*(sign.entry for sign in signs), *painter.legend()])
+
+
+def _kept(rows: list[GanttRow], most: int) -> list[GanttRow]:
+    """The rows to show. If there are too many, the idle ones go first, and then the last ones."""
+    return rows if len(rows) <= most else [row for row in rows if row.bars][:most]
+
+
+def _left_out(rows: list[GanttRow], most: int, plural: str) -> Iterator[Text]:
+    """A line that says which of the rows are not shown, if any."""
+    busy = sum(bool(row.bars) for row in rows)
+    if busy > most:
+        yield faint(f"The first {most} of the {busy:,} {plural} that have work are shown.")
+    elif len(rows) > most:
+        yield faint(f"Of the {len(rows):,} {plural}, only those that have work are shown.")
 
 
 def _extents(bars: Sequence[Bar], scale: TimeScale) -> tuple[Floats, Floats]:

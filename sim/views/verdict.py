@@ -8,7 +8,7 @@ from rich.text import Text
 from controller.registry import DESCRIPTIONS
 from sim.simulation.results import Experiment
 from sim.simulation.statistics import FEWEST_DIFFERENCES, Margin
-from sim.views.plan import quality
+from sim.views.plan import likely_sentence, quality
 from sim.views.ranking import regret_is_vague, regret_range, regret_style
 from sim.views.style import CAUTION, GOOD
 from sim.views.text import (
@@ -50,7 +50,7 @@ class _Rivals(NamedTuple):
         return rivals
 
 
-def answer_lines(experiment: Experiment) -> Iterator[Text]:
+def answer_lines(experiment: Experiment, details: bool) -> Iterator[Text]:
     """The few lines that the dashboard opens with."""
     leader, title = experiment.leader, experiment.plan.shop.aim.title
     mean = number(experiment.summary[leader].mean)
@@ -62,6 +62,8 @@ def answer_lines(experiment: Experiment) -> Iterator[Text]:
     else:
         yield Text.assemble((f"Under {_name(leader)}", "bold"), f" the {value}.")
     yield _proof(experiment)
+    if not details and (likely := likely_sentence(experiment.plan)):  # Else the plan's part has it.
+        yield Text(likely)
     if experiment.unavoidable and experiment.best_online is not None:
         exact = number(experiment.best_online)
         least = f" in the long run optimal's mean is {exact}, and no controller's is less."

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from controller.certificates.status import Certificate, certify
+from controller.certificates.status import Certificate
 from controller.lookahead.standings import Standing, standings
 from controller.policies.radius import largest_error
 from controller.protocol import Decision, Observation, Setup
@@ -20,7 +20,8 @@ from controller.registry import NAMES
 from planner.model.plan import Plan
 from sim.scenario import Scenario
 from sim.simulation import plugins
-from sim.simulation.experiment import MOST_CERTIFIED, PreparedExperiment
+from sim.simulation.certifying import Certifier
+from sim.simulation.experiment import PreparedExperiment
 from sim.simulation.reference import overruns
 from sim.simulation.regret import Regret
 from sim.simulation.shop import Step, Trace
@@ -92,7 +93,7 @@ class Scene:
 class Played:
     """A whole run under one controller, traced in detail."""
 
-    comparison: PreparedExperiment
+    prepared: PreparedExperiment
     trace: Trace
     overrun: bool
     """Whether any of the run's times lay outside its interval."""
@@ -100,12 +101,14 @@ class Played:
     @cached_property
     def certificate(self) -> Certificate:
         """What became certain about the run's result, and at which step."""
-        plan, steps = self.comparison.setup.require_plan(), self.trace.steps
-        if not plan.certifiable or len(plan.shop) > MOST_CERTIFIED:
-            return Certificate("open")
-        certificate = certify(plan, self.trace.detail)
-        if self.overrun and certificate.status != "void":
-            # The time that overran was that of a machine which the controller did not choose.
+        plan = self.prepared.setup.require_plan()
+        if not plan.certifiable:
+            return Certificate("open")  # Nothing was proved, so it is no news if that is void.
+        certifier = Certifier(plan, self.overrun)
+        for seen, _ in self.trace.detail:
+            certifier.observe(seen)
+        certificate, steps = certifier.certificate(self.trace), self.trace.steps
+        if certificate.status == "void" and certificate.at is None:
             return Certificate("void", steps[-1].at, len(steps) - 1)
         return certificate
 
@@ -119,7 +122,7 @@ class Played:
     def setup(self, step: int) -> Setup:
         """The setup that the controller had at a step, which has the jobs known by then."""
         known = len(self.trace.detail[step][0].shop)
-        setups = self.comparison.setup, *(each.setup for each in self.comparison.announcements)
+        setups = self.prepared.setup, *(each.setup for each in self.prepared.announcements)
         return next(setup for setup in setups if len(setup.shop) == known)
 
     def projection(self, step: int) -> Projection:
@@ -144,10 +147,10 @@ class Replay:
     ) -> None:
         self.scenario, self.plan = scenario, plan
         self.choices = choices | {name: name for name in NAMES}
-        self._comparison = PreparedExperiment.empty(scenario, plan, effort, least_gain)
-        self.runs = self._comparison.runs
+        self._prepared = PreparedExperiment.empty(scenario, plan, effort, least_gain)
+        self.runs = self._prepared.runs
         self.played = lru_cache(_TRACES_KEPT)(self._play)
-        self._reference = lru_cache(None)(self._comparison.reference)
+        self._reference = lru_cache(None)(self._prepared.reference)
         self._values: dict[tuple[str, int], float] = {}
 
     def scene(self, position: Position, until: float | None = None) -> Scene:
@@ -200,8 +203,8 @@ class Replay:
         )
 
     def _play(self, name: str, run: int) -> Played:
-        outside = overruns(self.scenario.shop, self._comparison.actual(run))
-        return Played(self._comparison, self._trace(name, run, detail=True), bool(outside))
+        outside = overruns(self.scenario.shop, self._prepared.actual(run))
+        return Played(self._prepared, self._trace(name, run, detail=True), bool(outside))
 
     def _value(self, name: str, run: int) -> float:
         if (name, run) not in self._values:
@@ -209,12 +212,12 @@ class Replay:
         return self._values[name, run]
 
     def _trace(self, name: str, run: int, detail: bool) -> Trace:
-        comparison = self._comparison
-        if name not in comparison.factories:
-            comparison.factories[name] = plugins.prepare(
-                name, self.choices[name], comparison.setup, self.scenario.shop
+        prepared = self._prepared
+        if name not in prepared.factories:
+            prepared.factories[name] = plugins.prepare(
+                name, self.choices[name], prepared.setup, self.scenario.shop
             )
-        trace = comparison.trace(name, run, detail=detail)
+        trace = prepared.trace(name, run, detail=detail)
         self._values[name, run] = trace.value
         return trace
 

@@ -1,6 +1,7 @@
 """Matplotlib's painter of Gantt charts. `sim.views.geometry` says what a chart holds."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import accumulate
 from typing import Any
 
@@ -22,6 +23,7 @@ _BAR_TOP, _BAR_BOTTOM = -0.4, 0.16  # from the middle of a line, in lines
 _WHISKER_LEVELS = (0.25, 0.35, 0.45)  # Neighbours' whiskers often overlap, so they take turns.
 _MOST_WHISKERS = 25  # In a fuller row they cannot be told apart, and only the last bar has one.
 _MOST_LINES = 4  # A vendor with more jobs at once gets thinner bars.
+_MOST_ROWS = 20  # before idle ones are left out
 _MOST_KEYS = 24  # jobs in the legend
 _LETTER_POINTS = 0.62 * style.SMALL_POINTS
 
@@ -36,13 +38,21 @@ _MISSED: dict[str, Any] = {"marker": "X", "markersize": 6, "linestyle": "", "col
 _Box = list[tuple[float, float]]
 
 
+def _without_spares(chart: GanttChart) -> GanttChart:
+    """The chart without its idle rows, if it has so many rows that they would crowd the others."""
+    if len(chart.rows) <= _MOST_ROWS:
+        return chart
+    return replace(chart, rows=tuple(row for row in chart.rows if row.bars))
+
+
 def lines_needed(chart: GanttChart) -> int:
     """How many lines high the chart is, for choosing the size of its figure."""
-    return sum(map(_lines, chart.rows)) + (1 if chart.due_dates else 0)
+    return sum(map(_lines, _without_spares(chart).rows)) + (1 if chart.due_dates else 0)
 
 
 def draw_gantt(ax: Axes, chart: GanttChart, title: str, spread: str) -> None:
     """Draw a chart. `spread` is the legend's text for the whiskers that show uncertain ends."""
+    chart = _without_spares(chart)
     scale = TimeScale.folded(chart, _SCALE_WIDTH, _FOLD_WIDTH)
     painter = _GanttPainter(ax, chart, scale)
     tops = [0, *accumulate(map(_lines, chart.rows))]

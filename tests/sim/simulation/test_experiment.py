@@ -3,14 +3,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
+from controller.certificates.status import certify
 from controller.protocol import Decision
+from planner.model.plan import Candidate, Plan
+from planner.model.schedule import Schedule
 from planner.model.shop import Shop
 from planner.search.solve import Solution
 from sim.errors import InputError
 from sim.scenario import Scenario
 from sim.simulation.experiment import PreparedExperiment, run_experiment
-from tests.oracle import optimum, shops, value
+from tests.oracle import optimum, rich_shops, shops, value
 from tests.sim.support import CROSSING, as_data, enumerated_plan
 
 SCENARIO = Scenario(CROSSING, runs=30)
@@ -99,6 +103,7 @@ def idle_solver(monkeypatch):
         return Solution(hints[0], float(value(shop, hints[0], times)), 1.0, False)
 
     monkeypatch.setattr("sim.simulation.reference.solve", solve)
+    monkeypatch.setattr("sim.simulation.reference.narrow", lambda *_: None)
 
 
 def test_a_controller_that_beats_an_unproved_value_replaces_it(idle_solver):
@@ -124,6 +129,17 @@ def test_a_plan_proves_the_optimum_only_inside_its_box(idle_solver):
     assert (run.optimum, run.optimum_proved, run.lower_bound) == (8, False, 6.4)
 
 
+def test_a_long_run_reports_its_progress_all_along():
+    shop = Shop.from_routes({f"J{j}": [("M", (1, 2))] for j in range(200)})
+    first = Candidate("G1", Schedule(tuple(range(200))), 300, 0)
+    plan, told = Plan(shop, (first,), "sampled", False, "test", ""), []
+    options = {"reference_effort": 0, "workers": 1, "progress": lambda *both: told.append(both)}
+    run_experiment(Scenario(shop, runs=2), plan, ["fifo", "spt"], **options)
+    shares = [share for _, share in told if share is not None]
+    assert shares == sorted(shares) and (shares[0], shares[-1]) == (0, 1) and len(set(shares)) > 700
+    assert "simulating run 2 of 2 under spt" in dict(told)
+
+
 def test_a_plan_for_another_shop_is_refused():
     with pytest.raises(InputError, match="another shop"):
         run_experiment(Scenario(replace(CROSSING, objective="total_completion")), PLAN)
@@ -144,3 +160,16 @@ def test_without_reference_effort_values_rank_and_regrets_are_null(monkeypatch):
     for figures in (*data["summary"].values(), data["hindsight"], *first["results"].values()):
         assert {figure for key, figure in figures.items() if "regret" in key} == {None}
     assert data["summary"]["spt"].keys() == as_data(solved)["summary"]["spt"].keys()
+
+
+@settings(max_examples=25)
+@given(rich_shops({"breakdowns", "rush", "choice"}), st.sampled_from([1, 1.5]))
+def test_a_void_run_is_noticed_at_the_same_step_with_and_without_a_record(shop, stretch):
+    times = shop.times.upper.copy()
+    times[-1] *= stretch
+    scenario = Scenario(shop, distribution="recorded", actuals=(tuple(times),))
+    plan = enumerated_plan(shop.known_at(0), keep=1)
+    comparison = PreparedExperiment.prepare(scenario, plan, ["spt"], reference_effort=0)
+    recorded = certify(plan, comparison.trace("spt", 0).detail)
+    noticed = comparison.play(0).outcomes["spt"].certificate
+    assert noticed == recorded or (noticed.at is None and recorded.status == "open")

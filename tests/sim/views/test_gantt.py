@@ -58,6 +58,14 @@ def test_due_dates_closed_time_repairs_and_changeovers_stand_at_their_times():
     ]
 
 
+def test_idle_machines_are_the_first_to_be_left_out():
+    jobs = {"J": [{"machine": "A", "time": 5}, {"machine": "B", "time": 5}]}
+    shop = sim.load({"jobs": jobs, "machines": {"A": {"count": 30}}}).shop
+    lines = chart(shop, [0, 5])
+    assert [line.split()[0] for line in lines[:2]] == ["A#1", "B"]
+    assert "Of the 31 machines, only those that have work are shown." in lines
+
+
 def test_nights_and_weekends_are_folded():
     calendar = {
         "start": "2027-01-07 08:00",

@@ -1,4 +1,4 @@
-"""Remake the pictures of figures.md: `python docs/capture_figures.py`."""
+"""Remake the pictures of figures.md: `python docs/scripts/capture_figures.py`."""
 
 import tempfile
 from pathlib import Path
@@ -7,7 +7,7 @@ import stableshop
 from sim.study.design import read_study
 from sim.study.runner import run_study
 
-DOCS = Path(__file__).parent
+DOCS = Path(__file__).parents[1]
 SCENARIOS = DOCS.parent / "scenarios"
 STUDY = """
 instances: [{generate: classical, size: 3x3, count: 10}]

@@ -1,23 +1,23 @@
-"""Remake watch.svg, by pressing keys in the real program: `python docs/capture_watch.py`."""
+"""Remake watch.svg by pressing keys in the program: `python docs/scripts/capture_watch.py`."""
 
 import asyncio
 from pathlib import Path
 
 from rich.segment import Segment, Segments
 
-import sim
+import stableshop
 from sim.export.pictures import to_svg
 from sim.watch.app import Watch
 from sim.watch.replay import Position, Replay
 
-DOCS = Path(__file__).parent
+DOCS = Path(__file__).parents[1]
 WIDTH, HEIGHT = 124, 38
 
 
 async def capture() -> str:
     """The second run, one event after the certificate that follows the first switch."""
-    scenario = sim.load(DOCS.parent / "scenarios" / "workshop.yaml")
-    replay = Replay(scenario, sim.make_plan(scenario), {})
+    scenario = stableshop.load(DOCS.parent / "scenarios" / "workshop.yaml")
+    replay = Replay(scenario, stableshop.make_plan(scenario), {})
     app = Watch(replay, replay.scene(Position(0, ("adaptive", "static"))))
     async with app.run_test(size=(WIDTH, HEIGHT)) as pilot:
         for key in ("n", "s", "s", "right"):
