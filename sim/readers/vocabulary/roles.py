@@ -469,13 +469,13 @@ ROLES = {
         meaning="Who does the work. A list is a choice of people.",
     ),
     "skill": Role(
-        beside="required, needed, operator, labor, labour, set, benötigte",
+        beside="required, requirement, needed, operator, labor, labour, set, benötigte",
         recent="skill, qualification, certification, competence, trade, can run, can operate, "
         "qualifikation, qualifikationen, fähigkeit, fähigkeiten",
         meaning="A skill that the work needs. In a table of people, the person's skills.",
     ),
     "tool": Role(
-        beside="required, needed",
+        beside="required, requirement, needed",
         recent="tool, tooling, fixture, die, mould, mold, jig, werkzeug, werkzeuge, vorrichtung",
         meaning="A tool that the work needs. A list means all of them.",
     ),
@@ -514,13 +514,13 @@ ROLES = {
     "closed_from": Role(
         beside=DATE_BESIDE,
         timed=True,
-        recent=_CLOSED_FROM,
+        recent=f"{_CLOSED_FROM}, time down",
         meaning="When a downtime or an absence begins.",
     ),
     "closed_to": Role(
         beside=DATE_BESIDE,
         timed=True,
-        recent=_CLOSED_TO,
+        recent=f"{_CLOSED_TO}, time up",
         meaning="When a downtime or an absence ends.",
     ),
     "open_from": Role(

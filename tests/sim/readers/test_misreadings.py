@@ -272,6 +272,13 @@ KINDS = [
         "--columns job=Zlecenie",
         "71: M 1, N 2; 72: M 3, N 4",
     ),
+    (
+        "Product,Machine,Pcs/h // P,M1,2 // P,M2,4 // Q,M2,5 // Q,M3,10",
+        "",
+        "--repeated-steps choice",
+        "P: M1 0.5|M2 0.25; Q: M2 0.2|M3 0.1",
+    ),
+    (f"{J},Skills for this // A,M,1,welding", "", "--ignore 'Skills for this'", "A: M 1"),
     # Times
     (
         "Job,Machine,Qty,Cycle time // A,M,10,21 // B,M,20,40 // C,M,50,99 // D,M,5,10",
@@ -342,6 +349,17 @@ def test_a_sheet_that_looks_more_like_the_shop(read, refusal):
     assert "--sheet Dane" in refusal(content).cause
     columns = "job=Zlecenie,machine=Gniazdo,time=Czas"
     assert len(read(content, sheet="Dane", columns=columns).shop) == 9
+
+
+def test_orders_that_name_one_routing_are_each_a_job(read):
+    orders = "Work order,Item,BOM No,Qty // W1,Pump,B1,2 // W2,Pump,B1,3"
+    content = book(Steps="BOM,Machine,Cycle time // B1,M,5", Orders=orders)
+    assert told(read(content).shop) == "W1: M 10; W2: M 15"
+
+
+def test_a_list_of_products_is_no_matrix(refusal):
+    content = lines("Routing,Version,Steps // R1,1,4 // R2,1,3")
+    assert "nothing here looks like a time" in refusal(content).cause
 
 
 def test_strict_refuses_what_is_neither_used_nor_ignored(read, refusal):

@@ -129,6 +129,7 @@ EARLY = "Saw shift 0-8; Saw shift 24-32"
         ("Machine,From,To,Weekday // Saw,6:00 AM,2:00 PM,Mon // Saw,06:00,14:00,Tue", EARLY),
         ("Machine,Mon,Tue,Wed // Saw,06:00-14:00,06:00-14:00,off", EARLY),
         ("Machine,Down from,Down until // Saw,2027-01-05,2027-01-06", "Saw closed 18-66"),
+        ("Date,Machine,Time down,Time up // 2027-01-04,Saw,08:00,09:30", "Saw closed 2-3.5"),
         ("Machine,Date,From,To // All,5.1.2027,22:00,02:00", "Saw closed 40-44"),
         (
             "Machine,Start,End,Reason // Saw,2027-01-09 06:00,2027-01-09 14:00,Overtime",

@@ -11,6 +11,7 @@ from sim.readers.tables.contents import could_matter, is_neutral, is_zero
 from sim.readers.tables.decimals import Decimals
 from sim.readers.tables.doubts import DOES_NOT_MATTER, Answer, Doubts
 from sim.readers.tables.headings import mentions
+from sim.readers.tables.parts.progress import is_flag
 from sim.readers.tables.table import InputTable
 from sim.readers.values import listed, quoted
 
@@ -77,8 +78,14 @@ def ask_about_unused(table: InputTable, columns: list[int], why: str) -> None:
 
 
 def _is_newly_weighty(table: InputTable, column: int) -> bool:
-    if column in table.excused or table.content(column) != "amount":
+    if column in table.excused:
         return False
+    if table.kind in ("machines", "resources") and mentions(table.title(column), "shift, schicht"):
+        return True  # A shift that is only named, as `Morning` is, still limits the hours.
+    if table.content(column) != "amount":
+        is_need = mentions(table.title(column), "skill, qualification, operator, tool, fixture")
+        is_flags = all(map(is_flag, table.distinct(column)))
+        return is_need and not is_flags and table.kind in ("steps", "machines")
     texts, heading = table.distinct(column), table.heading_of(column)
     names_something = not heading.roles.keys().isdisjoint(["job", "id"]) or mentions(
         table.title(column), "no, nr, id, number, code"
@@ -110,7 +117,9 @@ def _ask_for_role(table: InputTable, column: int, why: str) -> None:
         "closed_to": "a downtime ends then",
     }
     if content == "clock":
-        suggested = {"shift_start": "a shift begins then", "shift_end": "a shift ends then"}
+        suggested = {"shift_start": "a shift begins then", "shift_end": "a shift ends then"} | {
+            role: suggested[role] for role in ("closed_from", "closed_to")
+        }
     elif content == "weekday":
         suggested = {"weekdays": "these are the working days", "shifts": "these are the shifts"}
     elif content not in ("stamp", "day"):

@@ -21,6 +21,7 @@ _TERMS = (
     *("release", "arrival", "due", "weight", "rank", "quantity", "family", "lag", "status"),
     *("done", "made", "ended", "predecessors", "parent", "step_release"),
 )
+_ROUTINGS = "bom, routing, bill of material, arbeitsplan, stückliste"
 _HOURS = ("shifts", "shift_start", "weekdays", "closed_from", "open_from")
 _OF_MACHINES = (
     *("count", "pool", "setup", "family", "status", "release", "efficiency", "vendor"),
@@ -110,6 +111,7 @@ def _machines(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder 
     _find_partial_pool(roles, keys, names)
     _find_count(roles)
     _find_hours(roles)
+    _excuse_length_of_span(roles)
     roles.fill("release", lambda c: table.has_numbers(c) and not mentions(table.title(c), "hours"))
     for role in "setup", "family", "status":
         roles.fill(role)
@@ -171,9 +173,7 @@ def _find_hours(roles: RoleFinder) -> None:
     roles.fill("weekdays", holding("weekday"))
     for role in "closed_from", "closed_to", "open_from", "open_to":
         roles.fill(role)
-    for role in "closed_to", "open_to":
-        if role in table.columns and table.content(table.columns[role]) == "clock":
-            table.columns[f"{role} time"] = table.columns.pop(role)
+    _pair_spans_with_day(roles)
     by_day = [c for c in roles.free if is_weekdays(table.title(c)) and has_clock(c)]
     starts, ends = ([*filter(table.has_numbers, roles.candidates(r))] for r in ("start", "end"))
     if not (by_day or (starts and ends)):
@@ -192,6 +192,24 @@ def _find_hours(roles: RoleFinder) -> None:
             _take_span(roles, starts, ends, next(filter(holding("day"), roles.free)))
     else:
         _take_span(roles, starts, ends, None)
+
+
+def _pair_spans_with_day(roles: RoleFinder) -> None:
+    """A span that is given by times of day is on the row's date, as in `Date, From, To`."""
+    table = roles.table
+    for role in "closed_from", "closed_to", "open_from", "open_to":
+        if role in table.columns and table.content(table.columns[role]) == "clock":
+            days = [column for column in roles.free if table.content(column) == "day"]
+            if role.endswith("_to") or days:
+                table.columns[f"{role} time"] = table.columns.pop(role)
+            if role.endswith("_from") and days:
+                table.columns[role] = days[0]
+
+
+def _excuse_length_of_span(roles: RoleFinder) -> None:
+    """Beside the start and the end of a downtime, its duration says nothing new."""
+    if not roles.lacks("closed_to", "open_to", "shift_end"):
+        roles.table.excused.update(roles.candidates("time"))
 
 
 def _take_span(roles: RoleFinder, starts: list[int], ends: list[int], day: int | None) -> None:
@@ -280,6 +298,7 @@ def _orders(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder | 
         return bool(_shared(table, column, names.jobs))
 
     roles.fill("product", is_known)
+    _find_routing_of_order(roles, is_known)
     roles.fill("product", ask=False)
     if "product" not in table.columns or not is_known(table.columns["product"]):
         roles.fill("job", is_known, ask=False)
@@ -289,6 +308,9 @@ def _orders(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder | 
         others = [c for c in roles.free if table.heading_of(c).roles.keys().isdisjoint(_TERMS)]
         roles.take("job", filter(is_known, others[:1]))
         roles.take("product", filter(is_known, roles.candidates("job")))
+        if wanted and not any(is_known(table.columns[k]) for k in _KEYS if k in table.columns):
+            # Whatever its heading, a column that names the routings is the product.
+            roles.take("product", (c for c in others if c in roles.free and is_known(c)))
     keys = [table.columns[key] for key in _KEYS if key in table.columns]
     if not keys or not (wanted or any(map(is_known, keys))):
         return None
@@ -307,6 +329,17 @@ def _orders(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder | 
     roles.units()
     says_something = len(keys) == 2 or not table.columns.keys().isdisjoint(_TERMS)
     return roles if wanted or says_something else None
+
+
+def _find_routing_of_order(roles: RoleFinder, is_known: Callable[[int], bool]) -> None:
+    """An order may name its routing or its bill of materials, in place of its product."""
+    table, candidates = roles.table, roles.candidates("job")
+    routings = [c for c in candidates if mentions(table.title(c), _ROUTINGS) and is_known(c)]
+    has_order = any(not mentions(table.title(column), _ROUTINGS) for column in candidates)
+    is_open = roles.lacks("product") and roles.candidates("product")
+    if routings and has_order and is_open:
+        before = "orders that name one routing are one job"
+        roles.take("product", routings if table.since_third_edition(before) else ())
 
 
 _FINDERS: dict[str, Callable[[InputTable, KnownNames, bool], RoleFinder | None]] = {

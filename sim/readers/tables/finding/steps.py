@@ -35,7 +35,7 @@ def find_roles(table: InputTable, timed: bool = True) -> None:
         _find_step(roles)
     if missing := lacking_roles(table, timed):
         _ask_for_missing(roles, missing)
-    roles.fill("operation")
+    _find_name_of_step(roles)
     roles.fill("id", lambda column: len(table.distinct(column)) > 1)
     roles.fill("fixed", lambda c: all(is_flag(t) or basis_in(t) for t in table.distinct(c)))
     for role in "base", "setup", "teardown", "lag", "move", "elapsed", "started", "alternative":
@@ -206,6 +206,19 @@ def _find_step(roles: RoleFinder) -> None:
     for column in roles.headed("priority, priorität") if roles.lacks("step") else ():
         if table.has_numbers(column) and not determines(jobs, filled_down(table.column(column))):
             roles.take("step", [column])
+
+
+def _find_name_of_step(roles: RoleFinder) -> None:
+    """Prefer `Operation name` to `Operation no`, unless predecessors may refer to the number."""
+    table, candidates = roles.table, list(roles.candidates("operation"))
+    in_words = [column for column in candidates if table.content(column) == "text"]
+    filled = [column for column in candidates if table.distinct(column)]
+    if in_words and in_words != filled and "step" in table.columns and roles.lacks("operation"):
+        is_linked = roles.candidates("predecessors") or roles.candidates("parent")
+        if not is_linked and table.since_third_edition("a step may be named by a number"):
+            table.excused.update(candidates)
+            roles.fill("operation", in_words.__contains__)
+    roles.fill("operation")
 
 
 def _find_order_status(roles: RoleFinder) -> None:

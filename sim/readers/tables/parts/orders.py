@@ -172,6 +172,17 @@ class OrderBook:
             raise progress.table.error(f"{cause}: {advice}; or else {progress.advice}", row)
         return True
 
+    @staticmethod
+    def _refuse_second_quantity(
+        job: OrderedJob, progress: RowProgress, quantities: list[float | None], row: int
+    ) -> None:
+        earlier = [quantities[other] for values, other in job.rows if values is progress.values]
+        different = sorted({q for q in (*earlier, quantities[row]) if q is not None})
+        if different[1:] and progress.table.since_third_edition("a job's first quantity holds"):
+            cause = f"{job.name} has the quantities {different[0]:g} and {different[1]:g}"
+            advice = "if these are orders for it, name that column with --columns product=HEADING"
+            raise progress.table.error(f"{cause}: {advice}", row)
+
     def _attach(self, progress: RowProgress) -> None:
         """Give each row to the jobs of its order, or of its product, or to those of both."""
         table, quantities, left_out = progress.table, self._quantities(progress), set()
@@ -197,6 +208,7 @@ class OrderBook:
                 advice = suggestion(id_, (job.name for job in self.jobs))
                 raise table.error(f"there is no job {quoted(id_)}: {advice}", row)
             for job in found:
+                self._refuse_second_quantity(job, progress, quantities, row)
                 job.rows.append((progress.values, row))
                 job.quantity = quantities[row] if job.quantity is None else job.quantity
                 job.lot_size = job.lot_size or lot_sizes[row]

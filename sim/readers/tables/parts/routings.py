@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from sim.readers.tables.doubts import Answer
 from sim.readers.tables.headings import NO_COLUMN
-from sim.readers.tables.names import spellings, step_number
+from sim.readers.tables.names import are_alike, natural, spellings, step_number
 from sim.readers.tables.parts.choices import MachineChoices
 from sim.readers.tables.parts.measures import CellValues
 from sim.readers.tables.table import InputTable
@@ -54,9 +55,40 @@ def read_routings(choices: MachineChoices, values: CellValues, was_long: bool) -
         for routing in _split_by_product(table, job, rows, products, numbers)
     ]
     sorter = _StepSorter(choices, values, numbers)
+    is_choice = was_long and not values.starts and _lists_alternatives(choices, routings)
     for routing in routings:
-        routing.steps = sorter.steps(routing.rows)
+        routing.steps = [routing.rows] if is_choice else sorter.steps(routing.rows)
     return routings
+
+
+def _lists_alternatives(choices: MachineChoices, routings: list[Routing]) -> bool:
+    """Tell whether each job has one step, and its rows are the machines that can do that.
+
+    This can be so only if nothing numbers or names the steps, and then the user must say. The sign
+    for asking is that each job has some of the same kind of machines, sorted by name.
+    """
+    table = choices.table
+    has_lists = choices.further_ways or any(names[1:] for names in set(choices.machines))
+    if has_lists or not table.columns.keys().isdisjoint(["step", "operation", "predecessors"]):
+        return False
+    if said := table.settings.repeated_steps:
+        return said == "choice"
+    routes = {tuple(choices.machines[row][0] for row in each.rows) for each in routings}
+    routes = {route for route in routes if route[1:]}
+    is_sorted = all(list(route) == sorted(set(route), key=natural) for route in routes)
+    if len(routes) < 2 or not is_sorted or not are_alike({m for route in routes for m in route}):
+        return False
+    cause = "each job's machines are sorted by name, and could be a route or a choice"
+    if "rate" in table.columns and table.since_third_edition("a product's machines are its route"):
+        answers = [
+            Answer.option("any one of them makes it", repeated_steps="choice"),
+            Answer.option("it goes through them all", repeated_steps="sequence"),
+        ]
+        table.ask(cause, answers, [table.columns["machine"]])
+    elif len(routes) > 2:
+        advice = "they are read as a route; for a choice, give --repeated-steps choice"
+        table.warn(f"{cause}: {advice}", about="machine")
+    return False
 
 
 def _step_numbers(table: InputTable, jobs: list[str]) -> list[float | None]:

@@ -84,7 +84,9 @@ def doubt_unless_times(table: InputTable) -> None:
     if like_machines and 2 * len(measures) < len(titles):
         return
     names = listed(map(quoted, titles), 4)
-    if not measures:
+    # A list of products or orders has more columns of text, or numbers that never change.
+    is_constant = len(table.body) > 1 and any(len(set(table.column(c))) == 1 for c in table.spread)
+    if not (measures or is_constant or table.unused[1:]):
         cause = f"{names} are taken as machines, and the numbers under them as times"
         table.guess(table.spread[0], f"{cause}; --unit minutes, or another unit, confirms that")
     elif table.since_third_edition(f"{names} are machines"):
