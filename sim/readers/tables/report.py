@@ -59,7 +59,7 @@ def _table_use(
     roles |= {table.columns[role]: role.removesuffix(" time") for role in order}
     columns = []
     filled = {c for record in table.body for c in _beyond_header(record.cells, table.width)}
-    for column in [*range(table.width), *sorted(filled)]:
+    for column in [*range(table.own_width), *sorted(filled)]:
         samples = dict.fromkeys(record.text(column) for record in table.body[:_ROWS_SAMPLED])
         texts = [text for text in samples if text] or table.distinct(column)
         if not (texts or table.title(column)):
@@ -125,15 +125,13 @@ def _note_roles(table: InputTable, title: str) -> None:
 
 def _mention_idle_flags(layout: TableLayout, tables: Sequence[InputTable]) -> None:
     settings, source = tables[0].flags, tables[0].grid.source
-    used = {
-        n.casefold() for t in layout.tables for c in t.used for n in (t.name(c), t.full_name(c))
-    }
+    used = {name for table in layout.tables for c in table.used for name in table.names(c)}
     for role, name in settings.columns.items():
         if name != NO_COLUMN and name.casefold() not in used and role not in ("id", "step"):
             source.warn(f"--columns {role}={name} is not used: that table has no such role")
     names = [table.grid.sheet or "" for table in tables]
     for table in (*layout.tables, *tables):
-        names += [n for c in range(table.width) for n in (table.name(c), table.full_name(c))]
+        names += [name for column in range(table.width) for name in table.names(column)]
     there = {part.strip().casefold() for name in names for part in name.split(",")}
     there.update(name.casefold() for name in names)
     for flag, given in ("ignore", settings.ignore), ("details", settings.details):

@@ -1,8 +1,10 @@
 """A grid under its header, with the role of each column; and the tables that make up a shop."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from sim.errors import InputError
 from sim.readers.model import Settings
@@ -49,6 +51,8 @@ class InputTable:
         self, grid: Grid, index: int, settings: Settings, columns: Mapping[str, int] | None = None
     ) -> None:
         self.grid, self.index, self.header = grid, index, grid.records[index]
+        self.own_width = len(self.header.cells)
+        """The number of columns in the file's header, without any that are added later."""
         self.flags = settings
         """The settings for all tables."""
         self.entry = settings.entry_for(grid.source.file, grid.sheet)
@@ -105,8 +109,23 @@ class InputTable:
         return self.header.text(column)
 
     def name(self, column: int) -> str:
-        """Return what flags call a column: its heading or, if that is empty, `column 7`."""
+        """Return what flags and reports call a column, which is its heading as a rule.
+
+        A column without one is `column 7`, and two with the same are `Unit (1)` and `Unit (2)`.
+        """
+        if column < self.own_width:
+            return self._own_names[column]
         return self.title(column) or f"column {column + 1}"
+
+    @cached_property
+    def _own_names(self) -> list[str]:
+        titles = self.header.texts[: self.own_width]
+        counts, seen, names = Counter(map(str.casefold, titles)), Counter[str](), []
+        for column, title in enumerate(titles):
+            seen[key := title.casefold()] += 1
+            numbered = f"{title} ({seen[key]})" if counts[key] > 1 else title
+            names.append(numbered if title else f"column {column + 1}")
+        return names
 
     def heading(self, role: str) -> Heading:
         """Return what the heading of a role's column says. Without one, it says nothing."""
@@ -126,7 +145,7 @@ class InputTable:
 
     def unit_of(self, column: int) -> ColumnUnit:
         """Do as `unit_given` does, for a column."""
-        names = [name.casefold() for name in self._names(column)]
+        names = self.names(column)
         given = (unit for name, unit in self.settings.units.items() if name.casefold() in names)
         return next(map(column_unit, given), ColumnUnit())
 
@@ -136,14 +155,16 @@ class InputTable:
 
     def is_listed(self, column: int, names: Sequence[str]) -> bool:
         """Tell whether a flag's names include a column, plainly or as `Sheet!Heading`."""
-        return bool(names) and any(is_among(name, names) for name in self._names(column))
+        return bool(names) and any(is_among(name, names) for name in self.names(column))
 
-    def _names(self, column: int) -> tuple[str, str]:
-        return self.name(column), self.full_name(column)
+    def names(self, column: int) -> list[str]:
+        """Return all that a flag may call a column, in lower case.
 
-    def full_name(self, column: int) -> str:
-        """Return a name that no other table's column has: `Sheet!Heading` or `file.csv!Heading`."""
-        return f"{self.grid.sheet or self.grid.file_name}!{self.name(column)}"
+        That is its name or its heading, perhaps after its table's: `Sheet!Qty` or `file.csv!Qty`.
+        """
+        own = dict.fromkeys(filter(None, [self.name(column), self.title(column)]))
+        table = self.grid.sheet or self.grid.file_name
+        return [name.casefold() for each in own for name in (each, f"{table}!{each}")]
 
     def columns_with(self, role: str) -> list[int]:
         """Return all the columns that have a role."""

@@ -90,7 +90,8 @@ VENDORS = (
     "external, outsourced, extern, fremd, fremdfertigung, fremdbearbeitung, lieferant"
 )
 DOWNTIME = (
-    "downtime, down, maintenance, service, repair, closed, unavailable, outage, absence, leave, "
+    "downtime, down, breakdown, disruption, stop, maintenance, service, "
+    "repair, closed, unavailable, outage, absence, leave, "
     "vacation, holiday, reason, stillstand, wartung, ausfall, abwesenheit, urlaub, grund"
 )
 OVERTIME = "overtime, extra shift, überstunden, mehrarbeit, sonderschicht, zusatzschicht"
@@ -115,8 +116,8 @@ WEIGHTY = (
 )
 """A column of numbers or dates with such a word in its heading would change the answer."""
 ALSO_WEIGHTY = (
-    "start, begin, beginn, batch, lot, los, load, percent complete, performance, utilization, "
-    "utilisation, speed, factor, multiplier, cavities, cavity, up, passes, faktor"
+    "start, begin, beginn, batch size, lot size, load size, per batch, per load, per cycle, "
+    "cavities, cavity, multiplier, speed factor, time factor, performance"
 )
 """More such words. Versions before the third edition of the readers did not heed them."""
 WEIGHTY_TEXT = "predecessor, successor, depends, alternative, alternate, vorgänger, nachfolger"
@@ -148,6 +149,11 @@ HARMLESS = (
     "personal, personen, durchlauf, bestand"
 )
 """A column with such a word in its heading would not change the answer."""
+HARMLESS_DATES = (
+    "deadline, promised, ship, shipping, expiry, expires, valid to, valid until, effective to, "
+    "invoice, payment, original, customer, gültig bis, versand, rechnung"
+)
+"""Beside a due date, other dates with such a word in their heading hold no work back."""
 NO_TIMES = (
     "width, length, height, depth, thickness, diameter, size, weight, mass, volume, area, "
     "temperature, pressure, amount, value, revenue, profit, sales, score, age, year, month, "

@@ -17,13 +17,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sim.errors import InputError
-from sim.readers import from_frame, load
+from sim.readers import file_readings, from_frame, load
+from sim.readers.model import table_name
 from sim.readers.tables.contents import grows_with_quantity
 from sim.readers.tables.doubts import DoubtError
 from tests.sim.readers.samples import workbook
-from tests.sim.readers.test_exports import START, book, lines, told
+from tests.sim.readers.test_exports import START, TABLES, book, lines, told
 
 EXPORTS = Path(__file__).parent / "cases" / "exports"
+LEFT_OUT = (None, "ignored")
 FILES = ("orders", "machines", "resources")
 
 
@@ -358,8 +360,36 @@ def test_orders_that_name_one_routing_are_each_a_job(read):
 
 
 def test_a_list_of_products_is_no_matrix(refusal):
-    content = lines("Routing,Version,Steps // R1,1,4 // R2,1,3")
+    content = lines("routing_id,version,total_steps // R1,1,4 // R2,1,3")
     assert "nothing here looks like a time" in refusal(content).cause
+
+
+def confirmed(path, options):
+    """The options that confirm each table's roles and units, as they were reported."""
+    readings = file_readings(path, **options)
+    readings.fitting()
+    tables = {
+        table_name(table.file, table.sheet): {
+            "holds": table.holds,
+            "columns": {c.heading: c.role for c in table.columns if c.role not in LEFT_OUT},
+            "ignore": [c.heading for c in table.columns if c.role in LEFT_OUT],
+            "units": {c.heading: c.unit for c in table.columns if c.unit},
+        }
+        for table in readings.today.tables.values()
+    }
+    kept = {key: options[key] for key in options.keys() - {"columns", "ignore", "units"}}
+    return kept | {"tables": tables, "strict": True}
+
+
+def test_a_reported_reading_gives_the_same_shop_when_it_is_confirmed(save):
+    cases = [(save(lines(text), f"{n}.csv"), {}) for n, (text, _) in enumerate(TABLES)]
+    cases += [(EXPORTS / "counts-sheet.xlsx", {})]
+    for name, flags, answers, _ in CASES:
+        options = options_in(f"{flags} {answers}")
+        options |= {key: EXPORTS / options[key] for key in FILES if key in options}
+        cases.append((EXPORTS / f"{name}.csv", options))
+    for path, options in cases:
+        assert load(path, **confirmed(path, options)).shop == load(path, **options).shop
 
 
 def test_strict_refuses_what_is_neither_used_nor_ignored(read, refusal):

@@ -130,7 +130,7 @@ EARLY = "Saw shift 0-8; Saw shift 24-32"
         ("Machine,Mon,Tue,Wed // Saw,06:00-14:00,06:00-14:00,off", EARLY),
         ("Machine,Down from,Down until // Saw,2027-01-05,2027-01-06", "Saw closed 18-66"),
         ("Date,Machine,Time down,Time up // 2027-01-04,Saw,08:00,09:30", "Saw closed 2-3.5"),
-        ("Machine,Date,From,To // All,5.1.2027,22:00,02:00", "Saw closed 40-44"),
+        ("Machine,Date,From,To,Reason // All,5.1.2027,22:00,02:00,Power cut", "Saw closed 40-44"),
         (
             "Machine,Start,End,Reason // Saw,2027-01-09 06:00,2027-01-09 14:00,Overtime",
             "Saw open 120-128",
@@ -141,6 +141,18 @@ def test_working_hours(shop_of, machines, hours):
     shift = ["Machine,Shifts // Saw,mon-tue 06:00-14:00"] if "open" in hours else []
     shop = shop_of(H, machines=[*shift, machines], start=START)
     assert described(shop) == "; ".join(["A: Saw 1", hours, *[EARLY] * len(shift)])
+
+
+def test_a_span_of_unknown_meaning_is_a_question(refusal, read, save):
+    machines = save(lines("Machine,From,To // Saw,2,5"), "list.csv")
+    assert "closed_from=From,closed_to=To" in refusal(lines(H), machines=machines).cause
+    shop = read(lines(H), machines=machines, columns="closed_from=From,closed_to=To").shop
+    assert described(shop) == "A: Saw 1; Saw closed 2-5"
+
+
+def test_tools_that_nothing_needs_change_nothing(read):
+    scenario = read(book(Steps=TWO, Tools="Tool,Qty // Die,2"))
+    assert scenario.shop == read(lines(TWO)).shop and "not used" in scenario.warnings[0]
 
 
 def test_a_persons_shifts_and_absence(shop_of):

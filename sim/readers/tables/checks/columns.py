@@ -143,7 +143,11 @@ def doubt_dates_and_clocks(table: InputTable, instance: Instance) -> None:
         if table.name(column) in asked or mentions(title, vocabulary.HARMLESS):
             continue
         if content in ("stamp", "day"):
-            holds_back, noun = _could_hold_back(table, column, instance), "dates"
+            is_harmless = mentions(title, vocabulary.HARMLESS_DATES)
+            holds_back, noun = (
+                not is_harmless and _could_hold_back(table, column, instance),
+                "dates",
+            )
         else:
             holds_back = _is_timetable(table, column, instance)
             noun = "times of day" if content == "clock" else "weekdays"

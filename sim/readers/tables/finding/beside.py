@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sim.readers import vocabulary
 from sim.readers.dates import is_weekdays
 from sim.readers.tables.contents import is_neutral
+from sim.readers.tables.doubts import DOES_NOT_MATTER, Answer
 from sim.readers.tables.finding.roles import RoleFinder
 from sim.readers.tables.finding.steps import find_needs
 from sim.readers.tables.finding.times import find_lot_size
@@ -141,7 +142,10 @@ def _find_count(roles: RoleFinder) -> None:
 
     def counts(column: int) -> bool:
         texts = table.distinct(column)
-        return table.has_numbers(column) or any(is_one_of(t, vocabulary.UNLIMITED) for t in texts)
+        if table.has_numbers(column):
+            return True
+        is_unlimited = any(is_one_of(text, vocabulary.UNLIMITED) for text in texts)
+        return is_unlimited and table.since_third_edition("an unlimited machine is one machine")
 
     roles.fill("count", counts)
     roles.take("count", filter(counts, roles.headed(vocabulary.MACHINE_COUNTS)))
@@ -228,9 +232,14 @@ def _take_span(roles: RoleFinder, starts: list[int], ends: list[int], day: int |
         table.columns |= {f"{role} time": clocks[0]} if clocks else {}
     said = " ".join([title, *table.header.texts])
     if kind == "closed" and not mentions(said, vocabulary.DOWNTIME):
-        span = " to ".join(quoted(table.title(columns[0])) for columns in (starts, ends))
-        flag = f"--columns 'open_from={table.name(starts[0])},open_to={table.name(ends[0])}'"
-        table.guess(starts[0], f"no work is done from {span}; if that is overtime, give {flag}")
+        start, end = table.name(starts[0]), table.name(ends[0])
+        answers = [
+            Answer("no work is done then", roles={start: "closed_from", end: "closed_to"}),
+            Answer("it is overtime", roles={start: "open_from", end: "open_to"}),
+            table.ignoring([starts[0], ends[0]], DOES_NOT_MATTER),
+        ]
+        cause = f"nothing says what happens from {quoted(start)} to {quoted(end)}"
+        table.ask(cause, answers, [starts[0], ends[0]])
 
 
 def _resources(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder | None:
@@ -269,6 +278,8 @@ def _resources(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder
 
 def _progress(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder | None:
     """A row says how far one step of one order has come."""
+    if not wanted and mentions(table.grid.sheet or "", "log, history, past, archive"):
+        return None
     roles = RoleFinder(table, vocabulary.KINDS["progress"])
     roles.fill("job", ask=False)
     roles.fill("step", table.has_numbers, ask=False)

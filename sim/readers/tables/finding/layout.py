@@ -138,8 +138,7 @@ def _check_mapping(tables: list[InputTable]) -> None:
     rows = (record for table in tables for record in table.grid.records[:HEADER_WITHIN])
     there = {text.casefold() for record in rows for text in record.texts}
     for table in tables:
-        columns = range(table.width)
-        there.update(n.casefold() for c in columns for n in (table.name(c), table.full_name(c)))
+        there.update(name for column in range(table.width) for name in table.names(column))
     for name in tables[0].flags.columns.values():
         if name != NO_COLUMN and name.casefold() not in there:
             advice = suggestion(name, (t for table in tables for t in table.header.texts if t))
@@ -148,8 +147,9 @@ def _check_mapping(tables: list[InputTable]) -> None:
 
 def named_roles(table: InputTable) -> set[str]:
     """Return every role that some heading of the table may stand for, or is mapped to."""
-    titles = [table.name(column) for column in range(table.width) if not table.ignores(column)]
-    folded = {title.casefold() for title in titles}
+    columns = [column for column in range(table.width) if not table.ignores(column)]
+    titles = map(table.title, columns)
+    folded = {name for column in columns for name in table.names(column)}
     mapped = {role for role, name in table.settings.columns.items() if name.casefold() in folded}
     return mapped | {role for title in titles for role in roles_of(title)}
 
@@ -187,6 +187,8 @@ def _find_steps(
     def joined(table: InputTable) -> TableLayout | None:
         return frepple.join_with_resources(table, everything, named_roles)
 
+    if len(tables) == 1 and _is_confirmed_matrix(tables[0]) and (matrix := _as_matrix(tables[0])):
+        return matrix
     sure = [table for table in tables if ranks[table] == SURELY_STEPS]
     _doubt_several([table.grid for table in sure], doubts)
     if not sure and (sheets := _as_sheets([table.grid for table in tables], settings)):
@@ -209,6 +211,11 @@ def _find_steps(
         ]
         doubts.add(Doubt(cause, nearest.grid.source.file, None, None, answers=tuple(answers)))
     return _as_rows(nearest)
+
+
+def _is_confirmed_matrix(table: InputTable) -> bool:
+    roles = list(table.entry.columns.values()) if table.entry else []
+    return roles.count("time") > 1 and "machine" not in roles
 
 
 def _doubt_several(grids: list[Grid], doubts: Doubts) -> None:
@@ -282,8 +289,10 @@ def _as_matrix(given: InputTable) -> TableLayout | None:
     table.excused.update(sums := roles.headed(vocabulary.SUMS))
     timed = (c for c in roles.free if table.title(c) and wide.holds_times(table, c))
     table.spread = [column for column in timed if column not in sums]
+    if "job" not in table.columns:
+        return None
     names_machines = set(roles.candidates("machine")).difference(table.spread)
-    if "job" not in table.columns or names_machines or not wide.is_matrix(table):
+    if not _is_confirmed_matrix(table) and (names_machines or not wide.is_matrix(table)):
         return None
     roles.finish("steps")
     wide.doubt_unless_times(table)

@@ -64,22 +64,19 @@ class RoleFinder:
                 table.further[column] = "detail"
 
     def _headed(self, name: str) -> list[int]:
-        wanted = name.casefold()
-        return [
-            column
-            for column in self._not_ignored
-            if wanted
-            in (self.table.name(column).casefold(), self.table.full_name(column).casefold())
-        ]
+        return [c for c in self._not_ignored if name.casefold() in self.table.names(c)]
 
     def _map(self, role: str, name: str) -> None:
         table, found = self.table, self._headed(name)
+        if table.entry and self.columns.get(role, -1) >= table.own_width:
+            return  # The column was made from the one that the entry names.
         if not found and name != NO_COLUMN:
             return
         if found[1:] and role == "unit":
             table.further |= dict.fromkeys(found, role)
         elif found[1:]:
-            raise table.error(f"several columns are headed {quoted(name)}: rename one")
+            choices = " or ".join(quoted(table.name(column)) for column in found)
+            raise table.error(f"several columns are headed {quoted(name)}: name one as {choices}")
         elif name != NO_COLUMN:
             self.columns[role] = found[0]
         self.closed.add(role)
@@ -159,8 +156,8 @@ class RoleFinder:
     def ask_which(self, role: str, rivals: Collection[int]) -> None:
         """Add the doubt that several columns could have a role."""
         table = self.table
-        names = listed(quoted(table.title(column)) for column in rivals)
-        answers = [table.giving(role, c, f"it is {quoted(table.title(c))}") for c in rivals]
+        names = listed(quoted(table.name(column)) for column in rivals)
+        answers = [table.giving(role, c, f"it is {quoted(table.name(c))}") for c in rivals]
         table.ask(f"several columns could be the {role} ({names})", answers, rivals)
         table.excused.update(rivals)
 

@@ -284,6 +284,11 @@ class TableStaffing:
         `attended` are the machines that steps use, other than vendors.
         """
         steps, of_machines = self._steps, list(self._machine_facts)
+        if self._has_list and not (self._people or self._is_needed or self._runners):
+            self._tables[0].table.warn(
+                "no machine or step needs any of these, so they are not used"
+            )
+            return [], []
         if self._people and not (self._is_needed or self._runners):
             table = self._tables[0].table
             if self._skills:
