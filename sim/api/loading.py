@@ -12,6 +12,8 @@ from sim.api.arguments import as_input_error, warn_of
 from sim.api.history import History
 from sim.files import StrPath
 from sim.readers import plan_file
+from sim.readers.loading import peer_readings
+from sim.readers.peers.objects import peer_data
 from sim.scenario import Scenario
 
 
@@ -32,6 +34,7 @@ def load(
 
     Args:
         source: A path, a DataFrame that is read as a table, or a dict with a scenario file's keys.
+            It may also be a model or a solution of PyJobShop or job-shop-lib, or its JSON data.
         plan: A saved plan. If an earlier version saved it, and read the source differently, the
             source is read as it was then.
         **options: Any of those below.
@@ -112,6 +115,8 @@ def load(
     with as_input_error():
         if isinstance(source, pd.DataFrame):
             readings = readers.frame_readings(source, **options)
+        elif (model := peer_data(source)) is not None:
+            readings = peer_readings(model, **options)
         elif isinstance(source, Mapping):
             readings = readers.dict_readings(source, **options)
         elif isinstance(source, str | os.PathLike):

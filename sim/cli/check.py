@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from sim.cli.input_options import InputOptions, Simulation
 from sim.cli.options import Controllers, Json, option
@@ -11,6 +11,9 @@ from sim.cli.terminal import note, print_json, show
 from sim.errors import InputError
 from sim.files import check_writable, write_atomic
 from sim.views.text import count
+
+if TYPE_CHECKING:
+    from sim.scenario import Scenario
 
 
 def command(
@@ -23,7 +26,10 @@ def command(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Say how a file was read, without solving."""
+    """Show how a file is read, without solving anything.
+
+    It lists the settings, the machines, people and jobs, and all that was left out or looks wrong.
+    """
     from sim.readers.writer import scenario_text
     from sim.views.reading import reading, reading_to_json
 
@@ -35,12 +41,20 @@ def command(
         plan = planning.obtain(scenario)
         saved = f"{count(len(plan.candidates), 'schedule')}, saved for this shop"
     if out:
+        _refuse_other_input(out, source.path, scenario)
         write_atomic(out, scenario_text(scenario))
         note(f"Wrote {out}")
     if as_json:
         print_json(reading_to_json(scenario))
     else:
         show(reading(scenario, saved))
+
+
+def _refuse_other_input(out: Path, given: Path, scenario: "Scenario") -> None:
+    """Refuse to write over a file that the input names, such as the base that it extends."""
+    others = (given.parent / name for name in (scenario.origin.digests or {}).get("others", ()))
+    if os.path.exists(out) and any(path.exists() and out.samefile(path) for path in others):
+        raise InputError(f"--out would replace a file that {given} reads: choose another name", out)
 
 
 def _check_destination(out: Path, given: Path, controllers: str | None) -> None:

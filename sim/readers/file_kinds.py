@@ -56,7 +56,9 @@ def read_document(source: Source) -> Document | None:
 def is_scenario(document: Document) -> bool:
     """Whether a document has the keys of a scenario, and none of another tool's instance."""
     keys = set(document.data) if isinstance(document.data, dict) else set()
-    is_instance = not keys.isdisjoint(("data", "operations", "duration_matrix"))
+    is_instance = not keys.isdisjoint(
+        ("data", "operations", "duration_matrix", "modes", "job_sequences")
+    )
     return not keys.isdisjoint(("jobs", "instance", "extends")) and not is_instance
 
 

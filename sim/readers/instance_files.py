@@ -12,12 +12,12 @@ from sim.readers.file_kinds import SIZES, check_options, first_lines, is_lekin
 from sim.readers.instance import Instance
 from sim.readers.layouts import diaz, dwave, orlib, taillard
 from sim.readers.layouts.bare import read_bare
-from sim.readers.layouts.job_shop_lib import read_job_shop_lib
 from sim.readers.layouts.lekin import read_lekin
 from sim.readers.layouts.rows import split_rows
 from sim.readers.layouts.scheduleopt import read_scheduleopt
 from sim.readers.layouts.wheatley import read_wheatley
 from sim.readers.model import TABLE_OPTIONS, Settings
+from sim.readers.peers.documents import read_peer
 from sim.readers.source import Source
 from sim.readers.tables.finding.layout import knows_headings
 from sim.readers.tables.grid import text_grid
@@ -36,7 +36,7 @@ _LABELLED = (
 
 def read_json_instance(document: Document, settings: Settings) -> Instance | None:
     """Read a document in the layout of another tool, or return None if it is in none."""
-    instance = read_scheduleopt(document, settings) or read_job_shop_lib(document, settings)
+    instance = read_scheduleopt(document, settings) or read_peer(document, settings)
     if instance:
         check_options(document.source, settings, "instance")
     return instance

@@ -54,6 +54,7 @@ __all__ = [
     "load",
     "named_file",
     "open_history",
+    "peer_readings",
 ]
 
 _SIDE_TABLES = ("orders", "machines", "resources")
@@ -100,6 +101,20 @@ def instance_readings(
         return _finish(source, make(source, request.settings), request)
 
     return Readings(name, read)
+
+
+def peer_readings(data: Mapping[str, Any], **options: Any) -> Readings:
+    """Prepare to read a model of PyJobShop or job-shop-lib, in the form that `peer_data` gives."""
+    from sim.readers.peers.documents import read_peer
+
+    def read(source: Source, settings: Settings) -> Instance:
+        check_options(source, settings, "instance")
+        instance = read_peer(Document(source, plain(data, source)), settings)
+        if instance is None:
+            raise source.error("the schedule's `instance` has no `duration_matrix`")
+        return replace(instance, name=instance.name or "shop")
+
+    return instance_readings("model", read, **options)
 
 
 def dict_readings(content: Mapping[str, Any], **options: Any) -> Readings:
@@ -258,11 +273,12 @@ def _with_table_renamed(settings: Settings, old: Any, new: Any) -> Settings:
 
 def _read_scenario(document: Document, request: _Request) -> tuple[Instance, _Request]:
     document, file, request = _with_file_settings(document, request)
-    if not file.instance:
-        check_options(document.source, request.settings)
-        return read_instance(document, file, None), request
-    linked = _read_linked(document, file.instance, request.settings)
-    return read_instance(document, file, linked), request
+    settings, linked = request.settings, None
+    if file.instance:
+        linked = _read_linked(document, file.instance, settings)
+    else:
+        check_options(document.source, settings, "due_time")
+    return read_instance(document, file, linked, settings.due_time), request
 
 
 def _read_linked(document: Document, name: str, settings: Settings) -> Instance:

@@ -178,11 +178,11 @@ def _read_new(scenario: Scenario, new: Any) -> Instance:
     if isinstance(new, Mapping):
         source = Source("new jobs")
         content = new if "jobs" in new else {"jobs": new}
-        return _from_document(Document(source, plain(content, source)))
+        return _from_document(Document(source, plain(content, source)), scenario)
     if isinstance(new, str | os.PathLike):
         source = reading.open(new, scenario.origin.read.get("encoding"))
         if document := scenario_document(source):
-            return _from_document(document)
+            return _from_document(document, scenario)
     elif not hasattr(new, "itertuples"):
         raise TypeError(f"expected a path, a DataFrame or a dict, not {type(new).__name__}")
     instance = _from_table(scenario, new, reading.files)
@@ -193,10 +193,11 @@ def _read_new(scenario: Scenario, new: Any) -> Instance:
     return instance
 
 
-def _from_document(document: Document) -> Instance:
+def _from_document(document: Document, scenario: Scenario) -> Instance:
     file = document.validate(_NewJobsFile)
     arcs = [Arc(*arc, document.spot("precedences", i)) for i, arc in enumerate(file.precedences)]
-    steps, terms = read_steps(document, file.jobs), read_terms(document, file.jobs)
+    steps = read_steps(document, file.jobs)
+    terms = read_terms(document, file.jobs, due_time=scenario.origin.read.get("due_time"))
     return Instance(document.source, steps, "scenario file", jobs=terms, precedences=arcs)
 
 

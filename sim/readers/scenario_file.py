@@ -8,10 +8,9 @@ takes the place of what the other file says on the same subject.
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime, timedelta
 
 from planner.model.machines import Breakdowns, Calendar
-from sim.readers import limits
-from sim.readers.building.facts import by_owner
 from sim.readers.document import Document, Keys
 from sim.readers.entries import (
     CalendarEntry,
@@ -24,8 +23,8 @@ from sim.readers.entries import (
 from sim.readers.extending import MergedDocument
 from sim.readers.instance import Arc, Fact, Instance, Step, Way
 from sim.readers.model import ScenarioFile
+from sim.readers.overlay import facts_over, for_named_members, with_other_days
 from sim.readers.removals import without_removed
-from sim.readers.values import listed
 
 JobEntries = Mapping[str, JobEntry | list[StepEntry]]
 
@@ -39,30 +38,35 @@ def read_scenario_file(document: Document) -> ScenarioFile:
         raise document.error("give either the jobs' steps or 'instance', not both", ["instance"])
     if not file.jobs and not file.instance:
         raise document.source.error("a scenario needs 'jobs' or 'instance'")
-    if not file.instance and file.read.model_fields_set:
+    if not file.instance and file.read.model_fields_set - {"due_time"}:
         raise document.error("this applies only to a file named by 'instance'", ["read"])
+    start = file.calendar and file.calendar.start
+    if start and file.read.start not in (None, start):
+        cause = "`read` gives another start, which the tables are read with: give only that one"
+        if isinstance(document, MergedDocument):
+            raise document.error(cause, ["calendar", "start"])
+        document.source.warn(cause, document.spot("calendar", "start"))
     return file
 
 
-def read_instance(document: Document, file: ScenarioFile, linked: Instance | None) -> Instance:
+def read_instance(
+    document: Document, file: ScenarioFile, linked: Instance | None, due_time: timedelta | None
+) -> Instance:
     """The instance of a scenario file. `linked` is what was read from its `instance`, if any."""
     instance = linked or Instance(document.source, read_steps(document, file.jobs), "scenario file")
     if isinstance(document, MergedDocument):
         instance = without_removed(document, instance, is_linked=linked is not None)
-    machines = _listed_facts(document, "machines", file.machines)
-    resources = _listed_facts(document, "resources", file.resources)
-    if linked:
-        machines = _for_named_members(instance, instance.machines, machines)
-        resources = _for_named_members(instance, instance.resources, resources)
+    machines = _own_facts(document, "machines", file.machines, instance, instance.machines)
+    resources = _own_facts(document, "resources", file.resources, instance, instance.resources)
     arcs = (
         Arc(*arc, document.spot("precedences", index)) for index, arc in enumerate(file.precedences)
     )
     instance = replace(
         instance,
         name=file.name or instance.name,
-        jobs=_over(instance.jobs, read_terms(document, file.jobs)),
-        machines=_over(instance.machines, machines),
-        resources=_over(instance.resources, resources),
+        jobs=facts_over(instance.jobs, read_terms(document, file.jobs, due_time=due_time)),
+        machines=facts_over(instance.machines, machines),
+        resources=facts_over(instance.resources, resources),
         precedences=(*instance.precedences, *arcs),
     )
     if not linked:
@@ -107,15 +111,27 @@ def read_steps(document: Document, jobs: JobEntries, under: str = "jobs") -> lis
     return steps
 
 
-def read_terms(document: Document, jobs: JobEntries, under: str = "jobs") -> list[Fact]:
-    """The facts about these jobs, such as their due dates and weights."""
-    return [
+def read_terms(
+    document: Document, jobs: JobEntries, under: str = "jobs", due_time: timedelta | None = None
+) -> list[Fact]:
+    """The facts about these jobs. A due date that is written without a time gets `due_time`."""
+    facts = [
         Fact(job, key, value, document.spot(under, job, key))
         for job, entry in jobs.items()
         if isinstance(entry, JobEntry)
         for key, value in entry
         if key != "steps" and value is not None
     ]
+    if due_time is None or not facts:
+        return facts
+    written = document.data[under]
+    entries = dict(
+        zip(jobs, written.values() if isinstance(written, dict) else written, strict=True)
+    )
+    for index, (job, key, due, place) in enumerate(facts):
+        if key == "due" and isinstance(due, datetime) and ":" not in str(entries[job]["due"]):
+            facts[index] = Fact(job, key, due + min(due_time, datetime.max - due), place)
+    return facts
 
 
 def _step(document: Document, job: str, entry: StepEntry, keys: Keys) -> Step:
@@ -167,11 +183,19 @@ def _way(document: Document, entry: StepEntry | OptionEntry, keys: Keys, label: 
     return Way(entry.machine, entry.time, place, entry.nominal, entry.actual, label)
 
 
-def _listed_facts(
-    document: Document, section: str, entries: Mapping[str, MachineEntry | ResourceEntry]
+def _own_facts(
+    document: Document,
+    section: str,
+    entries: Mapping[str, MachineEntry | ResourceEntry],
+    instance: Instance,
+    linked: Sequence[Fact],
 ) -> list[Fact]:
-    """The facts about everything that is listed under `machines`, or under `resources`."""
-    return [fact for pair in entries.items() for fact in _entry_facts(document, section, *pair)]
+    """The facts under `machines` or `resources`, made to fit the `linked` facts of a table."""
+    own = [fact for pair in entries.items() for fact in _entry_facts(document, section, *pair)]
+    own = for_named_members(instance, linked, own)
+    if isinstance(document, MergedDocument):
+        own = with_other_days(document, section, linked, own)
+    return own
 
 
 def _entry_facts(
@@ -191,57 +215,6 @@ def _entry_facts(
             yield fact(key, Breakdowns(between, repair), key)
         elif value is not None:
             yield fact(key, value, key)
-
-
-def _for_named_members(instance: Instance, linked: Sequence[Fact], own: list[Fact]) -> list[Fact]:
-    """Apply what the scenario says of a table's work centre to each machine in that centre.
-
-    Suppose that the table lists L1 and L2 under LATHE. Then `LATHE: {open: ...}` is for both, and
-    `LATHE: {count: 3}` adds a third machine like L2, called `LATHE 3`. People are treated alike.
-    """
-    said = by_owner(linked)
-    pools: dict[str, list[str]] = {}
-    for member, key, pool, _ in linked:
-        if key == "pool" and pool not in said and member not in pools.setdefault(pool, []):
-            pools[pool].append(member)
-    before = "a work centre that the scenario names is one machine, apart from those of the table"
-    if pools.keys().isdisjoint(fact.owner for fact in own) or not instance.source.since(3, before):
-        return own
-    facts = [fact for fact in own if fact.owner not in pools]
-    for pool, of_pool in by_owner(fact for fact in own if fact.owner in pools).items():
-        members, added = pools[pool], _added_members(instance, pools[pool], of_pool)
-        for name in added:
-            copied = (f for f in said[members[-1]] if f.key not in ("closed", "down", "family"))
-            facts = _over([fact._replace(owner=name) for fact in copied], facts)
-        for name in (*members, *added):
-            shared = [fact._replace(owner=name) for fact in of_pool if fact.key != "count"]
-            single = [fact for fact in own if fact.owner == name]
-            facts = _over(facts, _over(shared, single))
-    return facts
-
-
-def _added_members(instance: Instance, members: list[str], facts: list[Fact]) -> list[str]:
-    """The names of the machines that a `count` among these facts adds to a work centre."""
-    count = next((fact for fact in facts if fact.key == "count"), None)
-    if count is None:
-        return []
-    if not len(members) <= count.value <= limits.IDENTICAL or count.value != int(count.value):
-        raise instance.source.error(
-            f"{count.owner}: the table lists {listed(members)}, so the count must be a whole "
-            f"number from {len(members)} up; a variant removes one with `{members[-1]}: null`",
-            count.place,
-        )
-    return [f"{count.owner} {number + 1}" for number in range(len(members), int(count.value))]
-
-
-def _over(linked: Sequence[Fact], own: Sequence[Fact]) -> list[Fact]:
-    """The facts of a linked file, with the scenario's own in place of those on the same topic."""
-
-    def topic(fact: Fact) -> tuple[str, str]:
-        return fact.owner, "changeovers" if fact.key == "changeover" else fact.key
-
-    replaced = set(map(topic, own))
-    return [*(fact for fact in linked if topic(fact) not in replaced), *own]
 
 
 def _mention_cases(document: Document, steps: Sequence[Step]) -> None:

@@ -14,6 +14,7 @@ from planner.model.shop import Shop
 from sim.readers import limits
 from sim.readers.document import Document, Keys, plain
 from sim.readers.file_kinds import is_document
+from sim.readers.peers.objects import is_peer_solution, peer_data
 from sim.readers.source import Source
 from sim.readers.tables.decimals import Decimals
 from sim.readers.tables.grid import Grid, frame_grid, text_grid
@@ -36,8 +37,10 @@ def read_schedule(
 ) -> Schedule:
     """Read a schedule for the shop from a dict, a DataFrame, or a file of YAML, JSON or a table.
 
-    Of a saved plan, the first schedule is read. Raises InputError.
+    Of a saved plan, the first schedule is read. A solution of PyJobShop or job-shop-lib may be
+    given as an object or as JSON. Raises InputError.
     """
+    given = peer_data(given) or given
     is_frame = hasattr(given, "itertuples")
     if is_frame or isinstance(given, Mapping):
         source = Source("DataFrame" if is_frame else "orders")
@@ -134,6 +137,10 @@ def _match(value: object, known: dict[str, Any], where: str) -> str:
 
 
 def _from_document(document: Document, shop: Shop) -> _OrderBuilder:
+    if is_peer_solution(document.data):
+        from sim.readers.peers.solutions import peer_orders
+
+        document = Document(Source(document.source.file), peer_orders(document, shop))
     data = document.data
     keys: Keys = []
     if isinstance(data, dict) and isinstance(data.get("schedules"), list) and data["schedules"]:

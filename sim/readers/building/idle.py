@@ -19,7 +19,9 @@ def mention_idle_facts(
     used = {*named, *(member for name in named for member in pools.get(name, ()))}
     unknown: dict[str, Fact] = {}
     for name, facts in by_owner(instance.machines).items():
-        members = [machines[member] for member in pools.get(name, [name]) if member in machines]
+        # A machine that is in a pool may itself have a count, whose members are then in that pool.
+        own = pools.get(name) or (name, f"{name}#1")
+        members = [machines[member] for member in own if member in machines]
         if name not in used and used.isdisjoint(member.name for member in members):
             cause = f"no step uses the machine {quoted(name)}: {suggestion(name, named)}"
             source.warn(cause, facts[0].place)
@@ -60,6 +62,26 @@ def mention_idle_resources(instance: Instance, shop: Shop) -> None:
         members = (each for each in shop.resource_list if name in (each.name, each.pool))
         if down and not all(each.breakdowns for each in members):
             source.warn(f"{name} is down, and has no `breakdowns` to say for how long", place)
+
+
+def mention_odd_shifts(instance: Instance, shop: Shop) -> None:
+    """Warn of a calendar's shifts that nothing follows, and of a machine left without shifts."""
+    own = {f.owner for f in (*instance.machines, *instance.resources) if f.key == "shifts"}
+    if not own:
+        return
+    every = shop.all_resource_named.values()
+    without = [m for m in every if own.isdisjoint((m.name, m.name.rpartition("#")[0]))]
+    if instance.shifts and not without:
+        cause = (
+            "everything has shifts of its own, so these are not used; overtime goes under `open`"
+        )
+        instance.source.warn(cause, instance.shifts.place)
+    pools = {each.pool for each in every if each.shifts and each.pool}
+    if names := [each.name for each in without if each.pool in pools and not each.shifts]:
+        instance.source.warn(
+            f"with no shifts of its own, {listed(names, 4)} works at all hours, unlike the others "
+            "in its pool: give its `shifts`, or `shifts: always`"
+        )
 
 
 def mention_idle_hours(instance: Instance, shop: Shop) -> None:

@@ -19,7 +19,12 @@ from sim.readers.building.crews import (
     operator_facts,
     staff_running,
 )
-from sim.readers.building.idle import mention_idle_facts, mention_idle_hours, mention_idle_resources
+from sim.readers.building.idle import (
+    mention_idle_facts,
+    mention_idle_hours,
+    mention_idle_resources,
+    mention_odd_shifts,
+)
 from sim.readers.building.jobs import Terms, build_job, job_terms, mention_early_dues
 from sim.readers.building.machines import build_machines, build_resources
 from sim.readers.building.names import mention_lookalikes, refuse_lists
@@ -109,6 +114,7 @@ def _mention_slips(
         mention_lookalikes(instance.source, shop.resources, "resource")
         mention_idle_resources(instance, shop)
     mention_idle_hours(instance, shop)
+    mention_odd_shifts(instance, shop)
 
 
 @contextmanager

@@ -88,3 +88,30 @@ def test_check_loads_no_heavy_library():
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_out_does_not_replace_the_base_of_a_variant(tmp_path, capsys):
+    base, text = tmp_path / "base.yaml", "jobs: {A: [{machine: M, time: 1}]}"
+    base.write_text(text)
+    (tmp_path / "more.yaml").write_text("extends: base.yaml")
+    assert main(["check", str(tmp_path / "more.yaml"), "--out", str(base)]) == 2
+    assert "would replace a file" in capsys.readouterr().err and base.read_text() == text
+
+
+def test_json_lists_resources_needs_and_columns(tmp_path, capsys):
+    table = tmp_path / "steps.csv"
+    table.write_text("Job,Machine,Hours,Customer,Colour,Shelf\nA,Saw,2,Acme,red,top\n")
+    assert main(["check", str(table), "--operators", "2", "--ignore", "Shelf", "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert [each["name"] for each in found["resource_list"]] == ["Operator#1", "Operator#2"]
+    assert found["operations"][0]["needs"] == ["Operator"]
+    roles = [column["role"] for column in found["columns"]]
+    assert roles == ["job", "machine", "time", "detail", None, "ignored"]
+    assert found["columns"][0] == {
+        "file": str(table),
+        "sheet": None,
+        "heading": "Job",
+        "role": "job",
+    }
+    left_out = "the columns 'Colour', 'Shelf'"
+    assert found["receipt"] == f"Read 1 job, 1 step, 2 hours of work. Left out: {left_out}."

@@ -115,3 +115,35 @@ def test_a_fault_in_the_base_is_reported_there(variant, tmp_path):
     (tmp_path / "base" / "shop.yaml").write_text(BASE.replace("time: 5", "time: [5, 1]"))
     with pytest.raises(InputError, match=r"shop\.yaml, line 10: A\.1: the interval"):
         variant("jobs: {A: {due: 4}}")
+
+
+@pytest.mark.parametrize("name", ["L1", "LATHE"])
+def test_the_days_of_shifts_merge_with_a_tables(variant, name):
+    shifts = "{sat: [06:00-07:00], fri: null, mon: [06:00-08:00]}"
+    shop = variant(f"machines: {{{name}: {{shifts: {shifts}}}}}", "tables.yaml").shop
+    hours = [(begin / 60, (end - begin) / 60) for begin, end in shop.machine_named["L1"].shifts]
+    assert hours == [(0, 2), (24, 8), (48, 8), (72, 8), (120, 1)]
+
+
+@pytest.mark.parametrize(
+    ("lines", "warning"),
+    [
+        ("calendar: {shifts: {sat: [06:00-14:00]}}", "these are not used"),
+        ("machines: {L3: {pool: LATHE}}", "L3 works at all hours"),
+        ("machines: {L1: {count: 2}}", None),
+    ],
+)
+def test_a_change_that_may_not_do_what_was_meant_is_mentioned(variant, lines, warning):
+    warnings = variant(lines, "tables.yaml").warnings
+    assert [warning in each for each in warnings] == ([True] if warning else [])
+
+
+def test_a_second_start_is_refused(variant):
+    with pytest.raises(InputError, match="gives another start"):
+        variant("calendar: {start: 2027-01-05 06:00}", "tables.yaml")
+
+
+def test_the_time_of_a_due_date_goes_for_the_scenarios_own_too(variant):
+    jobs = "jobs: {A: {due: 2027-01-04}, B: {due: 2027-01-05 00:00}}"
+    shop = variant(jobs, due_time="16:00").shop
+    assert [job.due for job in shop.job_list] == [600, 1080]

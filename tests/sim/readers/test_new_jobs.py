@@ -20,7 +20,7 @@ calendar: {start: 2027-01-04 06:00}
 read: {orders: orders.csv, machines: machines.csv, due_time: "16:00"}
 """
 AS_JOBS = {
-    "due": "2027-01-06 16:00",
+    "due": "2027-01-06",
     "steps": [{"machine": "LATHE", "time": 90}, {"machine": "Saw", "time": 20}],
 }
 
