@@ -70,7 +70,7 @@ def plot_gantt(
         raise InputError("`candidate` goes with a plan: pass one, such as results.plan")
     if (controller is not None or run is not None) and not isinstance(source, Results):
         raise InputError("`controller` and `run` go with the results of `run`")
-    spread = figures.PROVED_SPREAD if isinstance(source, Plan) else figures.LIKELY_SPREAD
+    spread = figures.proved_spread(source) if isinstance(source, Plan) else figures.LIKELY_SPREAD
     if isinstance(source, Plan):
         names = [each.name for each in source.candidates]
         index = names.index(_one_of("candidate", candidate or names[0], names))

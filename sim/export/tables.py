@@ -17,6 +17,7 @@ from planner.search.evaluate import timetable
 from sim.export.report import regret_to_json
 from sim.simulation.results import Experiment, Outcome, Run
 from sim.simulation.scores import Lateness
+from sim.simulation.statistics import Margin
 from sim.views.clock import date_of
 
 Rows = Iterable[Sequence[Any]]
@@ -35,7 +36,8 @@ def summary(experiment: Experiment) -> Table:
         "mean_regret mean_regret_low mean_regret_high p95_regret worst_regret plan_regret "
         "control_regret mean_regret_at_most mean_regret_at_most_high p95_regret_at_most "
         "worst_regret_at_most unavoidable_regret unavoidable_regret_pct avoidable_regret "
-        "avoidable_regret_pct"
+        "avoidable_regret_pct margin margin_low margin_high margin_pct margin_low_pct "
+        "margin_high_pct"
     )
     runs = experiment.runs
     proved_share = sum(run.optimum_proved for run in runs) / len(runs)
@@ -48,10 +50,18 @@ def summary(experiment: Experiment) -> Table:
                 "runs": len(runs),
                 "proved_share": proved_share,
                 "p_value": margin.p_value if margin else None,
+                **_margin_cells(experiment.absolute_margins.get(name), ""),
+                **_margin_cells(margin if experiment.relative else None, "_pct"),
             }
             yield [figures[column] for column in columns.split()]
 
     return columns.split(), rows()
+
+
+def _margin_cells(margin: Margin | None, unit: str) -> dict[str, float | None]:
+    low, high = (margin and margin.interval) or (None, None)
+    cells = {"margin": margin.mean if margin else None, "margin_low": low, "margin_high": high}
+    return {name + unit: cell for name, cell in cells.items()}
 
 
 def runs(experiment: Experiment) -> Table:

@@ -59,6 +59,8 @@ class Study:
     published: tuple[dict[str, Any], ...] = ()
     """Published figures, each with the settings that pick the rows to set it beside."""
     warnings: tuple[str, ...] = ()
+    files: tuple[Path, ...] = ()
+    """The study file and its instance files, which no result may replace."""
 
 
 class _Instance(NamedTuple):
@@ -68,6 +70,7 @@ class _Instance(NamedTuple):
     name: str
     scenario: Callable[..., Scenario]
     """Gives the shop's scenario for some settings, which it takes as the keywords of `load`."""
+    file: Path | None = None
 
 
 def read_study(
@@ -97,6 +100,7 @@ def read_study(
         file.radius,
         tuple(file.published),
         tuple(dict.fromkeys(warnings)),
+        (Path(path), *dict.fromkeys(each.file for each in instances if each.file)),
     )
 
 
@@ -169,7 +173,7 @@ def _files(document: Document, entry: Entry) -> Iterator[_Instance]:
     chosen = options.pop("instance", None)
     for name, which in product(names, entry.instance or [chosen]):
         read = partial(load, study.parent / name, instance=which, shop=entry.shop, **options)
-        yield _Instance(pattern, f"{name}: {which}" if which else name, read)
+        yield _Instance(pattern, f"{name}: {which}" if which else name, read, study.parent / name)
 
 
 def results_folder(study: Path) -> Path:

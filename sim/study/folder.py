@@ -7,6 +7,7 @@ from sim.export.folder import check_folder, created_text_file, write_together
 from sim.export.tables import write_csv
 from sim.study import paper
 from sim.study.analysis import StudyFindings
+from sim.study.design import Study
 from sim.study.table import COLUMNS, RUN_COLUMNS, run_rows
 
 TABLE = "results.csv"
@@ -15,9 +16,9 @@ _FIGURE = "curves"
 _FILES = (TABLE, _RUNS, _LATEX, _MARKDOWN)
 
 
-def check_study_folder(folder: Path) -> None:
-    """Refuse a folder in which the results could not be written."""
-    check_folder(folder, names=_FILES + figure_files([_FIGURE]))
+def check_study_folder(folder: Path, study: Study) -> None:
+    """Refuse a folder in which the results could not be written, or would replace an input."""
+    check_folder(folder, study.files, names=_FILES + figure_files([_FIGURE]))
 
 
 def write_study(findings: StudyFindings, folder: Path) -> None:

@@ -31,7 +31,7 @@ def run_study(
     Each cell is saved as it ends. A failed cell is not, so the next start tries it again. The
     keywords are those of `run_experiment`, but `time_limit` is for each cell's plan.
     """
-    check_study_folder(folder)
+    check_study_folder(folder, study)
     measurement = Measurement(
         radius=study.radius,
         effort=effort,

@@ -15,6 +15,7 @@ Mark = tuple[float, str, str]
 """A mark on the axis: a time, the sign that marks it, and that sign's style."""
 
 _TICK_CELLS = 10  # the least distance between ticks
+_TICK_CELLS_UNLABELLED = 8  # the same for plain numbers, where the right edge has no label
 
 
 def cell_edges(scale: TimeScale) -> Floats:
@@ -37,7 +38,8 @@ def axis_lines(
     """
     cells, end = round(scale.width), when(shop, scale.last)
     unfolded = scale.last - scale.first - sum(b - a for a, b in scale.folds)
-    apart = unfolded * max(_TICK_CELLS, 0 if shop.calendar else len(end) + 3) / cells
+    least_cells = _TICK_CELLS if shop.calendar or label_end else _TICK_CELLS_UNLABELLED
+    apart = unfolded * max(least_cells, 0 if shop.calendar else len(end) + 3) / cells
     openings = [opens for _, opens in scale.folds]
     if shop.calendar and scale.first == 0:
         openings.insert(0, 0.0)

@@ -4,7 +4,7 @@ import math
 from datetime import datetime, timedelta
 
 from planner.model.shop import Shop
-from sim.views.text import number
+from sim.views.text import amount, number
 
 _HOUR, _DAY, _WEEK = 3600, 86_400, 604_800
 _CLOCK_STEPS = (
@@ -38,6 +38,22 @@ def when(shop: Shop, time: float, *, full: bool = False) -> str:
         return f"{date:%a} {clock}"
     year = f" {date.year}" if date.year != start.year else ""
     return f"{date:%a} {day}{year} {clock}" if full else f"{day}{year} {clock}"
+
+
+def duration(shop: Shop, length: float) -> str:
+    """A length of time on the clock, such as "40 min", "3.5 h" or "2.25 days".
+
+    In a shop without a calendar, times have no unit, and it is a plain number.
+    """
+    if not (shop.calendar and length):
+        return amount(length)
+    seconds = length * timedelta(**{shop.calendar.unit: 1}).total_seconds()
+    for unit, size in ("days", _DAY), ("h", _HOUR), ("min", 60):
+        if abs(seconds) >= 2 * size:
+            return f"{amount(seconds / size)} {unit}"
+    return (
+        f"{amount(seconds)} s" if shop.calendar.unit == "seconds" else f"{amount(seconds / 60)} min"
+    )
 
 
 def origin(shop: Shop) -> str:

@@ -17,7 +17,7 @@ from planner.model.shop import Shop
 from planner.numeric import NEAR, Floats
 from sim.views.axis import Mark, axis_lines, cell_edges, column_of
 from sim.views.geometry import Bar, DueDate, GanttChart, GanttRow, TimeScale, lay_out_schedule
-from sim.views.jobs import job_colour, job_keys
+from sim.views.jobs import is_obvious, job_colour, job_keys
 from sim.views.pauses import CLOSED, PAUSES, REPAIR, ChartSign, pauses
 from sim.views.style import ACCENT, FAINT, Page, faint
 from sim.views.text import labels, listing, printable
@@ -186,7 +186,7 @@ class _BarPainter:
         """The key and the name of each job that was drawn by its key, unless that is obvious."""
         short = labels(self.shop.jobs, self.page.width // 2 - 6) if self.abbreviated else {}
         for job in sorted(self.abbreviated):
-            if self.names[job] not in (self.keys[job], f"J{self.keys[job]}"):
+            if not is_obvious(self.keys[job], self.names[job]):
                 name = short[self.shop.jobs[job]]
                 yield Text.assemble((self.keys[job], self._style(job)), " ", (name, FAINT))
 

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from rich.text import Text
 
+from planner.model.shop import Shop
 from sim.simulation.results import Experiment
-from sim.views.clock import when
+from sim.views.clock import duration, when
 from sim.views.style import CAUTION, Column, Page, faint, span, tabulate
 from sim.views.text import amount, count, labels, number, share, shorten
 
@@ -35,8 +36,8 @@ def lateness_lines(page: Page, experiment: Experiment, rows: int) -> Iterator[Te
     if experiment.varies:
         shares = [Text(share(job.late_share), CAUTION if job.late_share else "") for job in shown]
         columns.append(Column("Late in", shares))
-        columns.append(Column("Mean delay", [amount(job.mean_tardiness) for job in shown]))
-    worst = [_ending(job.worst_lateness) for job in shown]
+        columns.append(Column("Mean delay", [duration(shop, job.mean_tardiness) for job in shown]))
+    worst = [_ending(shop, job.worst_lateness) for job in shown]
     columns.append(Column("At worst" if experiment.varies else "Ends", worst))
     weights = Column("Weight", [number(job.weight) for job in shown])
     if any(job.weight != 1 for job in jobs) and span([*columns, weights]) <= page.width:
@@ -48,7 +49,7 @@ def lateness_lines(page: Page, experiment: Experiment, rows: int) -> Iterator[Te
         yield faint(f"and {len(rest):,} more, {sometimes or 'none'} of them {ever}late")
 
 
-def _ending(lateness: float) -> str:
+def _ending(shop: Shop, lateness: float) -> str:
     if not lateness:
         return "on time"
-    return f"{amount(abs(lateness))} {'late ' if lateness > 0 else 'early'}"
+    return f"{duration(shop, abs(lateness))} {'late ' if lateness > 0 else 'early'}"

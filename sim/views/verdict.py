@@ -61,9 +61,11 @@ def answer_lines(experiment: Experiment, details: bool) -> Iterator[Text]:
         yield Text(f"Its {value}{_gain(experiment)}")
     else:
         yield Text.assemble((f"Under {_name(leader)}", "bold"), f" the {value}.")
-    yield _proof(experiment)
-    if not details and (likely := likely_sentence(experiment.plan)):  # Else the plan's part has it.
-        yield Text(likely)
+    likely = (
+        "" if details else likely_sentence(experiment.plan)
+    )  # The details have it further down.
+    claims = [_proof(experiment), *([Text(likely)] if likely else [])]
+    yield from claims if experiment.plan.certifiable else reversed(claims)
     if experiment.unavoidable and experiment.best_online is not None:
         exact = number(experiment.best_online)
         least = f" in the long run optimal's mean is {exact}, and no controller's is less."
@@ -119,7 +121,9 @@ def _proof(experiment: Experiment) -> Text:
     """What is proved of the plan, and in how many runs something happened that it leaves out."""
     plan, shop, runs = experiment.plan, experiment.scenario.shop, experiment.runs
     if not plan.certifiable:
-        return Text.assemble(("No plan is proved. ", f"bold {CAUTION}"), printable(plan.remark))
+        return Text.assemble(
+            ("No plan is proved for all times. ", f"bold {CAUTION}"), printable(plan.remark)
+        )
     size = len(plan.candidates)
     subject = "the schedule G1" if size == 1 else f"one of {size:,} schedules"
     claim = f"{subject} is {quality(plan)}"

@@ -37,7 +37,10 @@ def error_line(plan: Plan, side: Side) -> Text:
     Candidates are sorted by radius, and none after that one can be needed yet.
     """
     reached = sum(less(c.radius, side.error, NEAR) for c in plan.candidates[1:])
-    reach = f"reaches {plan.candidates[reached].name if reached else 'no rival'}"
+    rivals = (
+        "–".join(dict.fromkeys(plan.candidates[k].name for k in (1, reached))) if reached else ""
+    )
+    reach = f"{rivals} may beat G1" if rivals else "below all radii"
     return Text.assemble(
         "Error so far ",
         (number(side.error, 3 if side.error > 0.1 else 1), f"bold {CAUTION}"),
@@ -88,7 +91,9 @@ def _aligned(standings: Sequence[Standing]) -> list[str]:
     texts = [number(standing.estimate) for standing in standings]
     if any("e" in text for text in texts):
         return texts
-    decimals = max((len(text.partition(".")[2]) for text in texts), default=0)
+    largest = max((abs(standing.estimate) for standing in standings), default=0.0)
+    needed = max((len(text.partition(".")[2]) for text in texts), default=0)
+    decimals = min(needed, max(0, 3 - math.floor(math.log10(largest)))) if largest else 0
     return [f"{standing.estimate:.{decimals}f}" for standing in standings]
 
 

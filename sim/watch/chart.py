@@ -19,7 +19,7 @@ from planner.numeric import Floats, less
 from sim.views.axis import Mark, axis_lines, cell_edges, column_of
 from sim.views.gantt import DUE, RESOURCE_NAME
 from sim.views.geometry import Bar, GanttChart, TimeScale
-from sim.views.jobs import job_keys, job_rgb
+from sim.views.jobs import is_obvious, job_keys, job_rgb
 from sim.views.pauses import ChartSign, pauses
 from sim.views.style import FAINT
 from sim.views.text import labels, number, printable
@@ -91,7 +91,7 @@ class GrowingChart:
         return [
             Text.assemble((key, _styles(job)[_BarPart.DONE]), " ", name)
             for job, (key, name) in enumerate(zip(self._keys, self._names, strict=True))
-            if name not in (key, f"J{key}")
+            if not is_obvious(key, name)
         ]
 
     def _labels(self, job: int, time_range: str) -> list[str]:

@@ -7,7 +7,7 @@ from planner.model.plan import Plan
 from planner.model.shop import Shop
 from planner.numeric import Floats, less
 from sim.simulation.shop import Step
-from sim.views.clock import origin, when
+from sim.views.clock import duration, origin, when
 from sim.views.plan import tolerance_of
 from sim.views.text import count, listing, number, printable, regret_of
 from sim.watch.replay import Replay, RunResult
@@ -80,7 +80,7 @@ def regret(result: RunResult) -> str:
 def outcome(shop: Shop, result: RunResult, ends: Floats) -> str:
     """A finished run's value, optimum and regret, and the jobs that these `ends` make late."""
     late = [
-        f"{printable(name)} by {number(end - job.due, 3)}"
+        f"{printable(name)} by {duration(shop, end - job.due)}"
         for name, end in zip(shop.jobs, shop.completions(ends).tolist(), strict=True)
         if (job := shop.job_named[name]).due is not None and less(job.due, end)
     ]

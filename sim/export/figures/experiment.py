@@ -20,8 +20,8 @@ from sim.views.one_run import outcome_chart
 from sim.views.plan import largest_error
 from sim.views.text import count, number
 
-PROVED_SPREAD = "earliest to latest end (proved)"
 LIKELY_SPREAD = "10% to 90% end"
+"""The legend's words for whiskers that come from draws."""
 
 _MOST_NAMED = 30  # A plan with more candidates is drawn as a curve, not as a bar for each.
 _MOST_DOTS = 400  # runs that are drawn singly for each controller
@@ -33,7 +33,7 @@ _DOT: dict[str, Any] = {"marker": "o", "markersize": 2, "linestyle": "", "color"
 def save_figures(experiment: Experiment, folder: Path) -> None:
     """Write the figures of `run --out`: the regrets, and the plan's radii and first schedule."""
     plan = experiment.plan
-    chart, title = candidate_chart(plan, 0)
+    (chart, title), spread = candidate_chart(plan, 0), proved_spread(plan)
     save_figure(
         folder,
         "regret",
@@ -43,7 +43,7 @@ def save_figures(experiment: Experiment, folder: Path) -> None:
     save_figure(
         folder,
         "gantt",
-        lambda figure: draw_gantt(axes_of(figure, gantt_rows(chart)), chart, title, PROVED_SPREAD),
+        lambda figure: draw_gantt(axes_of(figure, gantt_rows(chart)), chart, title, spread),
     )
 
 
@@ -60,6 +60,11 @@ def regret_rows(experiment: Experiment) -> float:
 def radii_rows(plan: Plan) -> float:
     """The height of the figure of radii, in the same rows."""
     return 0.8 * len(plan.candidates) if len(plan.candidates) <= _MOST_NAMED else 9
+
+
+def proved_spread(plan: Plan) -> str:
+    """The legend's words for whiskers that span all times in the intervals."""
+    return f"earliest to latest end (proved{', if nothing breaks' if plan.shop.can_break else ''})"
 
 
 def candidate_chart(plan: Plan, index: int) -> tuple[GanttChart, str]:

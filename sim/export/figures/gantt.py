@@ -15,7 +15,7 @@ from rich.cells import cell_len
 from planner.model.machines import Span
 from sim.export.figures import style
 from sim.views.geometry import Bar, GanttChart, GanttRow, TimeScale
-from sim.views.jobs import job_keys
+from sim.views.jobs import is_obvious, job_keys
 from sim.views.text import printable, shorten
 
 _SCALE_WIDTH, _FOLD_WIDTH = 1000, 14
@@ -155,7 +155,7 @@ class _GanttPainter:
             whisker = Line2D([], [], marker="|", markersize=3, **_WHISKER)
             entries.insert(0, (whisker, spread + (" (last bars only)" if self.crowded else "")))
         for job in sorted(self.abbreviated) if len(self.abbreviated) <= _MOST_KEYS else ():
-            if self.names[job] not in (self.keys[job], f"J{self.keys[job]}"):
+            if not is_obvious(self.keys[job], self.names[job]):
                 patch = Patch(facecolor=_fill(job), edgecolor=style.INK, linewidth=0.4)
                 entries.append((patch, f"{self.keys[job]}: {shorten(self.names[job], 20)}"))
         return entries
@@ -203,7 +203,7 @@ class _GanttPainter:
     @property
     def _keys_say_nothing(self) -> bool:
         """Whether the keys are letters that the legend has no room to explain."""
-        return len(self.names) > _MOST_KEYS and self.names[0] != f"J{self.keys[0]}"
+        return len(self.names) > _MOST_KEYS and not is_obvious(self.keys[0], self.names[0])
 
     def _text(self, x: float, y: float, words: str) -> None:
         self.ax.text(

@@ -68,7 +68,7 @@ def test_every_column_is_documented(folder):
     for path in folder.glob("*.csv"):
         section = page.partition(f"### `{path.name}`")[2].partition("###")[0]
         listed = re.findall(r"`(\w+)`", section)
-        listed += [f"{column}_pct" for column in listed if "regret" in column]
+        listed += [f"{column}_pct" for column in listed if re.search("regret|margin", column)]
         assert sorted(listed) == sorted(path.read_text("utf-8").splitlines()[0].split(","))
 
 

@@ -12,6 +12,7 @@ from planner.model.schedule import Schedule
 from planner.model.shop import Shop
 from planner.search.solve import Solution
 from sim.errors import InputError
+from sim.export import tables
 from sim.scenario import Scenario
 from sim.simulation.experiment import PreparedExperiment, run_experiment
 from tests.oracle import optimum, rich_shops, shops, value
@@ -154,6 +155,9 @@ def test_without_reference_effort_values_rank_and_regrets_are_null(monkeypatch):
     for name, margin in bare.margins.items():
         gaps = solved.values(name) - solved.values(bare.leader)
         assert (margin.mean, margin.wins) == (pytest.approx(gaps.mean()), (gaps > 1e-9).sum())
+    columns, rows = tables.summary(bare)
+    last = dict(zip(columns, list(rows)[-1], strict=True))
+    assert last["margin_low"] <= last["margin"] == margin.mean and last["margin_pct"] is None
     data = as_data(bare)
     first = data["runs"][0]
     assert (first["optimum"], first["lower_bound"], first["optimum_proved"]) == (None, None, False)

@@ -79,3 +79,19 @@ def test_a_study_writes_its_figure(write, study, tmp_path):
     pytest.importorskip("matplotlib")
     _, status, _ = study(write(STUDY), "--objective", "makespan,total_completion", "--runs", 2)
     assert status == 0 and (tmp_path / "study-results" / "curves.pdf").stat().st_size > 5000
+
+
+def test_a_result_never_replaces_an_instance(write, study, tmp_path):
+    (tmp_path / "runs.csv").write_text("job,machine,time\nA,M,3\n")
+    _, status, error = study(write("instances: [runs.csv]"), "--out", tmp_path)
+    assert status == 2 and "already uses that file" in error
+
+
+def test_fewer_operators_make_a_longer_makespan(write, study):
+    text = (
+        "instances: [b.txt, {generate: flow, size: 3x2, count: 1}]\noperators: [1, none]\nruns: 0"
+    )
+    found, status, _ = study(write(text))
+    assert status == 0 and [row["resources"] for row in found["rows"]] == [1, 0, 1, 0]
+    alone, free, generated_alone, generated_free = (row["nominal_value"] for row in found["rows"])
+    assert (alone, free) == (21, 12) and generated_alone > generated_free

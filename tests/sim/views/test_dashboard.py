@@ -17,6 +17,7 @@ from planner.plans.planning import make_plan
 from sim.readers import load
 from sim.scenario import Scenario
 from sim.simulation.experiment import run_experiment
+from sim.views.clock import duration
 from sim.views.dashboard import dashboard, plan_page
 from sim.views.differences import difference
 from sim.views.text import Encodable
@@ -216,7 +217,7 @@ def test_a_real_floor_says_what_it_knows_and_what_is_proved():
     last = scenario.shop.index["Pump.3"]
     pump = [run.outcomes[experiment.leader].ends[last] for run in experiment.runs]
     assert f"Pump Mon 4 Jan 09:00 2 {sum(end > 180 for end in pump) / 4:.0%}" in text
-    assert f"{max(pump) - 180:.3g} late" in text
+    assert f"{duration(scenario.shop, max(pump) - 180)} late" in text
     for part in (
         "from Mon 2027-01-04 06:00, in minutes",
         "closed time puts a proof out of reach",

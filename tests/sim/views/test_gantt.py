@@ -7,9 +7,10 @@ import sim
 from planner.model.machines import Calendar
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop
-from sim.views.clock import ticks, when
+from sim.views.clock import duration, ticks, when
 from sim.views.gantt import gantt_lines, schedule_lines
 from sim.views.geometry import lay_out
+from sim.views.jobs import job_keys
 from sim.views.style import Page
 
 PLAIN = Page(44, False)
@@ -66,6 +67,21 @@ def test_idle_machines_are_the_first_to_be_left_out():
     assert "Of the 31 machines, only those that have work are shown." in lines
 
 
+@pytest.mark.parametrize(
+    ("names", "keys"),
+    [
+        ("J1 J2 J10", "1 2 10"),
+        ("WO-2017 WO-2103", "017 103"),
+        ("WO-2017", "7"),
+        ("Pump Flange Frame", "P Fl Fr"),
+        ("A1 B1", "A B"),
+        ("Gear Gears a", "b c d"),
+    ],
+)
+def test_each_job_gets_a_short_key_of_its_own(names, keys):
+    assert job_keys(names.split()) == keys.split()
+
+
 def test_nights_and_weekends_are_folded():
     calendar = {
         "start": "2027-01-07 08:00",
@@ -87,6 +103,13 @@ def test_ticks_keep_their_distance_at_any_scale(unit, span):
     assert (np.diff(times) >= span / 7.001).all() and (
         np.abs(times - span / 2) <= span / 1.999
     ).all()
+
+
+def test_a_length_of_time_has_the_unit_that_suits_it():
+    shop = Shop.from_routes({"A": [("M", 1)]}, calendar=Calendar(datetime(2027, 1, 4), "hours"))
+    lengths = [duration(shop, hours) for hours in (0, 0.025, 1.5, 30, 60)]
+    assert lengths == ["0", "1.5 min", "90 min", "30 h", "2.5 days"]
+    assert duration(Shop.from_routes({"A": [("M", 1)]}), 30) == "30"
 
 
 def test_a_weekday_stands_for_a_date_only_in_the_first_week():
