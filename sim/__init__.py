@@ -21,6 +21,12 @@ if TYPE_CHECKING:
     from sim.api.history import History, fit
     from sim.api.learning import as_controller, make_env
     from sim.api.loading import load
+    from sim.api.peers import (
+        to_job_shop_lib,
+        to_job_shop_lib_schedule,
+        to_pyjobshop,
+        to_pyjobshop_solution,
+    )
     from sim.api.planning import candidates, load_plan, make_plan, radii, save_plan, schedules
 
 _NAMES_BY_MODULE = {
@@ -30,6 +36,12 @@ _NAMES_BY_MODULE = {
     "history": ("History", "fit"),
     "learning": ("as_controller", "make_env"),
     "loading": ("load",),
+    "peers": (
+        "to_job_shop_lib",
+        "to_job_shop_lib_schedule",
+        "to_pyjobshop",
+        "to_pyjobshop_solution",
+    ),
     "planning": ("candidates", "load_plan", "make_plan", "radii", "save_plan", "schedules"),
 }
 
@@ -59,6 +71,10 @@ __all__ = [
     "run",
     "save_plan",
     "schedules",
+    "to_job_shop_lib",
+    "to_job_shop_lib_schedule",
+    "to_pyjobshop",
+    "to_pyjobshop_solution",
 ]
 
 claim_names()
