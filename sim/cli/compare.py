@@ -29,7 +29,7 @@ def command(
     scenarios = [week.load(source)]
     for path in variants:
         variant = week.load(replace(source, path=path))
-        # A variant that extends the base has the base's name, unless it gives one.
+        # A variant that began as a copy of the base may still have the base's name.
         inherited = variant.name in (scenario.name for scenario in scenarios)
         scenarios.append(replace(variant, name=path.stem) if inherited else variant)
     options = week.for_scenario(scenarios[0])

@@ -57,7 +57,8 @@ class Carried:
         """The same, without the jobs that are announced later."""
         known = self.shop.known_at(0)
         sequence = self.sequence[self.shop.modes.operation[self.sequence] < len(known)]
-        matched, kept, frozen = (x[: len(known)] for x in (self.matched, self.kept, self.frozen))
+        size = len(known)
+        matched, kept, frozen = self.matched[:size], self.kept[:size], self.frozen[:size]
         return Carried(known, self.baseline, sequence, matched, kept, frozen)
 
 

@@ -17,6 +17,7 @@ import numpy as np
 from planner.kernels.clock import worked
 from planner.model.graph import graph_of
 from planner.model.hours import Hours
+from planner.model.machines import Calendar
 from planner.model.shop import Shop
 from planner.numeric import Floats, Ints, Records
 from sim.forecast.player import Player
@@ -40,13 +41,16 @@ class LoadRow(NamedTuple):
     """The open time of all who can do the work. It is None for a vendor, which has no limit."""
 
 
-def weekly_load(player: Player, times: Floats, played: Records) -> list[LoadRow]:
+def load_of(player: Player, times: Floats, played: Records, by_week: bool = True) -> list[LoadRow]:
     """The load under the player's sequence, from draws of `times` and how each was `played`.
 
-    Weeks run from Monday to Monday. A shop without a calendar has one period for all its work.
+    Weeks run from Monday to Monday. Unless `by_week`, and in a shop without a calendar, there is
+    one period, which lasts until all the work is done.
     """
     shop, modes = player.shop, player.modes
-    hours, edges = graph_of(shop).hours, _period_edges(shop, float(played["end"].max()))
+    hours, last_end = graph_of(shop).hours, float(played["end"].max())
+    calendar = shop.calendar if by_week else None
+    edges = _week_edges(calendar, last_end) if calendar else np.array([0.0, last_end])
     slots = shop.modes.slot[modes]
     work_left = times[:, slots] - np.nan_to_num(shop.times.elapsed[slots])
     spans = np.maximum(played["start"], 0.0), played["end"]
@@ -66,10 +70,7 @@ def weekly_load(player: Player, times: Floats, played: Records) -> list[LoadRow]
     return rows
 
 
-def _period_edges(shop: Shop, last_end: float) -> Floats:
-    calendar = shop.calendar
-    if calendar is None:
-        return np.array([0.0, last_end])
+def _week_edges(calendar: Calendar, last_end: float) -> Floats:
     into_week = timedelta(days=calendar.start.weekday())
     monday = calendar.time(datetime.combine(calendar.start.date(), time.min) - into_week)
     weeks = max(1, math.ceil((last_end - monday) / calendar.week))

@@ -162,7 +162,7 @@ class Placer:
     ) -> Iterator[_Placement]:
         """A mode's places from `first` on: ahead of each step that shares a holder, and last."""
         graph, own = self._graph, self._graph.holds[mode]
-        shares = np.isin(holds, own[own >= 0]).any(axis=1)
+        shares = np.asarray(np.isin(holds, own[own >= 0]).any(axis=1))
         first = max(
             first, int(np.flatnonzero(shares & self._fixed[operations]).max(initial=-1)) + 1
         )

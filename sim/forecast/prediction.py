@@ -22,7 +22,7 @@ from planner.model.shop import Shop
 from planner.numeric import EPS, Flags, Floats, Ints, Records
 from sim.forecast.changes import Changes
 from sim.forecast.draws import BLOCK, CommonDraws
-from sim.forecast.load import LoadRow, weekly_load
+from sim.forecast.load import LoadRow, load_of
 from sim.forecast.player import Player
 from sim.forecast.time_spent import TimeAccounts, TimeSpent, added_up
 from sim.scenario import Scenario
@@ -151,7 +151,7 @@ class Prediction:
     @cached_property
     def load(self) -> list[LoadRow]:
         """The work against the open time, by week."""
-        return weekly_load(self.player, *self.first_draws)
+        return load_of(self.player, *self.first_draws)
 
 
 def is_on_time(completions: Floats, due: Floats | float) -> Flags:

@@ -44,4 +44,4 @@ def _differ(early: Floats, late: Floats) -> bool:
     early, pairs = np.sort(early), len(early) * len(late)
     exceeds = early.searchsorted(late, "left").sum() + early.searchsorted(late, "right").sum()
     error = math.sqrt((len(early) + len(late) + 1) / (12 * pairs))
-    return abs(exceeds / (2 * pairs) - 0.5) > max(_MOVED, _SURE * error)
+    return bool(abs(exceeds / (2 * pairs) - 0.5) > max(_MOVED, _SURE * error))

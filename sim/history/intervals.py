@@ -65,7 +65,7 @@ def intervals(values: Floats, kind: Ints, kinds: int, cover: float) -> Intervals
 
 def of_all(values: Floats, cover: float) -> Floats:
     """The interval and the median of values that are taken as one kind."""
-    return _own(np.sort(values), np.array([len(values)]), cover)[0]
+    return _own(np.sort(values), np.array([len(values)]), cover).ravel()
 
 
 def medians(values: Floats, kind: Ints) -> Floats:
@@ -89,7 +89,7 @@ def _quantile(ordered: Floats, count: Ints, share: float) -> Floats:
     first = np.cumsum(count) - count
     rank = np.clip(np.round(share * (count + 1), 6) - 1, 0, count - 1)
     below, above = (ordered[first + end(rank).astype(np.int64)] for end in (np.floor, np.ceil))
-    return below + (above - below) * (rank % 1)
+    return np.asarray(below + (above - below) * (rank % 1))
 
 
 class _SpreadPool:

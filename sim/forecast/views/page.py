@@ -76,7 +76,7 @@ def _body(prediction: Prediction) -> Iterator[str]:
     yield "<h2>What to start</h2>"
     yield _plain_table(words.first_steps(prediction, full=True))
     yield "<h2>Load</h2>"
-    yield _note(f"Work as a share of open time{', by week' if shop.calendar else ''}.")
+    yield _note(f"{words.load_caption(prediction).capitalize()}.")
     yield _plain_table(words.load_table(prediction))
     yield "<h2>What matters most</h2>"
     yield _plain_table(words.most_critical(prediction, _CRITICAL))

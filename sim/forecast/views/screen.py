@@ -167,7 +167,6 @@ def _load_lines(page: Page, prediction: Prediction, everything: bool) -> Iterato
     weeks = max(1, (page.width - _LOAD_NAMES_WIDTH) // _WEEK_WIDTH)
     table = words.load_table(prediction, weeks)
     if table.rows:
-        by_week = ", by week" if prediction.shop.calendar else ""
         yield Text()
-        yield page.heading("Load", f"work as a share of open time{by_week}" * (page.width > 60))
+        yield page.heading("Load", words.load_caption(prediction) if page.width > 60 else "")
         yield from table_lines(page, table, _LOADS, everything)

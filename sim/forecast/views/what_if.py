@@ -17,6 +17,7 @@ from sim.views.style import Page, View, faint
 from sim.views.text import count, listing, number, printable
 
 _DELAYS, _MOVED_DATES = 8, 5  # rows that are shown without `--all`
+_FEW_LATE = 10  # orders, below which their expected number gets a second decimal
 
 
 def quote_page(offers: Sequence[Offer], everything: bool = False) -> View:
@@ -57,7 +58,8 @@ def _offer_lines(page: Page, title: str, offer: Offer, everything: bool) -> Iter
     text = f"It delays {count(len(delayed), 'other order')}, by up to {longest}."
     chances = [(d.on_time_before or 0.0) - (d.on_time_share or 0.0) for d in delayed]
     if len(before.tardiness):
-        text += f" Expect {sum(chances):.1f} more of them to be late."
+        more = f"{sum(chances):.1f}"
+        text += f" Expect {'no' if more == '0.0' else more} more of them to be late."
     yield Text(text)
     if offer.kind == "harmless" and not everything:
         return
@@ -133,7 +135,8 @@ def _figures(
         return f"{length / (day or 1):,.1f}"
 
     if len(base.tardiness):
-        yield "Orders late", lambda variant: variant.late_jobs, "{:,.1f}".format
+        decimals = 2 if base.late_jobs < _FEW_LATE else 1
+        yield "Orders late", lambda variant: variant.late_jobs, f"{{:,.{decimals}f}}".format
         if day and max(variant.time_late.mean for variant in variants) >= 2 * day:
             yield "Days late", lambda variant: variant.time_late, in_days
         else:

@@ -14,7 +14,7 @@ import numpy as np
 
 from planner.model.jobs import Operation
 from sim.forecast.changes import NEXT_STEPS, Changes, DateChange
-from sim.forecast.load import LoadRow
+from sim.forecast.load import LoadRow, load_of
 from sim.forecast.prediction import MEDIAN, JobForecast, Prediction
 from sim.forecast.views.times import (
     chance_text,
@@ -233,13 +233,17 @@ def critical_note(prediction: Prediction) -> str:
 def load_table(prediction: Prediction, weeks: int | None = None) -> TextTable:
     """Work as a share of open time, the fullest first, with a column for each of so many weeks."""
     shop, scenario = prediction.shop, prediction.scenario
-    groups = [list(rows) for _, rows in groupby(prediction.load, key=lambda row: row[:2])]
+    by_week = _lasts_weeks(prediction)
+    load = (
+        prediction.load if by_week else load_of(prediction.player, *prediction.first_draws, False)
+    )
+    groups = [list(rows) for _, rows in groupby(load, key=lambda row: row[:2])]
     groups = [rows for rows in groups if rows[0].open is not None and any(r.work for r in rows)]
     groups.sort(key=lambda rows: -_fullness(rows[:2]))
     periods = []
     for row in groups[0][:weeks] if groups else ():
         date = date_of(shop, row.begin)
-        periods.append(f"{date.day} {date:%b}" if date else "Load")
+        periods.append(f"{date.day} {date:%b}" if date and by_week else "Load")
     table = []
     for rows in groups:
         name, kind = rows[0][:2]
@@ -248,6 +252,16 @@ def load_table(prediction: Prediction, weeks: int | None = None) -> TextTable:
         shares = [f"{_fullness([row]):.0%}" if row.open else "closed" for row in rows[:weeks]]
         table.append((label, _whole_hours(prediction, work) or work_text(scenario, work), *shares))
     return TextTable(("Who", "Work", *periods), table)
+
+
+def load_caption(prediction: Prediction) -> str:
+    """What the figures of `load_table` are."""
+    period = "by week" if _lasts_weeks(prediction) else "until all is done"
+    return f"work as a share of open time, {period}"
+
+
+def _lasts_weeks(prediction: Prediction) -> bool:
+    return any(row.begin for row in prediction.load)
 
 
 def _fullness(rows: Sequence[LoadRow]) -> float:

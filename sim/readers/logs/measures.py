@@ -284,4 +284,4 @@ def _seconds_in(unit: Unit | None) -> int:
 def _rounded(values: Floats) -> Floats:
     """Round to twelve digits, so that equal times stay tied after a division."""
     scale = 10.0 ** np.maximum(11 - np.floor(np.log10(values)), 0)
-    return np.round(values * scale) / scale
+    return np.asarray(np.round(values * scale) / scale)

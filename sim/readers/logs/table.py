@@ -12,7 +12,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from itertools import chain, islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -23,6 +23,8 @@ from sim.readers.source import Source
 from sim.readers.tables.grid import TOTAL, Cell, Grid, Knows, Record, frame_grid, text_grid
 from sim.readers.tables.workbook import is_workbook, mention_unused_sheets, only_sheet, sheet_grids
 from sim.readers.values import tidy
+
+_Read = TypeVar("_Read")
 
 _HEAD = 300
 """Lines from which the header, the delimiter and each column's role are told."""
@@ -58,7 +60,7 @@ class LogColumn:
         return Labels(codes, [name for _, name in names.values()])
 
 
-def remembering(read: Callable[[Any], Any]) -> Callable[[Any], Any]:
+def remembering(read: Callable[[Any], _Read]) -> Callable[[Any], _Read]:
     """The function `read`, with its latest results kept."""
     return lru_cache(_REMEMBERED)(read)
 
@@ -125,7 +127,8 @@ def frame_table(source: Source, frame: Any, knows: Knows) -> LogTable:
 def _frame_column(series: Any) -> LogColumn:
     def cells(part: Any) -> np.ndarray:
         exact = part.dtype == np.float64
-        return (part if exact else part.astype(str)).astype(object).where(part.notna(), "").values
+        values = (part if exact else part.astype(str)).astype(object)
+        return np.asarray(values.where(part.notna(), ""))
 
     return LogColumn([cells(series.iloc[at : at + _CHUNK]) for at in range(0, len(series), _CHUNK)])
 
