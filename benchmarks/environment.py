@@ -1,6 +1,6 @@
 """Steps a second of the Gymnasium environment beside its peers, with random legal actions.
 
-    python benchmarks/environment.py [--seconds 2]
+    python -m benchmarks.environment [--seconds 2]
 
 The shops are random job shops of the sizes of Taillard's. The peers are JSSEnv and job-shop-lib's
 `SingleJobShopGraphEnv`, and each is left out unless it is installed. All take turns in one process,

@@ -7,7 +7,6 @@ when a decision names none, which `free_mode` defines.
 
 from collections.abc import Iterable, Set
 from dataclasses import dataclass
-from typing import cast
 
 import numpy as np
 
@@ -37,9 +36,10 @@ class ModeLists:
 
 def mode_lists(shop: Shop) -> ModeLists:
     """Return the shop's modes as lists. They are built once for each shop."""
-    if "_mode_lists" not in vars(shop):
-        vars(shop)["_mode_lists"] = _list_modes(shop)
-    return cast(ModeLists, vars(shop)["_mode_lists"])
+    lists: ModeLists | None = shop.__dict__.get("_mode_lists")
+    if lists is None:
+        lists = shop.__dict__["_mode_lists"] = _list_modes(shop)
+    return lists
 
 
 def _list_modes(shop: Shop) -> ModeLists:

@@ -14,8 +14,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, Protocol, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar, cast
 
 import numpy as np
 
@@ -27,6 +26,28 @@ from planner.model.shop import Shop, ShopError
 from planner.numeric import EPS, Flags, Floats, Ints, less
 
 Result = TypeVar("Result")
+
+if TYPE_CHECKING:
+    from functools import cached_property as lazy_property
+else:
+
+    class lazy_property:
+        """As `functools.cached_property`, but without the lock that Python 3.11 takes.
+
+        An observation lives for one decision, so nearly every read is a first read.
+        """
+
+        def __init__(self, compute):
+            self._compute, self.__doc__ = compute, compute.__doc__
+
+        def __get__(self, instance, owner=None):
+            if instance is None:
+                return self
+            value = instance.__dict__[self._compute.__name__] = self._compute(instance)
+            return value
+
+
+__all__ = ["Controller", "Decision", "Observation", "Setup", "changeover_work", "lazy_property"]
 
 
 @dataclass(frozen=True)
@@ -174,12 +195,12 @@ class Observation:
         """Whether every operation that is known has finished."""
         return not self.running and len(self.started) == len(self.starts)
 
-    @cached_property
+    @lazy_property
     def ends(self) -> Floats:
         """When each operation finished. NaN until then."""
         return self.starts + self.times
 
-    @cached_property
+    @lazy_property
     def modes(self) -> Ints:
         """The mode in which each operation was started, or -1 until then.
 
@@ -211,7 +232,7 @@ class Observation:
         listed = self.shop.machine_named[self.shop.machines[machine]]
         return changeover_work(listed, self.families[machine], family, self.detours.get(machine))
 
-    @cached_property
+    @lazy_property
     def _intervals(self) -> tuple[Floats, Floats]:
         """Each operation's stated interval. Once it has started, that of the mode chosen."""
         shop = self.shop
@@ -220,7 +241,7 @@ class Observation:
         lower, _, upper = shop.times.stated[:, shop.modes.slot[self.modes]]
         return np.where(self.waiting, shop.lower, lower), np.where(self.waiting, shop.upper, upper)
 
-    @cached_property
+    @lazy_property
     def box(self) -> tuple[Floats, Floats]:
         """The least and the greatest time that each operation can still turn out to have.
 

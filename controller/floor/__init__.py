@@ -7,6 +7,7 @@ what waits, and the `log` of what has started and finished. `checks` reads a con
 """
 
 from controller.floor.checks import IllegalDecision
-from controller.floor.floor import Changeover, Floor
+from controller.floor.floor import Floor
+from controller.floor.station import Changeover
 
 __all__ = ["Changeover", "Floor", "IllegalDecision"]

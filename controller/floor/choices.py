@@ -1,7 +1,7 @@
 """Checking a decision against the floor, and choosing the machines and resources it leaves open."""
 
 from collections.abc import Sequence, Set
-from dataclasses import replace
+from typing import Any
 
 from controller.floor.checks import IllegalDecision, Request, read_decision
 from controller.floor.obstacles import obstacle
@@ -20,7 +20,8 @@ def choose_modes(floor: FloorState, decision: Decision) -> Decision:
         IllegalDecision: If the decision cannot be carried out.
     """
     shop = floor.shop
-    if not shop.flexible and not shop.resources and _is_plain_and_legal(floor, decision):
+    is_simple = not (shop.flexible or shop.resources or shop.kind == "open")
+    if is_simple and _is_plain_and_legal(floor, decision):
         return decision
     request, lists = read_decision(shop, decision), mode_lists(shop)
     unavailable = floor.unavailable()
@@ -33,7 +34,7 @@ def choose_modes(floor: FloorState, decision: Decision) -> Decision:
             raise _refusal(floor, i, allowed, unavailable, starts=False)
         modes[i] = mode
         unavailable.update(_machine_taken(floor, mode))
-    return replace(
+    return amended(
         decision,
         start=start,
         prepare=request.prepare,
@@ -43,8 +44,18 @@ def choose_modes(floor: FloorState, decision: Decision) -> Decision:
     )
 
 
+def amended(decision: Decision, **changes: Any) -> Decision:
+    """Do as `dataclasses.replace`, which would take a tenth of a simple shop's time."""
+    other = object.__new__(type(decision))
+    vars(other).update(vars(decision), **changes)
+    return other
+
+
 def _is_plain_and_legal(floor: FloorState, decision: Decision) -> bool:
-    """The usual case, checked quickly: a tuple of operations that can start, and nothing else."""
+    """The usual case, checked quickly: a tuple of operations that can start, and nothing else.
+
+    Each operation must have one mode and no resources, and each job a fixed route.
+    """
     if type(decision) is not Decision or type(decision.start) is not tuple:
         return False
     if type(decision.prepare) is not tuple or decision.prepare:
@@ -54,16 +65,11 @@ def _is_plain_and_legal(floor: FloorState, decision: Decision) -> bool:
             return False
     if not decision.start:
         return True
-    lists, unavailable, jobs = mode_lists(floor.shop), floor.unavailable(), set()
+    lists, unavailable = mode_lists(floor.shop), floor.unavailable()
     for i in decision.start:
-        if type(i) is not int or i not in floor.queues.arrived:
+        if type(i) is not int or i not in floor.queues.arrived or lists.machine[i] in unavailable:
             return False
-        if lists.machine[i] in unavailable or lists.job[i] in jobs:
-            return False
-        if not floor.queues.has_come(i, floor.now):
-            return False
-        unavailable.update(lists.takes[i])
-        jobs.add(lists.job[i])
+        unavailable.add(lists.machine[i])
     return True
 
 

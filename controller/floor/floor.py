@@ -6,17 +6,17 @@ So the same record serves a simulated shop, a real one, and a controller that lo
 
 import math
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from controller.floor.checks import IllegalDecision
-from controller.floor.choices import choose_modes
+from controller.floor.choices import amended, choose_modes
 from controller.floor.log import OperationLog
 from controller.floor.obstacles import obstacle
 from controller.floor.queues import Queues
 from controller.floor.state import FloorState
-from controller.floor.station import Station
-from controller.floor.work import WorkInProgress
+from controller.floor.station import Changeover, Station
+from controller.floor.work import WorkDone, WorkInProgress
 from controller.protocol import Decision, Observation
 from planner.model.shop import Shop, ShopError
 
@@ -24,16 +24,6 @@ from planner.model.shop import Shop, ShopError
 # decisions pass, beyond one for each operation, with work ready and none running, has stalled.
 _PATIENCE = 5000
 _NOBODY: frozenset[int] = frozenset()
-
-
-@dataclass
-class Changeover:
-    """The machine of this name is set up for a family, from `begin` to `end`, pauses included."""
-
-    machine: str
-    family: str | None
-    begin: float
-    end: float
 
 
 class Floor(FloorState):
@@ -49,7 +39,6 @@ class Floor(FloorState):
     def __init__(self, shop: Shop, *, shortcuts: bool = False) -> None:
         super().__init__(shop, shortcuts)
         self.disturbed = bool(self._down)
-        self.changeovers: list[Changeover] = []
         self._completed: list[int] = []
         self._idle_decisions = 0
         for i in shop.running:
@@ -63,10 +52,9 @@ class Floor(FloorState):
         """Return a floor in the same state that can be changed independently."""
         other = copy(self)
         for name, value in vars(self).items():
-            if isinstance(value, list | set):
+            if isinstance(value, list | set | dict):
                 setattr(other, name, value.copy())
-        other.stations = [replace(each, setting_up=copy(each.setting_up)) for each in self.stations]
-        other.work = {i: copy(work) for i, work in self.work.items()}
+        other.stations = [copy(station) for station in self.stations]
         other.log = OperationLog(*map(copy, vars(self.log).values()))
         other.queues = self.queues.copy()
         return other
@@ -94,13 +82,16 @@ class Floor(FloorState):
         self.advance(now)
         end = self.now if ended is None else ended
         # The time is a difference of clock readings, so that a real shop sees the same numbers.
-        log.finish(operation, max(0.0, self.work.pop(operation).done_by(end)), end)
+        time = self.work.pop(operation).done_by(end)
+        log.finish(operation, time if time > 0 else 0.0, end)
         if end < log.starts.item(operation):
             log.move_start(operation, end)
         for r in self._lists.takes[log.modes.item(operation)]:
             station = self.stations[r]
             station.operation, station.setting_up = -1, None
-            station.free_since, station.set_up = max(station.free_since, end), end
+            station.set_up = end
+            if end > station.free_since:
+                station.free_since = end
             self._in_use.discard(r)
         self._completed.append(operation)
         self.queues.finish(operation, end, self.now)
@@ -113,7 +104,7 @@ class Floor(FloorState):
         self.advance(now)
         station.break_down(now)
         for i in self.holders(number):
-            self.work[i].pause(now)
+            self.work[i] = self.work[i].paused(now)
         self._down.add(number)
         self.disturbed = True
 
@@ -132,7 +123,7 @@ class Floor(FloorState):
         for i in self.holders(number):
             needs, work = self._lists.needs[self.log.modes.item(i)], self.work[i]
             if self._down.isdisjoint(needs):
-                work.resume(max(now, self.stations[needs[0]].set_up))
+                work = self.work[i] = work.resumed(max(now, self.stations[needs[0]].set_up))
                 if work.done <= 0:
                     self.log.move_start(i, work.end(0.0))
 
@@ -152,9 +143,10 @@ class Floor(FloorState):
             log.start(j, mode, old_log.starts[i])
         for i in old_log.finished:
             log.finish(new_index[i], old_log.times[i], old_log.ends[i])
-        self.work = {new_index[i]: work for i, work in self.work.items()}
-        for i, work in self.work.items():
-            work.hours, work.row = self._hours, self._rows[log.modes[i]]
+        self.work = {
+            new_index[i]: work._replace(hours=self._hours, row=self._rows[log.modes[new_index[i]]])
+            for i, work in self.work.items()
+        }
         self._completed = [new_index[i] for i in self._completed]
         self.queues = Queues(shop, log, self.now)
         self.disturbed = True
@@ -186,7 +178,7 @@ class Floor(FloorState):
             "running": tuple(self.work),
             "completed": completed,
             "busy": frozenset(unavailable),
-            "arrivals": tuple(map(self.queues.earliest, ready)),
+            "arrivals": self.queues.arrivals(ready),
             "disturbed": self.disturbed,
             "busy_resources": _NOBODY,
             "changing": {},
@@ -226,12 +218,7 @@ class Floor(FloorState):
         for i in decision.start:
             self._begin(i, decision.modes.get(i, i), self.now)
         held = self.queues.ready(self.unavailable(), self.now)
-        if held == decision.held:
-            return decision
-        # This is `dataclasses.replace`, which would take a tenth of a simple shop's time.
-        filled_in = object.__new__(type(decision))
-        vars(filled_in).update(vars(decision), held=held)
-        return filled_in
+        return decision if held == decision.held else amended(decision, held=held)
 
     def machine_for(self, decision: Decision, operation: int) -> int:
         """Return the machine of an operation that a `checked` decision starts or prepares."""
@@ -239,17 +226,20 @@ class Floor(FloorState):
 
     def _describe_pauses(self, known: dict[str, Any]) -> None:
         """Fill in the fields of an observation that matter only where work can pause."""
-        now = self.now
+        now, work = self.now, self.work.copy()
         for station in self._changing_over():
-            if station.operation < 0 and station.is_changing(now):
-                known["changing"][station.index] = max(now, station.set_up)
+            if station.setting_up and station.is_changing(now):
+                if station.operation < 0:
+                    known["changing"][station.index] = max(now, station.set_up)
+                else:
+                    work[station.operation] = station.setting_up
             if not station.blank:
                 known["families"][station.index] = station.family
             if not self._shortcuts and (detour := station.detour):
                 known["detours"][station.index] = detour
         for r in sorted(self._down):
             known["absent" if r in self._resources else "down"][r] = self.stations[r].down
-        known["_worked"] = {i: self.elapsed(i) for i in self.work}
+        known["_worked"] = WorkDone(work, now)
 
     def _set_up(self, station: Station, operation: int, now: float) -> None:
         family = self.shop.operations[operation].family

@@ -6,12 +6,11 @@ the observation copies it and blanks the entries that were added later.
 """
 
 from dataclasses import dataclass, field, fields
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from controller.protocol import Observation
+from controller.protocol import Observation, lazy_property
 from planner.model.shop import Shop
 from planner.numeric import Floats, Ints
 
@@ -86,26 +85,26 @@ class Snapshot(Observation):
         values.flags.writeable = False
         return values
 
-    @cached_property
-    def started(self) -> tuple[int, ...]:  # type: ignore[override]
+    @lazy_property
+    def started(self) -> tuple[int, ...]:
         assert self._log
         return tuple(self._log.started[: self._started_count])
 
-    @cached_property
-    def starts(self) -> Floats:  # type: ignore[override]
+    @lazy_property
+    def starts(self) -> Floats:
         assert self._log
         later = self._log.started[self._started_count :]
         starts: Floats = self._as_then(self._starts, later, np.nan)
         return starts
 
-    @cached_property
-    def times(self) -> Floats:  # type: ignore[override]
+    @lazy_property
+    def times(self) -> Floats:
         assert self._log
         later = self._log.finished[self._finished_count :]
         times: Floats = self._as_then(self._log.times, later, np.nan)
         return times
 
-    @cached_property
+    @lazy_property
     def ends(self) -> Floats:
         if self._log is None:
             return super().ends
@@ -113,7 +112,7 @@ class Snapshot(Observation):
         ends: Floats = self._as_then(self._log.ends, later, np.nan)
         return ends
 
-    @cached_property
+    @lazy_property
     def modes(self) -> Ints:
         if self._log is None:
             return super().modes

@@ -77,6 +77,11 @@ class Queues:
         """Return the earliest start that the release and the steps finished so far allow."""
         return max(self._earliest[operation], self.job_free[self._lists.job[operation]])
 
+    def arrivals(self, operations: tuple[int, ...]) -> tuple[float, ...]:
+        """Return since when each of some queuing operations has been free to start."""
+        since = self.earliest if self._is_open_shop else self.arrived.__getitem__
+        return tuple(map(since, operations))
+
     def has_come(self, operation: int, now: float) -> bool:
         """Return whether an operation is waiting for nothing but a machine or a resource."""
         job = self._lists.job[operation]

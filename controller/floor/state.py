@@ -5,11 +5,10 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 from controller.floor.log import OperationLog
 from controller.floor.queues import Queues
-from controller.floor.station import Station
+from controller.floor.station import Changeover, Station
 from controller.floor.work import WorkInProgress, next_closing
 from controller.orders import mode_lists
 from planner.model.graph import graph_of
@@ -22,6 +21,7 @@ class FloorState:
 
     shop: Shop
     queues: Queues
+    _wake: tuple[tuple[float, ...], float | None]
 
     def __init__(self, shop: Shop, shortcuts: bool) -> None:
         self.now = 0.0
@@ -30,6 +30,7 @@ class FloorState:
         """The machines and then the resources, numbered as in `shop.all_resources`."""
         self.work: dict[int, WorkInProgress] = {}
         """The progress of each running operation, in the order of their starts."""
+        self.changeovers: list[Changeover] = []
         self._shortcuts = shortcuts
         self._take_up(shop)
 
@@ -53,8 +54,11 @@ class FloorState:
         """Return, as a new set, the machines and resources that can take no work now."""
         if not (self._closing or self._changing or self._down):
             return self._in_use.copy()
-        changing = (s.index for s in self._changing_over() if s.is_changing(self.now))
-        return self._in_use.union(self._down, self._closed(), changing)
+        unavailable = self._in_use.union(self._down, self._closed())
+        for m in self._changing:
+            if self.stations[m].set_up > self.now:
+                unavailable.add(m)
+        return unavailable
 
     def holders(self, number: int) -> list[int]:
         """Return the running operations that hold a machine or a resource."""
@@ -80,7 +84,7 @@ class FloorState:
             return None
         if station.down is None:
             return station.set_up
-        return replace(station.setting_up, since=self.now).end(0.0)
+        return station.setting_up.resumed(self.now).end(0.0)
 
     @property
     def wake_at(self) -> float | None:
@@ -88,8 +92,16 @@ class FloorState:
         queues, is_open_shop = self.queues, self.shop.kind == "open"
         if not (queues.expected or self._closing or self._changing or is_open_shop):
             return None
+        # The record of an instant and the source of the next both ask, with nothing in between.
+        moment = self.now, len(self.work), len(self.log.started), len(self.changeovers), *self._down
+        if self._wake[0] != moment:
+            self._wake = moment, self._next_change()
+        return self._wake[1]
+
+    def _next_change(self) -> float | None:
+        queues = self.queues
         now, times = self.now, [time for time, _ in queues.expected[:1]]
-        if is_open_shop:
+        if self.shop.kind == "open":
             times += (queues.job_free[self._lists.job[i]] for i in queues.arrived)
         occupied = self._in_use | self._down
         for station in self._changing_over():
@@ -110,7 +122,7 @@ class FloorState:
             station = known.get(name) or Station.at_start(machine, r, self._hours)
             station.index, station.hours = r, self._hours
             if station.setting_up:
-                station.setting_up.row, station.setting_up.hours = r, self._hours
+                station.setting_up = station.setting_up._replace(hours=self._hours, row=r)
             self.stations.append(station)
         self._resources = frozenset(range(len(shop.machines), len(self.stations)))
         self._in_use = {s.index for s in self.stations if s.operation >= 0}
@@ -120,6 +132,7 @@ class FloorState:
         self._changing = [s.index for s in self.stations if s.machine.changeovers]
         self._closed_now: dict[int, float] = {}
         self._closed_valid_until = -math.inf
+        self._wake = (), None
 
     def _closed(self) -> dict[int, float]:
         """When each closed station opens. This is worked out anew only when a shift changes."""

@@ -9,6 +9,16 @@ from planner.model.hours import Hours
 from planner.model.machines import Machine
 
 
+@dataclass
+class Changeover:
+    """The machine of this name is set up for a family, from `begin` to `end`, pauses included."""
+
+    machine: str
+    family: str | None
+    begin: float
+    end: float
+
+
 @dataclass(slots=True)
 class Station:
     """The present state of a machine or a resource. Only machines have changeovers."""
@@ -79,7 +89,7 @@ class Station:
     def break_down(self, now: float) -> None:
         """Stop the station, and pause its changeover if one is under way."""
         if self.setting_up and now < self.set_up:
-            self.setting_up.pause(now)
+            self.setting_up = self.setting_up.paused(now)
         else:
             self.setting_up = None
         self.down = now
@@ -88,5 +98,5 @@ class Station:
         """Bring the station back, and go on with its changeover if one was paused."""
         self.down, self.free_since = None, now
         if self.setting_up:
-            self.setting_up.resume(now)
+            self.setting_up = self.setting_up.resumed(now)
             self.set_up = self.setting_up.end(0.0)

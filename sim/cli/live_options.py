@@ -130,7 +130,8 @@ class LiveOptions:
         factory = plugins.prepare(name, choice, setup, shop)
         live = LiveShop(scenario, factory, name, confirm, bool(journal and journal.shortcuts))
         if journal and journal.is_new:
-            journal.begin(shop, plan, settings, scenario.origin, listed and listed.to_json(known))
+            baseline = listed.to_json(known) if listed else None
+            journal.begin(shop, plan, settings, scenario.origin, baseline)
         opening = open_shop(live, journal, progress) | _about(name, plan)
         return LiveSession(live, journal, opening, self.state)
 

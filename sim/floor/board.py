@@ -150,7 +150,7 @@ class Board:
         activity: Activity = "overdue" if elapsed > upper else "running"
         progress = f"about {self.length(nominal - elapsed)} left"
         if elapsed >= nominal:
-            progress = f"{self.length(elapsed)} so far, {self.length(nominal)} expected"
+            progress = f"{self.length(elapsed - nominal)} over"
         if elapsed < 0:
             activity, progress = "setup", f"{self.length(-elapsed)} of changeover left"
         for r in self._lists.needs[mode]:

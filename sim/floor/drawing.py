@@ -24,7 +24,7 @@ _STYLES: dict[Activity, str] = {
 }
 _NOTICE_STYLES = {"done": GOOD, "change": CAUTION, "question": f"bold {ACCENT}", "refused": "red"}
 _WIDEST_NAME, _ACTIVITY_CELLS = 16, 7
-_WIDE = 110  # from this width on, the board has room for several of the next steps
+_WIDE = 110  # from this width on, the board has room for two of the next steps
 
 
 def status_line(board: Board, name: str, typed_clock: bool, width: int) -> Text:
@@ -48,7 +48,7 @@ def board_lines(board: Board, selected: int, first: int, height: int, width: int
     names = board.shop.all_resources
     name_cells = min(_WIDEST_NAME, max(7, *(Text(name).cell_len for name in names)))
     room = width - name_cells - _ACTIVITY_CELLS - 6
-    next_cells = room * 2 // 5 if width >= _WIDE else min(room // 3, 16)
+    next_cells = min(room // 3 + 2, 34 if width >= _WIDE else 16)
     widths = name_cells, _ACTIVITY_CELLS, room - next_cells, next_cells
     last = min(len(board.rows), first + height - 1)
     hidden = [
@@ -58,7 +58,7 @@ def board_lines(board: Board, selected: int, first: int, height: int, width: int
     lines = [_line(" ", ("Machine", "", now, "Next"), widths, ("bold",) * 4)]
     for place in range(first, last):
         row = board.rows[place]
-        upcoming = ", ".join(map(board.label, row.upcoming[: 3 if width >= _WIDE else 1]))
+        upcoming = ", ".join(map(board.label, row.upcoming[: 2 if width >= _WIDE else 1]))
         cells = names[row.number], row.activity, row.now, upcoming
         style = _STYLES[row.activity]
         name_style = "" if row.number < len(board.shop.machines) else "italic"

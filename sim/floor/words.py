@@ -25,7 +25,7 @@ def step_details(shop: Shop, operation: int) -> str:
 
 def with_labels(shop: Shop, text: str) -> str:
     """Return a sentence with each operation's id replaced by the step's label."""
-    longest, pieces, done = max(map(len, shop.jobs)), [], 0
+    longest, pieces, done = max(map(len, shop.jobs)), list[str](), 0
     for position in re.finditer(r"\.\d+", text):
         # A job's name may hold spaces and dots, so each length is tried, the longest first.
         begins = range(max(done, position.start() - longest), position.start())

@@ -119,7 +119,8 @@ def read_event(content: Mapping[str, Any], shop: Shop) -> Event:
         raise BadEvent(f"'job' gives each new job under its name, as in {example}")
     read_names(list(jobs), "a job's name")
     jobs = {tidy(name): entry for name, entry in jobs.items()}
-    return Event(at, job=jobs, **(named | details))
+    details.update(named)
+    return Event(at, job=jobs, **details)
 
 
 def read_names(names: object, what: str) -> tuple[str, ...]:

@@ -210,7 +210,7 @@ class LiveShop:
         """The line for the decision that has just been made."""
         stepper, event = self.present.stepper, report.event
         seen, decision, shop = stepper.seen, stepper.decision, stepper.floor.shop
-        line = {"type": "decision", "step": len(self.history)}
+        line: Line = {"type": "decision", "step": len(self.history)}
         line |= step_to_json(shop, stepper.record())
         if event.news:
             line["event"] = event.news

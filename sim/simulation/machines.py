@@ -92,12 +92,14 @@ class SimulatedEvents:
         work, time = floor.work[operation], self._time_of_mode[floor.log.modes.item(operation)]
         if work.done and time <= work.done and not work.spells:
             end = floor.now  # It had already had all its time when the run began.
-        elif work.paused:
+        elif work.is_paused:
             return
         else:
             end = work.end(time)
         env = self._env
-        timeout = self._endings[operation] = env.timeout(max(0.0, end - env.now), (operation, end))
+        delay = end - env.now
+        timeout = env.timeout(delay if delay > 0 else 0.0, (operation, end))
+        self._endings[operation] = timeout
         timeout.callbacks.append(self._end)
 
     def _end(self, timeout: simpy.Event) -> None:

@@ -1,4 +1,4 @@
-name: "[bold]Cell"
+name: "[b]Cell"
 objective: total_completion
 calendar: {start: 2099-01-05 06:00, shifts: {mon-fri: [06:00-14:00]}}
 resources:

@@ -115,7 +115,7 @@ def test_a_shift_by_keys_with_an_undo_a_late_report_and_a_kill(baseline, tmp_pat
         ends = desk.session.live.floor.log.ends.tolist()
     assert "Resumed from the journal, which ends at Mon 06:30" in resumed
     assert "Saw running [red]B.1" in resumed and "Mill START A.2" in resumed
-    assert "Mill running A.2" in started and "[bold]Cell" in started
+    assert "Mill running A.2" in started and "[b]Cell" in started
     assert "Taken back: A.2 started at Mon 06:30" in undone and "Mill START A.2" in undone
     assert "[red]B.1 finished at Mon 07:40, after 1 h 10 min of work" in again
     assert "A.2 finished at Mon 07:05, after 35 min of work" in late

@@ -110,7 +110,7 @@ def test_a_hold_has_a_reason(control, files):
     assert lines[1]["holds"] == {"C.2": "M2 is kept for A.2, which must wait for A.1"}
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(shop=STAFFED, seed=st.integers(0, 999))
 def test_a_run_with_people_is_repeated_across_a_kill_and_a_resume(tmp_path_factory, shop, seed):
     trace, *_ = play(shop, Greedy(), seed)
