@@ -25,10 +25,12 @@ from planner.model.shop import Shop
 from planner.numeric import NEAR, Floats, Ints, rounding
 
 _FIRST_STEP = 0.4  # of the gap: how much of it the first level tries to close
+_LONGEST_STEP = 0.3  # of the gap that is left: the most that a later level tries to close
 _GROWTH = 5.0  # each level aims to cost this many times as much as the one before
 _AFFORDABLE = 0.65  # of the work that is left: the most that a level is planned to cost
+_PATIENCE = 0.8  # of the work that is left: what is spent on a deadline before it is moved back
 _UNEVEN = 3.0  # one vector of times may take this many times its share of a level's work
-_RETREAT = 0.35  # of the way back to the level already proved, when a deadline resists
+_RETREAT = 0.55  # of the way back to the level already proved, when a deadline resists
 _SETTLED = 0.01  # of the gap: a step that would close less is not worth taking
 _TRIAL, _PRICING = 0.2, 0.6  # of the work on a sum: to try refutation, and then for prices
 
@@ -108,7 +110,7 @@ class _Ladder:
         self._shop, self._graph, self._brackets = shop, graph, brackets
         self._step = 0.0  # by how much the next level is to be narrower
         self._work = np.ones(len(brackets))  # what the last level cost for each bracket
-        self._setup_work = 0.0
+        self._setup_work = self._first_gap = 0.0
 
     def gap(self, bracket: Bracket) -> float:
         """How far the bracket's value may be above the optimum."""
@@ -138,6 +140,7 @@ class _Ladder:
         if not self.is_open or self.proved == math.inf or not is_searchable(self._graph):
             return
         self._setup_work = 150 + count_edges(self._graph) / 8
+        self._first_gap = self._first_gap or self.proved
         self._step = self._step or _FIRST_STEP * (self.proved - self.found)
         while self.is_open and not budget.out_of_time:
             before, last_work = self.proved, float(self._work.sum())
@@ -157,6 +160,8 @@ class _Ladder:
             wanted = affordable if affordable < _GROWTH**1.5 else _GROWTH
             scale = math.log(wanted) / math.log(growth)
             self._step = (before - self.proved) * min(max(scale, 0.2), 1.0 + (work < last_work * 2))
+            # A level that cost next to nothing says little of the next, so no step is a leap.
+            self._step = min(self._step, _LONGEST_STEP * max(self.proved, self._first_gap / 4))
 
     def _prove_level(self, level: float, proved: float, budget: Budget) -> None:
         """Narrow every gap to `level`, or to the nearest level to it that the budget allows."""
@@ -173,7 +178,7 @@ class _Ladder:
                     below = self._below(bracket, deadline)
                     search = search_below(self._graph, bracket.times, bracket.sequence, below)
                     budget.charge(self._setup_work)
-                part = _AFFORDABLE * share
+                part = _PATIENCE * share
                 try:
                     self._refute(search, bracket, deadline, budget.part(part * budget.left, part))
                     break

@@ -26,7 +26,7 @@ from sim.simulation.outages import Outages
 _HINTS = 3  # the plan's best members for a run's times, from which the search starts
 _SMALL, _LARGE = 50, 150  # operations: only between these is it in doubt whether proofs succeed
 # Shares of `reference_work`, for a shop whose optima are not proved outright.
-_SEARCHING, _SEARCHING_IF_LARGE, _BOUNDING = 0.2, 0.4, 0.4
+_SEARCHING, _SEARCHING_IF_LARGE, _BOUNDING = 0.15, 0.4, 0.75
 _MARGIN = 1.5  # outages are drawn this many times as far as the best member would run without them
 
 

@@ -15,6 +15,8 @@ from planner.model.edges import Edges
 from planner.model.graph import Graph
 from planner.numeric import Floats, Ints, Records
 
+_CLOCK_STEPS = 40  # of work, to find when an operation ends in a shop with closed time
+
 _OPERATION = np.dtype(
     [
         ("choices", "i8"),  # how many of its modes are alive
@@ -155,8 +157,8 @@ def time_node(tree: Tree, node: Node, times: Floats) -> float:
         operation = operations[i]
         time = times[operation.slot] if operation.slot >= 0 else operation.time
         end = operation.start + time
-        if len(graph.hours.closed) and operation.mode >= 0:
-            end = finish(graph.hours, graph.modes[operation.mode].calendar, operation.start, time)
+        if len(graph.hours.closed):
+            end = earliest_end(tree, times, i, operation.start)
         operation.end, g = end, operation.group
         if g >= 0 and end + operation.offset >= node.worst[g]:
             node.worst[g], node.last[g] = end + operation.offset, i
@@ -168,6 +170,19 @@ def time_node(tree: Tree, node: Node, times: Floats) -> float:
     for g in range(len(node.worst)):
         value += graph.groups[g].weight * node.worst[g]
     return value
+
+
+@inner
+def earliest_end(tree: Tree, times: Floats, i: int, ready: float) -> float:
+    """The soonest that operation i can end in any mode that is alive, with its closed time."""
+    graph, end, calendar, slot = tree.graph, np.inf, -1, -1
+    for number in range(graph.first[i], graph.first[i + 1]):
+        mode = graph.modes[number]
+        if tree.alive[number] and (mode.calendar != calendar or mode.slot != slot):
+            calendar, slot = int(mode.calendar), int(mode.slot)
+            end = min(end, finish(graph.hours, calendar, ready, times[slot]))
+            tree.counts[0].work += _CLOCK_STEPS
+    return end
 
 
 @inner

@@ -8,7 +8,7 @@ because that closes both of its subtrees soonest.
 
 import numpy as np
 
-from planner.kernels.branching.node import Node, find_tails
+from planner.kernels.branching.node import Node, earliest_end, find_tails
 from planner.kernels.branching.tree import Tree, drop, orient
 from planner.kernels.jit import inline, inner
 
@@ -73,7 +73,10 @@ def _probe_pairs(tree: Tree, node: Node, slack: float, all_pairs: bool) -> tuple
             if not (sure_i and sure_j):
                 unsure = second if sure_i else first
                 extra = claims[unsure].time - operations[j if sure_i else i].time
-                end_i, end_j = end_i + extra, end_j + extra
+                # The extra time lengthens the unsure operation's tail when it goes second. It also
+                # delays its end, unless closed time may have made a longer mode the one to end first.
+                own = 0.0 if len(tree.graph.hours.closed) else extra
+                end_i, end_j = end_i + (extra if sure_i else own), end_j + (own if sure_i else extra)
         latest_i = end_i + (operations[i].latest - operations[i].end)
         latest_j = end_j + (operations[j].latest - operations[j].end)
         overlap = latest_i > operations[j].start and latest_j > operations[i].start
@@ -82,6 +85,11 @@ def _probe_pairs(tree: Tree, node: Node, slack: float, all_pairs: bool) -> tuple
         tree.counts[0].work += all_pairs * 2 * len(node.worst)
         forward = _cost(tree, node, j, end_i)
         backward = np.inf if running else _cost(tree, node, i, end_j)
+        if len(tree.graph.hours.closed) and not tree.graph.open:
+            ready_j = operations[i].end + edges.delay[literal]
+            ready_i = operations[j].end + edges.delay[literal + 1]
+            forward += _cost_of_pauses(tree, node, j, ready_j, end_i)
+            backward += _cost_of_pauses(tree, node, i, ready_i, end_j)
         cheap, dear = min(forward, backward), max(forward, backward)
         if unsure >= 0:
             claims[unsure].cost = max(claims[unsure].cost, cheap)
@@ -137,6 +145,25 @@ def _cost(tree: Tree, node: Node, i: int, start: float) -> float:
     for g in range(len(node.worst)):
         cost += tree.graph.groups[g].weight * max(0.0, start + node.tail[i, g] - node.worst[g])
     return cost
+
+
+@inner
+def _cost_of_pauses(tree: Tree, node: Node, i: int, ready: float, start: float) -> float:
+    """What closed time adds to `_cost` at `start`, if operation i is not `ready` any sooner.
+
+    Tails leave closed time out. So this times the rest of the operation's own job by the clock.
+    """
+    graph, operations, g = tree.graph, node.operations, node.operations[i].group
+    if g < 0:
+        return 0.0
+    counted = max(node.worst[g], start + node.tail[i, g])
+    job = graph.modes[graph.first[i]].job
+    while ready > operations[i].start:
+        end = earliest_end(tree, node.times, i, ready)
+        if i + 1 == len(operations) or graph.modes[graph.first[i + 1]].job != job:
+            return float(graph.groups[g].weight * max(0.0, end + operations[i].offset - counted))
+        ready, i = end + graph.modes[graph.first[i]].lag, i + 1
+    return 0.0
 
 
 @inline

@@ -25,7 +25,6 @@ from planner.numeric import Floats, Ints
 _FOUND, _EXHAUSTED, _PAUSED = range(3)
 _STEPS_PER_UNIT = 700  # the kernels count in steps of a nanosecond or two
 _OPTIMISM = 10  # the early part of a tree is the slowest, by about this factor
-_CLOCK_STEPS = 40  # to find when one operation ends, in a shop with closed time
 _SLICE = 20_000  # units of work between looks at the budget, and at Ctrl-C
 
 
@@ -139,8 +138,6 @@ def _search(
                 return _EXHAUSTED
             assume(tree, literal)
         counts.work += 3 * counts.trail + 6 * len(tree.alive)
-        if len(tree.graph.hours.closed):
-            counts.work += _CLOCK_STEPS * size
         settled = (settled and len(tree.alive) == size) or settle_modes(tree, node)
         choice = DEAD
         if settled and sort_operations(tree, node):

@@ -97,6 +97,6 @@ def test_more_work_narrows_the_gap_of_a_shop_that_is_too_hard_to_prove(objective
     found, times = solve(shop, work=30_000, prove=False), np.array(shop.nominal)
     start = Bracket(times, found.value, found.schedule.array, found.value, found.lower_bound)
     little, much = replace(start), replace(start)
-    narrow(shop, graph_of(shop), [little], Budget(15_000))
-    narrow(shop, graph_of(shop), [much], Budget(150_000))
+    narrow(shop, graph_of(shop), [little], Budget(40_000))
+    narrow(shop, graph_of(shop), [much], Budget(250_000))
     assert start.bound < little.bound < much.bound <= much.best

@@ -57,8 +57,11 @@ def test_the_exact_search_finds_the_optimum(shop):
     assert least_found(shop, times) == pytest.approx(optimum(shop, times), abs=1e-7)
 
 
-@settings(max_examples=15)
-@given(staffed_shops(["closed", "changeovers", "skills", "count", "dates"], 4))
+@settings(max_examples=30)
+@given(
+    staffed_shops(["closed", "changeovers", "skills", "count", "dates"], 4)
+    | staffed_shops(["closed", "choice", "worker times", "lags", "dates", "progress"], 5)
+)
 def test_the_exact_search_heeds_the_hours_of_people(shop):
     times = probe_points(shop, 2)[-1]
     assert least_found(shop, times) == pytest.approx(optimum(shop, times), abs=1e-7)
