@@ -74,9 +74,13 @@ def _probe_pairs(tree: Tree, node: Node, slack: float, all_pairs: bool) -> tuple
                 unsure = second if sure_i else first
                 extra = claims[unsure].time - operations[j if sure_i else i].time
                 # The extra time lengthens the unsure operation's tail when it goes second. It also
-                # delays its end, unless closed time may have made a longer mode the one to end first.
+                # delays its end, unless closed time may have made a longer mode the one to end
+                # first.
                 own = 0.0 if len(tree.graph.hours.closed) else extra
-                end_i, end_j = end_i + (extra if sure_i else own), end_j + (own if sure_i else extra)
+                end_i, end_j = (
+                    end_i + (extra if sure_i else own),
+                    end_j + (own if sure_i else extra),
+                )
         latest_i = end_i + (operations[i].latest - operations[i].end)
         latest_j = end_j + (operations[j].latest - operations[j].end)
         overlap = latest_i > operations[j].start and latest_j > operations[i].start
