@@ -13,7 +13,7 @@ import time
 from statistics import fmean
 
 import sim
-from sim.simulation.experiment import Comparison
+from sim.simulation.experiment import PreparedExperiment
 
 
 def main() -> None:
@@ -34,7 +34,7 @@ def main() -> None:
             f"({plan.likely_regret_pct or 0:.2f}%), planned in {time.process_time() - began:.1f} s"
         )
         for effort in options.efforts:
-            comparison = Comparison.empty(scenario, plan, reference_effort=effort)
+            comparison = PreparedExperiment.empty(scenario, plan, reference_effort=effort)
             began = time.process_time()
             found = [comparison.reference(run) for run in range(options.runs)]
             seconds = (time.process_time() - began) / options.runs
