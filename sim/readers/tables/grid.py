@@ -51,6 +51,11 @@ _NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _ESCAPE = re.compile("_x(00[01][0-9A-Fa-f]|0020)_")
 
 
+def number_text(number: float) -> str:
+    """Return a cell's number as text. A whole number is written without decimals."""
+    return repr(number).removesuffix(".0")
+
+
 class Joined(str):
     """The text of a DataFrame's cell that was a list, and so surely holds several items."""
 
@@ -69,9 +74,9 @@ class Record(NamedTuple):
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
     def text(self, column: int | None) -> str:
-        """Return a cell as text, with a whole number written without decimals."""
+        """Return a cell as text."""
         cell = self.cell(column)
-        return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+        return cell if isinstance(cell, str) else number_text(cell)
 
     def is_blank_but_for_formulas(self, used: Iterable[int]) -> bool:
         """Tell whether the row holds only uncalculated formulas, none in a `used` column."""
@@ -112,14 +117,15 @@ class Grid:
 
     def fill(self, rows: Iterable[tuple[int, Sequence[Any]]], most: int) -> "Grid":
         """Take in numbered rows, up to the limits. `most` is the limit of rows of data."""
-        size = 0
+        size, tidied = 0, _Tidied()
+        read = tidied.__getitem__ if self.delimiter else _cell
         for number, row in rows:
             size += len(row) or 1
             if size > limits.CELLS:
                 raise self.error(f"the table has more cells than the limit, {limits.CELLS:,}")
             if len(row) > limits.OPERATIONS + limits.COLUMNS:
                 raise self.error("the table has more columns than the limits allow")
-            cells = [_cell(value) for value in row]
+            cells = list(map(read, row))
             if cells.count("") < len(cells):
                 self.records.append(Record(number, cells))
             if len(self.records) > most + HEADER_WITHIN:
@@ -259,6 +265,14 @@ class Grid:
         ]
         if unused:
             self.source.warn(f"columns not used: {listed(unused)}", self.place())
+
+
+class _Tidied(dict[str, Cell]):
+    """Tidies each different text once, since most cells of a table recur."""
+
+    def __missing__(self, text: str) -> Cell:
+        self[text] = cell = tidy(text)
+        return cell
 
 
 def _cell(value: Any) -> Cell:

@@ -11,7 +11,7 @@ from sim.readers.model import Settings
 from sim.readers.source import Place, Spot
 from sim.readers.tables.contents import Content, content_of, is_blank, is_numeric
 from sim.readers.tables.doubts import Answer, Doubt, Doubts
-from sim.readers.tables.grid import NO_RESULT, Cell, Grid, Record
+from sim.readers.tables.grid import NO_RESULT, Cell, Grid, Record, number_text
 from sim.readers.tables.headings import Heading, heading
 from sim.readers.units import ColumnUnit, column_unit
 from sim.readers.values import quoted
@@ -71,6 +71,7 @@ class InputTable:
         self.columns.update(columns or {})
         self._fault: InputError | None = None
         self._distinct: dict[int | None, list[str]] = {}
+        self._texts: dict[int, list[str]] = {}
         silenced = grid.silenced()
         self._unsaid = silenced.source
         try:
@@ -188,7 +189,7 @@ class InputTable:
         """Return each row's cell for a role. All are empty if no column has the role."""
         if (column := self.columns.get(role)) is None:
             return [""] * len(self.body)
-        return [record.cell(column) for record in self.body]
+        return [row[column] if column < len(row) else "" for _, row, _ in self.body]
 
     def texts(self, role: str) -> list[str]:
         """Do as `cells` does, but with numbers written as text."""
@@ -198,7 +199,10 @@ class InputTable:
         """Return each row's text in a column."""
         if column is None:
             return [""] * len(self.body)
-        return [record.text(column) for record in self.body]
+        if column not in self._texts:
+            cells = [row[column] if column < len(row) else "" for _, row, _ in self.body]
+            self._texts[column] = [c if isinstance(c, str) else number_text(c) for c in cells]
+        return list(self._texts[column])
 
     def continued(self, role: str) -> list[str]:
         """Do as `texts` does, but where a row names no job, fill an empty cell from above."""
@@ -280,7 +284,8 @@ class InputTable:
     def with_rows(self, body: list[Record]) -> "InputTable":
         """Return a table with the same columns and other rows."""
         table = copy(self)
-        table.body, table.columns, table._distinct = body, dict(self.columns), {}
+        table.columns = dict(self.columns)
+        table.keep_rows(body)
         return table
 
     def with_columns(
@@ -303,7 +308,7 @@ class InputTable:
 
     def keep_rows(self, body: list[Record]) -> None:
         """Replace the rows of this table."""
-        self.body, self._distinct = body, {}
+        self.body, self._distinct, self._texts = body, {}, {}
 
     def open(self) -> None:
         """Say what was met and guessed, and refuse used cells that hold no real value."""
@@ -312,11 +317,14 @@ class InputTable:
         source.warnings += self._unsaid.warnings
         if self._fault:
             raise self._fault
-        self.body = [
-            record
-            for record in self.body
-            if NO_RESULT not in record.cells or not record.is_blank_but_for_formulas(used)
-        ]
+        if self.grid.markup.uncalculated:
+            self.keep_rows(
+                [
+                    record
+                    for record in self.body
+                    if NO_RESULT not in record.cells or not record.is_blank_but_for_formulas(used)
+                ]
+            )
         if not self.body:
             raise self.error("the table has a header but no rows")
         self.grid.vet(self.header, self.body, used.difference(self.columns_with("detail")))

@@ -108,6 +108,8 @@ class CellValues:
 
         `parse` reads one cell. Its ValueError is reported with the row and the column.
         """
+        if role not in self.table.columns:
+            return [None] * len(self.table.body)
         cells = (self._cells.get(role) or self.table.cells(role)) if cells is None else cells
         known: dict[Cell, Parsed | None] = {}
         for cell in dict.fromkeys(cells):
@@ -116,7 +118,7 @@ class CellValues:
                 known[cell] = None if blank else parse(cell)
             except ValueError as error:
                 raise self.fault(role, cells.index(cell), str(error)) from None
-        return [known[cell] for cell in cells]
+        return list(map(known.__getitem__, cells))
 
     def fault(self, role: str, row: int, cause: str) -> InputError:
         """Make the error for a cell that cannot be read."""
@@ -145,6 +147,8 @@ class CellValues:
         A cell that shows a per cent sign is read as it shows. For the plain numbers, the column
         as a whole says whether they are per cent or shares.
         """
+        if role not in self.table.columns:
+            return [None] * len(self.table.body)
         cells, amounts = self.table.cells(role), self.amounts(role)
         plain = [a for cell, a in zip(cells, amounts, strict=True) if a and not _shows_sign(cell)]
         whole = self._whole(role, plain) if plain else 1.0

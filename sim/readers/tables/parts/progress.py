@@ -73,12 +73,17 @@ class RowProgress:
             of_orders = values.parsed("order_status", _done)
             for row, flags in enumerate(zip(dones, of_orders, strict=True)):
                 self.statuses[row] = self._row_status(row, stated[row], flags)
+        self.begun_rows = {
+            row
+            for row, status in enumerate(self.statuses if self.is_given else ())
+            if status in ("done", "running") or self.made[row] or self.shares[row]
+        }
+        """The rows that report some work."""
 
     @property
     def begun(self) -> bool:
         """Whether any row reports some work."""
-        has_begun = {"done", "running"}.intersection(self.statuses)
-        return bool(has_begun) or any(self.made) or any(self.shares)
+        return bool(self.begun_rows)
 
     @property
     def advice(self) -> str:

@@ -44,6 +44,7 @@ class StepMaker:
         self._sources, self._machines = sources, sources.choices.machines
         self._table = table = sources.choices.table
         self._progress, values = orders.steps, orders.steps.values
+        self._begun_rows = self._progress.begun_rows
         self._work = RowWork(values, orders.shared)
         self._quantities, self._crews = values.amounts("quantity"), values.amounts("crew")
         self._efficiencies = values.shares("efficiency")
@@ -157,11 +158,10 @@ class StepMaker:
 
     def _step(self, job: OrderedJob, at: int, usual: float | None) -> Step:
         table, rows = self._table, job.routing.steps[at]
-        quantity = next(
-            (q for q in (job.quantity, self._quantities[rows[0]]) if q is not None), usual
-        )
+        quantity = self._quantities[rows[0]] if job.quantity is None else job.quantity
+        quantity = usual if quantity is None else quantity
         state = _NOT_BEGUN
-        if self._progress.is_given or self._sources.reported:
+        if self._sources.reported or not self._begun_rows.isdisjoint(rows):
             state, rows = self._state(job, at, quantity)
         row = rows[0]
         if rows[1:]:

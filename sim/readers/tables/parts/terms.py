@@ -38,7 +38,9 @@ class JobTerms:
 
     def of(self, job: OrderedJob) -> dict[str, Fact]:
         """Return a job's facts by key. A component is released with the order that needs it."""
-        facts = {role: fact for role in _PLURALS if (fact := self._agreed(job, role))}
+        tables = [self._steps, *(values for values, _ in job.rows)]
+        roles = [role for role in _PLURALS if any(_has(values, role) for values in tables)]
+        facts = {role: fact for role in roles if (fact := self._agreed(job, role))}
         if arrival := facts.pop("arrival", None):
             if "release" in facts:
                 self._steps.table.note("A job is released at the later of its release and arrival.")

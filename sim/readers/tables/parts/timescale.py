@@ -78,9 +78,8 @@ def settle_dates(tables: Sequence[CellValues]) -> None:
 
 def _settle_zone(tables: Sequence[CellValues]) -> None:
     zoned = {
-        each: [v for role in each.values for v in each.values[role] if _has_zone(v)]
+        each: [v for role, own in each.values.items() if role in POINTS for v in own if _has_zone(v)]
         for each in tables
-        if any(role in POINTS for role in each.values)
     }
     # Two dates are equal if they are the same moment, so the offset is added to tell them apart.
     different = {

@@ -39,11 +39,16 @@ class TimeEstimate(NamedTuple):
 
 def weighted_sum(parts: list[tuple[TimeEstimate, float]], setup: float = 0.0) -> TimeEstimate:
     """Add up estimates, each times its factor. The result is an interval if any part is."""
-    ends = (0, -1) if any(part.time[1:] for part, _ in parts) else (0,)
-    time = tuple(rounded(sum(part.time[end] * by for part, by in parts)) for end in ends)
-    likely = rounded(sum(part.likely * by for part, by in parts))
-    has_nominal = any(part.nominal is not None for part, _ in parts)
-    return TimeEstimate(time, likely if has_nominal else None, setup)
+    lower = upper = 0.0
+    is_interval = has_nominal = False
+    for (time, nominal, _), factor in parts:
+        lower += time[0] * factor
+        upper += time[-1] * factor
+        is_interval |= len(time) > 1
+        has_nominal |= nominal is not None
+    ends = (rounded(lower), rounded(upper)) if is_interval else (rounded(lower),)
+    likely = rounded(sum(part.likely * factor for part, factor in parts)) if has_nominal else None
+    return TimeEstimate(ends, likely, setup)
 
 
 def basis_in(text: str) -> str | None:
@@ -93,6 +98,8 @@ class RowWork:
             self._row_pers = [per or unit_in(text)[1] for per, text in pers]
         # A time that is not called a setup may be the whole of a step that has none per piece.
         self._setup_may_be_all = "time" in table.heading("setup").roles
+        has_setup = not table.columns.keys().isdisjoint(["setup", "teardown"])
+        self._formula = f"Each time is quantity × time per piece{' + setup' if has_setup else ''}."
         self._explained: set[str] = set()
         self._check_meaning()
 
@@ -126,6 +133,8 @@ class RowWork:
         ]
         quantities = [self._quantities[row] or 0.0 for row in rows]
         per_piece = [times[row][0] / (self._bases[row] or 1.0) for row in rows]
+        if len(set(quantities)) < 2:
+            return False
         machines, products = table.texts("machine"), table.continued("product")
         groupings: list[list[object]] = [[machines[row] for row in rows]]
         if "product" in table.columns:
@@ -229,8 +238,7 @@ class RowWork:
         if (base := self._bases[row]) == 0:
             raise ValueError(f"column {self.table.named('base')}: a time cannot be for 0 pieces")
         if quantity is not None:
-            has_setup = not self.table.columns.keys().isdisjoint(["setup", "teardown"])
-            self._explain(f"Each time is quantity × time per piece{' + setup' * has_setup}.")
+            self._explain(self._formula)
         return (1.0 if quantity is None else quantity) / (base or 1.0) / self._pieces * left
 
     def _assume_per_piece(self) -> str:
