@@ -567,7 +567,7 @@ KINDS: dict[str, tuple[str, ...]] = {
         *("job", "product", "quantity", "lot_size", *_TERMS, "lag", "status", "done", "made"),
         *("ended", "predecessors", "parent", "start", "end", "unit", "detail"),
     ),
-    "progress": ("job", "step", "operation", *_PROGRESS, "operator", "unit", "detail"),
+    "progress": ("job", "step", "operation", *_PROGRESS, "unit", "detail"),
     "machines": (
         *("machine", "pool", "count", "vendor", "efficiency", "setup", "family", "status"),
         *("release", *_HOURS, "operator", "skill", "tool", "crew", "unit", "detail"),

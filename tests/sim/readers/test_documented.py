@@ -23,7 +23,7 @@ def test_the_scenario_and_its_schedule(read, refusal, save):
 
 
 def test_the_tables(read):
-    long, routes = examples("tables.md", "csv")[:2]
+    long, *_, routes = examples("tables.md", "csv")
     assert read(routes).shop.upper.tolist() == [80, 30, 30, 25]
     scenario = read(long)
     assert scenario.shop.nominal.tolist() == [65, 30, 20]

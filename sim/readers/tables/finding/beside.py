@@ -285,7 +285,7 @@ def _progress(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder 
     roles.fill("step", table.has_numbers, ask=False)
     roles.fill("operation")
     roles.progress()
-    for role in "elapsed", "started", "on", "operator":
+    for role in "elapsed", "started", "on":
         roles.fill(role)
     roles.take("on", filter(table.distinct, roles.candidates("machine")))
     roles.units()

@@ -78,7 +78,9 @@ def settle_dates(tables: Sequence[CellValues]) -> None:
 
 def _settle_zone(tables: Sequence[CellValues]) -> None:
     zoned = {
-        each: [v for role, own in each.values.items() if role in POINTS for v in own if _has_zone(v)]
+        each: [
+            v for role, own in each.values.items() if role in POINTS for v in own if _has_zone(v)
+        ]
         for each in tables
     }
     # Two dates are equal if they are the same moment, so the offset is added to tell them apart.
