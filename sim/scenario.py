@@ -34,6 +34,8 @@ class ColumnRole(NamedTuple):
 class Origin:
     """What a scenario was read from, and how."""
 
+    shop: Shop | None = field(default=None, repr=False)
+    """The shop as it was read. A program may since have put another one into the scenario."""
     routings: str | None = None
     """The table of routings from which new orders can be made into jobs, if there is one."""
     read: Mapping[str, Any] = field(default_factory=dict)

@@ -66,6 +66,8 @@ class Trial:
         was_read = self.scenario is not None and any(each.role for each in table.columns)
         if column.role is None and column.samples and not column.doubt and was_read:
             return "it has no known role, so it is left out"
+        if column.role is None and not column.samples and was_read:
+            return column.doubt or "it is empty, and is left out whatever it holds later"
         return column.doubt
 
     def table_remark(self, table: TableUse) -> str | None:

@@ -34,11 +34,20 @@ JOURNAL_MARK = b'{"journal": "stableshop", '
 def carry(shop: Shop, origin: Origin | None = None) -> dict[str, Any]:
     """Return the JSON data that a saved plan or a journal's first line keeps under the key `shop`.
 
-    `origin` is that of the shop's scenario. Without it, the copy is never used in place of a new
-    reading of the input, since nothing shows that the input is still the same.
+    `origin` is that of the shop's scenario. Without it, or if the shop has been changed since it
+    was read, the copy is never used in place of a new reading of the input.
+
+    A plan knows nothing of jobs that are announced later. Its copy has those too, from `origin`.
     """
-    digests = {"input": origin.digests} if origin and origin.digests else {}
+    digests = {}
+    if origin and origin.shop and origin.digests and is_shop_of(origin.shop, shop.fingerprint):
+        shop, digests = origin.shop, {"input": origin.digests}
     return {"fingerprint": shop.fingerprint, **digests, "model": _spelt_out(shop)}
+
+
+def is_shop_of(shop: Shop, fingerprint: object) -> bool:
+    """Whether a fingerprint is that of the whole shop, or of the part that is known at time 0."""
+    return fingerprint == shop.fingerprint or fingerprint == shop.known_at(0).fingerprint
 
 
 def carried_shop(carried: Any) -> Shop:

@@ -24,7 +24,7 @@ from planner.model.shop import Shop
 from sim.errors import InputError
 from sim.files import StrPath
 from sim.readers import limits
-from sim.readers.carried import JOURNAL_MARK, carried_shop, is_same_input, saved_header
+from sim.readers.carried import JOURNAL_MARK, carried_shop, is_same_input, is_shop_of, saved_header
 from sim.readers.document import Document
 from sim.readers.source import ReadingPass, Source
 from sim.scenario import Scenario
@@ -95,9 +95,9 @@ class Readings:
         """The reading that the saved file was made for, if there is one and it is not today's."""
         header = next(filter(None, map(_header, saved)), None)
         wanted = header and _fingerprint(header)
-        if not header or not wanted or (today and today.shop.fingerprint == wanted):
+        if not header or not wanted or (today and is_shop_of(today.shop, wanted)):
             return None
-        fitting = (each for each in self.earlier() if each.shop.fingerprint == wanted)
+        fitting = (each for each in self.earlier() if is_shop_of(each.shop, wanted))
         return next(fitting, None) or self._with_carried_shop(header.get("shop"), today)
 
     def _with_carried_shop(self, carried: Any, today: Scenario | None) -> Scenario | None:
@@ -123,9 +123,9 @@ def fit(scenario: Scenario, saved: StrPath) -> Scenario:
     """Return the scenario or, if the saved plan was made for an earlier reading of it, that one."""
     header = _header(saved)
     wanted = header and _fingerprint(header)
-    if not header or scenario.shop.fingerprint == wanted:
+    if not header or is_shop_of(scenario.shop, wanted):
         return scenario
-    if earlier := next((e for e in scenario.earlier if e.shop.fingerprint == wanted), None):
+    if earlier := next((e for e in scenario.earlier if is_shop_of(e.shop, wanted)), None):
         return earlier
     with suppress(ValueError, LookupError, TypeError):
         # Recorded times belong to today's shop, so with them the input must be read again.
@@ -168,8 +168,8 @@ def _header(path: StrPath | None) -> Mapping[str, Any] | None:
 
 
 def _fingerprint(header: Mapping[str, Any]) -> object:
-    """The fingerprint of the shop. A journal of the first two releases has it in its plan."""
-    for holder in (header.get("shop"), header.get("plan"), header):
+    """The fingerprint of the shop. A journal of the first release has it only in its plan."""
+    for holder in (header.get("shop"), header, header.get("plan")):
         if isinstance(holder, Mapping) and "fingerprint" in holder:
             return holder["fingerprint"]
     return None

@@ -327,7 +327,7 @@ def _finish(source: Source, instance: Instance, request: _Request) -> Scenario:
         history=applied,
         columns=column_roles(tables),
         receipt=receipt(scenario.shop, tables, unit, applied is not None) if has_tables else None,
-        origin=Origin(request.routings or routings, read, unit),
+        origin=Origin(scenario.shop, request.routings or routings, read, unit),
     )
 
 

@@ -85,3 +85,18 @@ def test_a_saved_file_can_be_the_input(saved):
     assert load(saved[1], runs=3).shop == load(saved[0], uncertainty="10%").shop
     with pytest.raises(InputError, match="--objective cannot change the shop"):
         load(saved[1], objective="total_completion")
+
+
+def test_a_plan_carries_the_jobs_that_are_announced_later(read):
+    step = "[{machine: M, time: 1}]"
+    scenario = read(f"jobs: {{A: {step}, Rush: {{announced: 5, steps: {step}}}}}")
+    carried = carry(scenario.shop.known_at(0), scenario.origin)
+    assert carried_shop(carried).jobs == ("A", "Rush")
+
+
+def test_a_shop_that_a_program_has_changed_does_not_pass_for_its_input(read):
+    scenario = read(STEPS)
+    assert "input" in carry(scenario.shop, scenario.origin)
+    assert "input" not in carry(
+        replace(scenario.shop, objective="total_completion"), scenario.origin
+    )
