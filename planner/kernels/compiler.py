@@ -3,23 +3,23 @@
 Numba treats every function as a program of its own. It optimises the function three times and
 generates machine code for it, and then does all that again for each caller into which it is merged.
 Our kernels are deep trees of small functions that pass large named tuples to each other, so most of
-that work is thrown away. This compiler differs in three ways:
+that work is thrown away. This compiler differs in four ways:
 
 - A function that only other kernels call is translated to LLVM's language and left at that.
 - A kernel that Python calls is optimised once, together with everything that it calls.
-- A variable that is assigned once is kept as a value. Numba would store it in memory and read it
-  back whole at each use, which for a named tuple of twenty arrays is some 150 numbers.
+- The type of a built-in operation on given types, such as `int64 + int64`, is worked out once.
+- The translation to LLVM's language is shorter: see `planner.kernels.lowering`.
 
 All this rests on private parts of Numba, so `planner.kernels.jit` uses it only with the versions
 that it was tested on. It is right only for code that counts no references, as kernels do not.
 """
 
-from collections import defaultdict
-from types import CodeType
-from typing import Any
+from types import BuiltinFunctionType, CodeType
+from typing import Any, ClassVar
 
-from numba.core import analysis, codegen, compiler, ir, lowering, typed_passes, untyped_passes
-from numba.core.compiler_machinery import register_pass
+from numba.core import codegen, compiler, typed_passes, types, untyped_passes
+
+from planner.kernels.lowering import KernelLoweringPass
 
 
 class KernelCompiler(compiler.Compiler):
@@ -31,17 +31,38 @@ class KernelCompiler(compiler.Compiler):
         kind = _PartLibrary if state.flags.no_cpython_wrapper else _KernelLibrary
         state.library = kind(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.enable_object_caching()
+        state.typingctx = _RememberingTypes(state.typingctx)
         needless = {typed_passes.NopythonRewrites}  # It fuses array expressions, which allocate.
         if not any(isinstance(constant, CodeType) for constant in state.func_id.code.co_consts):
             needless.add(untyped_passes.InlineClosureLikes)
         [pipeline] = super().define_pipelines()
         pipeline.passes = [
-            (_LoweringPass if step is typed_passes.NativeLowering else step, description)
+            (KernelLoweringPass if step is typed_passes.NativeLowering else step, description)
             for step, description in pipeline.passes
             if step not in needless
         ]
         pipeline.finalize()
         return [pipeline]
+
+
+class _RememberingTypes:
+    """Numba's typing context, with a memory of the signatures of built-in operations."""
+
+    _known: ClassVar[dict[Any, Any]] = {}
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+    def resolve_function_type(self, function: Any, arguments: Any, named: Any) -> Any:
+        if named or not isinstance(function, types.Function | BuiltinFunctionType):
+            return self._context.resolve_function_type(function, arguments, named)
+        key = function, *arguments
+        if self._known.get(key) is None:
+            self._known[key] = self._context.resolve_function_type(function, arguments, named)
+        return self._known[key]
 
 
 class _KernelLibrary(codegen.JITCodeLibrary):
@@ -50,6 +71,13 @@ class _KernelLibrary(codegen.JITCodeLibrary):
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self._own_functions: set[str] = set()
+
+    def add_linking_library(self, library: Any) -> None:
+        """Note a callee, and all the callees of a part. Each is linked once, into the kernel."""
+        if library not in self._linking_libraries:
+            super().add_linking_library(library)
+            for callee in library._linking_libraries if isinstance(library, _PartLibrary) else ():
+                self.add_linking_library(callee)
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
@@ -67,13 +95,14 @@ class _KernelLibrary(codegen.JITCodeLibrary):
 class _PartLibrary(_KernelLibrary):
     """The code of a function that only kernels call. It is linked into them, and never run."""
 
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
         self._finalized = True
 
+    def _get_module_for_linking(self) -> Any:
+        return self._final_module
+
     def get_pointer_to_function(self, name: str) -> int:
+        self._finalized = True
         return 0
 
     @property
@@ -92,35 +121,3 @@ class _WithoutEnvironment:
 
     def set_env(self, name: str, environment: Any) -> None:
         pass
-
-
-class _Lowering(lowering.Lower):
-    """The translation to LLVM's language, with as few variables in memory as can be."""
-
-    def _find_singly_assigned_variable(self) -> None:
-        """Find the variables that are assigned once, in a block that every use has to come by."""
-        blocks, assigned_in = self.func_ir.blocks, defaultdict(list)
-        for label, block in blocks.items():
-            for assignment in block.find_insts(ir.Assign):
-                assigned_in[assignment.target.name].append(label)
-        home = {name: labels[0] for name, labels in assigned_in.items() if len(labels) == 1}
-        dominators = analysis.compute_cfg_from_blocks(blocks).dominators()
-        for label, used in analysis.compute_use_defs(blocks).usemap.items():
-            for name in used & home.keys():
-                # Blocks are translated in the order of their labels, so the home must come first.
-                if not (home[name] < label and home[name] in dominators.get(label, ())):
-                    del home[name]
-        self._singly_assigned_vars = home.keys() - analysis.must_use_alloca(blocks)
-        self._blk_local_varmap: dict[str, Any] = {}
-
-    def delvar(self, name: str) -> None:
-        """Do nothing: without reference counts, the end of a variable's life needs no code."""
-
-
-@register_pass(mutates_CFG=True, analysis_only=False)
-class _LoweringPass(typed_passes.NativeLowering):
-    _name = "kernel_lowering"
-
-    @property
-    def lowering_class(self) -> type:
-        return _Lowering

@@ -5,8 +5,9 @@
 | Without resources | `tabu` | `anneal` |
 | With resources | `reinsertion` | `list_anneal` |
 
-The exception is a shop in which different people can do the same work in the same time. Deciding
-who does what is then best left to `list_anneal`, whatever the objective.
+There are two exceptions. If different people can do the same work in the same time, deciding who
+does what is best left to `list_anneal`, whatever the objective. And a tiny shop is always annealed.
+Planning needs that kernel anyway, so a first run is spared compiling a tabu search.
 """
 
 from collections.abc import Callable
@@ -18,6 +19,9 @@ import numpy as np
 from planner.kernels import anneal, list_anneal, reinsertion, tabu
 from planner.model.graph import FIRST_RESOURCE, Graph
 from planner.numeric import Floats, Ints, Records, ordinary
+
+TINY = 20
+"""With no more operations than this, any start and any local search will do."""
 
 _HEAT = 2.5  # Annealing starts this hot, in units of an ordinary operation's time and weight.
 _COOLER_FOR_ONE_PATH = 8  # Makespan and lateness change by less in a move than a sum does.
@@ -42,15 +46,15 @@ class LocalSearch:
 
 def local_search(graph: Graph, times: Floats) -> LocalSearch:
     """The local search that suits a shop. Its runs share no state, so they may be side by side."""
-    is_one_path = graph.single and not graph.closes
+    suits_tabu = graph.single and not graph.closes and graph.size > TINY
     if not graph.has_resources:
-        if is_one_path:
+        if suits_tabu:
             least_work = 30 * graph.size * tabu.step_work(graph)
             return LocalSearch(partial(_tabu, tabu.tabu_search, graph, times), least_work)
         least_work = 100 * graph.size * anneal.step_work(graph)
         return LocalSearch(partial(_anneal, graph, times), least_work)
     alternatives = list_anneal.find_alternatives(graph)
-    if is_one_path and not _crews_are_a_capacity(graph, alternatives):
+    if suits_tabu and not _crews_are_a_capacity(graph, alternatives):
         least_work = 30 * graph.size * reinsertion.step_work(graph)
         return LocalSearch(partial(_tabu, reinsertion.reinsertion_search, graph, times), least_work)
     visit_work = list_anneal.visit_work(graph, alternatives)
@@ -81,7 +85,8 @@ def _tabu(
 def _anneal(
     graph: Graph, times: Floats, start: Ints, work: float, goal: float, seed: int, heat_share: float
 ) -> Outcome:
-    steps = 2 + int(work / anneal.step_work(graph))
+    # In a tiny shop, a few hundred steps cost less than a further turn of the exact search.
+    steps = (12 * graph.size if graph.size <= TINY else 2) + int(work / anneal.step_work(graph))
     heat = _heat(graph, times, heat_share, steps)
     sequence, value = anneal.anneal(graph, times[None], times[:0], start, steps, heat, seed)
     return sequence, value, steps * anneal.step_work(graph)
@@ -108,6 +113,7 @@ def _anneal_list(
 
 def _heat(graph: Graph, times: Floats, share: float, steps: int) -> float:
     """The temperature to start at. It is lower if there are too few steps to cool down again."""
-    unit = float(times[ordinary(times)].mean() * np.median(graph.groups["weight"]))
+    weights, usual = np.sort(graph.groups["weight"]), times[ordinary(times)]
+    unit = float(usual.sum() / len(usual) * weights[len(weights) // 2])
     cooling = _COOLER_FOR_ONE_PATH if graph.single else 1
     return unit * (_HEAT * share * min(1.0, steps / graph.size**2) / cooling)

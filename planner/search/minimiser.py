@@ -22,7 +22,7 @@ from planner.model.graph import Graph
 from planner.model.objective import Criterion
 from planner.numeric import Floats, Ints, rounding, stream
 from planner.search.bounds import lower_bound
-from planner.search.local import LocalSearch, local_search
+from planner.search.local import TINY, LocalSearch, local_search
 from planner.search.population import Population
 from planner.search.windows import narrow_windows
 from planner.sorting.rules import sorting_rule
@@ -54,16 +54,21 @@ class Minimiser:
         self._graph, self._times, self._hints, self._seed = graph, times, list(hints[1:]), seed
         self._exact: ExactSearch | None = None
         self._preparation = Budget()  # This counts the work of dispatching, for `run` to charge.
+        self._batchings = list(batchings(graph))  # the dispatching rules that are still to be tried
         if rule := sorting_rule(graph):
             self.sequence = rule.sequence(times[graph.modes["slot"]])
+        elif len(hints):
+            self.sequence = hints[0]
+        elif graph.size <= TINY and not len(graph.before):
+            self.sequence = _step_by_step(graph)
         else:
-            self.sequence = hints[0] if len(hints) else self._dispatch(math.inf)
+            self.sequence = self._dispatch(self._batchings.pop(0))
         self._chains, self._form = new_chains(graph, self.sequence), np.empty(len(times) + 1)
         self.value = critical_form(self._chains, times, self._form)
         self.bound = float(graph.groups["floor"] @ graph.groups["weight"])
         if rule:  # Sorting is exact, so there is nothing left to search for.
             self.bound = self.value
-        self._has_hint, self._has_initial_bounds = len(hints) > 0, False
+        self._has_initial_bounds = False
         self._rounding, self._rounding_scale = rounding(graph.size), 0.0
         if graph.jobs["offset"].any():
             horizon = 2 * self._chains.nodes["end"].max()
@@ -170,14 +175,13 @@ class Minimiser:
         return self._seed
 
     def _compute_initial_bounds(self, budget: Budget) -> None:
-        """Get the quick lower bound, and see whether dispatching beats the hints.
+        """Get the quick lower bound, and see whether dispatching gives a better schedule.
 
         This is done once, and for a small problem only if its first turn has not proved it.
         """
         if self._unproved and not self._has_initial_bounds:
             self._has_initial_bounds = True
-            # Without a hint, the search has started from the first of these already.
-            for batching in batchings(self._graph)[0 if self._has_hint else 1 :]:
+            for batching in self._batchings if self._graph.size > TINY else ():
                 if not budget.out_of_time:
                     self._offer(self._dispatch(batching))
             self._raise_bound(lower_bound(self._graph, self._times))
@@ -214,3 +218,10 @@ class Minimiser:
                     self.bound = self.value
                 else:
                     self._offer(sequence)
+
+
+def _step_by_step(graph: Graph) -> Ints:
+    """What is running, then the first step of every job, then the second, and so on."""
+    own = graph.modes[graph.first[:-1]]
+    position = np.arange(graph.size) - np.searchsorted(own["job"], own["job"])
+    return graph.first[np.argsort(np.where(own["started"], -1, position), kind="stable")]

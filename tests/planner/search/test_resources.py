@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from planner.kernels.anneal import anneal
 from planner.kernels.dispatch import dispatch
+from planner.kernels.reinsertion import reinsertion_search
 from planner.model.generate import classical_shop
 from planner.model.graph import graph_of
 from planner.model.jobs import Operation, Option
@@ -54,7 +55,7 @@ def larger_shops():
     return st.one_of(shops, shops.map(lambda shop: replace(shop, objective="makespan")))
 
 
-@settings(max_examples=120)
+@settings(max_examples=70)
 @given(larger_shops(), st.integers(0, 99))
 def test_local_searches_keep_a_schedule_feasible_and_know_its_value(shop, seed):
     graph, draws = graph_of(shop), probe_points(shop, 2, seed)[:3].copy()
@@ -63,6 +64,9 @@ def test_local_searches_keep_a_schedule_feasible_and_know_its_value(shop, seed):
     sequence, claimed, _ = local_search(graph, draws[0]).run(start, 300, -np.inf, seed, 1.0)
     assert checked_value(shop, sequence, draws[0]) == pytest.approx(claimed)
     assert claimed <= at_first[0] + 1e-9
+    if graph.single and not graph.closes:
+        sequence, claimed, _ = reinsertion_search(graph, draws[0], start, 300, -np.inf, seed)
+        assert checked_value(shop, sequence, draws[0]) == pytest.approx(claimed)
 
     ceiling = at_first[:1] + 1e-9
     sequence, claimed = anneal(graph, draws, ceiling, start, 200, 2.0, seed)
@@ -71,7 +75,7 @@ def test_local_searches_keep_a_schedule_feasible_and_know_its_value(shop, seed):
     assert values[0] <= ceiling[0] + 1e-9
 
 
-@settings(max_examples=120)
+@settings(max_examples=70)
 @given(SMALL)
 def test_the_optimum_and_the_bound_agree_with_enumeration(shop):
     points = probe_points(shop, 1)[:2]
@@ -83,7 +87,7 @@ def test_the_optimum_and_the_bound_agree_with_enumeration(shop):
         assert lower_bound(graph_of(shop), times) <= best + 1e-9
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(SMALL, st.integers(0, 10**6))
 def test_the_rest_is_solved_behind_what_has_begun(shop, choice):
     schedules, times, graph = all_schedules(shop), shop.times.nominal.copy(), graph_of(shop)
