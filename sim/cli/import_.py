@@ -1,6 +1,7 @@
 """`import`: confirm how some tables are read, and write a scenario that keeps that reading."""
 
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -16,12 +17,19 @@ if TYPE_CHECKING:
     from sim.importing.trial import Trial
 
 
+@dataclass(frozen=True)
+class TableOptions(InputOptions):
+    """The first table, and the flags that say how to read all of them."""
+
+    path: Annotated[Path, typer.Argument(metavar="FILE", help="A table: a CSV file or a workbook.")]
+
+
 def command(
-    source: InputOptions,
+    source: TableOptions,
     more: Annotated[
         list[Path] | None,
         typer.Argument(
-            metavar="[FILE]…",
+            metavar="FILE",
             help="Further tables, in any order: orders, progress, machines, downtime, crew, a log.",
             show_default=False,
         ),

@@ -203,6 +203,12 @@ def _take_column_flags(choices: Choices, tables: Sequence[TableUse], settings: S
     for name, unit in settings.units.items():
         for table, heading in _columns_named(tables, name, "--units"):
             choices.set_unit(table, heading, unit)
+    known = [table.sheet or "" for table in tables]
+    known += [n for table in tables for c in table.columns for n in names_of(table, c.heading)]
+    for name in settings.ignore:
+        if not is_among(name, known):
+            advice = suggestion(name, (each for each in known if each and "!" not in each))
+            raise InputError(f"--ignore: there is no column or sheet {quoted(name)}: {advice}")
     for table in tables:
         if table.sheet and is_among(table.sheet, settings.ignore):
             choices.set_holds(table, IGNORED)

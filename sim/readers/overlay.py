@@ -29,17 +29,26 @@ def for_named_members(instance: Instance, linked: Sequence[Fact], own: list[Fact
     before = "a work centre that the scenario names is one machine, apart from those of the table"
     if pools.keys().isdisjoint(fact.owner for fact in own) or not instance.source.since(3, before):
         return own
-    facts = [fact for fact in own if fact.owner not in pools]
+    copies, shared = list[Fact](), list[Fact]()
     for pool, of_pool in by_owner(fact for fact in own if fact.owner in pools).items():
         members, added = pools[pool], _added_members(instance, pools[pool], of_pool)
-        for name in added:
-            copied = (f for f in said[members[-1]] if f.key not in ("closed", "down", "family"))
-            facts = facts_over([fact._replace(owner=name) for fact in copied], facts)
-        for name in (*members, *added):
-            shared = [fact._replace(owner=name) for fact in of_pool if fact.key != "count"]
-            single = [fact for fact in own if fact.owner == name]
-            facts = facts_over(facts, facts_over(shared, single))
-    return facts
+        model = _copyable(instance, said[members[-1]])
+        copies += [fact._replace(owner=name) for name in added for fact in model]
+        common = [fact for fact in of_pool if fact.key != "count"]
+        shared += [fact._replace(owner=name) for name in (*members, *added) for fact in common]
+    single = [fact for fact in own if fact.owner not in pools]
+    return facts_over(facts_over(copies, shared), single)
+
+
+def _copyable(instance: Instance, facts: list[Fact]) -> list[Fact]:
+    """The facts of one machine that also hold for a new one like it: all but its present state."""
+    name = facts[0].owner
+    kept = [fact for fact in facts if fact.key not in ("closed", "down", "family")]
+    if not any(fact.key == "skills" and name in fact.value for fact in instance.resources):
+        return kept
+    # A machine needs the skill that bears its name. The new one has another name, so say so.
+    needs = {need: None for fact in kept if fact.key == "needs" for need in fact.value}
+    return facts_over(kept, [Fact(name, "needs", tuple(needs | {name: None}), facts[0].place)])
 
 
 def _added_members(instance: Instance, members: list[str], facts: list[Fact]) -> list[str]:

@@ -45,7 +45,14 @@ def build_machines(instance: Instance) -> dict[str, Machine]:
         for name in step.machines:
             if name not in named and name not in pooled:
                 named[name] = step.place
-    return _build(instance, instance.machines, named, "machine")
+    machines = _build(instance, instance.machines, named, "machine")
+    # A machine needs the skill that bears its name. If a count has renamed it, and its pool is
+    # another, nothing else says so.
+    skills = {skill for fact in instance.resources if fact.key == "skills" for skill in fact.value}
+    for name, machine in machines.items() if skills else ():
+        if (own := name.rpartition("#")[0]) in skills and own not in (machine.pool, *machine.needs):
+            machines[name] = replace(machine, needs=(own, *machine.needs))
+    return machines
 
 
 def build_resources(instance: Instance, machines: Mapping[str, Machine]) -> dict[str, Machine]:

@@ -178,6 +178,7 @@ def test_a_workbook_is_listed_sheet_by_sheet():
         (PLAIN, ["absent.csv"], "absent.csv: no such file"),
         (PLAIN, ["--out", "steps.csv"], "end its name in .yaml"),
         (PLAIN, ["--columns", "job=Jib"], "did you mean 'Job'?"),
+        (PLAIN, ["--ignore", "Color"], "did you mean 'Colour'?"),
         (PLAIN, ["--start", "soon"], "--start"),
         ("1 1\n0 5\n", [], "this is not a table"),
         ("jobs: {A: [{machine: M, time: 1}]}", [], "a scenario already"),

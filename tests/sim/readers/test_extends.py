@@ -147,3 +147,13 @@ def test_the_time_of_a_due_date_goes_for_the_scenarios_own_too(variant):
     jobs = "jobs: {A: {due: 2027-01-04}, B: {due: 2027-01-05 00:00}}"
     shop = variant(jobs, due_time="16:00").shop
     assert [job.due for job in shop.job_list] == [600, 1080]
+
+
+@pytest.mark.parametrize("change", ["LATHE: {count: 3}", "L2: {count: 2}"])
+def test_an_added_machine_needs_the_people_of_the_one_that_it_is_like(variant, tmp_path, change):
+    (tmp_path / "base" / "crew.csv").write_text("Operator,Skills\nAnn,L1\nBob,L2\n")
+    shop = variant(
+        f"read: {{resources: base/crew.csv}}\nmachines: {{{change}}}", "tables.yaml"
+    ).shop
+    crews = [shop.modes.resources[mode] for mode in shop.modes.of(0)]
+    assert sorted(shop.all_resources[person] for (person,) in crews) == ["Ann", "Bob", "Bob"]
