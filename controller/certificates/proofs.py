@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from controller.certificates.members import Members
 from controller.certificates.sorted_shops import SortingProofs
 from controller.course import intended, named_modes
 from controller.floor import Floor
@@ -35,7 +36,7 @@ class RunProofs:
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        self._members = np.array([schedule.array for schedule in plan.schedules], np.int64)
+        self._members = Members(plan)
         self._arcs = np.array(plan.shop.arcs, np.int64).reshape(-1, 2)
         # Points to try, once they are moved into the remaining box: its lowest and its highest
         # corner, and the witnesses, at which members are likely to win.
@@ -74,11 +75,13 @@ class RunProofs:
     def _is_best(self, rest: Remainder, order: Ints) -> bool:
         """Look for a counterexample at a few points, and only then for a proof."""
         probes, eps = np.minimum(np.maximum(self._probes, rest.lower), rest.upper), rest.box.eps
+        if rest.seen.done and not rest.shop.flexible:  # The box has shrunk to one point.
+            probes = probes[:2]
         own = rest.values(order[np.newaxis], probes)[0]
-        others = rest.values(self._members, probes, afresh=True)
+        others = self._members.values(probes)
         if (own > others + eps).any():
             return False
-        rivals = self._members[others[:, 0] + rest.box.scales[0].eps < own[1]]
+        rivals = self._members.sequences[others[:, 0] + rest.box.scales[0].eps < own[1]]
         if not len(rivals):
             return True
         worst = RivalGaps(rest, order, rivals, _FORMS, afresh=True)
@@ -90,13 +93,16 @@ class RunProofs:
         `modes` has the mode of each operation that has started or starts now, and -1 for the rest.
         """
         centre = (rest.lower + rest.upper)[np.newaxis] / 2
-        rival = int(rest.values(self._members, centre, afresh=True).argmin())
+        values = self._members.values(centre)[:, 0]
+        rival = int((values <= values.min() + rest.box.noise).argmax())  # the first of equals
         if rival not in self._forms:  # Those of the whole box, if few, serve in every part of it.
             whole = Remainder(Floor(rest.shop).observe(0.0))
-            self._forms[rival] = whole.forms(self._members[rival], _FEW_FORMS, afresh=True)
+            self._forms[rival] = whole.forms(
+                self._members.sequences[rival], _FEW_FORMS, afresh=True
+            )
         forms = self._forms[rival]
         if forms is None:
-            forms = rest.forms(self._members[rival], _FORMS, afresh=True)
+            forms = rest.forms(self._members.sequences[rival], _FORMS, afresh=True)
         if forms is None:
             return False
         targets = self.plan.allowance.raised(forms)
@@ -120,16 +126,18 @@ class RunProofs:
 def _relaxed_operations(rest: Remainder, modes: Ints) -> Records:
     """The operations of a `LossProblem`. `modes` has those that are settled, and -1 elsewhere."""
     graph, firsts = rest.graph, rest.graph.first[:-1]
+    flexible = graph.flexible
     # Where an operation's mode is settled, that mode stands in for all its others.
     settled = modes[rest.shop.modes.operation]
     possible = np.where(settled < 0, np.arange(len(settled)), settled)
 
     def least(values: NDArray[Any]) -> NDArray[Any]:
-        return np.minimum.reduceat(values[possible], firsts)
+        return np.minimum.reduceat(values[possible], firsts) if flexible else values
 
     def common(field: str, otherwise: Ints | int) -> Ints:
         values = graph.modes[field].astype(np.int64)
-        return np.where(least(values) == -least(-values), least(values), otherwise)
+        lowest = least(values)
+        return np.where(lowest == -least(-values), lowest, otherwise) if flexible else values
 
     operations = np.zeros(graph.size, OPERATION)
     operations["waiting"], operations["job"] = modes < 0, rest.shop.job_of

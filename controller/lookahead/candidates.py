@@ -2,16 +2,19 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations_with_replacement
 
 import numpy as np
 
 from controller.protocol import Observation, Setup
 from planner.model.graph import JOB, graph_of
 from planner.model.shop import Shop
-from planner.numeric import Ints
+from planner.numeric import Floats, Ints, stream
 from planner.search.solve import solve
 
 _SOLVER_WORK = 200_000  # for a first schedule where there is none, at effort 1
+_MANY = 32  # with this many candidates, it pays to find out which of them have become equal
+_MOST_ANSWERS = 2_000_000  # unless the table for that would have more entries than this
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,47 @@ class Candidates:
             if 0 < np.count_nonzero(starts) < len(starts):
                 return True
         return False
+
+    def distinct(self, seen: Observation, count: int | None = None) -> Ints:
+        """The indices, among the first `count` candidates, of those that are worth valuing now.
+
+        As a run goes on, more and more candidates differ only in what has already started. Of each
+        such group only the first is listed. A small plan is listed whole, since that is quicker.
+        """
+        if self._differences is None:
+            return np.arange(len(self))[:count]
+        first, second, weights, table = self._differences
+        waiting = seen.waiting
+        digests = (weights * (waiting[first] & waiting[second])) @ table[:, :count]
+        return np.sort(np.unique(digests, return_index=True)[1])
+
+    @cached_property
+    def _differences(self) -> tuple[Ints, Ints, Floats, Floats] | None:
+        """The questions on which the candidates differ, or None if they are not worth listing.
+
+        A question is whether one mode goes before another on something that both hold, or whether
+        a mode is used at all. The result has the two operations that each question is about, a
+        random weight for it, and a table with each candidate's answer as 0 or 1. The weighted sum
+        of a candidate's answers to the questions that are still open is then a digest of its
+        future.
+        """
+        pairs = sum(len(users) ** 2 for users in self._users.values()) // 2
+        if len(self) < _MANY or pairs * len(self) > _MOST_ANSWERS:
+            return None
+        asked = {
+            pair
+            for users in self._users.values()
+            for pair in combinations_with_replacement(users.tolist(), 2)
+        }
+        first, second = np.array(sorted(asked)).T
+        places = self._places
+        table = (places[first] <= places[second]) & (places[second] < len(self.shop))
+        differ = table.any(axis=1) & ~table.all(axis=1)
+        # Sums of these whole numbers are exact, in whatever order they are taken.
+        weights = stream(0, "digests").integers(2**52 // len(asked), size=differ.sum())
+        operation = self.shop.modes.operation
+        about = operation[first[differ]], operation[second[differ]]
+        return *about, weights.astype(np.float64), table[differ].astype(np.float64)
 
     @cached_property
     def _places(self) -> Ints:

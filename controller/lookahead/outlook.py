@@ -34,6 +34,8 @@ _HEADROOM = 2  # a sequence may take this many times as long as the one in hand,
 # Ticks are wide if the horizon is this many times what ordinary operations would fill, or if an
 # ordinary operation would get fewer than this many narrow ticks.
 _OUTSIZE, _FEWEST_TICKS = 4, 64
+# Along the long paths of a shop this large, the rounding evens out, and fewer ticks are enough.
+_LARGE, _FEWEST_TICKS_IF_LARGE = 1000, 16
 _SHORTLIST = 12  # how many sequences go on from the first block of draws to all the blocks
 _SHUFFLES = 4093  # a prime, so that no two blocks deal the same shuffles to the same operations
 _CALL = 50_000  # the most work in one call of the kernel, so that Ctrl-C is prompt
@@ -43,7 +45,9 @@ def move_work(shop: Shop, operations: int) -> float:
     """The work of one move of the annealer among so many operations, in a `Budget`'s units."""
     graph = graph_of(shop)
     work = 0.15 + operations / (15 if graph.closes else 30 if graph.has_changeovers else 60)
-    return work + operations / 25 if graph.has_resources else work
+    if graph.has_resources:  # Most moves are also played at the mean times, with other crews.
+        work += operations / 25 + len(graph.modes) * operations / graph.size / 100
+    return work
 
 
 class Outlook:
@@ -77,7 +81,8 @@ class Outlook:
         self._mean_run: MeanRun | None = None
         chain = np.bincount(shop.machine_of).max() + np.bincount(shop.job_of).max()
         usual = _HEADROOM * _OUTSIZE * chain if self._plain else np.inf
-        self._narrow_horizon = min(usual, NARROW / _FEWEST_TICKS) * self.prior.mean
+        fewest = _FEWEST_TICKS_IF_LARGE if len(shop) > _LARGE else _FEWEST_TICKS
+        self._narrow_horizon = min(usual, NARROW / fewest) * self.prior.mean
         self._weight_norm = float(np.linalg.norm(graph.groups["weight"]))
 
     def look(self, seen: Observation, sequence: Ints) -> None:
@@ -103,6 +108,14 @@ class Outlook:
         deal(ticks.lanes.times, slots, self._quantiles, self._ranks, row, ticks.tick, ticks.latest)
         if graph and graph.has_resources and graph.flexible:
             self._mean_run = self._new_mean_run(graph)
+
+    def add_deadlines(self, deadlines: Floats, weight: float) -> None:
+        """Until the next `look`, add `weight` times each job's tardiness against a deadline.
+
+        `deadlines` has a time for each job, or infinity. This has no effect on an objective that is
+        a maximum, and all the deadlines together weigh no more than the jobs themselves.
+        """
+        self._ticks.add_deadlines(deadlines - self.now, weight)
 
     @property
     def resolution(self) -> float:

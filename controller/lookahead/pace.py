@@ -11,7 +11,7 @@ from controller.lookahead.outlook import move_work
 from controller.protocol import Observation, Setup
 
 _LARGE = 600  # with no more operations waiting than this, no event is passed over
-_EVENT_WORK = 15  # what one event may cost at effort 1, as the work of timing an order on one block
+_EVENT_WORK = 10  # what one event may cost at effort 1, as the work of timing an order on one block
 
 
 class Pace:
@@ -19,6 +19,7 @@ class Pace:
 
     def __init__(self, setup: Setup) -> None:
         self._effort, self._passed = setup.effort, 0
+        self.events = 1  # how many events the last look ahead stood for
 
     def is_due(self, seen: Observation) -> bool:
         """Whether to look ahead now. Ask only when there is something to decide."""
@@ -31,5 +32,5 @@ class Pace:
             shop, waiting
         ):
             return False
-        self._passed = 0
+        self.events, self._passed = self._passed, 0
         return True

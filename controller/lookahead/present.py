@@ -12,6 +12,8 @@ from planner.model.graph import FIRST_RESOURCE, MODE, Graph, graph_of
 from planner.model.shop import Shop
 from planner.numeric import Flags, Floats, Records
 
+_REMEMBERED_ROWS = 1000  # of changeovers from a machine's present state, for each shop
+
 
 def present(seen: Observation) -> Graph:
     """The graph in which what has started keeps its start, and nothing else begins before now.
@@ -117,9 +119,18 @@ def _with_present_families(seen: Observation, modes: Records, changeovers: Float
 
     `modes` is changed so that the next changeover on each machine is read from that row.
     """
-    shop, rows = seen.shop, list[float]()
-    for m in seen.families:
-        modes["initial"][shop.modes.machine == m] = len(changeovers) + len(rows)
-        rows += [0.0, *(seen.changeover_to(family, m) for family in shop.families[m])]
+    shop, parts, size = seen.shop, [changeovers], len(changeovers)
+    known_rows = vars(shop).setdefault("_changeover_rows", {})
+    starts = np.zeros(len(shop.machines), np.uint32)
+    for m, family in seen.families.items():
+        key = m, family, seen.detours.get(m)
+        if key not in known_rows:
+            if len(known_rows) > _REMEMBERED_ROWS:
+                known_rows.clear()
+            known_rows[key] = np.array([0.0, *(seen.changeover_to(f, m) for f in shop.families[m])])
+        parts.append(known_rows[key])
+        starts[m], size = size, size + len(parts[-1])
+    new_start = starts[shop.modes.machine]
+    modes["initial"] = np.where(new_start, new_start, modes["initial"])
     modes["leaves"] = np.where(modes["enters"], modes["leaves"], modes["initial"])
-    return np.append(changeovers, rows)
+    return np.concatenate(parts)

@@ -79,7 +79,7 @@ class Ticks:
         self.lanes = Lanes(
             modes=modes,
             holds=graph.holds,
-            terms=np.zeros(len(graph.jobs), TERM),
+            terms=np.zeros(2 * len(graph.jobs), TERM),
             goal=goal,
             before_start=graph.before_start.astype(np.uint32),
             before=cleared_rows[graph.before].astype(np.uint32),
@@ -119,10 +119,27 @@ class Ticks:
         """
         self.tick = max(horizon / self.latest, 1e-300)
         if graph is None:
+            self.lanes.goal["terms"] = self._objective_terms  # without any deadlines
             return
         if not self._plain:
             self._count_delays(seen, graph)
         self._count_objective(seen)
+
+    def add_deadlines(self, deadlines: Floats, weight: float) -> None:
+        """Let each job also cost `weight` for each unit of time by which it misses a deadline.
+
+        Deadlines count from now, and an infinite one is none. They hold until the next
+        `count_from`. An objective that is a maximum cannot take them, and stays as it is.
+        """
+        goal, first = self.lanes.goal, self._objective_terms
+        if not goal["summed"][0]:
+            return
+        jobs = np.flatnonzero(np.isfinite(deadlines))
+        terms, goal["terms"] = self.lanes.terms[first : first + len(jobs)], first + len(jobs)
+        terms["job"], terms["offset"] = jobs + self._graph.machines, -self._count(deadlines[jobs])
+        # Together the new terms may weigh as much as the objective's own. More could overflow.
+        most = int(self._weights.sum()) // max(1, len(jobs))
+        terms["weight"] = min(round(weight / self._weight_unit), most)
 
     def _count_delays(self, seen: Observation, graph: Graph) -> None:
         """Convert the releases, the lags, the changeovers and the closed time."""
@@ -165,6 +182,7 @@ class Ticks:
     def _list_terms(self, jobs: Ints) -> None:
         """Make these jobs the terms of the objective."""
         terms, self.lanes.goal["terms"] = self.lanes.terms[: len(jobs)], len(jobs)
+        self._objective_terms = len(jobs)
         terms["job"] = jobs + self._graph.machines
         terms["weight"] = self._weights[self._graph.jobs["group"][jobs]]
 

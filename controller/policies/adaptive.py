@@ -48,6 +48,8 @@ _TRIES = 10  # moves for each place; with fewer to spend, only the front of the 
 
 # With more than _MANY operations waiting, there is no new search until the times seen since the
 # last one have strayed from their means by this share of a mean time.
+# The same holds at any size if the times are steadier than that and the plan is exact, since the
+# offline orders then leave a search little to find.
 _MANY, _NOTABLE = 40, 0.15
 
 # Recourse is valued with up to so many operations waiting, for steady and for wide times. With
@@ -126,9 +128,9 @@ class Adaptive:
         )
         self._has_recourse = belief.deviation > 0 and not (choices or self._earliness_weight)
         self._effort, self._share = setup.effort, min(1.0, max(0.15, belief.variation / _WIDE))
-        self._work = min(
-            _STREAM_WORK if self._earliness_weight else _DECISION_WORK, _RUN_WORK / len(setup.shop)
-        )
+        self._most_work = _STREAM_WORK if self._earliness_weight else _DECISION_WORK
+        is_exact = setup.plan is not None and setup.plan.guarantee == "exact"
+        self._plan_suffices = is_exact and belief.variation < _NOTABLE
         self._temperature = (0.35 * belief.deviation + 0.01 * belief.mean) * belief.leverage
 
     def announce(self, setup: Setup) -> None:
@@ -165,7 +167,9 @@ class Adaptive:
             self._squared_errors += (seen.times[i] - belief.means[slot_of(seen, i)]) ** 2
         if self._earliness_weight or seen.disturbed:
             return False
-        slight = self._squared_errors < (_NOTABLE * belief.mean) ** 2 and seen.waiting.sum() > _MANY
+        slight = self._squared_errors < (_NOTABLE * belief.mean) ** 2 and (
+            self._plan_suffices or seen.waiting.sum() > _MANY
+        )
         if self._uncertain and not (slight and self._course.agrees(seen, self._draft)):
             return False
         return not seen.overruns
@@ -252,4 +256,5 @@ class Adaptive:
         wanted = self._share * size * min(_MOVES, 4 * size)
         if self._shop.flexible:
             wanted = max(wanted, _LEAST_MOVES)
-        return int(share * self._effort * min(wanted, self._work / move_work(self._shop, size)))
+        work = min(self._most_work, self._pace.events * _RUN_WORK / len(self._shop))
+        return int(share * self._effort * min(wanted, work / move_work(self._shop, size)))

@@ -43,10 +43,11 @@ class Expected:
     def _best(self, seen: Observation) -> tuple[int, float]:
         """The best candidate, and the gain of switching to it now. The gain is 0 if too small."""
         course, outlook = self._course, self._outlook
-        ahead, orders = course.ahead(seen), self._candidates.orders
+        ahead, distinct = course.ahead(seen), self._candidates.distinct(seen)
+        orders = self._candidates.orders[distinct]
         outlook.look(seen, ahead)
         (rows, estimates), current = outlook.shortlist(orders), outlook.estimate(ahead)
-        best, better = int(rows[0]), rows[estimates < current - outlook.resolution]
+        best, better = int(distinct[rows[0]]), rows[estimates < current - outlook.resolution]
         if not len(better):
             return best, 0.0
         if seen.opening:

@@ -4,9 +4,12 @@ Suppose that no time is off its nominal value by more than r. Then G1 and the ca
 radius is below r hold an optimal schedule. The rule takes the largest error seen so far as r.
 """
 
+from bisect import bisect_left
+
 import numpy as np
 
 from controller.course import Course, amount
+from controller.lookahead.belief import slot_of
 from controller.lookahead.candidates import candidates
 from controller.lookahead.pace import Pace
 from controller.lookahead.present import time_box
@@ -37,7 +40,7 @@ class Radius:
         self._radii = [candidate.radius for candidate in setup.require_plan().candidates]
         self._course = Course(setup.shop, plan.names[0], plan.orders[0])
         self._followed, self._admitted, self._least_gain = 0, 1, setup.least_gain or 0.0
-        self._pace = Pace(setup)
+        self._pace, self._error = Pace(setup), 0.0
 
     def announce(self, setup: Setup) -> None:
         self._candidates = setup.once(candidates)
@@ -49,10 +52,11 @@ class Radius:
         plan, course, reason = self._candidates, self._course, self._admit_candidates(seen)
         if plan.disagree(seen, slice(self._admitted)) and self._pace.is_due(seen):
             rest, times = Remainder(seen), _nearest_to_nominal(seen)[np.newaxis]
-            values = rest.values(rest.continued(plan.orders[: self._admitted]), times)[:, 0]
-            best = int(values.argmin())
-            if seen.shop.better(values[best] + self._least_gain, values[self._followed]):
-                name, gain = plan.names[best], amount(values[self._followed] - values[best])
+            rows = np.append(plan.distinct(seen, self._admitted), self._followed)
+            values = rest.values(rest.continued(plan.orders[rows]), times)[:, 0]
+            best, least, current = int(rows[values.argmin()]), values.min(), values[-1]
+            if seen.shop.better(least + self._least_gain, current):
+                name, gain = plan.names[best], amount(current - least)
                 error = amount(largest_error(seen))
                 reason = f"with an error of {error}, {name} beats {course.name} by {gain}"
                 self._followed = best
@@ -61,10 +65,20 @@ class Radius:
 
     def _admit_candidates(self, seen: Observation) -> str:
         """Admit the candidates whose radius the error has passed. Returns a reason, if any was."""
-        were_admitted, radii = self._admitted, self._radii
-        error = largest_error(seen) if were_admitted < len(radii) else 0.0
-        while self._admitted < len(radii) and less(radii[self._admitted], error, NEAR):
-            self._admitted += 1
-        if self._admitted == were_admitted:
+        admitted, radii = self._admitted, self._radii
+        if admitted == len(radii):
             return ""
+        error = self._update_error(seen)
+        if not less(radii[admitted], error, NEAR):
+            return ""
+        self._admitted = bisect_left(radii, True, admitted, key=lambda r: not less(r, error, NEAR))
         return f"an error of {amount(error)} reaches {self._candidates.names[self._admitted - 1]}"
+
+    def _update_error(self, seen: Observation) -> float:
+        """`largest_error`, from the operations that can have raised it since the last event."""
+        nominal = seen.shop.times.nominal
+        for i in seen.completed:
+            self._error = max(self._error, abs(seen.times.item(i) - nominal.item(slot_of(seen, i))))
+        for i in seen.running:
+            self._error = max(self._error, seen.elapsed(i) - nominal.item(slot_of(seen, i)))
+        return self._error

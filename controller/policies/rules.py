@@ -8,7 +8,7 @@ decision takes no longer in a long stream of jobs.
 import math
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from statistics import fmean
 from typing import Any
 
@@ -61,7 +61,7 @@ class MostWorkRemaining(_Rule):
     reason = "most work left in the job"
 
     def ranks(self, seen: Observation) -> list[float]:
-        return [-sum(op.nominal for op in _left(seen, i)) for i in seen.ready]
+        return [-work for work in _for_each_ready(seen, _work_left)]
 
 
 class MostOperationsRemaining(_Rule):
@@ -98,18 +98,38 @@ class ApparentTardinessCost(_Rule):
         for i in seen.ready:
             queues[operations[i].machine].append(operations[i].nominal)
         means, ranks = {machine: fmean(times) for machine, times in queues.items()}, []
-        for i in seen.ready:
+        for i, later in zip(seen.ready, _for_each_ready(seen, _lead_time), strict=True):
             op, job = operations[i], _job(seen, i)
-            later = sum(
-                (1 + _QUEUEING * (step is not op)) * step.nominal + step.lag
-                for step in _left(seen, i)
-            )
             slack = 0.0 if job.due is None else max(0.0, job.due - seen.now - later)
             rank = math.inf if not job.weight else -math.inf
             if job.weight and op.nominal:
                 rank = math.log(op.nominal / job.weight) + slack / (_LOOK_AHEAD * means[op.machine])
             ranks.append((job.due is None, rank))
         return ranks
+
+
+def _for_each_ready(seen: Observation, measure: Callable[[Observation, int], float]) -> list[float]:
+    """A measure of what is left of each ready operation's job.
+
+    Where jobs have routes, the measure of an operation never changes, so the shop remembers it.
+    """
+    if seen.shop.kind == "open":
+        return [measure(seen, i) for i in seen.ready]
+    known = vars(seen.shop).setdefault("_rule_measures", {}).setdefault(measure, {})
+    return [known[i] if i in known else known.setdefault(i, measure(seen, i)) for i in seen.ready]
+
+
+def _work_left(seen: Observation, i: int) -> float:
+    """The nominal time of the steps that an operation's job has yet to start."""
+    return sum(step.nominal for step in _left(seen, i))
+
+
+def _lead_time(seen: Observation, i: int) -> float:
+    """How long the job is expected to take from this operation's start, with queues and lags."""
+    own = seen.shop.operations[i]
+    return sum(
+        (1 + _QUEUEING * (step is not own)) * step.nominal + step.lag for step in _left(seen, i)
+    )
 
 
 def _job(seen: Observation, i: int) -> Job:

@@ -7,8 +7,10 @@ from hypothesis import given
 from controller.course import still_waiting
 from controller.lookahead.outlook import Outlook
 from controller.lookahead.standings import standings
+from planner.model.shop import Shop
 from tests import oracle
 from tests.controller.support import (
+    after,
     continuation,
     exact_setup,
     points_left,
@@ -70,3 +72,13 @@ def test_standings_estimate_the_mean_and_call_dominated_only_what_is(shop):
         dominated = np.array([row.state == "dominated" for row in rows])
         for value in values[dominated]:
             assert (values[~dominated] <= value + 1e-6).all(axis=1).any()
+
+
+def test_a_deadline_adds_its_tardiness_until_the_next_look():
+    shop = Shop.from_routes({"A": [("M", 2)], "B": [("M", 5)]}, objective="total_completion")
+    outlook, seen, order = Outlook(setup_with(shop), "test"), after(shop, (0, [], [])), np.arange(2)
+    outlook.look(seen, order)
+    outlook.add_deadlines(np.array([np.inf, 4.0]), 2.0)
+    assert outlook.estimate(order) == pytest.approx(2 + 7 + 2 * (7 - 4), abs=0.01)
+    outlook.look(seen, order)
+    assert outlook.estimate(order) == pytest.approx(2 + 7, abs=0.01)

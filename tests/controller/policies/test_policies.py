@@ -6,9 +6,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
+from controller import Setup
 from controller.lookahead.belief import prior
+from controller.lookahead.pool import robust_orders
 from controller.registry import prepare
 from planner.model.generate import classical_shop
+from planner.model.jobs import Operation, Option
 from planner.model.laws import draw
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop
@@ -155,3 +158,23 @@ def test_adaptive_gains_on_the_best_fixed_order(objective):
         for name in ("proactive", "adaptive")
     )
     assert adapted < 0.995 * fixed
+
+
+def test_proactive_keeps_a_large_flexible_shop_on_its_fast_machines():
+    """Each step is a fifth slower on two of its three machines. The fast ones are evenly loaded."""
+    steps = [
+        Operation.among(
+            f"J{j}",
+            k + 1,
+            [
+                Option(f"M{m}", 0.5 * time, time, 1.5 * time, f"M{m}")
+                for m, time in zip(np.roll(range(6), j + k), (10, 12, 12), strict=False)
+            ],
+        )
+        for j in range(24)
+        for k in range(6)
+    ]
+    shop = Shop(tuple(steps))
+    slow = Schedule.from_sequence(shop, shop.modes.first[:-1] + 1)
+    best = robust_orders(Setup(shop=shop, schedules=(slow,), effort=0.03)).orders[0]
+    assert (shop.times.nominal[shop.modes.slot[best]] == 10).mean() > 0.9
