@@ -81,6 +81,7 @@ ROLES = {
             "order, idx",
         ),
         beside="routing, route, process",
+        recent="operation seq, op sequence, oper seq, op order, step seq, step sequence",
         meaning="The step's number, which gives the sequence within the job.",
     ),
     "operation": Role(
@@ -523,6 +524,7 @@ ROLES = {
         recent=f"{_CLOSED_TO}, time up",
         meaning="When a downtime or an absence ends.",
     ),
+    "closed_for": Role(meaning="How long a downtime or an absence lasts."),
     "open_from": Role(
         beside=DATE_BESIDE,
         timed=True,
@@ -551,7 +553,7 @@ _TERMS = ("release", "arrival", "step_release", "due", "weight", "rank", "family
 _PROGRESS = ("status", "done", "made", "progress", "elapsed", "started", "ended", "on")
 _HOURS = (
     *("shifts", "shift_start", "shift_end", "weekdays"),
-    *("closed_from", "closed_to", "open_from", "open_to"),
+    *("closed_from", "closed_to", "closed_for", "open_from", "open_to"),
 )
 
 KINDS: dict[str, tuple[str, ...]] = {

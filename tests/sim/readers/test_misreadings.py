@@ -281,6 +281,7 @@ KINDS = [
         "P: M1 0.5|M2 0.25; Q: M2 0.2|M3 0.1",
     ),
     (f"{J},Skills for this // A,M,1,welding", "", "--ignore 'Skills for this'", "A: M 1"),
+    (f"{J},Kolejność // A,N,2,20 // A,M,1,10", "", "--columns step=Kolejność", "A: M 1, N 2"),
     # Times
     (
         "Job,Machine,Qty,Cycle time // A,M,10,21 // B,M,20,40 // C,M,50,99 // D,M,5,10",
@@ -340,7 +341,9 @@ KINDS = [
 def test_other_files_of_the_same_kinds(read, refusal, content, flags, answer, right):
     if answer:
         doubts = refusal(lines(content), **options_in(flags)).doubts
-        assert answer in [each.flag for doubt in doubts for each in doubt.answers]
+        assert options_in(answer) in [
+            options_in(each.flag) for doubt in doubts for each in doubt.answers if not each.template
+        ]
     if right:
         assert described(read(lines(content), **options_in(f"{flags} {answer}")).shop) == right
 

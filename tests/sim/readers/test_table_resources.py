@@ -129,6 +129,7 @@ EARLY = "Saw shift 0-8; Saw shift 24-32"
         ("Machine,From,To,Weekday // Saw,6:00 AM,2:00 PM,Mon // Saw,06:00,14:00,Tue", EARLY),
         ("Machine,Mon,Tue,Wed // Saw,06:00-14:00,06:00-14:00,off", EARLY),
         ("Machine,Down from,Down until // Saw,2027-01-05,2027-01-06", "Saw closed 18-66"),
+        ("Breakdown,Machine,Start,Minutes // B1,Saw,2027-01-04 08:00,90", "Saw closed 2-3.5"),
         ("Date,Machine,Time down,Time up // 2027-01-04,Saw,08:00,09:30", "Saw closed 2-3.5"),
         ("Machine,Date,From,To,Reason // All,5.1.2027,22:00,02:00,Power cut", "Saw closed 40-44"),
         (
@@ -148,6 +149,17 @@ def test_a_span_of_unknown_meaning_is_a_question(refusal, read, save):
     assert "closed_from=From,closed_to=To" in refusal(lines(H), machines=machines).cause
     shop = read(lines(H), machines=machines, columns="closed_from=From,closed_to=To").shop
     assert described(shop) == "A: Saw 1; Saw closed 2-5"
+
+
+def test_a_list_whose_numbers_are_all_unused_is_a_question(refusal, save):
+    machines = save(lines("Linija,Kapacitet // Saw,16"), "list.csv")
+    assert "--ignore Kapacitet" in refusal(lines(H), machines=machines).cause
+
+
+def test_changeovers_between_any_two_columns_from_and_to(shop_of):
+    changeovers = "From colour,To colour,Setup time // red,blue,4"
+    shop = shop_of(f"{J},Colour // A,M,1,red // B,M,1,blue", machines=changeovers)
+    assert shop.machine_list[0].changeovers == (("red", "blue", 4),)
 
 
 def test_tools_that_nothing_needs_change_nothing(read):

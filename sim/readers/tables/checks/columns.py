@@ -72,6 +72,8 @@ def ask_about_unused(table: InputTable, columns: list[int], why: str) -> None:
         ignore = table.ignoring(columns, "none affects the schedule")
     else:
         role = Answer("it has a role", template=table.giving("ROLE", columns[0]).flag)
+        if "start" in table.columns and table.heading_of(columns[0]).timed:
+            role = table.giving("time", columns[0], "it is the step's time")
         ignore = table.ignoring(columns, DOES_NOT_MATTER)
     names = listed(quoted(table.name(column)) for column in columns)
     table.ask(f"{names} {why.format('them' if columns[1:] else 'it')}", [role, ignore], columns)
@@ -90,7 +92,11 @@ def _is_newly_weighty(table: InputTable, column: int) -> bool:
     names_something = not heading.roles.keys().isdisjoint(["job", "id"]) or mentions(
         table.title(column), "no, nr, id, number, code"
     )
-    if mentions(table.title(column), vocabulary.ALSO_WEIGHTY) and not names_something:
+    # A list that gives nothing but names was most likely meant to give these numbers.
+    is_bare_list = table.kind in ("machines", "resources") and len(table.columns) == 1
+    if (
+        is_bare_list or mentions(table.title(column), vocabulary.ALSO_WEIGHTY)
+    ) and not names_something:
         return not is_neutral(texts)
     return _fills_gaps_in_times(table, column)
 

@@ -58,6 +58,39 @@ def _repeats_route(jobs: list[str], names: list[str], machines: list[str]) -> st
     return None
 
 
+def doubt_hidden_step_numbers(table: InputTable) -> None:
+    """Ask if an unused column seems to number each job's steps, in another order than the rows'."""
+    if not table.columns.keys().isdisjoint(["step", "start", "predecessors"]):
+        return
+    candidates = [c for c in table.unused if all(map(_is_small_whole, table.distinct(c)))]
+    for column in candidates if "step" not in table.settings.columns else ():
+        numbers: dict[str, list[int]] = {}
+        for job, text in zip(table.continued("job"), table.column(column), strict=True):
+            numbers.setdefault(job, []).append(int(text) if _is_small_whole(text) else -1)
+        routes = [own for own in numbers.values() if own[1:]]
+        if not all(map(_counts_up, routes)) or all(own == sorted(own) for own in routes):
+            continue
+        if routes[1:] and determines(table.column(column), table.texts("machine")):
+            continue  # It may as well number the machines.
+        if table.since_third_edition(f"{quoted(table.name(column))} is not used"):
+            answers = [
+                table.giving("step", column, "it numbers the steps"),
+                table.ignoring([column], "the rows are in the right order"),
+            ]
+            cause = f"{quoted(table.name(column))} is not used, but could give the steps' order"
+            table.ask(cause, answers, [column])
+
+
+def _is_small_whole(text: str) -> bool:
+    return text.isdecimal() and len(text) <= 4
+
+
+def _counts_up(numbers: list[int]) -> bool:
+    """Tell whether the numbers, once sorted, are 0, 1, 2… or 1, 2, 3… or 10, 20, 30…"""
+    ordered, count = sorted(numbers), len(numbers)
+    return any(ordered == [*range(a, a + count * by, by)] for a, by in ((0, 1), (1, 1), (10, 10)))
+
+
 def repeated_rows(table: InputTable, order_column: int | None) -> set[int]:
     """Return the rows that only repeat an earlier step, as for each component that it uses.
 

@@ -61,7 +61,15 @@ def _shared(table: InputTable, column: int | None, names: Collection[str]) -> in
 def _changeovers(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder | None:
     roles = RoleFinder(table, vocabulary.KINDS["changeovers"])
     if not all(role in table.columns or roles.candidates(role) for role in ("from", "to")):
-        return None
+        # Any two headings such as `From colour` and `To colour` will do, beside a setup time.
+        by_words = {table.heading_of(column).words: column for column in roles.free}
+        rests = [w[1:] for w in by_words if w[:1] == ("from",) and ("to", *w[1:]) in by_words]
+        if not (rests and roles.candidates("setup")):
+            return None
+        if not table.since_third_edition("these changeovers are not used"):
+            return None
+        for role in "from", "to":
+            roles.take(role, [by_words[(role, *rests[0])]])
     for role in "from", "to", "machine":
         roles.fill(role)
     roles.take("time", [*roles.candidates("setup"), *roles.candidates("time")])
@@ -180,6 +188,11 @@ def _find_hours(roles: RoleFinder) -> None:
     _pair_spans_with_day(roles)
     by_day = [c for c in roles.free if is_weekdays(table.title(c)) and has_clock(c)]
     starts, ends = ([*filter(table.has_numbers, roles.candidates(r))] for r in ("start", "end"))
+    lengths = [column for column in roles.candidates("time") if table.has_numbers(column)]
+    if lengths and not ends and roles.lacks("closed_to") and _is_about_downtime(table):
+        roles.take("closed_from", filter(holding("stamp", "day", "amount"), starts))
+        if "closed_from" in table.columns and table.since_third_edition("downtime is not used"):
+            roles.take("closed_for", lengths)
     if not (by_day or (starts and ends)):
         return
     if not table.since_third_edition("shifts and downtime in columns of their own are not used"):
@@ -216,6 +229,11 @@ def _excuse_length_of_span(roles: RoleFinder) -> None:
         roles.table.excused.update(roles.candidates("time"))
 
 
+def _is_about_downtime(table: InputTable) -> bool:
+    titles = [table.grid.sheet or "", table.grid.file_name, *table.header.texts]
+    return any(mentions(title, vocabulary.DOWNTIME) for title in titles)
+
+
 def _take_span(roles: RoleFinder, starts: list[int], ends: list[int], day: int | None) -> None:
     """Take `From` and `To` as downtime or, if the table's name says so, as overtime."""
     table = roles.table
@@ -230,8 +248,7 @@ def _take_span(roles: RoleFinder, starts: list[int], ends: list[int], day: int |
             days = [day]  # An end that has only a time of day is on the day of the start.
         table.columns |= {role: days[0]} if days else {}
         table.columns |= {f"{role} time": clocks[0]} if clocks else {}
-    said = " ".join([title, *table.header.texts])
-    if kind == "closed" and not mentions(said, vocabulary.DOWNTIME):
+    if kind == "closed" and not _is_about_downtime(table):
         start, end = table.name(starts[0]), table.name(ends[0])
         answers = [
             Answer("no work is done then", roles={start: "closed_from", end: "closed_to"}),

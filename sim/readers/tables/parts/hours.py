@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
+from planner.model.machines import Unit
 from sim.readers import vocabulary
 from sim.readers.dates import Point, Shifts, parse_clock, parse_shifts, parse_weekly_shifts
 from sim.readers.dates.grammar import DAY, midnight
@@ -72,6 +73,15 @@ def day_length(shifts: Shifts) -> timedelta:
     return total / len({begin.days for begin, _ in shifts.clock})
 
 
+def _later_by(start: Point, length: float, unit: Unit) -> Point:
+    if not isinstance(start, datetime):
+        return start + length
+    try:
+        return start + timedelta(**{unit: length})
+    except OverflowError:
+        raise ValueError(f"a span of {length:g} {unit} is too long") from None
+
+
 def spans(values: CellValues) -> Iterator[tuple[int, str, tuple[Point, Point]]]:
     """Yield each downtime as its row, "closed" and its two ends, and each overtime with "open".
 
@@ -87,8 +97,12 @@ def spans(values: CellValues) -> Iterator[tuple[int, str, tuple[Point, Point]]]:
         dates = [point for point in (*starts, *ends) if isinstance(point, datetime)]
         whole_days = not any(clocks) and all(date == midnight(date) for date in dates)
         texts = table.texts(f"{key}_to")
+        lengths = values.times("closed_for" if key == "closed" else "")
         for row, (start, end) in enumerate(zip(starts, ends, strict=True)):
-            if end is None and isinstance(start, datetime) and clocks[row]:
+            if end is None and start is not None and lengths[row]:
+                with table.grid.source.at(table.place(row)):
+                    end = _later_by(start, lengths[row][0], values.unit or "minutes")
+            elif end is None and isinstance(start, datetime) and clocks[row]:
                 with table.grid.source.at(table.place(row)):
                     end = midnight(start) + parse_clock(_clock_text(clocks[row]))
                 end += DAY if end <= start else timedelta()

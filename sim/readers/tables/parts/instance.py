@@ -50,6 +50,8 @@ def build_instance(
         return [each for each in others if each.table.kind == kind]
 
     unit = timescale.settle_unit([own, *others], table.flags)
+    for values in own, *others:
+        values.unit = unit
     timescale.settle_dates([own, *others])
     progress = RowProgress(own)
     of_orders, reports = (list(map(RowProgress, of_kind(kind))) for kind in ("orders", "progress"))
@@ -113,10 +115,10 @@ def _only_steps(table: InputTable, was_long: bool) -> tuple[InputTable, list[Inp
     if has_components and not all(any(map(record.text, own)) for record in table.body):
         table = _with_job_in_each_row(table)
         steps = table.with_rows([r for r in table.body if any(map(r.text, own))] or table.body)
-    if was_long and (
-        repeats := row_checks.repeated_rows(steps, row_checks.doubt_hidden_orders(steps))
-    ):
-        steps = steps.with_rows([r for row, r in enumerate(steps.body) if row not in repeats])
+    if was_long:
+        row_checks.doubt_hidden_step_numbers(steps)
+        if repeats := row_checks.repeated_rows(steps, row_checks.doubt_hidden_orders(steps)):
+            steps = steps.with_rows([r for row, r in enumerate(steps.body) if row not in repeats])
     if len(steps.body) == len(table.body) or "component" not in table.columns:
         return steps, []
     components = _with_job_in_each_row(table)

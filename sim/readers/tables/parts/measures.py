@@ -24,6 +24,7 @@ from sim.readers.values import quoted
 DURATIONS = (
     *TIME_ROLES,
     *("deviation", "setup", "teardown", "lag", "move", "elapsed", "labour", "outside"),
+    "closed_for",
 )
 """The roles whose cells are lengths of time."""
 POINTS = (
@@ -60,6 +61,8 @@ class CellValues:
 
     def __init__(self, table: InputTable) -> None:
         self.table, settings = table, table.settings
+        self.unit: Unit | None = None
+        """The unit of the shop's times, once that is settled."""
         roles = [role for role in (*DURATIONS, *POINTS, *_COUNTS) if role in table.columns]
         self._cells = {role: self._with_clock(role) for role in roles}
         self.decimals = Decimals(table.grid, self._distinct(roles), settings.decimal, table.doubts)
@@ -124,7 +127,7 @@ class CellValues:
         """Make the error for a cell that cannot be read."""
         table = self.table
         table.remarks[table.columns[role]] = cause
-        if role not in (*TIME_ROLES, "rate", "start", "end"):
+        if role not in (*TIME_ROLES, "rate", "start", "end", "status", "quantity"):
             cause += (
                 f"; mend the cell or, if the column does not matter, give {table.without(role)}"
             )

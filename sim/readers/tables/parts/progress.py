@@ -11,7 +11,7 @@ from sim.readers.tables.contents import is_blank
 from sim.readers.tables.grid import Cell
 from sim.readers.tables.headings import is_one_of
 from sim.readers.tables.parts.measures import CellValues
-from sim.readers.values import quoted
+from sim.readers.values import listed, quoted
 
 ROLES = ("status", "done", "ended", "started", "elapsed", "made", "progress", "order_status")
 """The roles that tell of progress."""
@@ -71,6 +71,7 @@ class RowProgress:
         if self.is_given:
             stated, dones = values.parsed("status", self._status), values.parsed("done", _done)
             of_orders = values.parsed("order_status", _done)
+            self._mention_unknown_words()
             for row, flags in enumerate(zip(dones, of_orders, strict=True)):
                 self.statuses[row] = self._row_status(row, stated[row], flags)
         self.begun_rows = {
@@ -100,7 +101,15 @@ class RowProgress:
             return status
         flag = self.table.giving("done", self.table.columns["status"]).flag
         cause = f"{quoted(cell)} is not open, running, done or cancelled"
-        raise ValueError(f"{cause} (if it means that the work is still to do, give {flag})")
+        raise ValueError(f"{cause}: write one of those or, if the work is still to do, give {flag}")
+
+    def _mention_unknown_words(self) -> None:
+        table = self.table
+        for role in "done", "order_status":
+            texts = table.distinct(table.columns.get(role))
+            if unknown := [text for text in texts if not (is_flag(text) or _status_in(text))]:
+                words = listed(map(quoted, unknown), 6)
+                table.warn(f"under {table.named(role)}, {words} count as still to do", about=role)
 
     def _shares(self) -> list[float | None]:
         shares = self.values.shares("progress")
