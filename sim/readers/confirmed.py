@@ -111,7 +111,9 @@ def column_roles(tables: Collection[TableUse]) -> tuple[ColumnRole, ...]:
 
 def work_by_step(shop: Shop) -> list[float]:
     """The nominal work that is left in each operation, on its fastest machine."""
-    return [max(0.0, op.nominal - (op.elapsed or 0.0)) for op in shop.operations]
+    return [
+        max(0.0, op.nominal - op.elapsed) if op.elapsed else op.nominal for op in shop.operations
+    ]
 
 
 def spell_work(work: float, unit: Unit | None) -> str:
@@ -129,11 +131,13 @@ def receipt(shop: Shop, tables: Collection[TableUse], unit: Unit | None, by_log:
     `by_log` says that a log has corrected the times, so that they do not add up to the tables' own.
     """
     vendors = {machine.name for machine in shop.machine_list if machine.unlimited}
-    pairs = list(zip(shop.operations, work_by_step(shop), strict=True))
-    work = f"{spell_work(sum(w for op, w in pairs if op.machine not in vendors), unit)} of work"
+    amounts = work_by_step(shop)
+    pairs = zip(shop.operations, amounts, strict=True) if vendors else ()
+    outside = sum(amount for op, amount in pairs if op.machine in vendors)
+    work = f"{spell_work(max(0.0, sum(amounts) - outside), unit)} of work"
     if by_log:
         work += " as the log corrects it"
-    if outside := sum(w for op, w in pairs if op.machine in vendors):
+    if outside:
         work += f" and {spell_work(outside, unit)} at vendors"
     read = f"Read {counted(len(shop.jobs), 'job')}, {counted(len(shop), 'step')}, {work}."
     left_out = list(_left_out(shop, tables))

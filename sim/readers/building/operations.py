@@ -4,7 +4,7 @@ A step may name a pool, a list of machines, or several ways with a time each. Al
 an `Option` for each single machine. A step that is running keeps only the machine that it is on.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import datetime
@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from planner.model.errors import MAX_TIME
 from planner.model.jobs import Operation, Option, StepDetails
 from planner.model.machines import Machine
+from sim.errors import InputError
 from sim.readers import limits
 from sim.readers.building.jobs import Terms
 from sim.readers.building.machines import pools_of
@@ -44,16 +45,20 @@ def build_operations(
     instance: Instance, machines: Mapping[str, Machine], terms: Terms
 ) -> Iterator[BuiltStep]:
     """Make an operation of each of the instance's steps, in their order."""
-    builder, positions = _OperationBuilder(instance, machines), Counter[str]()
+    builder, positions = _OperationBuilder(instance, machines), defaultdict[str, int](int)
     families = {job: facts["family"].value for job, facts in terms.items() if "family" in facts}
     for step in instance.steps:
         positions[step.job] += 1
-        with instance.source.at(step.place):
+        try:  # This is `source.at`, spelt out because it runs for every step.
             fields = _other_fields(instance, step, families.get(step.job))
             built = builder.build(step, positions[step.job], fields)
             for given in built.times:
                 for time in given.actual:
                     check_actual(time)
+        except InputError:
+            raise
+        except ValueError as error:
+            raise instance.source.error(str(error), step.place) from None
         yield built
 
 
