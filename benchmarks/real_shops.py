@@ -5,7 +5,7 @@
     python -m benchmarks.real_shops response                          the time of a decision
     python -m benchmarks.real_shops tardiness la16 [--runs N]         a job shop with due dates
     python -m benchmarks.real_shops stream holthaus.csv               a long stream of jobs
-    python -m benchmarks.real_shops smit FOLDER [--shops N] [--runs N]    published flexible shops
+    python -m benchmarks.real_shops smit FOLDER [--shops N]           published flexible shops
     python -m benchmarks.real_shops effort [--shops N]                generated ones, at two efforts
 
 No optimum is solved. The controllers meet the same times, and are compared in pairs.
@@ -56,43 +56,33 @@ def report(results: dict[str, Floats]) -> None:
         print(f"{name}: mean {theirs.mean():.1f}{test}")
 
 
-def percentile_of_proactive(setup: Setup, seed: int) -> float:
-    """The score of Smit and others: the 95th percentile of makespan, on 1,000 rounded draws."""
-    draws = np.maximum(1, draw(setup.shop, "lognormal", 1000, stream(seed, "scoring")).round())
+def percentile_of_proactive(setup: Setup, seed: int, draws: int = 1000) -> float:
+    """The score of Smit and others: the 95th percentile of makespan, on rounded draws."""
+    times = np.maximum(1, draw(setup.shop, "lognormal", draws, stream(seed, "scoring")).round())
     order = setup.once(robust_orders).orders[:1]
-    return float(np.percentile(evaluate_sequences(graph_of(setup.shop), order, draws), 95))
+    return float(np.percentile(evaluate_sequences(graph_of(setup.shop), order, times), 95))
 
 
 def smit(options: argparse.Namespace) -> None:
-    """`proactive` on published flexible shops and, with runs, how far `adaptive` is below it."""
-    paths, scores, gains = sorted(options.path.glob("*.fjs")), [], []
+    """`proactive` on published flexible shops, evenly spread over the folder, without a plan."""
+    paths, scores = sorted(options.path.glob("*.fjs")), []
     for seed, path in enumerate(paths[:: max(1, len(paths) // options.shops)]):
         shop, began = lognormal(load(path).shop, seed), time.process_time()
-        comparison = prepared(shop, ["proactive", "adaptive"], "lognormal")
-        scores.append(percentile_of_proactive(comparison.setup, seed))
+        scores.append(percentile_of_proactive(Setup(shop=shop, belief="lognormal"), seed))
         print(f"{path.stem}: {scores[-1]:.0f} in {time.process_time() - began:.1f} s", flush=True)
-        if options.runs:
-            fixed, adapted = values(comparison, options.runs).values()
-            tails = np.percentile([adapted, fixed], 95, axis=1)
-            gains.append([1 - adapted.mean() / fixed.mean(), 1 - tails[0] / tails[1]])
-    print(f"proactive: mean 95th percentile {np.mean(scores):.1f}")
-    if gains:
-        mean, tail = np.mean(gains, axis=0)
-        print(f"adaptive: {mean:.1%} below in the mean, {tail:.1%} in the 95th percentile")
+    print(f"mean 95th percentile of {len(scores)} shops: {np.mean(scores):.1f}")
 
 
 def effort(options: argparse.Namespace) -> None:
-    """`proactive` on generated 40×10 shops, at the default effort and at four times that."""
+    """`proactive` on generated 40×10 shops, without a plan, at the efforts 1 and 4."""
     scores = np.empty((options.shops, 2))
     for seed in range(options.shops):
-        plan = make_plan(lognormal(flexible_shop(40, 10, seed), seed), belief="lognormal")
+        shop = lognormal(flexible_shop(40, 10, seed), seed)
         for k, factor in enumerate((1, 4)):
-            began = time.process_time()
-            scores[seed, k] = percentile_of_proactive(Setup(plan, "lognormal", effort=factor), seed)
+            began, setup = time.process_time(), Setup(shop=shop, belief="lognormal", effort=factor)
+            scores[seed, k] = score = percentile_of_proactive(setup, seed, draws=10_000)
             took = time.process_time() - began
-            print(
-                f"shop {seed}, effort {factor}: {scores[seed, k]:.0f} in {took:.1f} s", flush=True
-            )
+            print(f"shop {seed}, effort {factor}: {score:.0f} in {took:.1f} s", flush=True)
     usual, more = scores.mean(axis=0)
     p = paired_margin(scores[:, 0] - scores[:, 1]).p_value
     print(f"mean 95th percentile: {usual:.1f}, and {more:.1f} at effort 4 (p = {p:.2g})")

@@ -28,16 +28,20 @@ CONTROLLERS = ("adaptive", "proactive", "mwkr", "mopnr")
 
 
 def plan_for(scenario: Scenario, really: bool) -> Plan:
-    """The default plan; or a stand-in where a sampled one would go unread, as it takes longest."""
+    """The default plan, unless the controllers would not read it and it is not `really` wanted.
+
+    Planning takes longest, so such a shop gets a plan with one arbitrary schedule instead.
+    """
     shop = scenario.shop
     listed = Candidate("G1", Schedule(tuple(range(len(shop)))), 0.0, 0.0)
     stand_in = Plan(shop, (listed,), "sampled", False, "sampled", "")
-    if really or plan_is_useful(Setup(stand_in, scenario.belief)):
+    if really or plan_is_useful(Setup(shop=shop, belief=scenario.belief)):
         return make_plan(shop, belief=scenario.belief, seed=scenario.seed)
     return stand_in
 
 
 def measure(path: Path, seed: int, effort: float, plan: bool) -> dict[str, float]:
+    """Each controller's makespan on the shop's recorded times, and the processor seconds taken."""
     began = time.process_time()
     scenario = load(path, seed=seed, distribution="recorded")
     comparison = PreparedExperiment.prepare(

@@ -93,7 +93,7 @@ def robust_orders(setup: Setup) -> OrderPool:
         plan = setup.once(candidates)
         found = list(zip(plan.names, still_waiting(search.start, plan.orders), strict=True))
         # This does not depend on the effort, so that more effort is always more of the same search.
-        is_large = usual_moves < _moves_from_scratch(size)
+        is_large = usual_moves < _moves_from_scratch(size) / 2
         found = search.improve_best(found, moves) if is_large else search.widen(found, moves)
     names, orders = zip(*search.ranked(found), strict=True)
     running = np.tile(shop.modes.first[list(shop.running)], (len(orders), 1))
