@@ -27,7 +27,7 @@ def cliques(shop: Shop) -> list[list[int]]:
 
 
 def graph_with(shop: Shop, arcs: Iterable[Arc]) -> nx.DiGraph:
-    """(Q, A ∪ `arcs`, ∅)."""
+    """The shop's fixed arcs together with `arcs`, and no edges: the text's (Q, A ∪ arcs, ∅)."""
     graph = nx.DiGraph()
     graph.add_nodes_from(range(len(shop)))
     graph.add_edges_from([*shop.arcs, *arcs])
@@ -45,9 +45,11 @@ def ancestors(graph: nx.DiGraph) -> dict[int, set[int]]:
 
 
 class Digraph:
-    """G_s: the shop's arcs and those of a signature, with the objective Φ_s at a, p and b.
+    """A schedule as the text's digraph G_s: the shop's arcs, and the chosen arcs of its
+    `signature`.
 
-    In a branching tree the signature is partial, and the three values are lower bounds (3.34).
+    `at_lower`, `at_nominal` and `at_upper` are its objective Φ_s at the times a, p and b. In a
+    branching tree the signature is partial, and the three values are lower bounds (3.34).
     """
 
     def __init__(self, shop: Shop, signature: Iterable[Arc], budget: Budget | None = None) -> None:
@@ -72,6 +74,7 @@ class Digraph:
         return cls(shop, (arc for chain in chains for arc in pairwise(chain)), budget)
 
     def graph(self) -> nx.DiGraph:
+        """The digraph as a NetworkX graph."""
         # Built anew each time: a branching tree holds too many digraphs to keep their graphs.
         return graph_with(self.shop, self.signature)
 
@@ -115,6 +118,7 @@ class DigraphPool:
         return self._safest is None or less(digraph.at_lower, self.bound)
 
     def add(self, digraph: Digraph) -> None:
+        """Keep the digraph, unless Lemma 3.1 rules it out."""
         if self.admits(digraph):
             self._kept.append(digraph)
             if digraph.at_upper < self.bound:

@@ -13,8 +13,10 @@ from planner.model.shop import Shop
 
 
 def all_digraphs(shop: Shop, budget: Budget | None = None) -> Iterator[Digraph]:
-    """Step 1 of EXPL. The text tries all permutations of each machine and discards circuits; here
-    a machine takes only the orders that agree with the paths so far, which gives the same set.
+    """Yield every feasible digraph, which is step 1 of EXPL.
+
+    The text tries all permutations on each machine, and discards those with a circuit. Here a
+    machine takes only the orders that agree with the paths so far, which gives the same set.
     """
 
     def extend(signature: list[Arc], unordered: list[list[int]]) -> Iterator[Digraph]:
@@ -40,7 +42,7 @@ def expl(shop: Shop, pool: DigraphPool, budget: Budget) -> bool:
 
 
 def count_digraphs(shop: Shop, budget: Budget) -> int:
-    """λ, without listing the digraphs.
+    """Count the feasible digraphs (λ), without listing them.
 
     Every digraph has a source, and its sources share no machine or job. So the count follows by
     inclusion and exclusion over the sets of operations that could all be sources.

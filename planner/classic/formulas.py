@@ -19,7 +19,13 @@ from planner.numeric import EPS, NEAR, Floats, less
 
 
 class Takeover(NamedTuple):
-    """Beyond `radius`, every form of `rival` can be lighter than this `form` of G_s."""
+    """Where a rival first beats the schedule G_s.
+
+    Attributes:
+        radius: Beyond this error in the times, every form of the rival can be lighter than `form`.
+        rival: The rival.
+        form: The form of G_s that becomes too heavy.
+    """
 
     radius: float
     rival: Digraph
@@ -40,7 +46,7 @@ def can_outweigh(shop: Shop, forms: Floats, rival_form: Floats) -> NDArray[np.bo
     """Remark 3.2, and Lemma 2.1 negated: which forms are the heavier one somewhere in the box."""
     corners = np.where(forms > rival_form, shop.upper, shop.lower)  # (3.15)
     terms = corners * (forms - rival_form)  # what both hold cancels, however long it is
-    return terms.sum(axis=1) > EPS * np.abs(terms).sum(axis=1)
+    return np.asarray(terms.sum(axis=1) > EPS * np.abs(terms).sum(axis=1))
 
 
 def exposed_forms(best: Digraph, rival: Digraph) -> Floats:
@@ -55,7 +61,10 @@ def exposed_forms(best: Digraph, rival: Digraph) -> Floats:
 
 
 def dominates(best: Digraph, rival: Digraph) -> bool:
-    """Definition 3.1, by Lemma 3.1 where that decides, else by Lemma 3.2."""
+    """Whether G_s is at least as good as the rival all over the box (Definition 3.1).
+
+    Lemma 3.1 decides that where it can, and Lemma 3.2 otherwise.
+    """
     if not less(rival.at_lower, best.at_upper):  # (3.4)
         return True
     if less(rival.at_lower, best.at_lower) or less(rival.at_upper, best.at_upper):  # (3.5)
@@ -84,10 +93,11 @@ def catch_up(shop: Shop, p: Floats, form: Floats, rival_forms: Floats) -> Floats
 
 
 def takeover(best: Digraph, rival: Digraph, p: Floats) -> Takeover | None:
-    """r_ks of (2.25) and (3.17), or None if G_s dominates G_k.
+    """Where the rival first beats G_s around the times p, or None if it never does.
 
-    As printed, the inner maximum skips the rival's forms that are lighter than Φ_s at p. Those
-    can still outweigh a light form of G_s, so it is taken over all of them here.
+    The radius is r_ks of (2.25) and (3.17). As printed, the inner maximum skips the rival's forms
+    that are lighter than Φ_s at p. Those can still outweigh a light form of G_s, so it is taken
+    over all of them here.
     """
     found = None
     for form in exposed_forms(best, rival):
@@ -99,7 +109,7 @@ def takeover(best: Digraph, rival: Digraph, p: Floats) -> Takeover | None:
 
 
 def radius_against(best: Digraph, rival: Digraph) -> float:
-    """r_ks around the nominal times."""
+    """The least error in the nominal times at which the rival can beat G_s: the text's r_ks."""
     found = takeover(best, rival, best.shop.nominal)
     return found.radius if found else math.inf
 
@@ -130,9 +140,10 @@ def first_takeover(best: Digraph, rivals: Sequence[Digraph], p: Floats) -> Takeo
 
 
 def has_zero_radius(best: Digraph, rivals: Sequence[Digraph]) -> bool:
-    """Theorems 1.1, 1.6, 2.1 and 3.5, for a G_s that is the best at the nominal times.
+    """Whether the least error can make G_s, which is best at the nominal times, lose that place.
 
-    Some rival is as good there, and none of its forms dominates some critical form of G_s.
+    By Theorems 1.1, 1.6, 2.1 and 3.5, that is so if some rival is as good there, and none of its
+    forms dominates some critical form of G_s.
     """
     return any(
         not less(weight, best.at_nominal)
@@ -143,7 +154,7 @@ def has_zero_radius(best: Digraph, rivals: Sequence[Digraph]) -> bool:
 
 
 def has_infinite_radius(best: Digraph, rivals: Sequence[Digraph]) -> bool:
-    """Theorems 1.2, 2.2 and 3.4: the forms of every rival dominate those of G_s."""
+    """Whether G_s is optimal all over the box (Theorems 1.2, 2.2 and 3.4)."""
     return all(dominates(best, rival) for rival in rivals)
 
 

@@ -84,7 +84,11 @@ def dominant_paths(shop: Shop, graph: nx.DiGraph, budget: Budget) -> list[list[P
 
 
 def forms_of(shop: Shop, graph: nx.DiGraph, budget: Budget) -> Floats:
-    """One row per dominant path (H), or per distinct set of representatives (Ω), heaviest first."""
+    """The digraph's forms, the heaviest first.
+
+    For makespan there is a row for each dominant path (the set H). For total completion time there
+    is one for each distinct set of representatives (Ω).
+    """
     families = dominant_paths(shop, graph, budget)
     if not shop.aim.summed:
         families = [dominant(shop, (path for family in families for path in family), budget)]

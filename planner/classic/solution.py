@@ -106,4 +106,4 @@ def _crossing(found: Takeover, centre: Floats) -> Floats:
         b_ub=np.zeros(len(surplus)),
         bounds=[*zip(lower / scale, upper / scale, strict=True), (None, None)],
     )
-    return np.clip(answer.x[:-1] * scale, lower, upper)
+    return np.asarray(np.clip(answer.x[:-1] * scale, lower, upper))

@@ -132,7 +132,7 @@ class Box:
     @property
     def resolves(self) -> bool:
         """Whether the least difference in the shop's figures still shows among the largest."""
-        return self.eps <= self._grain / 8
+        return bool(self.eps <= self._grain / 8)
 
     @cached_property
     def _finer(self) -> tuple[Box, ...]:

@@ -229,7 +229,7 @@ class RegretSearch:
         points = np.where(moved, np.where(slopes > 0, shop.times.upper, shop.times.lower), times)
         values = evaluate(shop, [*self.members, rival], points)
         budget.charge(400 + (values.size + 30 * _TRIALS) * len(shop) / 1000)
-        return points[self.measure.regret(values[:-1].min(axis=0), values[-1]).argmax()]
+        return np.asarray(points[self.measure.regret(values[:-1].min(axis=0), values[-1]).argmax()])
 
     def _cover(self, level: float, budget: Budget) -> tuple[Cover, Ints]:
         """The members' forms, without those that are too short to bring a regret of this level."""

@@ -80,7 +80,7 @@ def _hours_kind(graph: Graph) -> Ints:
     numbers: dict[bytes, int] = {}
     tables = zip(graph.hours.closed, graph.hours.cycle, strict=True)
     kinds = [numbers.setdefault(a.tobytes() + b.tobytes(), len(numbers)) for a, b in tables]
-    return np.array(kinds, np.int64)[graph.modes["calendar"]]
+    return np.asarray(np.array(kinds, np.int64)[graph.modes["calendar"]])
 
 
 def load_bound(graph: Graph, times: Floats, budget: Budget) -> float:

@@ -135,7 +135,7 @@ def _try_form(
 
 @inline
 def _is_out(joint: Joint, form: int, depth: int) -> bool:
-    return joint.level[form] <= depth and joint.visit[joint.level[form]] == joint.since[form]
+    return bool(joint.level[form] <= depth and joint.visit[joint.level[form]] == joint.since[form])
 
 
 @inner

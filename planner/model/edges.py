@@ -190,7 +190,7 @@ def _without_repeats(graph: Graph, claims: Claims, sure: Flags, pairs: Ints) -> 
     met, firsts = np.unique(keys[meeting], return_index=True)
     kept = on_machine[pairs[:, 0]] | ~np.isin(keys, met)
     kept[meeting[firsts]] = True
-    return pairs[kept]
+    return np.asarray(pairs[kept])
 
 
 def _least_changeovers(graph: Graph, claims: Claims, pairs: Ints) -> tuple[Floats, Floats]:

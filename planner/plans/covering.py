@@ -121,7 +121,7 @@ def find_cover(covers: Flags, most: int, fewest: bool, budget: Budget) -> list[i
     )
     budget.charge(3000 + node_work * (40 + (result.get("mip_node_count") or 0)))
     if result.x is not None:
-        return columns[result.x > 0.5].tolist()
+        return [int(k) for k in columns[result.x > 0.5]]
     if result.status != 2:  # that is, unless it is infeasible
         raise LimitReached("time" if budget.out_of_time else "work")
     return np.arange(len(covers))

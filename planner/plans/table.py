@@ -66,7 +66,7 @@ class PointTable:
     def regrets(self, members: Iterable[Schedule], measure: Measure | None = None) -> Floats:
         """The regret of the best member at each point, against the best schedule in the table."""
         own = self.values[:, self.numbers(members)].min(axis=1)
-        return (measure or self.measure).regret(own, self.values.min(axis=1))
+        return np.asarray((measure or self.measure).regret(own, self.values.min(axis=1)))
 
     def evidence(self, point: int) -> Evidence:
         """The table's best schedule at a point, and the point's times."""
@@ -80,9 +80,9 @@ class PointTable:
         best = self.values.min(axis=1)
         reach, ties = self.measure.reach(best, level), self.measure.ties(best)
         if not strictly:
-            return reach + ties
+            return np.asarray(reach + ties)
         stretch = 1 + level if self.measure.relative and level < np.inf else 1
-        return np.maximum(reach - _CLEAR * stretch * ties, best + ties)
+        return np.asarray(np.maximum(reach - _CLEAR * stretch * ties, best + ties))
 
     def below(self, deadlines: Floats) -> Flags:
         """For each point and schedule, whether the value is below the point's deadline."""

@@ -9,7 +9,9 @@ from planner.model.schedule import Schedule
 from planner.model.shop import Shop
 
 if TYPE_CHECKING:
-    from planner.stability.analysis import Assessment, Optima, Stability, WorstLoss, WorstRegret
+    from planner.compare.worst_case import WorstLoss, WorstRegret
+    from planner.stability.analysis import Assessment, Optima
+    from planner.stability.ball import Stability
 
 
 def optima_to_json(shop: Shop, optima: Optima, unbounded: bool) -> dict[str, Any]:

@@ -8,7 +8,8 @@ from rich.text import Text
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop
 from planner.numeric import less
-from planner.stability.analysis import Assessment, Optima, Stability
+from planner.stability.analysis import Assessment, Optima
+from planner.stability.ball import Stability
 from sim.simulation.regret import Regret
 from sim.views.differences import difference, order_lines, time_name
 from sim.views.plan import shop_lines

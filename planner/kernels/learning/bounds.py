@@ -226,7 +226,7 @@ def _too_long(paths: Paths, case: int, literal: int) -> bool:
     """Whether a path through the literal's arc would reach the case's deadline."""
     tail, head = paths.edges.ends[literal], paths.edges.ends[literal ^ 1]
     through = paths.length[case, 0, tail] + paths.edges.delay[literal] + paths.length[case, 1, head]
-    return through >= paths.deadline[case]
+    return bool(through >= paths.deadline[case])
 
 
 @inner

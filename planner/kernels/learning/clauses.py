@@ -35,7 +35,7 @@ def store(logic: Logic, literals: Ints, glue: int) -> int:
         clauses[clause + NEXT + k] = logic.watch[literals[k]]
         logic.watch[literals[k]] = clause
     logic.counts[0].clauses += LITERALS + len(literals)
-    return clause
+    return int(clause)
 
 
 @kernel

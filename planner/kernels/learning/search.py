@@ -165,7 +165,7 @@ def _choose(logic: Logic, paths: Paths, demands: Demands) -> int:
     for case in demands.leading:
         literal = first_case + 2 * case
         if logic.truth[literal] == OPEN:
-            return literal
+            return int(literal)
         if logic.truth[literal] > OPEN:
             break
     case = paths.live[0]
