@@ -24,7 +24,7 @@ from planner.kernels.jit import inline, kernel
 from planner.kernels.list_anneal import anneal_list, visit_work
 from planner.kernels.moves import SHARE_STEPS, move, random_share
 from planner.model.graph import JOB, MACHINE, Graph
-from planner.numeric import Floats, Ints
+from planner.numeric import Floats, Ints, ordinary
 
 # Chances, in per cent.
 _REASSIGNING = 35  # That an operation with a choice of machines is moved to another.
@@ -32,6 +32,7 @@ _ANYWHERE = 15  # That a move is off the critical paths, which pays with changeo
 _FURTHER = 20  # That an operation passes one more neighbour.
 _FURTHER_TO_BATCH = 60  # The same with changeovers, where it may have far to go to its family.
 
+_SLOWNESS = 1.5  # The price, in temperatures, of a mode that is slower by one usual time.
 _SLICE = 200_000  # The kernel returns to Python, and so to Ctrl-C, after this much work.
 
 
@@ -47,6 +48,8 @@ class AnnealingState(NamedTuple):
         seen: For each operation, the last step in which it was listed as critical.
         scratch: Scratch space for `move`.
         random: The state of the random numbers.
+        slowness: For each mode, a price in units of the temperature. While the search is hot, this
+            keeps it from drifting to slow machines, which it would not get away from again.
     """
 
     draws: Floats
@@ -56,6 +59,7 @@ class AnnealingState(NamedTuple):
     seen: Ints
     scratch: Ints
     random: Ints
+    slowness: Floats
 
 
 def step_work(graph: Graph) -> float:
@@ -87,7 +91,9 @@ def anneal(
         return anneal_list(graph, draws, ceilings, sequence, visits, heat, seed, budget=budget)[:2]
     critical, arcs, seen, scratch = np.zeros((4, len(sequence)), np.int64)
     random = np.array([seed], np.int64)
-    state = AnnealingState(draws, ceilings, critical, arcs, seen, scratch, random)
+    state = AnnealingState(
+        draws, ceilings, critical, arcs, seen, scratch, random, _slowness(graph, draws)
+    )
     chains, best, total = new_chains(graph, sequence), sequence.copy(), np.inf
     at_once = 1 + int(_SLICE / (step_work(graph) * len(draws)))
     for first in range(0, max(steps, 1), at_once):
@@ -96,6 +102,16 @@ def anneal(
         if budget and budget.out_of_time:
             break
     return best, total / len(draws)
+
+
+def _slowness(graph: Graph, draws: Floats) -> Floats:
+    if not graph.flexible:
+        return np.zeros(graph.size)
+    times = draws.mean(axis=0)[graph.modes["slot"]]
+    quickest = np.minimum.reduceat(times, graph.first[:-1])
+    usual = quickest[ordinary(quickest)].mean()
+    excess: Floats = times - quickest[graph.modes["operation"]]
+    return _SLOWNESS * excess / usual if usual else np.zeros(len(times))
 
 
 @kernel
@@ -124,7 +140,10 @@ def _anneal(
         if not move(chains, i, mode, side, after, state.scratch):
             continue
         total = _total(chains, state, _first_place(chains, i, left, stale))
-        if total <= value - heat * (1 - step / steps) * np.log(random_share(state.random)):
+        allowance = (
+            state.slowness[old_mode] - state.slowness[mode] - np.log(random_share(state.random))
+        )
+        if total <= value + heat * (1 - step / steps) * allowance:
             value, stale = total, (-1, -1)
             if value < best_value:
                 best_value = value
@@ -141,7 +160,7 @@ def _anneal(
 @inline
 def _first_place(chains: Chains, i: int, left: int, stale: tuple[int, int]) -> int:
     """The first place to time again, after operation i has moved away from its neighbour `left`."""
-    place = chains.position[i]
+    place: int = chains.position[i]
     for other in left, stale[0], stale[1]:
         if other >= 0:
             place = min(place, chains.position[other])

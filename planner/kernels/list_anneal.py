@@ -117,7 +117,7 @@ def visit_work(graph: Graph, alternatives: Records | None) -> float:
     if alternatives is not None:
         usual = alternatives[graph.first[:-1]]
         crews = float((usual["stop"] - usual["first"]).mean())
-    each_crew = 0.0015 * (graph.holds.shape[1] - 1) + 0.01 * graph.closes
+    each_crew: float = 0.0015 * (graph.holds.shape[1] - 1) + 0.01 * graph.closes
     return 0.025 + 0.03 * graph.closes + crews * each_crew + 0.002 * len(graph.before) / graph.size
 
 

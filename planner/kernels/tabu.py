@@ -35,6 +35,7 @@ _MODE_TENURE = (
     5  # A machine that was left is banned for this many steps, plus up to a path's length.
 )
 _REACH = 12  # With changeovers, an operation may also go this many places within its block.
+_MOST_WORK_WEIGHT = 1.5  # See `_work_weight`.
 _TABLE_BITS = 14  # Bans are kept in a hash table. A rare clash only bans a little more.
 # Trying every move of a block takes the square of its length. So in a long block only the two ends
 # and a random stretch take part: of _BLOCK_EFFORT / length operations, but at least _LEAST_STRETCH.
@@ -79,6 +80,8 @@ class TabuState(NamedTuple):
         visits: One number: the work done so far in trying moves.
         ends_are_idle: Whether all paths begin and end alike, as they do for a plain makespan. Then
             no move at the very start or the very end of the critical path can gain anything.
+        work_weight: A change of machine is charged this share of the work that it adds. In a busy
+            shop, a slow machine that shortens one path lengthens many others.
     """
 
     times: Floats
@@ -90,6 +93,7 @@ class TabuState(NamedTuple):
     random: Ints
     visits: Ints
     ends_are_idle: bool
+    work_weight: float
 
 
 def step_work(graph: Graph) -> float:
@@ -114,6 +118,7 @@ def tabu_search(
         np.array([seed], np.int64),
         np.zeros(1, np.int64),
         not (graph.has_changeovers or has_dates),
+        _work_weight(graph, times) / (1 if seed % 2 else 3),  # Successive searches take turns.
     )
     best, usual = sequence.copy(), step_work(graph)
     steps = 2 + int(work / usual)
@@ -121,6 +126,20 @@ def tabu_search(
     visits = int(steps * usual * per_unit)
     value, taken = _search(new_chains(graph, sequence), state, steps, visits, goal, best)
     return best, value, max(taken * usual, int(state.visits[0]) / per_unit)
+
+
+def _work_weight(graph: Graph, times: Floats) -> float:
+    """`TabuState.work_weight`, by how far the machines' mean load exceeds the longest job.
+
+    A high weight gains several per cent where the load decides, and loses as much where jobs do.
+    """
+    if not graph.flexible:
+        return 0.0
+    own = graph.modes[graph.first[:-1]]
+    quickest = np.minimum.reduceat(times[graph.modes["slot"]], graph.first[:-1])
+    ends = np.bincount(own["job"], quickest + own["lag"])[own["job"]] + own["release"]
+    longest, load = ends.max() - own["release"].min(), quickest.sum() / graph.machines
+    return float(np.clip(load / longest - 1, 0, _MOST_WORK_WEIGHT)) if longest > 0 else 0.0
 
 
 @kernel
@@ -354,7 +373,8 @@ def _try_machines(
                 rest = max(moved.rest, gap + nodes[before].tail)
                 estimate = max(left, start + times[mode.slot] + rest)
                 banned = estimate >= best_value and state.banned_modes[number] > step
-                if _is_chosen(state, estimate, banned):
+                added = state.work_weight * (times[mode.slot] - moved.time)
+                if _is_chosen(state, estimate + added, banned):
                     chosen = state.moves[int(banned)]
                     chosen.operation, chosen.mode = i, number
                     chosen.side, chosen.after = MACHINE, after

@@ -71,7 +71,8 @@ class Population:
             share += rng.uniform(-_NEAREST, _NEAREST, len(graph.jobs))[own["job"]]
         place = np.where(own["started"], -1, first.place + share * (second.place - first.place))
         mode = np.where(rng.random(graph.size) < share, second.mode, first.mode)
-        return mode[np.argsort(place, kind="stable")]
+        child: Ints = mode[np.argsort(place, kind="stable")]
+        return child
 
     def admit(self, sequence: Ints, value: float, progress: float) -> None:
         """Add a schedule. If that makes too many, drop the worse of two that are too close, or else

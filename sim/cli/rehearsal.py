@@ -1,7 +1,7 @@
 """A tiny job, run in a second process to share the first run's compiling.
 
 A command compiles each kernel when it first needs it, starting with the solver's. Meanwhile this
-job compiles those that come later, and the command then finds them in Numba's cache.
+job compiles those that come later, and the command then finds them on disk.
 """
 
 import subprocess

@@ -230,8 +230,8 @@ class PeerExport:
                 state = model.add_task(latest_start=0, name=f"Set-up of {machine.name} at time 0")
                 self._further.append((len(model.modes), None))
                 model.add_mode(state, resource, 0)
-                for i, time in at_first.items():
-                    model.add_setup_time(resource, state, tasks[i], self._known.whole(time, what))
+                for i, first in at_first.items():
+                    model.add_setup_time(resource, state, tasks[i], self._known.whole(first, what))
                     model.add_setup_time(resource, tasks[i], state, 1)  # Nothing may precede it.
 
 
