@@ -78,6 +78,10 @@ class RunProofs:
         if rest.seen.done and not rest.shop.flexible:  # The box has shrunk to one point.
             probes = probes[:2]
         own = rest.values(order[np.newaxis], probes)[0]
+        if len(self._members.sequences) > 2 * _WITNESSES:  # The first few usually suffice.
+            first = rest.values(self._members.sequences[:_WITNESSES], probes, afresh=True)
+            if (own > first + eps).any():
+                return False
         others = self._members.values(probes)
         if (own > others + eps).any():
             return False

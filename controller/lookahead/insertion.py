@@ -85,6 +85,7 @@ def insert_jobs(
         sequence: A feasible sequence of modes, with the new operations at its end.
         added: The indices of the new operations.
         stay_ahead: For each operation, whether no new one may pass it on a machine or resource.
+            That always holds for the operations that are running at time 0.
         rounds: How often each new operation may move again, once they all have their places.
 
     Returns:
@@ -93,6 +94,8 @@ def insert_jobs(
     operation = judge.shop.modes.operation
     is_new = np.isin(operation[sequence], added)
     placed = sequence[~is_new]
+    stay_ahead = np.zeros(len(judge.shop), bool) if stay_ahead is None else stay_ahead.copy()
+    stay_ahead[list(judge.shop.running)] = True
     for steps in _steps_in_turn(judge.shop, sequence[is_new]):
         inserter = _Inserter(judge, placed, stay_ahead)
         tries = inserter.tries(steps[0])
@@ -136,7 +139,7 @@ class _Try(NamedTuple):
 class _Inserter:
     """A sequence, listed by mean end, and the places in it that suit one more operation."""
 
-    def __init__(self, judge: Judge, sequence: Ints, stay_ahead: Flags | None) -> None:
+    def __init__(self, judge: Judge, sequence: Ints, stay_ahead: Flags) -> None:
         self._shop, self._now = judge.shop, judge.now
         shop, graph = judge.shop, graph_of(judge.shop)
         self._holds, self._means = graph.holds, judge.mean_times[shop.modes.slot]
@@ -146,10 +149,9 @@ class _Inserter:
         self._operations = shop.modes.operation[self._sequence]
         # For all that can be held, the first place behind the operations that must stay ahead.
         self._barriers = np.zeros(graph.machines + len(graph.jobs) + 1, np.int64)
-        if stay_ahead is not None:
-            places = np.flatnonzero(stay_ahead[self._operations])
-            np.maximum.at(self._barriers, graph.holds[self._sequence[places]], places[:, None] + 1)
-            self._barriers[-1] = 0  # the padding of `holds`
+        places = np.flatnonzero(stay_ahead[self._operations])
+        np.maximum.at(self._barriers, graph.holds[self._sequence[places]], places[:, None] + 1)
+        self._barriers[-1] = 0  # the padding of `holds`
         self._turns: dict[int, Ints] = {}
 
     def tries(self, any_mode: int) -> list[_Try]:

@@ -40,7 +40,8 @@ class Radius:
         self._radii = [candidate.radius for candidate in setup.require_plan().candidates]
         self._course = Course(setup.shop, plan.names[0], plan.orders[0])
         self._followed, self._admitted, self._least_gain = 0, 1, setup.least_gain or 0.0
-        self._pace, self._error = Pace(setup), 0.0
+        self._pace = Pace(setup)
+        self._error, self._finished = 0.0, 0  # as of the last event
 
     def announce(self, setup: Setup) -> None:
         self._candidates = setup.once(candidates)
@@ -76,7 +77,10 @@ class Radius:
 
     def _update_error(self, seen: Observation) -> float:
         """`largest_error`, from the operations that can have raised it since the last event."""
-        nominal = seen.shop.times.nominal
+        nominal, finished = seen.shop.times.nominal, len(seen.started) - len(seen.running)
+        if finished != self._finished + len(seen.completed):  # Some event was not shown to it.
+            self._error = largest_error(seen)
+        self._finished = finished
         for i in seen.completed:
             self._error = max(self._error, abs(seen.times.item(i) - nominal.item(slot_of(seen, i))))
         for i in seen.running:

@@ -8,7 +8,7 @@ import pytest
 from controller.lookahead.insertion import DrawJudge, insert_jobs
 from controller.revision import carried
 from planner.model.graph import graph_of
-from planner.model.jobs import Job
+from planner.model.jobs import Job, Operation
 from planner.model.laws import draw
 from planner.model.resources import with_operators
 from planner.model.schedule import Schedule
@@ -76,3 +76,9 @@ def test_a_new_job_that_waits_for_a_later_new_job_is_still_brought_forward():
         job_list=jobs,
     )
     assert insert_jobs(judge_of(shop), np.array([0, 2, 1]), np.array([1, 2])).tolist() == [2, 1, 0]
+
+
+def test_even_the_most_urgent_step_stays_behind_what_is_running():
+    steps = Operation("Old", 1, "M", 50, 50, 50, elapsed=1), Operation("New", 1, "M", 1, 1, 1)
+    shop = Shop(steps, objective="weighted_completion", job_list=(Job("New", weight=99),))
+    assert insert_jobs(judge_of(shop), np.arange(2), np.array([1]), rounds=1).tolist() == [0, 1]

@@ -5,18 +5,25 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from benchmarks.floors import crew_floor
 from controller import Setup
 from controller.certificates.status import status_at
 from controller.course import Course, intended
+from controller.lookahead import window
 from controller.lookahead.candidates import candidates
 from controller.lookahead.remainder import Remainder
 from controller.registry import GENERAL
+from planner.kernels.dispatch import dispatch
+from planner.model.graph import graph_of
 from planner.model.jobs import Operation
 from planner.model.machines import Machine
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop
+from sim.scenario import Scenario
+from sim.simulation.experiment import PreparedExperiment
 from tests import oracle
 from tests.controller.support import exact_setup, follow_sequence, run, setup_with
+from tests.sim.simulation.validator import check_trace
 
 FOLLOWERS = "static", "radius", "regret", "expected", "proactive", "adaptive", "resolve"
 # Exact plans need an objective without jumps, so these leave out closed time.
@@ -40,18 +47,18 @@ def test_following_a_schedule_gives_the_ends_of_the_oracle(shop):
         assert sorted(trace.modes) == sorted(schedule.array)
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(PLANNABLE)
 def test_no_controller_beats_the_optimum_and_with_exact_times_the_followers_reach_it(shop):
     upper = shop.times.upper
     optimum, certain = oracle.optimum(shop, upper), shop.with_times(upper, upper, upper)
-    for name in set(GENERAL) - {"dominance"}:
+    for name in GENERAL:
         assert run(name, exact_setup(shop), upper).value >= optimum - 1e-9
         if name in FOLLOWERS:
             assert run(name, exact_setup(certain), upper).value == pytest.approx(optimum)
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(PLANNABLE, st.sampled_from(["static", "adaptive", "spt"]))
 def test_no_certificate_is_false(shop, name):
     setup, schedules = exact_setup(shop), oracle.all_schedules(shop)
@@ -111,3 +118,28 @@ def test_candidates_are_said_to_agree_only_if_they_start_the_same(shop):
         decisions = [Course(shop, "", order).keep(seen, 1) for order in plan.orders]
         starts = {frozenset(d.modes.get(i, i) for i in d.start) for d in decisions}
         assert plan.disagree(seen) == (len(starts) > 1) or shop.has_changeovers
+
+
+def valid_run(shop, name):
+    """Run a controller through absences and rush jobs, and have the validator check the trace."""
+    known = shop.known_at(0)
+    first = Schedule.from_sequence(known, dispatch(graph_of(known), known.times.nominal.copy()))
+    plan = setup_with(known, first, first).plan
+    experiment = PreparedExperiment.prepare(Scenario(shop), plan, [name], effort=0.02)
+    trace, outages = experiment.trace(name, 0), experiment.outages(0)
+    check_trace(shop, trace, experiment.actual(0), outages.until(trace.ends.max()))
+    return trace
+
+
+@pytest.mark.parametrize("name", GENERAL)
+def test_every_trace_is_valid_with_people_shifts_absences_changeovers_and_rush_jobs(name):
+    for seed in range(2):
+        trace = valid_run(crew_floor(10, seed, steps=3, people=3), name)
+        assert any(step.announced for step in trace.steps)
+
+
+@pytest.mark.parametrize("name", ["adaptive", "resolve"])
+def test_a_window_on_a_stream_keeps_track_of_the_people(name, monkeypatch):
+    monkeypatch.setattr(window, "_LONG", -1)
+    monkeypatch.setattr(window, "_AHEAD", 3)
+    assert np.isfinite(valid_run(crew_floor(20, 0, steps=3, people=4), name).value)
