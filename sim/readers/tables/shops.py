@@ -15,7 +15,12 @@ from sim.readers.tables.checks import columns as column_checks
 from sim.readers.tables.checks import sheets as sheet_checks
 from sim.readers.tables.doubts import DoubtError, Doubts
 from sim.readers.tables.finding import first_edition
-from sim.readers.tables.finding.layout import find_layout, headed_table, knows_headings
+from sim.readers.tables.finding.layout import (
+    find_layout,
+    has_only_headings,
+    headed_table,
+    knows_headings,
+)
 from sim.readers.tables.finding.steps import lacking_roles
 from sim.readers.tables.grid import Grid, frame_grid, text_grid, unify_widths
 from sim.readers.tables.parts.instance import build_instance
@@ -80,13 +85,21 @@ class _TableReader:
         self.others = [
             (self.tables[grid.key], kind)
             for grid, kind in [*((grid, None) for grid in rest), *self.added]
-            if self._not_ignored([grid])
+            if self._not_ignored([grid]) and not self._is_empty_list(grid, kind)
         ]
         self.layout = TableLayout("long")
         self.doubts = Doubts()
 
     def _not_ignored(self, grids: list[Grid]) -> list[Grid]:
         return [grid for grid in grids if not is_among(grid.sheet or "", self.settings.ignore)]
+
+    def _is_empty_list(self, grid: Grid, kind: str | None) -> bool:
+        """Tell whether a file of `--machines` has headings alone, as on a day without downtime."""
+        table = self.tables[grid.key]
+        if kind != "machines" or not has_only_headings(table):
+            return False
+        table.warn("the table has no rows, and is not used")
+        return True
 
     def read(self) -> Instance:
         """Return the instance, or raise all that is in doubt. Report on each table either way."""

@@ -1,21 +1,14 @@
 """The words that tables use, in English and German. They are all data, and all here.
 
-`roles` has the headings of each role, and `words` has the rest. Besides everyday headings, they
+`roles` gathers the headings of each role, and `words` has the rest. Besides everyday headings, they
 hold the labels and field names in exports of Odoo, ERPNext and SAP.
 
 Phrases are separated by commas. Letter case, accents, punctuation and a plural's `s` do not
 matter. `sim.readers.tables.headings` compares a heading with the phrases.
 """
 
-from sim.readers.vocabulary.roles import (
-    DATE_BESIDE,
-    DETAILS,
-    KINDS,
-    PLANNED_WORDS,
-    ROLES,
-    TIME_BESIDE,
-    Role,
-)
+from sim.readers.vocabulary.role import DATE_BESIDE, PLANNED_WORDS, TIME_BESIDE, Role
+from sim.readers.vocabulary.roles import DETAILS, KINDS, ROLES
 from sim.readers.vocabulary.words import (
     ALSO_WEIGHTY,
     BLANKS,

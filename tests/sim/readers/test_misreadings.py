@@ -362,6 +362,17 @@ def test_orders_that_name_one_routing_are_each_a_job(read):
     assert told(read(content).shop) == "W1: M 10; W2: M 15"
 
 
+def test_marks_of_what_can_run_where_are_no_times(read, refusal):
+    content = lines("Machine,Lid,Cap,Box // M,1,1,0 // N,0,1,1")
+    assert "all 0 or 1" in refusal(content).cause
+    assert told(read(content, unit="hours").shop) == "Box: N 1; Cap: M 1, N 1; Lid: M 1"
+
+
+def test_durations_do_not_name_the_jobs_of_a_matrix(refusal):
+    content = lines("Task,Duration,Cranes,Fitters // Lift,120,2,2 // Weld,90,1,3")
+    assert "there is no column for the job or the machine" in refusal(content).cause
+
+
 def test_a_list_of_products_is_no_matrix(refusal):
     content = lines("routing_id,version,total_steps // R1,1,4 // R2,1,3")
     assert "nothing here looks like a time" in refusal(content).cause

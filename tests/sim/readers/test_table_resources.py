@@ -151,6 +151,21 @@ def test_a_span_of_unknown_meaning_is_a_question(refusal, read, save):
     assert described(shop) == "A: Saw 1; Saw closed 2-5"
 
 
+def test_a_day_without_downtime(read, save):
+    scenario = read(lines(H), machines=save(lines("Machine,Down from,Down to"), "down.csv"))
+    assert scenario.shop == read(lines(H)).shop
+    assert "down.csv" in scenario.warnings[0] and "no rows" in scenario.warnings[0]
+    sheets = book(Steps=H, Downtime="Machine,Down from,Down to")
+    assert read(sheets).shop == scenario.shop
+
+
+def test_a_capacity_may_count_machines(refusal, read, save):
+    machines = save(lines("Machine,Capacity // Saw,2"), "machines.csv")
+    doubt = refusal(lines(H), machines=machines).doubts[0]
+    assert doubt.answers[0].flag == "--columns count=Capacity"
+    assert len(read(lines(H), machines=machines, columns="count=Capacity").shop.machines) == 2
+
+
 def test_a_list_whose_numbers_are_all_unused_is_a_question(refusal, save):
     machines = save(lines("Linija,Kapacitet // Saw,16"), "list.csv")
     assert "--ignore Kapacitet" in refusal(lines(H), machines=machines).cause

@@ -10,7 +10,7 @@ from sim.readers.instance import Instance
 from sim.readers.tables.contents import could_matter, is_neutral, is_zero
 from sim.readers.tables.decimals import Decimals
 from sim.readers.tables.doubts import DOES_NOT_MATTER, Answer, Doubts
-from sim.readers.tables.headings import mentions
+from sim.readers.tables.headings import is_one_of, mentions
 from sim.readers.tables.parts.progress import is_flag
 from sim.readers.tables.table import InputTable
 from sim.readers.values import listed, quoted
@@ -74,9 +74,18 @@ def ask_about_unused(table: InputTable, columns: list[int], why: str) -> None:
         role = Answer("it has a role", template=table.giving("ROLE", columns[0]).flag)
         if "start" in table.columns and table.heading_of(columns[0]).timed:
             role = table.giving("time", columns[0], "it is the step's time")
+        elif _could_count_machines(table, columns[0]):
+            role = table.giving("count", columns[0], "it counts identical machines")
         ignore = table.ignoring(columns, DOES_NOT_MATTER)
     names = listed(quoted(table.name(column)) for column in columns)
     table.ask(f"{names} {why.format('them' if columns[1:] else 'it')}", [role, ignore], columns)
+
+
+def _could_count_machines(table: InputTable, column: int) -> bool:
+    is_open = table.kind == "machines" and "count" not in table.columns
+    is_small = all(text.isdecimal() and len(text) == 1 for text in table.distinct(column))
+    is_bare = is_one_of(table.title(column), "capacity, kapazität")
+    return is_open and is_small and is_bare
 
 
 def _is_newly_weighty(table: InputTable, column: int) -> bool:

@@ -100,12 +100,22 @@ def _find_beside(
         return table
     if wanted:
         doubts.add(_lacks_key(table, wanted))
-    elif mentions(table.grid.sheet or "", vocabulary.WEIGHTY_SHEETS):
+    elif mentions(table.grid.sheet or "", vocabulary.WEIGHTY_SHEETS) and not has_only_headings(
+        table
+    ):
         cause = "this sheet could change the answer, but it is no table that is known here"
         meaning = "it does not matter, or its facts are in a scenario file"
         answer = Answer.ignoring(meaning, [table.grid.sheet or ""])
         doubts.add(Doubt.at(table.grid, None, cause, [answer]))
     return None
+
+
+def has_only_headings(table: InputTable) -> bool:
+    """Tell whether a table is surely an empty form, with known headings and no number anywhere."""
+    texts = (text for record in table.grid.records for text in record.texts)
+    if table.body or any(re.search("[0-9]", text) for text in texts):
+        return False
+    return any(map(roles_of, table.header.texts))
 
 
 def _lacks_key(table: InputTable, kind: str) -> Doubt:

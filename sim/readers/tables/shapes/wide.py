@@ -64,13 +64,19 @@ def is_matrix(table: InputTable) -> bool:
         if len(name) > 2 and (other or mentions(name, f"{vocabulary.WEIGHTY}, cost, price")):
             return False
     keys = [table.texts(role) for role in ("job", "step", "operation")]
-    return len(set(zip(*keys, strict=True))) == len(table.body)
+    if len(set(zip(*keys, strict=True))) < len(table.body):
+        return False
+    # `Times` may stand in a matrix's corner, but numbers under it in a later column are no names.
+    label = table.columns["job"]
+    has_times = label and "time" in roles_of(table.title(label)) and table.has_numbers(label)
+    is_listing = has_times and any(map(table.distinct, range(label)))
+    return not (is_listing and table.since_third_edition("a column of times names the jobs"))
 
 
 def doubt_unless_times(table: InputTable) -> None:
     """Ask or warn if nothing says that a matrix's numbers are times, and its headings machines."""
     settings, titles = table.settings, [table.title(column) for column in table.spread]
-    if settings.unit or settings.shop or table.entry or is_transposed(table):
+    if settings.unit or settings.shop or table.entry:
         return
     around = [
         table.grid.sheet or "",
@@ -79,11 +85,18 @@ def doubt_unless_times(table: InputTable) -> None:
     around += [*titles, *(table.unit_row.texts if table.unit_row else ())]
     if any(heading(text).timed for text in around):
         return
+    names = listed(map(quoted, titles), 4)
+    if _holds_only_marks(table) and table.since_third_edition("marks of 1 are times"):
+        answer = Answer("they are times", template="their --unit")
+        cause = f"the cells under {names} are all 0 or 1, as in a table of what can run where"
+        table.ask(cause, [answer], table.spread)
+        return
+    if is_transposed(table):
+        return
     measures = [title for title in titles if mentions(title, f"{vocabulary.NO_TIMES}, percent")]
     like_machines = are_alike(titles) or any(mentions(t, vocabulary.PROCESSES) for t in titles)
     if like_machines and 2 * len(measures) < len(titles):
         return
-    names = listed(map(quoted, titles), 4)
     # A list of products or orders has more columns of text, or numbers that never change.
     is_constant = len(table.body) > 1 and any(len(set(table.column(c))) == 1 for c in table.spread)
     if not (measures or is_constant or table.unused[1:]):
@@ -98,6 +111,10 @@ def doubt_unless_times(table: InputTable) -> None:
             Answer(f"{names} are machines, with times under them", template="their --unit"),
         ]
         table.ask("nothing here looks like a time", answers, table.spread)
+
+
+def _holds_only_marks(table: InputTable) -> bool:
+    return {text for column in table.spread for text in table.distinct(column)} == {"0", "1"}
 
 
 def is_transposed(table: InputTable) -> bool:
