@@ -10,6 +10,7 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from planner.model.laws import Law
 from planner.model.objective import Tolerance
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop, ShopError
@@ -166,6 +167,7 @@ class Plan:
             from the belief. It rests on proved bounds alone, and is None if none was measured.
         likely_draws: The number of draws on which that was proved. It is 0 if none was needed,
             because `regret_bound` gives the figure.
+        belief: The distribution of those draws, if there were any.
         ranks: For one or two machines, a (low, high) range for each operation id. For all times in
             the box, some optimal schedule puts each operation before every operation of its
             machine whose low is above its high.
@@ -196,6 +198,7 @@ class Plan:
     likely_regret_pct: float | None = None
     likely_draws: int | None = None
     ranks: dict[str, tuple[float, float]] | None = None
+    belief: Law | None = None
     origin: Any = field(default=None, compare=False)
 
     def __repr__(self) -> str:

@@ -87,7 +87,7 @@ def measure(
     brackets = solved + _bound_further_draws(plan, how, len(solved), budget)
     if len(brackets) >= LIKELY_DRAWS:
         narrow(shop, graph_of(shop), brackets, budget.part(bounding_work))
-        plan = _with_likely_regret(plan, brackets)
+        plan = replace(_with_likely_regret(plan, brackets), belief=how.belief)
     values, best, bounds = _columns(brackets)
     if wants_coverage:
         first = slice(len(solved))

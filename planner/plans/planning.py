@@ -141,7 +141,9 @@ def _capped(plan: Plan, every_draw_is_alike: bool) -> Plan:
     """The plan with a likely regret that is at most its proved worst regret."""
     amount, percent = plan.regret_bound, plan.regret_bound_pct
     if every_draw_is_alike:
-        return replace(plan, likely_regret=amount, likely_regret_pct=percent, likely_draws=0)
+        return replace(
+            plan, likely_regret=amount, likely_regret_pct=percent, likely_draws=0, belief=None
+        )
     if plan.likely_regret is not None and amount is not None:
         plan = replace(plan, likely_regret=min(plan.likely_regret, amount))
     if plan.likely_regret_pct is not None and percent is not None:

@@ -13,6 +13,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, PlainSerializer
 
+from planner.model.laws import Law
 from planner.model.objective import Objective
 from planner.model.plan import Candidate, Coverage, Guarantee, Plan, Size
 from planner.model.schedule import Schedule
@@ -113,6 +114,7 @@ class _SavedPlan(_SavedRecord):
     likely_regret: _NonNegative | None = None
     likely_regret_pct: _NonNegative | None = None
     likely_draws: int | None = None
+    belief: Law | None = None
     ranks: dict[str, tuple[_Real, _Real]] | None = None
     sizes: list[_SavedSize] | None = None
     stability_radius: _NonNegative
@@ -150,6 +152,7 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
         **{key: getattr(plan, key) for key in _FIGURES},
         sizes=[_SavedSize(**asdict(size)) for size in plan.sizes] or None,
         stability_radius=plan.stability_radius,
+        belief=plan.belief,
         method=plan.method,
         reason=plan.reason,
         stopped_by=plan.stopped_by,
@@ -227,6 +230,7 @@ def read_plan(document: Document, shop: Shop) -> Plan:
         stopped_by=saved.stopped_by,
         counts=saved.counts or {},
         planning_seconds=saved.planning_seconds,
+        belief=saved.belief,
         smallest=bool(saved.smallest),
         size_at_least=saved.size_at_least,
         sizes=tuple(Size(**dict(row)) for row in saved.sizes or ()),

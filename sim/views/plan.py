@@ -23,7 +23,14 @@ _COUNTS = {
     "lambda_star": "λ* = {:,} after the pairwise tests",
     "lambda_T": "λ^T = {:,} in the plan",
 }
-_GROUPS = 3
+_BELIEFS = {
+    "uniform": "each time is uniform in its interval",
+    "triangular": "each time has a triangular distribution",
+    "pert": "each time has a PERT distribution",
+    "extremes": "each time is at one end of its interval",
+    "lognormal": "each time has a lognormal distribution",
+}
+_GROUPS = 3  # rows, into which the candidates that are not shown singly are gathered
 
 
 def shop_lines(page: Page, shop: Shop, name: str, later: int = 0) -> Iterator[Text]:
@@ -94,7 +101,7 @@ def likely_sentence(plan: Plan) -> str:
     proofs.
     """
     amount, percent = plan.likely_regret, plan.likely_regret_pct
-    if amount is None or not plan.likely_draws:
+    if amount is None or plan.belief is None:
         return ""
     if plan.guarantee != "sampled" and amount == plan.regret_bound:
         return ""
@@ -107,8 +114,8 @@ def likely_sentence(plan: Plan) -> str:
     size = len(plan.candidates)
     subject = "G1" if size == 1 else f"the best of these {size:,} schedules, chosen in hindsight,"
     return (
-        f"With 95% confidence, {subject} is {near} in at least 95% of cases, if the times fall as "
-        "the belief assumes."
+        f"With 95% confidence, {subject} is {near} in at least 95% of cases, under the "
+        f"belief that {_BELIEFS[plan.belief]}."
     )
 
 

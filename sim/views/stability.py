@@ -16,6 +16,7 @@ from sim.views.plan import shop_lines
 from sim.views.style import CAUTION, GOOD, Column, Page, View, faint, span, tabulate
 from sim.views.text import count, listing, number, points, regret_of
 
+_UNBEATEN = "which no schedule ever beats"
 _ROWS = 10
 _OPERATIONS_NAMED = 12
 
@@ -129,11 +130,11 @@ def _table(
     if rest:
         most = max(stability.radius for stability in rest)
         if all(stability.exact and stability.radius == most for stability in rest):
-            radii = f"with radius {number(most)}"
+            radii = f"with radius {number(most)}" if most < math.inf else _UNBEATEN
         elif most < math.inf:
             radii = f"with radius at most {number(most)}"
         elif all(stability.exact for stability in rest):
-            radii = "some of which no schedule ever beats"
+            radii = f"some of {_UNBEATEN}"
         else:
             radii = "for some of which no rival was found"
         yield faint(f"and {len(rest):,} more, {radii}")

@@ -17,6 +17,12 @@ PAIR = {
 }
 
 
+@pytest.fixture
+def quick(monkeypatch):
+    for budget in "sampled._TRAINING_WORK", "measuring._TESTING_WORK", "planning._BOUNDING_WORK":
+        monkeypatch.setattr(f"planner.plans.{budget}", 20_000)
+
+
 def result(capsys, *arguments):
     assert main([*map(str, arguments), "--json"]) == 0
     return json.loads(capsys.readouterr().out)
@@ -44,7 +50,7 @@ def test_smallest(capsys):
     assert (plan["regret_bound"], plan["regret_bound_pct"]) == (0, 0)
 
 
-def test_shares_are_null_where_the_optimum_may_be_zero():
+def test_shares_are_null_where_the_optimum_may_be_zero(quick):
     plan = plan_to_json(sim.make_plan(sim.load(PAIR, size=1)))
     assert plan["regret_bound"] == plan["absolute_tolerance"] == pytest.approx(1)
     coverage = plan_to_json(sim.make_plan(sim.load(PAIR, method="sampled")))["coverage"]
@@ -79,3 +85,27 @@ def test_a_flag_overrides_the_keys_that_cannot_go_with_it(keys, flags, expected)
 def test_bad_flags_are_refused(capsys, flags, cause):
     assert main(["plan", WORKSHOP, *flags.split()]) == 2
     assert cause in " ".join(capsys.readouterr().err.split())
+
+
+def screen_of(capsys, *arguments):
+    assert main(["plan", *map(str, arguments), "--workers", "1"]) == 0
+    return " ".join(capsys.readouterr().out.split())
+
+
+def test_a_sampled_plan_leads_with_its_likely_regret_and_keeps_its_belief(capsys, tmp_path, quick):
+    crew, saved = SCENARIOS / "crew.yaml", tmp_path / "plan.json"
+    plan = result(capsys, "plan", crew, "--belief", "extremes", "--out", saved, "--workers", 1)
+    assert plan["belief"] == "extremes" and plan["likely_draws"] >= 59
+    assert 0 <= plan["likely_regret"] <= plan["regret_bound"]
+    screen = screen_of(capsys, crew, "--plan", saved)
+    assert screen.index("With 95% confidence") < screen.index("Not proved")
+    assert "in hindsight" in screen and "at one end of its interval" in screen
+    assert "Fitter#2" in plan["schedules"][0]["orders"]
+
+
+def test_a_saved_plan_carries_its_shop(capsys, tmp_path):
+    saved = tmp_path / "plan.json"
+    plan = result(capsys, "plan", WORKSHOP, "--out", saved)
+    assert result(capsys, "plan", saved, "--plan", saved) == plan
+    assert main(["plan", str(SCENARIOS / "example-2-1.yaml"), "--plan", str(saved)]) == 2
+    assert "give this file as the input" in " ".join(capsys.readouterr().err.split())

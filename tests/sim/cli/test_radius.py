@@ -58,3 +58,25 @@ def test_radii_know_nothing_of_rush_jobs_and_breakdowns(capsys):
     printed = capsys.readouterr()
     assert "left out: Rush" in printed.err and "Rush" not in printed.out
     assert "leave out breakdowns" in printed.out and "Closed time" in printed.out
+
+
+@pytest.mark.parametrize("closed", [[], [[20, 21]]])
+def test_an_infinite_radius_is_never_given_as_an_upper_bound(capsys, tmp_path, closed):
+    jobs = {job: [{"machine": "M", "time": [1, 2]}] for job in "ABCD"}
+    path = tmp_path / "shop.json"
+    path.write_text(json.dumps({"machines": {"M": {"closed": closed}}, "jobs": jobs}))
+    content, text = both(capsys, path)
+    assert len(content["schedules"]) == 24 and "at most inf" not in text
+    assert ("no rival was found" if closed else "and 14 more, which no schedule ever beats") in text
+
+
+def test_a_rival_that_gives_a_step_to_somebody_else_names_that_person(capsys, tmp_path):
+    options = [
+        {"machine": "Mill", "needs": "Ann", "time": [2, 6]},
+        {"machine": "Mill", "needs": "Bob", "time": 5},
+    ]
+    shop = {"resources": {"Ann": {}, "Bob": {}}, "jobs": {"A": [{"options": options}]}}
+    path = tmp_path / "shop.json"
+    path.write_text(json.dumps(shop))
+    content, text = both(capsys, path)
+    assert content["schedules"][0]["radius"] == 1 and "Rival: A.1 to Bob" in text

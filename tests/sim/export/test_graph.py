@@ -8,7 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from planner.model.resources import with_operators
 from planner.model.shop import Shop
+from planner.plans.planning import make_plan
 from sim.errors import InputError
 from sim.export.graph import check_graph_path, plan_graph, write_graph
 from tests.oracle import share_a_resource, shops
@@ -65,3 +67,15 @@ def test_a_bad_path_is_refused(tmp_path):
         check_graph_path(tmp_path / "plan.png")
     with pytest.raises(InputError, match="already uses"):
         check_graph_path(tmp_path / "plan.dot", inputs=[tmp_path / "." / "plan.dot"])
+
+
+def test_operations_that_share_only_an_operator_are_joined():
+    routes = {"A": [("M1", (1, 5))], "B": [("M2", (2, 6))], "C": [("M3", 9)]}
+    shop = with_operators(Shop.from_routes(routes, objective="total_completion"), 1)
+    graph = plan_graph(make_plan(shop), "shop")
+    assert set(graph.edges(data="kind")) == {
+        ("A.1", "B.1", "open"),
+        ("A.1", "C.1", "settled"),
+        ("B.1", "C.1", "settled"),
+    }
+    assert graph.nodes["A.1"]["resources"] == "Operator#1"
