@@ -24,6 +24,7 @@ from planner.numeric import Floats, Ints, rounding, stream
 from planner.search.bounds import lower_bound
 from planner.search.local import TINY, LocalSearch, local_search
 from planner.search.population import Population
+from planner.search.unstaffed import without_resources
 from planner.search.windows import narrow_windows
 from planner.sorting.rules import sorting_rule
 from planner.threads import run_together
@@ -33,7 +34,8 @@ _OPENING = 30_000  # The work of the opening.
 _RUNS = 400  # A long budget is cut into this many runs of the local search,
 _LONGEST_RUN = 300_000  # but none has more work than this, so that Ctrl-C is prompt.
 _LARGEST_POPULATION = 24
-_FOR_WINDOWS = 0.25  # The share of the budget that narrowing time windows may take.
+_FOR_WINDOWS = 0.25  # The share of the budget that narrowing time windows may take,
+_FOR_UNSTAFFED = 0.15  # and the share for the same shop without its people.
 _AMPLE = 1e6  # With this much work, a proof that looks within reach gets four fifths of it.
 _SELDOM = 5  # A proof that looks out of reach gets one round in this many.
 _CHILD_HEAT = 0.5  # A child is annealed at this share of the heat, to keep what its parents share.
@@ -90,6 +92,8 @@ class Minimiser:
             self._compute_initial_bounds(budget)
         if self._unproved:
             self._narrow_windows(budget.part(total * _FOR_WINDOWS, _FOR_WINDOWS))
+        if self._unproved and prove and self._graph.size > TINY:
+            self._solve_unstaffed(budget.part(total * _FOR_UNSTAFFED, _FOR_UNSTAFFED))
         turn, began = self._graph.size**3 / 250, budget.spent
         try:
             while self._unproved and budget.spent - began < _OPENING:
@@ -152,6 +156,19 @@ class Minimiser:
             if found.sequence is not None:
                 self._offer(found.sequence)
             self._raise_bound(found.bound)
+
+    def _solve_unstaffed(self, budget: Budget) -> None:
+        """Get a bound, and a start for local search, from the same shop without its people."""
+        if unstaffed := without_resources(self._graph, self._times):
+            graph, kept = unstaffed
+            start = self._graph.modes["operation"][self.sequence].astype(np.int64)
+            search = Minimiser(
+                graph, self._times[self._graph.modes["slot"][kept]], [start], self._seed
+            )
+            search.bound = max(search.bound, self.bound)  # A value below this would say nothing.
+            search.run(budget)
+            self._raise_bound(search.bound)
+            self._hints.insert(0, kept[search.sequence])
 
     def _raise_bound(self, bound: float) -> None:
         self.bound = max(self.bound, min(self.value, bound))

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from benchmarks.peer import cp_sat
 from planner.kernels.anneal import anneal
 from planner.kernels.dispatch import dispatch
 from planner.kernels.reinsertion import reinsertion_search
@@ -146,3 +147,14 @@ def test_spare_machines_are_left_out_of_the_search(closed):
     found = solve(shop, work=20_000)
     assert (found.value, found.proved) == (7 + 11 + 15 + 3 * len(closed), True)
     assert value(shop, found.schedule, shop.times.nominal) == found.value
+
+
+@pytest.mark.parametrize("operators", [2, 6])
+def test_the_shop_without_its_people_bounds_the_optimum(operators):
+    plain = classical_shop(5, 6, seed=4)
+    plain = plain.with_times(*[plain.nominal.round()] * 3)
+    shop = with_operators(plain, operators)
+    found = solve(shop, work=3e5)
+    assert found.proved
+    assert found.value == cp_sat(shop, shop.times.nominal, 1, 20)[0]
+    assert (found.value == solve(plain).value) == (operators == 6)
