@@ -9,7 +9,7 @@ process, and an answer includes the journal's line and laying out the board.
 """
 
 import argparse
-import resource
+import re
 import subprocess
 import sys
 import tempfile
@@ -93,7 +93,8 @@ def measure(path: Path, folder: Path, reports: int) -> None:
             report_next(desk, ends, rng)
             drawing.board_lines(desk.board, 0, 0, 30, 120)
             seconds.append(time.process_time() - began)
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    # Linux only. The peak that `resource` reports would include that of the parent process.
+    megabytes = int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
     print(
         f"{len(scenario.shop):5,} steps: opens in {opened:.1f} s, answers in "
         f"{np.median(seconds):.3f} s "

@@ -41,6 +41,8 @@ class ShopEnv(gymnasium.Env[Table, int]):
 
     def __init__(self, scenario: Scenario, plan: Plan | None = None) -> None:
         shop = scenario.shop
+        if outages := run_outages(scenario, 0):
+            outages.until(0.0)  # This refuses a machine that is down for good.
         self._scenario, self._layout = scenario, ActionLayout.of(shop)
         self._setup = setup = Setup(plan, scenario.belief, scenario.seed, shop=shop.known_at(0))
         self._announcements: list[tuple[float, Setup]] = []

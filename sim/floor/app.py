@@ -136,7 +136,6 @@ class FloorApp(App[None]):
         Binding("pageup", f"move({-_PAGE})", show=False),
         Binding("end", "move(1000000)", show=False),
         Binding("home", "move(-1000000)", show=False),
-        Binding("tab", "next_start", show=False, priority=True),
         Binding("ctrl+c", "interrupt", show=False, priority=True),
     ]
 
@@ -180,7 +179,12 @@ class FloorApp(App[None]):
         self.desk.answer(False)
         self._draw()
 
-    def action_next_start(self) -> None:
+    def action_focus_next(self) -> None:
+        """Tab goes to the next step to start.
+
+        Textual binds Tab to this action. A binding of our own would need priority, and would then
+        overtake the keys that were typed before it, so that those would act on the wrong row.
+        """
         rows, machines = self.desk.board.rows, len(self.desk.board.shop.machines)
         due = [k for k, row in enumerate(rows) if row.activity == "START" and row.number < machines]
         if due and len(self.screen_stack) == 1:

@@ -224,18 +224,17 @@ class Desk:
         self.notices = [Notice(f"{text} Press y or n.", "question")]
 
     def _record(self, event: Event) -> None:
-        try:
-            line = self._take(event)
-        except BadEvent as error:
-            raise Refusal(
-                sentence(with_labels(self.board.shop, f"Not recorded: {error}"))
-            ) from None
+        line = self._take(event)
         self.board = Board(self._live, self.now)
         self.notices = [Notice(self._in_words(event, self._times_taken(event)), "done")]
         self._tell_news(line)
 
     def _take(self, event: Event) -> Line:
-        line = take(self._live, event, self.session.journal)
+        try:
+            line = take(self._live, event, self.session.journal)
+        except BadEvent as error:
+            cause = with_labels(self.board.shop, str(error))
+            raise Refusal(sentence(f"Not recorded: {cause}")) from None
         return line | {"warnings": [*line["warnings"], *self.session.keep_state()]}
 
     def _tell_news(self, line: Line) -> None:

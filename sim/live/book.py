@@ -63,7 +63,7 @@ class Book:
             if name in coming and not self._is_as_foreseen(name, entry):
                 warn(f"{name} is not as the scenario has it: the event's description is used")
             elif name in new:
-                continue
+                continue  # The scenario's own job is due now, and the event agrees with it.
             new[name] = reported
         later = tuple(job for job in self.coming if job.name not in new)
         book = replace(self, coming=later, unreported=unreported)
@@ -105,6 +105,7 @@ class Book:
         return replace(self, coming=())._adding(orders).shop if orders else self.shop
 
     def _adding(self, orders: list[Order]) -> Book:
+        """The book with more jobs, and with the scenario's precedences that now apply."""
         shop, whole = self.shop, self.scenario.shop
         orders.sort(key=lambda order: order[0].announced)
         added = [op for _, route in orders for op in route]
@@ -123,6 +124,7 @@ class Book:
         return replace(self, shop=larger)
 
     def _check_repeat(self, name: str, entry: Any, warn: Warn) -> None:
+        """Accept the floor's report of a job that is in already, if it describes the same job."""
         at = self.scenario.shop.job_named[name].announced
         taken = f"{name} was taken in as the scenario has it, announced at {at:.10g}"
         if not self._is_as_foreseen(name, entry):
@@ -131,6 +133,7 @@ class Book:
         warn(f"{taken}: it is not added again")
 
     def _foreseen(self, name: str) -> Order:
+        """A job as the scenario describes it."""
         whole = self.scenario.shop
         return whole.job_named[name], tuple(whole.operations[i] for i in whole.steps[name])
 

@@ -190,6 +190,7 @@ def test_it_works_in_a_vector_environment():
     assert len(set(values)) >= 3
 
 
+@pytest.mark.filterwarnings("ignore:.*M1 is down")
 def test_mistakes_are_named():
     env = make_env(sim.load(CROSSING))
     with pytest.raises(gymnasium.error.ResetNeeded):
@@ -207,5 +208,7 @@ def test_mistakes_are_named():
             sim.load(CROSSING),
             some_plan(sim.load({"jobs": {"A": [{"machine": "M", "time": 1}]}}).shop),
         )
+    with pytest.raises(sim.InputError, match="no run could end"):
+        make_env(sim.load(CROSSING | {"machines": {"M1": {"down": True}}}))
     with pytest.raises(TypeError, match="expected a function"):
         as_controller("spt")

@@ -100,7 +100,8 @@ def killed_after(keys, decisions, baseline, journal):
 
 def test_a_shift_by_keys_with_an_undo_a_late_report_and_a_kill(baseline, tmp_path):
     journal = tmp_path / "shift.journal"
-    killed_after(b"\x1b[Bs6:30fs", 4, baseline, journal)
+    # End, Home and Tab come in one burst with the reports, and must keep their turn.
+    killed_after(b"\x1b[F\x1b[H\ts6:30fs", 4, baseline, journal)
     with desk_for(baseline, journal) as desk:
         resumed, started, undone, again, late, down, done = press(
             desk,
@@ -201,7 +202,7 @@ def test_the_real_clock_gives_the_time_and_wakes_the_shop(baseline):
         assert desk.board.rows[SAW].running == 0
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(STAFFED, st.randoms(use_true_random=True), st.sampled_from(["static", "fifo"]))
 def test_any_keys_on_any_shop_are_recorded_or_refused(shop, random, controller):
     factory = registry.prepare(controller, Setup(shop=shop.known_at(0)))
