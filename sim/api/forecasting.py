@@ -209,7 +209,7 @@ def make_forecast(
         freeze: What the baseline starts within this span from now keeps its machine and its turn.
             It is a number in the shop's unit, a `timedelta`, or text such as "8h" or "2d".
         least_gain: What a change to one machine's next five steps must gain, in units of the
-            objective. The default is about 1% of the objective.
+            objective. The default is about 0.5% of the objective.
         effort: How long to search, as a multiple of the usual.
         workers: The most cores to use. The default is all. The result does not depend on it.
 

@@ -45,7 +45,7 @@ class WeekOptions:
             "Baseline",
             "AMOUNT",
             "What a change to one machine's next five steps must gain, in units of the objective "
-            "(default: about 1% of it).",
+            "(default: about 0.5% of it).",
             callback=not_negative,
         ),
     ] = None

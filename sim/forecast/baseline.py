@@ -52,6 +52,8 @@ class Baseline:
     """The same for each job of an open shop."""
     p90: Mapping[str, float]
     """Each job's 90% date, in the baseline's own time."""
+    promised: Mapping[str, float]
+    """The date that each job was promised, likewise: see `JobForecast.promised`."""
     calendar: Calendar | None
     fingerprint: str | None
     """That of the shop which was forecast. A file without one does not state its calendar."""
@@ -82,6 +84,7 @@ class _StoredCalendar(BaseModel):
 class _StoredJob(BaseModel):
     name: str
     p90: _Time
+    promised: _Time | None = None
 
 
 class _StoredOperation(BaseModel):
@@ -143,6 +146,7 @@ def parse_baseline(content: str | Mapping[str, Any], file: str) -> Baseline:
         queues=queues,
         job_queues=_as_indices(stored.job_orders, index, file, "job_orders"),
         p90={job.name: job.p90 for job in stored.jobs},
+        promised={j.name: j.p90 if j.promised is None else j.promised for j in stored.jobs},
         calendar=Calendar(calendar.start, calendar.unit) if calendar else None,
         fingerprint=stored.fingerprint,
     )

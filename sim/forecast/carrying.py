@@ -49,6 +49,13 @@ class Carried:
         return _is_same_shop(self.baseline, self.shop)
 
     @cached_property
+    def promised(self) -> Floats:
+        """For each of the shop's jobs, the date that it was promised, or else infinity."""
+        baseline, shop = self.baseline, self.shop
+        dates = {name: baseline.time_in(shop, date) for name, date in baseline.promised.items()}
+        return np.array([dates.get(name, np.inf) for name in shop.jobs])
+
+    @cached_property
     def schedule(self) -> Schedule:
         """The sequence as a schedule."""
         return Schedule.from_sequence(self.shop, self.sequence, rename=False)
@@ -97,7 +104,7 @@ def as_baseline(sequence: Ints, shop: Shop) -> Baseline:
         job_queues[op.job].append(place)
         for name in (machine, *crew):
             queues[name].append(place)
-    return Baseline("", tuple(steps), queues, job_queues, {}, None, None)
+    return Baseline("", tuple(steps), queues, job_queues, {}, {}, None, None)
 
 
 def transfer(sequence: Ints, source: Shop, target: Shop) -> Ints:

@@ -1,6 +1,7 @@
 """Making a forecast: choosing a sequence, afresh or from a baseline, and playing it out."""
 
 from dataclasses import dataclass, field, replace
+from math import inf
 
 from planner.budget import Progress
 from planner.model.shop import Shop
@@ -53,7 +54,13 @@ def predict(scenario: Scenario, options: ForecastOptions | None = None) -> Predi
         sequence, least_gain = keep_steady(scenario, carried, draws, least_gain, effort, progress)
     prediction = play_out(scenario, sequence, draws, progress)
     p90 = {job.name: job.p90 for job in prediction.jobs}
-    return replace(prediction, changes=changes_from(carried, prediction.schedule, p90, least_gain))
+    promised = dict(zip(shop.jobs, carried.promised.tolist(), strict=True))
+    jobs = tuple(
+        job._replace(promised=promised[job.name]) if job.p50 <= promised[job.name] < inf else job
+        for job in prediction.jobs
+    )
+    changes = changes_from(carried, prediction.schedule, p90, least_gain)
+    return replace(prediction, jobs=jobs, changes=changes)
 
 
 def check_repairs(shop: Shop) -> None:

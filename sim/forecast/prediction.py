@@ -53,6 +53,9 @@ class JobForecast(NamedTuple):
     latest: float | None
     """Nor later. It is None if a breakdown, an overrun or a long-tailed time can delay the job."""
     mean: float
+    promised: float
+    """The date that later forecasts try to keep to. It is `p90`, unless a baseline promised a date
+    that is still more likely than not to be met."""
     time_spent: TimeSpent
     """The parts that add up to `mean`."""
 
@@ -242,6 +245,7 @@ def _job_forecasts(
             earliest=None if no_earliest[steps].any() else float(earliest[j]),
             latest=None if unbounded[steps].any() else float(latest[j]),
             mean=float(ends.mean()),
+            promised=dates[j][LATE],
             time_spent=added_up(time_spent[steps.start : steps.stop]),
         )
 

@@ -2,11 +2,15 @@
 
 1. The new jobs are taken in, and nothing else changes. This is the plan to beat.
 2. The work is handed out again to the people and machines that are free for it, if that pays.
-3. The sequence is annealed for its mean objective plus the price of its changes.
+3. The sequence is annealed for its mean objective plus the price of its changes. A good change to
+   a machine's next steps is often made of many moves, none of which gains the whole price alone.
+   So a few machines at a time may change at a discount, which ends before the search does.
 
 The result replaces the plan of step 1 only if it gains its price, and at least the least gain, on
 draws that had no part in the annealing. `sim.forecast.pricing` sets the prices.
 """
+
+import math
 
 import numpy as np
 
@@ -17,7 +21,7 @@ from controller.lookahead.outlook import Outlook, move_work
 from controller.lookahead.ticks import BLOCKS
 from controller.protocol import Setup
 from planner.budget import Progress
-from planner.numeric import Flags, Ints
+from planner.numeric import Flags, Ints, stream
 from sim.forecast.carrying import Carried
 from sim.forecast.draws import CommonDraws, TrialDraws
 from sim.forecast.pricing import Pricing, usual_least_gain
@@ -31,11 +35,14 @@ TRIAL_DRAWS = 200
 
 _INSERTION_DRAWS = 16
 _MOST_BATCHES = 6  # of new jobs, each of which may or may not pass the machines' next steps
-_WORK = 7000  # of annealing for each operation, at effort 1
+_WORK = 13_000  # of annealing for each operation, at effort 1
 _LARGEST = 2500  # operations, beyond which that work no longer grows
 _MOST_MOVES = 1000  # for each operation, at effort 1; a small shop needs no more
-_STAGES = 12  # Each has fresh draws, so that the sequence is not fitted to one sample.
-_FIRST_HEAT, _LAST_HEAT = 0.1, 0.003  # as shares of what delaying an ordinary step costs
+_STAGES = 24  # Each has fresh draws, so that the sequence is not fitted to one sample.
+_FIRST_HEAT, _LAST_HEAT = 0.05, 0.01  # as shares of what delaying an ordinary step costs
+_ROUGH_STAGES = 0.7  # the share of the stages that use only one block of draws
+_OPEN_MACHINES = 0.2  # the share of the machines that have the discount, rounded up
+_DISCOUNTED, _DISCOUNTED_STAGES = 0.04, 0.85  # the share of the price, and that of the stages
 
 
 def keep_steady(
@@ -123,11 +130,22 @@ def _anneal(setup: Setup, pricing: Pricing, sequence: Ints, progress: Progress) 
     affordable = _WORK * min(len(shop), _LARGEST) / move_work(shop, len(shop))
     moves = int(setup.effort * min(affordable, _MOST_MOVES * len(shop)) / _STAGES)
     delay_cost = outlook.prior.mean * outlook.prior.leverage
+    running, rng = shop.modes.first[list(shop.running)], stream(setup.seed, "machines to open")
     for stage, share in enumerate(np.geomspace(_FIRST_HEAT, _LAST_HEAT, _STAGES).tolist()):
         progress("looking for changes that are worth making", stage / _STAGES)
         outlook.look(start, waiting)
-        heat, blocks = share * delay_cost, 1 if stage < _STAGES * 2 / 3 else BLOCKS
-        waiting = outlook.anneal(
-            waiting, moves, (heat, heat), blocks, len(waiting), anchor=pricing.anchor
-        )
-    return np.append(shop.modes.first[list(shop.running)], waiting)
+        outlook.add_deadlines(pricing.carried.promised, pricing.promise_weight)
+        heat, blocks = share * delay_cost, 1 if stage < _ROUGH_STAGES * _STAGES else BLOCKS
+        anchor = pricing.anchor
+        if stage < _DISCOUNTED_STAGES * _STAGES:
+            machines = _machines_to_open(pricing, np.append(running, waiting), rng)
+            anchor = pricing.with_discount(machines, _DISCOUNTED)
+        waiting = outlook.anneal(waiting, moves, (heat, heat), blocks, len(waiting), anchor=anchor)
+    return np.append(running, waiting)
+
+
+def _machines_to_open(pricing: Pricing, sequence: Ints, rng: np.random.Generator) -> Ints:
+    """The machines whose next steps have changed, and others at random if there is room."""
+    count, changed = len(pricing.carried.shop.machines), pricing.changed_machines(sequence)
+    room = max(0, math.ceil(_OPEN_MACHINES * count) - len(changed))
+    return np.append(changed, rng.permutation(np.setdiff1d(np.arange(count), changed))[:room])

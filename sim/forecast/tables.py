@@ -22,7 +22,7 @@ _OPERATION = (
     *("step_number", "step_name", "part", "quantity"),
 )
 _JOB = tuple(field for field in JobForecast._fields if field != "time_spent")
-_JOB_INSTANTS = ("due", "p10", "p50", "p90", "earliest", "latest", "mean")
+_JOB_INSTANTS = ("due", "p10", "p50", "p90", "earliest", "latest", "mean", "promised")
 _LOAD = ("name", "kind", "from", "to", "work", "open")
 
 

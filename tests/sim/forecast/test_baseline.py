@@ -37,10 +37,23 @@ def test_a_change_is_made_only_if_it_gains_enough():
     monday, today = forecast(THREE), THREE | {"B": order(("M", 10), due=10, weight=1.5)}
     # Letting B pass A gains 15 and costs 10.
     assert forecast(today, monday, least_gain=5.1).orders["M"] == ["A.1", "B.1", "C.1"]
-    changed = forecast(today, monday, least_gain=4)
+    changed = forecast(today, monday, least_gain=3)
     assert changed.orders["M"] == ["B.1", "A.1", "C.1"] and len(changed.changes["moved"]) == 1
     assert {"name": "A", "p90_before": 10, "p90": 20} in changed.changes["jobs"]
     assert "10 later" in str(changed)
+
+
+def test_a_promised_date_is_kept_from_day_to_day_and_has_a_price():
+    jobs = {"A": order(("M", [9, 11]), due=99), "B": order(("N", 1), due=99)}
+    monday = forecast(jobs)
+    quicker = forecast(jobs | {"A": order(("M", [5, 6]), due=99)}, monday)
+    slower = forecast(jobs | {"A": order(("M", [20, 22]), due=99)}, monday)
+    assert quicker.jobs.loc["A", "promised"] == monday.jobs.loc["A", "p90"]
+    assert slower.jobs.loc["A", "promised"] == slower.jobs.loc["A", "p90"]
+    # Passing A gains 10. It changes the machine's list, and breaks the promise for half as much.
+    rush = jobs | {"Rush": order(("M", 5), due=5)}
+    firsts = [forecast(rush, monday, least_gain=gain).orders["M"][0] for gain in (6, 8)]
+    assert firsts == ["Rush.1", "A.1"]
 
 
 @pytest.mark.parametrize(("freeze", "place"), [(None, 0), (10, 1), ("15", 2), (99, 3)])
