@@ -19,9 +19,10 @@ from controller.floor import Floor
 from controller.kernels.loss_proof import ARC, OPERATION, LossProblem, always_above
 from controller.lookahead.remainder import Remainder, RivalGaps
 from controller.protocol import Decision, Observation
+from planner.compare.box import Box
 from planner.model.graph import FIRST_RESOURCE
 from planner.model.plan import Plan
-from planner.numeric import Floats, Ints, Records
+from planner.numeric import EPS, Floats, Ints, Records
 
 _FORMS = 256  # no proof is tried for a schedule with more forms than this in the remaining box
 _FEW_FORMS = 16  # a schedule with this few forms in the whole box keeps them for the whole run
@@ -49,6 +50,9 @@ class RunProofs:
 
     def certified(self, seen: Observation, decision: Decision) -> bool:
         """Whether the decision's order is proved no worse than any member, in the remaining box."""
+        if seen.done and not seen.shop.flexible:
+            value, best, eps = self._outcome(seen)
+            return value <= best + eps
         order = intended(seen, decision)
         if order is None:
             return False
@@ -57,12 +61,24 @@ class RunProofs:
 
     def lost(self, seen: Observation, decision: Decision) -> bool:
         """Whether every way to go on after this decision is proved worse than some member."""
+        if seen.done and not seen.shop.flexible:
+            value, best, eps = self._outcome(seen)
+            return bool(self.plan.allowance.least(value - 2 * eps * len(seen.shop.jobs)) > best)
         modes = seen.modes.copy()
         named = named_modes(seen.shop, decision)
         for i in decision.start:
             modes[i] = named.get(i, -1) if seen.shop.flexible else i
         key = "lost", _state(seen), modes.tobytes()
         return self._remembered(key, lambda: self._is_lost(Remainder(seen), modes))
+
+    def _outcome(self, seen: Observation) -> tuple[float, float, float]:
+        """A finished run's value, the best member's at its times, and the margin for rounding.
+
+        In a shop without options every time is known by now, so nothing is left to prove.
+        """
+        shop, times = seen.shop, seen.times
+        best = float(self._members.values(times[np.newaxis]).min())
+        return shop.value(seen.ends), best, Box(shop, times, times).eps
 
     def _remembered(self, key: tuple[Any, ...], prove: Callable[[], bool]) -> bool:
         answer = self._answers.get(key)
@@ -75,8 +91,6 @@ class RunProofs:
     def _is_best(self, rest: Remainder, order: Ints) -> bool:
         """Look for a counterexample at a few points, and only then for a proof."""
         probes, eps = np.minimum(np.maximum(self._probes, rest.lower), rest.upper), rest.box.eps
-        if rest.seen.done and not rest.shop.flexible:  # The box has shrunk to one point.
-            probes = probes[:2]
         own = rest.values(order[np.newaxis], probes)[0]
         if len(self._members.sequences) > 2 * _WITNESSES:  # The first few usually suffice.
             first = rest.values(self._members.sequences[:_WITNESSES], probes, afresh=True)
@@ -98,7 +112,9 @@ class RunProofs:
         """
         centre = (rest.lower + rest.upper)[np.newaxis] / 2
         values = self._members.values(centre)[:, 0]
-        rival = int((values <= values.min() + rest.box.noise).argmax())  # the first of equals
+        rival = int((values <= values.min() + EPS * abs(values.min())).argmax())  # first of equals
+        if self._can_match(rest, modes, rival, centre, values[rival]):
+            return False
         if rival not in self._forms:  # Those of the whole box, if few, serve in every part of it.
             whole = Remainder(Floor(rest.shop).observe(0.0))
             self._forms[rival] = whole.forms(
@@ -112,6 +128,17 @@ class RunProofs:
         targets = self.plan.allowance.raised(forms)
         targets[:, -1] += 2 * rest.box.eps * len(rest.shop.jobs)
         return self._always_above(rest, modes, targets[(-targets @ rest.box.upper).argsort()])
+
+    def _can_match(
+        self, rest: Remainder, modes: Ints, rival: int, point: Floats, value: float
+    ) -> bool:
+        """Whether going on in a member's order still reaches that member's `value` at a point."""
+        sequence, operation = self._members.sequences[rival], rest.shop.modes.operation
+        starting = modes[(modes >= 0) & rest.seen.waiting]
+        going_on = np.concatenate(
+            (rest.started, starting, sequence[modes[operation[sequence]] < 0])
+        )
+        return bool(rest.values(going_on[np.newaxis], point)[0, 0] <= value)
 
     def _always_above(self, rest: Remainder, modes: Ints, targets: Floats) -> bool:
         """Whether every way to go on is above each of the forms `targets`, all over the box."""

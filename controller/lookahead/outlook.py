@@ -10,6 +10,7 @@ those same draws, so that differences between sequences have little sampling err
 """
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -70,20 +71,14 @@ class Outlook:
         self.now = 0.0  # the time of the last `look`
         self._graph = graph = graph_of(shop)
         self._ranks, self._rng = _shuffles(setup.seed), stream(setup.seed, purpose)
-        self._stretch = _breakdown_stretch(shop)[:, None]
-        self._quantiles = self.prior.quantiles * self._stretch
-        self.mean_times = self._quantiles.mean(axis=1)  # with an allowance for breakdowns
-        self._blocks = 1 if shop.times.certain else BLOCKS  # exact times make all blocks alike
+        self._scale = scale = setup.once(_scale_of)
+        self._quantiles, self.mean_times = np.array(scale.quantiles), np.array(scale.means)
+        self._blocks = 1 if scale.certain else BLOCKS  # exact times make all blocks alike
         self._sheet, self._value = new_sheet(graph, 1), np.empty((1, 1))
-        self._plain, self._wide = is_plain(graph), needs_wide_weights(shop, earliness_weight)
-        self._needs_graph = not self._plain or shop.aim.dated or bool(shop.finished)
+        self._wide = needs_wide_weights(shop, earliness_weight) if earliness_weight else scale.wide
+        self._needs_graph = not scale.plain or shop.aim.dated or bool(shop.finished)
         self._ticks_by_kind: dict[tuple[bool, bool], Ticks] = {}
         self._mean_run: MeanRun | None = None
-        chain = np.bincount(shop.machine_of).max() + np.bincount(shop.job_of).max()
-        usual = _HEADROOM * _OUTSIZE * chain if self._plain else np.inf
-        fewest = _FEWEST_TICKS_IF_LARGE if len(shop) > _LARGE else _FEWEST_TICKS
-        self._narrow_horizon = min(usual, NARROW / fewest) * self.prior.mean
-        self._weight_norm = float(np.linalg.norm(graph.groups["weight"]))
 
     def look(self, seen: Observation, sequence: Ints) -> None:
         """Make fresh draws from the instant `seen`, on a scale of time that suits this sequence."""
@@ -96,11 +91,11 @@ class Outlook:
         for i, slot in zip(running, shop.modes.slot[self._running].tolist(), strict=True):
             self._quantiles[slot] = self.prior.left(i, seen)
             if shop.can_break:
-                self._quantiles[slot] *= self._stretch[slot]
+                self._quantiles[slot] *= self._scale.stretch[slot]
         graph = unfinished_graph(seen) if self._needs_graph or seen.stopped else None
         last_end = self._last_end(graph or self._graph, np.concatenate((self._running, sequence)))
         horizon = _HEADROOM * (last_end - (seen.now if graph else 0.0))
-        self._ticks = ticks = self._ticks_for(horizon, self._plain and not seen.stopped)
+        self._ticks = ticks = self._ticks_for(horizon, self._scale.plain and not seen.stopped)
         ticks.count_from(seen, graph, horizon)
         (slots,) = np.isnan(seen.times)[shop.times.operation].nonzero()
         row = int(self._rng.random() * _SHUFFLES)
@@ -120,7 +115,7 @@ class Outlook:
     @property
     def resolution(self) -> float:
         """The difference between two estimates that rounding to ticks could explain."""
-        return 2 * self._ticks.tick * self._weight_norm
+        return 2 * self._ticks.tick * self._scale.weight_norm
 
     def estimates(self, sequences: Ints, blocks: int = BLOCKS) -> Floats:
         """The estimate of each row, on so many blocks. Operations that have started are skipped."""
@@ -219,7 +214,7 @@ class Outlook:
 
     def _ticks_for(self, horizon: float, plain: bool) -> Ticks:
         """The arrays whose ticks are fine enough for this horizon. Each kind is made once."""
-        kind = bool(self._wide or horizon > self._narrow_horizon), plain
+        kind = bool(self._wide or horizon > self._scale.narrow_horizon), plain
         if kind not in self._ticks_by_kind:
             self._ticks_by_kind[kind] = Ticks(self.shop, *kind, self._earliness_weight)
         return self._ticks_by_kind[kind]
@@ -245,6 +240,38 @@ class Outlook:
         rows = np.empty((3, len(self._running) + len(sequence)), np.uint32)
         rows[:, : len(self._running)], rows[:, len(self._running) :] = self._running, sequence
         return rows
+
+
+class _TimeScale(NamedTuple):
+    """What every outlook on one shop has in common."""
+
+    stretch: Floats  # for each time, as a column, the factor by which breakdowns lengthen it
+    quantiles: Floats  # those of the belief, so lengthened
+    means: Floats  # and their means
+    certain: bool  # whether all times are exact
+    plain: bool  # see `is_plain`
+    wide: bool  # whether the objective's weights need wide ticks
+    narrow_horizon: float  # the longest horizon for which narrow ticks are fine enough
+    weight_norm: float  # the Euclidean length of the objective's weights
+
+
+def _scale_of(setup: Setup) -> _TimeScale:
+    shop, graph, belief = setup.shop, graph_of(setup.shop), setup.once(prior)
+    stretch, plain = _breakdown_stretch(shop)[:, np.newaxis], is_plain(graph)
+    quantiles = belief.quantiles * stretch
+    chain = np.bincount(shop.machine_of).max() + np.bincount(shop.job_of).max()
+    usual = _HEADROOM * _OUTSIZE * chain if plain else np.inf
+    fewest = _FEWEST_TICKS_IF_LARGE if len(shop) > _LARGE else _FEWEST_TICKS
+    return _TimeScale(
+        stretch=stretch,
+        quantiles=quantiles,
+        means=quantiles.mean(axis=1),
+        certain=shop.times.certain,
+        plain=plain,
+        wide=needs_wide_weights(shop, 0.0),
+        narrow_horizon=min(usual, NARROW / fewest) * belief.mean,
+        weight_norm=float(np.linalg.norm(graph.groups["weight"])),
+    )
 
 
 def _breakdown_stretch(shop: Shop) -> Floats:
