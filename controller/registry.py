@@ -48,7 +48,7 @@ class Factory:
 _BUILT_IN = {
     "static": ("static", "Static", "follows G1, the best schedule at the nominal times"),
     "radius": ("radius", "Radius", "follows the best candidate within the largest error seen"),
-    "regret": ("regret", "Regret", "follows the candidate with the least worst-case regret"),
+    "regret": ("regret", "LeastRegret", "follows the candidate with the least worst-case regret"),
     "expected": ("expected", "Expected", "follows the candidate with the best mean from here on"),
     "proactive": ("proactive", "Proactive", "follows one order, optimised offline for the mean"),
     "adaptive": ("adaptive", "adaptive", "improves the order with the best mean at each event"),

@@ -28,6 +28,7 @@ _FORMS = 256  # no proof is tried for a schedule with more forms than this in th
 _FEW_FORMS = 16  # a schedule with this few forms in the whole box keeps them for the whole run
 _WITNESSES = 14  # how many of the plan's witnesses are tried as counterexamples before a proof
 _BRANCHING_WORK = 4000  # nodes × operations, for each form that a loss is proved against
+_SMALL_RANKED = 24  # up to so many operations, a shop with ranks gets both kinds of proof
 _MEMORY = 500  # how many answers are kept, as controllers often pass through the same states
 _BITS = 63  # a proof of loss knows of this many resources, and leaves out any further ones
 
@@ -201,7 +202,14 @@ def proofs_for(plan: Plan) -> RunProofs | SortingProofs:
     for proofs in _latest:
         if proofs.plan is plan:
             return proofs
-    # With a tolerance a run need not be optimal, so it is compared with the plan's members.
-    sorts = plan.ranks is not None and plan.guarantee != "within"
-    _latest[:] = [proofs := SortingProofs(plan) if sorts else RunProofs(plan)]
+    proofs = RunProofs(plan) if plan.ranks is None else _proofs_with_ranks(plan)
+    _latest[:] = [proofs]
     return proofs
+
+
+def _proofs_with_ranks(plan: Plan) -> RunProofs | SortingProofs:
+    # With a tolerance a run need not be optimal, so it is compared with the plan's members alone.
+    if plan.guarantee == "within":
+        return RunProofs(plan)
+    has_short_list = plan.guarantee == "exact" and len(plan.shop) <= _SMALL_RANKED
+    return SortingProofs(plan, RunProofs(plan) if has_short_list else None)

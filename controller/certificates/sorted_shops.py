@@ -5,6 +5,8 @@ itself and not with the members of a plan. On two machines the proof often comes
 second machine has a backlog that cannot run out, the order of the next jobs no longer matters.
 """
 
+from typing import Protocol
+
 import numpy as np
 
 from controller.course import intended
@@ -18,10 +20,23 @@ from planner.sorting.regret import is_always_optimal
 from planner.sorting.rules import OneMachine, TwoMachines, rule_of_shop
 
 
-class SortingProofs:
-    """Proves that a run ends optimal, or that it cannot. Either proof may fail, but never errs."""
+class Prover(Protocol):
+    """Something that proves how a run will end. A proof may fail, but never errs."""
 
-    def __init__(self, plan: Plan) -> None:
+    def certified(self, seen: Observation, decision: Decision) -> bool: ...
+
+    def lost(self, seen: Observation, decision: Decision) -> bool: ...
+
+
+class SortingProofs:
+    """Proves, by the shop's sorting rule, that a run ends optimal or that it cannot.
+
+    Where that fails, `second_try` is asked. The general proofs against an exact plan's members are
+    slower, but they also cover runs in which a machine has been left idle.
+    """
+
+    def __init__(self, plan: Plan, second_try: Prover | None = None) -> None:
+        self._second_try = second_try
         shop, rule = plan.shop, rule_of_shop(plan.shop)
         assert rule is not None, "the plan has ranks"
         self.plan, self._shop, self._rule = plan, shop, rule
@@ -35,17 +50,20 @@ class SortingProofs:
         if sequence is None:
             return False
         lower, upper = self._box(seen)
-        return is_always_optimal(self._rule, sequence, lower, upper) and self._never_idled(
-            seen, sequence, lower
-        )
+        is_optimal = is_always_optimal(self._rule, sequence, lower, upper)
+        if is_optimal and self._never_idled(seen, sequence, lower):
+            return True
+        return self._second_try is not None and self._second_try.certified(seen, decision)
 
     def lost(self, seen: Observation, decision: Decision) -> bool:
         """Whether every way to go on ends above the optimum, all over the remaining box."""
         if seen.done:
             return self._ended_above_optimum(seen)
         if isinstance(self._rule, TwoMachines):
-            return self._has_idled_too_long(self._rule, seen)
-        return self._has_inverted_pair(self._rule, seen)
+            is_lost = self._has_idled_too_long(self._rule, seen)
+        else:
+            is_lost = self._has_inverted_pair(self._rule, seen)
+        return is_lost or (self._second_try is not None and self._second_try.lost(seen, decision))
 
     def _box(self, seen: Observation) -> tuple[Floats, Floats]:
         """The remaining box, within the stated one.

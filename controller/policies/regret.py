@@ -33,7 +33,7 @@ class _Choice:
     regret: float  # the worst-case regret of the one to follow
 
 
-class Regret:
+class LeastRegret:
     """Drops dominated candidates, and follows the one that can end least far behind the rest."""
 
     def __init__(self, setup: Setup) -> None:

@@ -246,4 +246,4 @@ def random_below(state: Ints, limit: int) -> int:
     """The next number of Knuth's 64-bit linear congruential generator, in [0, limit)."""
     # The numbers are unsigned here, because the compiler assumes that signed ones never overflow.
     state[0] = np.int64(np.uint64(state[0]) * _MULTIPLIER + _INCREMENT)
-    return (((state[0] >> 33) & 0x7FFFFFFF) * limit) >> 31
+    return int((((state[0] >> 33) & 0x7FFFFFFF) * limit) >> 31)

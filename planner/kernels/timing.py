@@ -8,8 +8,9 @@ An operation holds its machine, its job and its resources from start to end. It 
    resources are free, and everything else that it waits for has ended and served its lag.
 3. It works only while all that it holds is open and not under repair, and pauses otherwise.
 
-`changeover_time`, `changeover_end` and `work_end` are the three parts. `Timeline` applies them to
-one operation after another, which is all that most callers need.
+`changeover_end`, `ready_time` and `work_end` are those three steps. A `Timeline` applies them to
+one operation after another, which is all that most callers need. The fields of a mode are described
+in `planner.model.graph`, and the groups of an objective in `planner.model.objective`.
 
 Three loops repeat the rule in a faster form: `planner.kernels.chains` for the moves of a local
 search, `planner.kernels.evaluate` for many draws at once, and the controllers' lookahead in whole
@@ -80,7 +81,7 @@ def crew_free(graph: Graph, timeline: Timeline, number: int) -> float:
 def ready_without_crew(graph: Graph, timeline: Timeline, number: int) -> float:
     """`ready_time`, if the people and tools of the mode `number` were free."""
     mode = graph.modes[number]
-    ready = max(mode.release, timeline.free[graph.holds[number, JOB]])
+    ready: float = max(mode.release, timeline.free[graph.holds[number, JOB]])
     ready = max(ready, machine_ready(graph, timeline, number))
     for arc in range(graph.before_start[mode.operation], graph.before_start[mode.operation + 1]):
         ready = max(ready, timeline.cleared[graph.before[arc]])

@@ -26,9 +26,8 @@ MODE = np.dtype(
         ("enters", "u4"),  # the column of the mode's family; 0 if it never needs a changeover
         ("leaves", "u4"),  # where the row of the mode's family begins
         ("initial", "u4"),  # where the row of the machine's state at time 0 begins
-        ("pool", "i4"),  # `Graph.pools` for the mode's machine
-        ("started", "i4"),  # 1 if the operation is running, and so is first on all that it holds
         ("calendar", "u4"),  # the row of `Graph.hours` by which the work pauses
+        ("started", "i8"),  # 1 if the operation is running, and so is first on all that it holds
         ("release", "f8"),  # the earliest start of the work
         ("earliest", "f8"),  # the earliest start of the changeover
         ("lag", "f8"),  # how long after the end the job, and any other successor, must wait
@@ -135,9 +134,7 @@ def without_pools(graph: Graph) -> Graph:
 
     That is needed as soon as something tells identical ones apart, such as a breakdown.
     """
-    modes = graph.modes.copy()
-    modes["pool"] = 0
-    return graph._replace(modes=modes, pools=np.zeros_like(graph.pools))
+    return graph._replace(pools=np.zeros_like(graph.pools))
 
 
 def adjacency(size: int, keys: Ints, values: Ints) -> tuple[Ints, Ints]:
@@ -177,14 +174,12 @@ def _build(shop: Shop) -> Graph:
     index, operation = shop.index, shop.modes.operation
     arcs = sorted({(index[a], index[b]) for a, b in shop.precedences if a in index and b in index})
     tails, heads = np.array(arcs, np.int64).reshape(-1, 2).T
-    pools = _pools(shop)
     modes = np.zeros(len(operation), MODE)
     modes["operation"], modes["job"] = operation, shop.job_of[operation]
     modes["machine"], modes["slot"] = shop.modes.queue, shop.modes.slot
     modes["calendar"] = shop.modes.calendar
     modes["release"], modes["lag"] = shop.releases[operation], shop.lags[operation]
     modes["started"][shop.modes.first[list(shop.running)]] = 1
-    modes["pool"] = pools[shop.modes.queue]
     jobs, groups = shop.criterion
     return Graph(
         modes,
@@ -200,7 +195,7 @@ def _build(shop: Shop) -> Graph:
         shop.kind == "open",
         len(groups) == 1 and bool(groups["weight"][0] == 1),
         _tabulate_holds(shop),
-        pools,
+        _pools(shop),
     )
 
 

@@ -64,7 +64,9 @@ def check_law(shop: Shop, law: str) -> None:
 
 
 def _quantile(stated: Floats, law: Law, shares: Floats) -> Floats:
-    lower, nominal, upper = stated
+    lower: Floats = stated[0]
+    nominal: Floats = stated[1]
+    upper: Floats = stated[2]
     width = upper - lower
     mode = np.divide(nominal - lower, width, out=np.zeros(len(width)), where=width > 0)
     if law == "extremes":
@@ -73,7 +75,9 @@ def _quantile(stated: Floats, law: Law, shares: Floats) -> Floats:
         from scipy.special import ndtri
 
         ratio = np.divide(upper, nominal, out=np.ones(len(width)), where=width > 0)
-        return np.minimum(nominal * ratio ** (ndtri(shares) / _Z_95), MAX_TIME)
+        deviations: Floats = ndtri(shares)
+        times: Floats = nominal * ratio ** (deviations / _Z_95)
+        return np.minimum(times, MAX_TIME)
     unit = shares
     if law == "triangular":
         unit = np.where(

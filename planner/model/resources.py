@@ -5,25 +5,27 @@ from dataclasses import replace
 from planner.model.errors import ShopError
 from planner.model.machines import Machine
 from planner.model.shop import Shop
-from planner.model.spans import Span
 from planner.model.staffing import MOST_CREWS, Staffing
 
 OPERATOR = "Operator"
 
 
-def with_operators(shop: Shop, count: int, shifts: tuple[Span, ...] | None = None) -> Shop:
-    """The shop in which every operation also needs one of `Operator#1` to `Operator#count`.
+def needing_an_operator(machine: Machine) -> Machine:
+    """The machine, with an operator among its needs. Work at a vendor needs none."""
+    return machine if machine.unlimited else replace(machine, needs=(*machine.needs, OPERATOR))
 
-    The operators are there whenever a machine is open, unless they are given `shifts`. Each step
-    that is running at time 0 gets one of them.
+
+def with_operators(shop: Shop, count: int) -> Shop:
+    """The shop in which every machine also needs one of `Operator#1` to `Operator#count`.
+
+    Each step that is running at time 0 gets one of them.
     """
     if not 1 <= count <= MOST_CREWS:
         raise ShopError(f"the number of operators must be from 1 to {MOST_CREWS:,}, not {count}")
     if any(OPERATOR in (each.name, each.pool) for each in shop.all_resource_named.values()):
         raise ShopError(f"the shop already has something called {OPERATOR}")
-    operators = (Machine(f"{OPERATOR}#{k}", OPERATOR, shifts) for k in range(1, count + 1))
+    operators = (Machine(f"{OPERATOR}#{k}", OPERATOR) for k in range(1, count + 1))
     resources = (*shop.resource_list, *operators)
-    operations = [replace(op, needs=(*op.needs, OPERATOR)) for op in shop.operations]
-    staffing = Staffing(shop.machine_list, resources, shop.week)
-    staffed = tuple(staffing.staff_running(operations))
-    return replace(shop, operations=staffed, resource_list=resources)
+    machines = tuple(map(needing_an_operator, shop.machine_named.values()))
+    staffed = Staffing(machines, resources, shop.week).staff_running(shop.operations)
+    return replace(shop, operations=tuple(staffed), machine_list=machines, resource_list=resources)

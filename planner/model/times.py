@@ -13,6 +13,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from planner.model.errors import ShopError, StepsError
 from planner.model.jobs import Operation
@@ -23,12 +24,12 @@ from planner.numeric import Floats, Ints
 MOST_MODES = 1_000_000
 """The most modes that a shop with resources may have."""
 
-_ALONE: list[tuple[int, Crew]] = [(0, ())]
+_ONLY_CHOICE: list[tuple[int, Crew]] = [(0, ())]  # the first option, with no crew
 
 
 @dataclass(frozen=True, repr=False)
 class Times:
-    """The box T of the shop's uncertain times. Every array has an entry for each slot.
+    """The shop's uncertain times, whose intervals span the box. Each array has an entry per slot.
 
     Attributes:
         ids: The id of each time, such as `Pump.2` or `Pump.3@Oven`.
@@ -74,10 +75,10 @@ class Modes:
         first: Operation i has the modes from `first[i]` up to, but not including, `first[i + 1]`.
         option: For each mode, the index of its option in `Operation.ways`.
         resources: For each mode, the resources that it holds besides the machine, in rising order.
-        queue: For each mode, the number of the machine order in which it takes its turn. That is
-            its machine, unless the machine is unlimited. Then each operation has a queue to itself,
-            numbered after the resources, and so never waits for another.
-        queues: The number of orders: one for each machine, each resource and each such queue.
+        queue: For each mode, the queue in which it waits for its machine. Each machine has one
+            queue, with the machine's number. On an unlimited machine each operation has a queue to
+            itself instead, numbered after the resources, and so it never waits for another.
+        queues: The number of queues, counting one for each resource too.
         calendar: For each mode, its row in `Hours`.
         calendars: For each row in `Hours`, the machines and resources that must be open. The first
             rows belong to the queues, and have their numbers.
@@ -120,9 +121,9 @@ class Modes:
         return {key: mode for mode, key in enumerate(keys)}
 
 
-def frozen(values: Iterable[Any], dtype: type) -> Any:
+def frozen(values: Iterable[Any], dtype: type) -> NDArray[Any]:
     """A read-only array, which users' controllers can be given."""
-    array: Any = np.array(list(values), dtype=dtype)
+    array: NDArray[Any] = np.array(list(values), dtype=dtype)
     array.flags.writeable = False
     return array
 
@@ -139,7 +140,8 @@ def list_times_and_modes(
     crew_numbers: dict[Crew, tuple[int, ...]] = {(): ()}
     slots: dict[str, int] = {}
     owners: list[int] = []
-    stated, elapsed, rows, crews = [], [], [], []
+    rows: list[tuple[int, int, int, int]] = []
+    stated, elapsed, crews = [], [], []
     for i, op in enumerate(operations):
         ways, own_slots = op.ways, []
         for way in ways:
@@ -154,7 +156,8 @@ def list_times_and_modes(
                 crew_numbers[crew] = tuple(sorted(number[name] for name in crew))
             rows.append((i, number[ways[option].machine], own_slots[option], option))
             crews.append(crew_numbers[crew])
-    if len(slots) < sum(len({way.label for way in op.options}) or 1 for op in operations):
+    distinct_times = sum(len({way.label for way in op.options}) or 1 for op in operations)
+    if len(slots) < distinct_times:
         raise ShopError("two times have the same id: take the @ out of the names")
     given = frozen(zip(*stated, strict=True), np.float64)
     box = (frozen(row, np.float64) for row in np.fmax(given, elapsed))
@@ -164,7 +167,7 @@ def list_times_and_modes(
 
 def _choices(op: Operation, staffing: Staffing | None, modes_so_far: int) -> list[tuple[int, Crew]]:
     if staffing is None:
-        return [(option, ()) for option in range(len(op.options))] if op.options else _ALONE
+        return [(option, ()) for option in range(len(op.options))] if op.options else _ONLY_CHOICE
     choices = staffing.choices(op)
     if op.elapsed is not None and len(choices) > 1:
         example = ", ".join(choices[0][1])

@@ -1,11 +1,15 @@
 """Spelling out, as a list of schedules, a set that holds an optimum all over the box.
 
-On one machine the list has every order that keeps to the ranks.
+Each job has a range of *ranks*, and comes before the jobs whose ranges lie wholly above its own:
+see `planner.sorting.ranks`. On one machine the list has every order that keeps to those ranks.
 
 On two machines far fewer will do, because the makespan is usually decided by the first few and the
 last few jobs. The search fixes jobs at both ends of the order, in every way that the ranks allow.
 It stops as soon as one order of the jobs in the middle is always as good as any other. Johnson's
 order for any times begins and ends as one of these branches does, so the list holds an optimum.
+
+A branch is an array `stage`, with a number for each operation by which the rule sorts first.
+The jobs of the middle have 0. Those fixed before them are negative, and those behind them positive.
 """
 
 from collections.abc import Iterator
@@ -24,8 +28,8 @@ from planner.sorting.rules import OneMachine, SortingRule, TwoMachines
 class _Branch(NamedTuple):
     """Some jobs fixed at the ends of the order, and the sequence that is tried for them.
 
-    `middle` has the first steps among which a further one must be fixed. It is None if the sequence
-    is always as good as any other that has the same ends.
+    `middle` has the jobs from which the next one to fix is chosen, each by its first step. It is
+    None if the sequence is always as good as any other that has the same ends.
     """
 
     stage: Ints
@@ -81,7 +85,7 @@ def _orders_of_the_ends(
         middles = [_fix_settled_ends(stage, firsts, ranks) for firsts in rule.firsts]
         sequence = rule.sequence(nominal, stage)
         losses = path_losses(rule, sequence, lower, upper, stage)
-        if losses is None:
+        if losses is None:  # The sequence has too many paths to check.
             raise LimitReached("work")
         loss = next(losses, None)
         return _Branch(stage, sequence, None if loss is None else middles[rule.machine[loss.first]])
@@ -106,11 +110,7 @@ def _left_to_split(branches: list[_Branch]) -> tuple[float, int]:
 
 
 def _fix_settled_ends(stage: Ints, operations: Ints, ranks: Ranks) -> Ints:
-    """Fix the operations at both ends of the middle whose places are settled, and return the rest.
-
-    In `stage`, the operations of the middle have 0. Those fixed before them count up from a large
-    negative number, and those fixed behind them count down from a large positive one.
-    """
+    """Fix the jobs at both ends of the middle whose places are settled, and return the rest."""
     groups = ranks.groups(middle) if len(middle := operations[stage[operations] == 0]) else []
     open_groups = [k for k, group in enumerate(groups) if len(group) > 1]
     first, last = (open_groups[0], open_groups[-1]) if open_groups else (len(groups), len(groups))

@@ -40,7 +40,9 @@ class OneMachine:
         if self.weights is None:
             return self.due
         work = np.bincount(self.job, times)
-        return np.divide(work, self.weights, np.full(len(work), np.inf), where=self.weights > 0)
+        keys = np.full(len(work), np.inf)
+        np.divide(work, self.weights, out=keys, where=self.weights > 0)
+        return keys
 
     def sequence(self, times: Floats) -> Ints:
         """An optimal sequence of the operations for these times."""

@@ -13,21 +13,25 @@ from sim.scenario import Scenario
 
 
 def new_warnings(earlier: Scenario, loaded: Scenario) -> list[str]:
+    """The warnings of an earlier reading of the input that the user has not been given yet."""
     return [warning for warning in earlier.warnings if warning not in loaded.warnings]
 
 
 def warn_of(messages: Iterable[str]) -> None:
+    """Give each message as a `UserWarning`, blamed on the line that called the API."""
     for message in messages:
         warnings.warn(message, stacklevel=3)
 
 
 def expect_type(value: object, kind: type, maker: str) -> None:
+    """Raise `TypeError` unless the value is of this kind, naming the function that makes one."""
     if not isinstance(value, kind):
         found = type(value).__name__
-        raise TypeError(f"expected a {kind.__name__}, as sim.{maker}() gives, not {found}")
+        raise TypeError(f"expected a {kind.__name__}, as {maker}() gives, not {found}")
 
 
 def check_positive(name: str, value: Any, kind: type) -> None:
+    """Raise `InputError` unless the argument is None, or a positive finite number of this kind."""
     is_number = isinstance(value, kind)
     if value is not None and not (is_number and 0 < value < math.inf):
         noun = "whole number" if kind is Integral else "number"
@@ -36,7 +40,7 @@ def check_positive(name: str, value: Any, kind: type) -> None:
 
 @contextmanager
 def as_input_error() -> Iterator[None]:
-    """Callers catch one exception, whichever layer refused."""
+    """Turn the planner's `ShopError` into `InputError`, so that callers need catch only one."""
     try:
         yield
     except ShopError as error:

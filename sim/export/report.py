@@ -9,7 +9,7 @@ from planner.model.shop import Shop
 from sim.readers.plan_file import plan_to_json
 from sim.simulation.regret import Regret
 from sim.simulation.results import Experiment, Outcome, Run
-from sim.simulation.shop import Step
+from sim.simulation.shop import DecisionRecord
 from sim.simulation.statistics import Margin
 
 
@@ -134,7 +134,7 @@ def _resources(
     return {shop.ids[i]: [names[r] for r in crew] for i, crew in zip(operations, held, strict=True)}
 
 
-def step_to_json(shop: Shop, step: Step) -> dict[str, Any]:
+def step_to_json(shop: Shop, step: DecisionRecord) -> dict[str, Any]:
     """A decision as JSON data. `shop` must hold all the jobs that were known at the time."""
     content = {
         "at": step.at,

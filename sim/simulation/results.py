@@ -21,7 +21,7 @@ from planner.numeric import EPS, Floats, Ints
 from sim.scenario import Scenario
 from sim.simulation.regret import Regret
 from sim.simulation.scores import Lateness, Score, Summary
-from sim.simulation.shop import Step
+from sim.simulation.shop import DecisionRecord
 from sim.simulation.statistics import (
     FEWEST_RUNS,
     Interval,
@@ -60,13 +60,13 @@ class Outcome:
     modes: Ints
     """The mode in which each operation ran, which also says what resources it held."""
     changeovers: tuple[Changeover, ...]
-    switches: tuple[Step, ...]
+    switches: tuple[DecisionRecord, ...]
     """The decisions at which the controller changed its sequence."""
     certificate: Certificate
     """What became certain about the run's result while it lasted, and when."""
     decision_seconds: NDArray[np.float32]
     """How long each decision took."""
-    steps: tuple[Step, ...] = ()
+    steps: tuple[DecisionRecord, ...] = ()
     """Every decision, if the experiment was asked to keep them."""
 
     def __repr__(self) -> str:

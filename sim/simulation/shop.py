@@ -12,9 +12,9 @@ from planner.model.shop import Shop
 from planner.numeric import Floats, Ints
 from sim.simulation.machines import SimulatedEvents
 from sim.simulation.outages import Outages
-from sim.simulation.stepper import ControllerError, NamedController, Step, Stepper
+from sim.simulation.stepper import ControllerError, DecisionRecord, NamedController, Stepper
 
-__all__ = ["Announcement", "ControllerError", "Step", "Trace", "simulate"]
+__all__ = ["Announcement", "ControllerError", "DecisionRecord", "Trace", "simulate"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ class Trace:
     modes: Ints
     """The mode of each operation. Its people and tools are `shop.modes.resources[mode]`."""
     changeovers: tuple[Changeover, ...]
-    steps: tuple[Step, ...]
+    steps: tuple[DecisionRecord, ...]
     """A record of each instant. The last one is the last completion, and starts nothing."""
     decision_seconds: NDArray[np.float32]
     """How long the controller took for each decision."""

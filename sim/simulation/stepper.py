@@ -35,7 +35,7 @@ class ControllerError(InputError):
     """A controller could not be loaded, raised an exception or made an illegal decision."""
 
 
-class Step(NamedTuple):
+class DecisionRecord(NamedTuple):
     """The record of one instant: what had happened, what was decided, and why."""
 
     at: float
@@ -179,7 +179,7 @@ class Stepper:
         """Whether a job was announced or cancelled at the present instant."""
         return self.floor.shop is not self._shop_before
 
-    def record(self) -> Step:
+    def record(self) -> DecisionRecord:
         """Return the record of the present instant."""
         seen, decision, shop = self.seen, self.decision, self.floor.shop
         placed = decision.start + decision.prepare
@@ -189,7 +189,7 @@ class Stepper:
             announced = tuple(job for job in shop.jobs if job not in self._shop_before.job_named)
         # Users' controllers may explain themselves with NumPy's types, or with any object.
         following, remaining = decision.following, decision.remaining
-        return Step(
+        return DecisionRecord(
             seen.now,
             seen.completed,
             decision.start,

@@ -25,7 +25,7 @@ _MOST_OPTIMA = 1000
 
 
 @dataclass(frozen=True)
-class Measurement:
+class CellSettings:
     """What is done with every cell of a study. Calling it with a scenario measures that cell."""
 
     radius: str | None = None

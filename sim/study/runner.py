@@ -9,7 +9,7 @@ from sim.simulation import plugins
 from sim.study.analysis import StudyFindings
 from sim.study.design import Study
 from sim.study.folder import check_study_folder, write_study
-from sim.study.measure import Measurement
+from sim.study.measure import CellSettings
 from sim.study.store import Store
 from sim.study.table import CellResult
 
@@ -32,7 +32,7 @@ def run_study(
     keywords are those of `run_experiment`, but `time_limit` is for each cell's plan.
     """
     check_study_folder(folder, study)
-    measurement = Measurement(
+    measurement = CellSettings(
         radius=study.radius,
         effort=effort,
         least_gain=least_gain,

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from sim.files import check_writable, write_atomic
 from sim.scenario import Scenario
-from sim.study.measure import Measurement
+from sim.study.measure import CellSettings
 from sim.study.table import CellResult
 
 FORMAT = 1
@@ -23,7 +23,7 @@ FORMAT = 1
 class Store:
     """The saved cells of one study, in the subfolder `cells` of its results."""
 
-    def __init__(self, folder: Path, measurement: Measurement) -> None:
+    def __init__(self, folder: Path, measurement: CellSettings) -> None:
         self._folder = folder / "cells"
         check_writable(self._folder, folder=True)
         self._shared = _digest(

@@ -11,7 +11,7 @@ from planner.model.plan import Plan
 from planner.model.shop import Shop
 from planner.numeric import NEAR, Floats
 from sim.simulation.results import Experiment, Outcome, Run
-from sim.simulation.shop import Step
+from sim.simulation.shop import DecisionRecord
 from sim.views.clock import when
 from sim.views.gantt import gantt_lines
 from sim.views.geometry import GanttChart, lay_out
@@ -88,7 +88,7 @@ def typical_run(experiment: Experiment, controller: str) -> int:
     return ranked[len(ranked) // 2]
 
 
-def _switch(step: Step) -> str:
+def _switch(step: DecisionRecord) -> str:
     if step.reason:
         return f"switched ({shorten(step.reason, 150)})"
     return f"switched to {printable(step.following)}" if step.following else "switched"

@@ -24,7 +24,7 @@ from sim.simulation.certifying import Certifier
 from sim.simulation.experiment import PreparedExperiment
 from sim.simulation.reference import overruns
 from sim.simulation.regret import Regret
-from sim.simulation.shop import Step, Trace
+from sim.simulation.shop import DecisionRecord, Trace
 from sim.watch.projection import Projection, project
 
 _TRACES_KEPT = 4  # A trace in full detail grows with the square of the shop's size.
@@ -61,7 +61,7 @@ class Side:
     """One controller's state as of its latest decision."""
 
     name: str
-    steps: tuple[Step, ...]
+    steps: tuple[DecisionRecord, ...]
     """Its decisions so far."""
     projection: Projection
     standings: tuple[Standing, ...]
@@ -231,7 +231,7 @@ def _last_choice(trace: Trace, step: int) -> tuple[Observation, Decision]:
     return seen, replace(trace.detail[step - 1][1], start=()) if seen.done else decision
 
 
-def _merged(decisions: Sequence[Sequence[Step]]) -> list[tuple[float, tuple[int, ...]]]:
+def _merged(decisions: Sequence[Sequence[DecisionRecord]]) -> list[tuple[float, tuple[int, ...]]]:
     """Merge the decisions of several controllers into events, in order of time.
 
     Each event is its time, and the index of each controller's latest decision by then. One instant
@@ -252,7 +252,7 @@ def _merged(decisions: Sequence[Sequence[Step]]) -> list[tuple[float, tuple[int,
     return events
 
 
-def _is_news(steps: Sequence[Step], step: int) -> bool:
+def _is_news(steps: Sequence[DecisionRecord], step: int) -> bool:
     """Whether a step has a switch, a rush job or a new breakdown."""
     broke = set(steps[step].down).difference(steps[step - 1].down)
     return bool(steps[step].switched or steps[step].announced or broke)

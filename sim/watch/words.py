@@ -6,14 +6,14 @@ from controller.certificates.status import Certificate
 from planner.model.plan import Plan
 from planner.model.shop import Shop
 from planner.numeric import Floats, less
-from sim.simulation.shop import Step
+from sim.simulation.shop import DecisionRecord
 from sim.views.clock import duration, origin, when
 from sim.views.plan import tolerance_of
 from sim.views.text import count, listing, number, printable, regret_of
 from sim.watch.replay import Replay, RunResult
 
 
-def action(shop: Shop, steps: Sequence[Step], k: int, most: int) -> str:
+def action(shop: Shop, steps: Sequence[DecisionRecord], k: int, most: int) -> str:
     """What happened at a step, and what was decided, naming at most `most` of each kind."""
     step, was_down = steps[k], steps[k - 1].down if k else ()
     on = dict(zip(step.started + step.prepared, step.machines, strict=True))
@@ -43,7 +43,7 @@ def action(shop: Shop, steps: Sequence[Step], k: int, most: int) -> str:
     return printable("; ".join(parts)) or "wait"
 
 
-def reason(step: Step) -> str:
+def reason(step: DecisionRecord) -> str:
     """The controller's own reason or, if it gave none, the candidate that it acted on."""
     following, given = printable(step.following or ""), printable(step.reason)
     if step.switched:
@@ -57,7 +57,7 @@ def reason(step: Step) -> str:
     return ": ".join(filter(None, (lead, given)))
 
 
-def verdict(plan: Plan, certificate: Certificate, steps: Sequence[Step]) -> str:
+def verdict(plan: Plan, certificate: Certificate, steps: Sequence[DecisionRecord]) -> str:
     """What a certificate says, in a few words."""
     goal = f"within {tolerance_of(plan)}" if plan.guarantee == "within" else "optimal"
     if certificate.status == "void":

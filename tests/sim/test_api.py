@@ -100,7 +100,7 @@ def test_every_refusal_is_an_input_error(options, cause):
 
 
 def test_a_path_in_place_of_a_scenario_says_what_to_call():
-    with pytest.raises(TypeError, match=r"sim\.load\(\)"):
+    with pytest.raises(TypeError, match=r"as load\(\) gives"):
         sim.run(EXAMPLE)
 
 

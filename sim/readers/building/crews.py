@@ -13,7 +13,7 @@ from dataclasses import replace
 from planner.model.errors import StepsError
 from planner.model.jobs import Job, Operation
 from planner.model.machines import Machine
-from planner.model.resources import OPERATOR
+from planner.model.resources import OPERATOR, needing_an_operator
 from planner.model.staffing import MOST_CREWS, Crew, Staffing
 from sim.readers import limits
 from sim.readers.building.operations import BuiltStep
@@ -42,10 +42,7 @@ def needing_operators(instance: Instance, machines: Mapping[str, Machine]) -> di
     """The machines, of which each now needs an operator. So do jobs that are added later."""
     if any(machine.unlimited for machine in machines.values()):
         instance.source.notes.append("Work at a vendor takes none of the operators.")
-    return {
-        name: machine if machine.unlimited else replace(machine, needs=(*machine.needs, OPERATOR))
-        for name, machine in machines.items()
-    }
+    return {name: needing_an_operator(machine) for name, machine in machines.items()}
 
 
 def check_needs(instance: Instance, machines: Iterable[Machine], able: Iterable[str]) -> None:

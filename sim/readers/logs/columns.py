@@ -107,7 +107,7 @@ def event_of(text: str) -> str | None:
     return next((event for event, words in EVENTS.items() if is_one_of(text, words)), None)
 
 
-class RoleFinder:
+class LogRoleFinder:
     """Gives a log's columns their roles. A role that the user has given, or closed, stays so.
 
     Attributes:

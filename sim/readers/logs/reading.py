@@ -9,7 +9,7 @@ from sim.history.log import Log
 from sim.readers import limits
 from sim.readers.dates import parse_weekly_shifts
 from sim.readers.editions import uncollected
-from sim.readers.logs.columns import KINDS, RoleFinder, find_column, knows_headings, sample_of
+from sim.readers.logs.columns import KINDS, LogRoleFinder, find_column, knows_headings, sample_of
 from sim.readers.logs.log_rows import LogRows
 from sim.readers.logs.measures import measure_log
 from sim.readers.logs.options import LogContext, LogOptions, read_log_flags
@@ -56,7 +56,7 @@ def read_log(source: Source, given: Any, options: LogOptions, context: LogContex
         table = file_table(source, knows, options.sheet)
     else:
         table = frame_table(source, given, knows)
-    finder, count, doubts = RoleFinder(table, options, context), len(table.sample), {}
+    finder, count, doubts = LogRoleFinder(table, options, context), len(table.sample), {}
     try:
         by = [find_column(table, name) for name in options.by or ()]
         roles = finder.find(by)
@@ -82,7 +82,7 @@ def _mention_idle_flags(log: LogRows) -> None:
         raise log.error("--per piece needs a column of durations: a start and an end span the lot")
 
 
-def _use_of(table: LogTable, finder: RoleFinder, count: int, doubts: dict[str, str]) -> TableUse:
+def _use_of(table: LogTable, finder: LogRoleFinder, count: int, doubts: dict[str, str]) -> TableUse:
     roles = dict.fromkeys(finder.ignored, IGNORED)
     roles |= {at: role for role, found in finder.columns.items() for at in found}
     columns = [
