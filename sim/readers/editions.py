@@ -9,8 +9,9 @@ saved file must still open, so there are two ways back to its shop:
   gives another shop, or refuses what was accepted, the reader asks `Source.since` and keeps both
   ways. The input is then read again under each edition that matters, until a fingerprint fits.
 
-The list of editions is closed: a change of reading that comes after edition 3 needs a guard only
-if it affects input that edition 2 accepted.
+Today's reading is edition 3, and there will be no further edition, since every file that is saved
+now carries its shop. A new rule of reading needs `Source.since` only if it changes what edition 2
+made of some input.
 """
 
 import gc
@@ -42,7 +43,7 @@ _NOTICE = (
 
 @contextmanager
 def uncollected() -> Iterator[None]:
-    """Pause the garbage collector. Reading makes no garbage, yet looking for it takes a third."""
+    """Pause the garbage collector, which would take a third of a reading's time to find nothing."""
     collecting = gc.isenabled()
     gc.disable()
     try:
@@ -55,8 +56,8 @@ def uncollected() -> Iterator[None]:
 class Readings:
     """One input, which can be read as it is today or as it was for a saved file.
 
-    `name` is the input's file, or a word such as "DataFrame". `flags` spells the flags that shape
-    the shop, and is None if some of the input is not in files.
+    `name` is the input's file, or a word such as "DataFrame". `flags` is a text of the command
+    line's flags that shape the shop. It is None if some of the input is not in files.
     """
 
     def __init__(self, name: str, read: Reader, flags: str | None = None) -> None:
