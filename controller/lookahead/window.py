@@ -58,14 +58,16 @@ class StreamWindow:
         self._index()
 
     def announce(self, setup: Setup) -> None:
+        """Go on with a stream whose jobs have changed, and so are numbered anew."""
         shop, self._shop = self._shop, setup.shop
-        seen = {shop.jobs[j] for j in self._arrivals.taken}
+        taken = [shop.jobs[j] for j in self._arrivals.taken]
         number = {name: j for j, name in enumerate(self._shop.jobs)}
-        self._arrivals = _Arrivals(self._shop, [number[name] for name in seen if name in number])
+        self._arrivals = _Arrivals(self._shop, [number[name] for name in taken if name in number])
         self._jobs = [number[shop.jobs[j]] for j in self._jobs if shop.jobs[j] in number]
-        self._operations = self._operations[:0]
+        self._operations = self._operations[:0]  # This makes the next decision move the window.
 
     def decide(self, seen: Observation) -> Decision:
+        """Move the window if jobs have come into view, and pass the decision on."""
         assert isinstance(seen, Snapshot)
         arrived = self._arrivals.take(seen.now)
         if arrived or not len(self._operations):
@@ -110,8 +112,9 @@ class _Arrivals:
         self._coming = [
             j for j in np.argsort(releases, kind="stable")[::-1].tolist() if j not in gone
         ]
-        self._ahead = list(self.taken)
-        self._least = len(shop) if shop.precedences else _AHEAD  # a rush job may have brought some
+        self._ahead = list(self.taken)  # the jobs in view that may not have been released yet
+        # If a rush job has brought precedences between jobs, the window must hold everything.
+        self._least = len(shop) if shop.precedences else _AHEAD
 
     def steps(self, job: int) -> Ints:
         """The indices of a job's operations."""

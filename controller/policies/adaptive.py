@@ -44,6 +44,7 @@ _DECISION_WORK = 8000  # the most work of one search
 _RUN_WORK = 4e6  # the most work of a whole run, which is shared equally among its operations
 _STREAM_WORK = 2000  # the most work of one search in a window, since a stream has very many
 _WIDE = 0.35  # times with this coefficient of variation get all the moves, and steadier ones fewer
+_LEAST_SHARE = 0.15  # but even exact times get this share of them
 _TRIES = 10  # moves for each place; with fewer to spend, only the front of the order is searched
 
 # With more than _MANY operations waiting, there is no new search until the times seen since the
@@ -62,18 +63,19 @@ _FRONT = 25  # a rival is improved in so many places, and a walk gets the moves 
 # The first decision is made only once, so it gets this many sets of draws, and longer walks.
 _FIRST_SAMPLES, _FIRST_WALK_SHARE = 12, 2.0
 
-_EARLINESS_WEIGHT = (
-    0.05  # in a window: what ending a job sooner is worth to the jobs not yet in view
-)
+# The first temperature of a search is the sum of these shares of a usual time's standard deviation
+# and of its mean, in units of the objective.
+_DEVIATION_SHARE, _MEAN_SHARE = 0.35, 0.01
+
+# In a window, this is what ending a job sooner is worth to the jobs that are not yet in view.
+_EARLINESS_WEIGHT = 0.05
 
 
 def adaptive(setup: Setup) -> Controller:
     """Make the controller. A long stream of jobs is shown to it through a window."""
-    return (
-        StreamWindow(setup, partial(Adaptive, earliness_weight=_EARLINESS_WEIGHT))
-        if is_stream(setup.shop)
-        else Adaptive(setup)
-    )
+    if is_stream(setup.shop):
+        return StreamWindow(setup, partial(Adaptive, earliness_weight=_EARLINESS_WEIGHT))
+    return Adaptive(setup)
 
 
 def first_order(setup: Setup) -> tuple[str, Ints]:
@@ -90,9 +92,11 @@ class Adaptive:
 
     def __init__(self, setup: Setup, earliness_weight: float = 0.0, opened: bool = True) -> None:
         pool, self._earliness_weight = setup.once(robust_orders), earliness_weight
+        # The offline orders, and the draft with the name under which it would be followed.
         self._names, self._orders = pool.names[:_POOL], pool.orders[:_POOL]
         self._name, self._draft = pool.names[0], pool.orders[0]
-        self._squared_errors, self._pace = 0.0, Pace(setup)
+        self._squared_errors = 0.0  # of the times seen since the last search, against their means
+        self._pace = Pace(setup)
         rules = [PLAIN_RULE] if earliness_weight else rules_for(graph_of(setup.shop))
         self._rules = RuleRotation(rules)
         self._set_up(setup)
@@ -121,17 +125,19 @@ class Adaptive:
         belief, self._shop = setup.once(prior), setup.shop
         self._outlook = Outlook(setup, "adaptive", self._earliness_weight)
         self._least_gain = setup.once(least_gain)
-        self._uncertain = belief.deviation > 0 or self._earliness_weight > 0
-        graph = graph_of(setup.shop)
-        choices = (
-            graph.flexible or graph.has_changeovers or graph.machines > len(setup.shop.machines)
-        )
+        self._expects_news = belief.deviation > 0 or self._earliness_weight > 0
+        shop = setup.shop
+        choices = shop.flexible or shop.has_changeovers or shop.has_resources or shop.has_unlimited
         self._has_recourse = belief.deviation > 0 and not (choices or self._earliness_weight)
-        self._effort, self._share = setup.effort, min(1.0, max(0.15, belief.variation / _WIDE))
+        self._effort, self._move_share = (
+            setup.effort,
+            min(1.0, max(_LEAST_SHARE, belief.variation / _WIDE)),
+        )
         self._most_work = _STREAM_WORK if self._earliness_weight else _DECISION_WORK
         is_exact = setup.plan is not None and setup.plan.guarantee == "exact"
         self._plan_suffices = is_exact and belief.variation < _NOTABLE
-        self._temperature = (0.35 * belief.deviation + 0.01 * belief.mean) * belief.leverage
+        usual_change = _DEVIATION_SHARE * belief.deviation + _MEAN_SHARE * belief.mean
+        self._temperature = usual_change * belief.leverage
 
     def announce(self, setup: Setup) -> None:
         """Go on with other jobs. The offline orders know nothing of those, so they are dropped."""
@@ -142,17 +148,14 @@ class Adaptive:
     def decide(self, seen: Observation) -> Decision:
         course, outlook, count = self._course, self._outlook, max(1, len(self._orders))
         if len(added := course.take_added()):
-            self._name, self._draft = (
-                improved(course.name),
-                take_in(outlook, seen, course.ahead(seen), added),
-            )
+            self._name = improved(course.name)
+            self._draft = take_in(outlook, seen, course.ahead(seen), added)
             return course.change(seen, self._name, self._draft, count, "takes in new work")
         if seen.opening:
             return course.keep(seen, count, "best order on average")
         searches = not self._can_skip_search(seen)
-        if not (searches or (self._uncertain and count > 1)) or not is_contested(seen):
-            return course.keep(seen, count)
-        if not self._pace.is_due(seen):
+        can_choose = searches or (self._expects_news and count > 1)
+        if not (can_choose and is_contested(seen) and self._pace.is_due(seen)):
             return course.keep(seen, count)
         self._update_draft(seen, searches)
         if gain := self._choose_action(seen, searches):
@@ -170,13 +173,13 @@ class Adaptive:
         slight = self._squared_errors < (_NOTABLE * belief.mean) ** 2 and (
             self._plan_suffices or seen.waiting.sum() > _MANY
         )
-        if self._uncertain and not (slight and self._course.agrees(seen, self._draft)):
+        if self._expects_news and not (slight and self._course.agrees(seen, self._draft)):
             return False
         return not seen.overruns
 
     def _values_recourse(self, seen: Observation) -> bool:
         """Whether orders are credited for their recourse at this instant."""
-        most = max(_RECOURSE_SIZE, self._share * _WIDE_RECOURSE_SIZE)
+        most = max(_RECOURSE_SIZE, self._move_share * _WIDE_RECOURSE_SIZE)
         return self._has_recourse and len(self._shop) - len(seen.started) <= most
 
     def _judge(self, seen: Observation, share: float) -> Callable[[Ints], Floats]:
@@ -253,7 +256,7 @@ class Adaptive:
 
     def _moves(self, size: int, share: float) -> int:
         """The number of moves for this `share` of a search among `size` operations."""
-        wanted = self._share * size * min(_MOVES, 4 * size)
+        wanted = self._move_share * size * min(_MOVES, 4 * size)
         if self._shop.flexible:
             wanted = max(wanted, _LEAST_MOVES)
         work = min(self._most_work, self._pace.events * _RUN_WORK / len(self._shop))

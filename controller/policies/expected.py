@@ -24,6 +24,7 @@ class Expected:
         self._least_gain, self._pace = setup.once(least_gain), Pace(setup)
 
     def announce(self, setup: Setup) -> None:
+        """Go on with other jobs, which the new setup has at the end of each candidate."""
         self._candidates, self._outlook = setup.once(candidates), Outlook(setup, "expected")
         self._course.carry(setup.shop)
 

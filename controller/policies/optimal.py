@@ -30,6 +30,7 @@ class Optimal:
         self._fallback: Adaptive | None = None
 
     def announce(self, setup: Setup) -> None:
+        """Give up the solved policy, which knows nothing of the new jobs."""
         self._setup, self._node = setup, -1
         if self._fallback:
             self._fallback.announce(setup)

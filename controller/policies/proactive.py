@@ -15,6 +15,7 @@ class Proactive:
         self._course = Course(setup.shop, pool.names[0], pool.orders[0])
 
     def announce(self, setup: Setup) -> None:
+        """Go on with other jobs. The new ones wait at the end until the next decision."""
         self._setup = setup
         self._course.carry(setup.shop)
 

@@ -44,6 +44,7 @@ class Radius:
         self._error, self._finished = 0.0, 0  # as of the last event
 
     def announce(self, setup: Setup) -> None:
+        """Go on with other jobs, which the new setup has at the end of each candidate."""
         self._candidates = setup.once(candidates)
         self._course.carry(setup.shop)
 

@@ -46,6 +46,7 @@ class LeastRegret:
         self._pace = Pace(setup)
 
     def announce(self, setup: Setup) -> None:
+        """Go on with other jobs, which the new setup has at the end of each candidate."""
         self._candidates = setup.once(candidates)
         self._course.carry(setup.shop)
         self._revive()

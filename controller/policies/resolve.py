@@ -34,6 +34,7 @@ class Resolve:
         self._course = Course(setup.shop, _NAME, setup.once(_first_solution).array)
 
     def announce(self, setup: Setup) -> None:
+        """Go on with other jobs. The new ones wait at the end until the next decision."""
         self._setup = setup
         self._course.carry(setup.shop)
 
