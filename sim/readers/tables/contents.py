@@ -19,6 +19,7 @@ from sim.readers.units import unit_named
 Content = Literal["stamp", "day", "clock", "weekday", "amount", "unit", "text", "nothing"]
 """A "stamp" is a date with a time of day, a "day" one without, and a "clock" a time of day."""
 
+_YES, _NO = vocabulary.YES.split(", "), vocabulary.NO.split(", ")
 BLANKS = frozenset(["", *vocabulary.BLANKS.split(", ")])
 """The texts, in lower case, that stand for an empty cell."""
 
@@ -97,6 +98,16 @@ def is_neutral(texts: Iterable[str]) -> bool:
 def determines(first: Sequence[Hashable], second: Sequence[Hashable]) -> bool:
     """Tell whether rows that agree in the first column always agree in the second."""
     return len(set(first)) == len(set(zip(first, second, strict=True)))
+
+
+def is_flag(text: str) -> bool:
+    """Tell whether a cell says yes or no."""
+    return text.casefold() in (*_YES, *_NO)
+
+
+def says_yes(text: str) -> bool:
+    """Tell whether a cell says yes."""
+    return text.casefold() in _YES
 
 
 def filled_down(texts: Iterable[str]) -> list[str]:

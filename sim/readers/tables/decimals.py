@@ -80,7 +80,7 @@ class Decimals:
         mark: str | None,
         doubts: Doubts | None = None,
     ) -> None:
-        self.is_shown = False
+        self.is_proven = False
         """Whether some cell leaves no doubt about the mark."""
         self.mark = mark or self._settle(grid, cells, doubts)
         if self.mark == "comma":
@@ -116,7 +116,7 @@ class Decimals:
                     unclear.setdefault("comma" if "," in text else "point", (record, text))
                 elif marks:
                     settled = settled or marks[0]
-        self.is_shown = settled is not None
+        self.is_proven = settled is not None
         usual = "comma" if grid.delimiter == ";" else "point"
         for mark, (record, text) in unclear.items():
             if settled is None and mark != usual:

@@ -21,6 +21,7 @@ _CLOCK = re.compile(
 _ISO = re.compile(r"P(?=.*[0-9])(?:([0-9.]+)D)?(?:T(?:([0-9.]+)H)?(?:([0-9.]+)M)?(?:([0-9.]+)S)?)?")
 _TERM = re.compile(r"([0-9][0-9.,]*) ?([^\W\d_]+)\.? ?")
 _SUFFIX = re.compile(r"(.*[0-9\])]) ?([^\W\d_]+)\.?")
+_DECIMAL = re.compile(r"[0-9]+[.,][0-9]+")
 _LONGEST = 200
 
 
@@ -41,7 +42,12 @@ def parse_duration(cell: Cell, number: Number, unit: Unit | None = None) -> Dura
     `unit` is that of the column, and a unit in the cell overrides it.
     `1:30` is hours and minutes, unless the column is in minutes or seconds.
     """
-    if not isinstance(cell, str) or cell.isdecimal() or len(cell) > _LONGEST:
+    if (
+        not isinstance(cell, str)
+        or cell.isdecimal()
+        or len(cell) > _LONGEST
+        or _DECIMAL.fullmatch(cell)
+    ):
         return Duration((number(cell),), unit)
     text = plain_digits(cell)
     if whole := _single_time(text, number, unit):

@@ -137,8 +137,8 @@ class Grid:
 
     def _unescaped(self, record: Record) -> Record:
         cells = [_unescape(cell) if isinstance(cell, str) else cell for cell in record.cells]
-        before = "escapes such as _x000D_ stay in names"
-        if cells != record.cells and self.source.since(2, before, self.place(record)):
+        previously = "escapes such as _x000D_ stay in names"
+        if cells != record.cells and self.source.since(2, previously, self.place(record)):
             return Record(record.number, cells)
         return record
 
@@ -204,7 +204,7 @@ class Grid:
         numbers = [record.number for record in body]
         headed = [column for column, cell in enumerate(header.cells) if cell != ""]
         body = [Record(number, list(cells)) for number, cells, _ in body]
-        before, size = "a merged cell's value reaches only its first row and column", 0
+        previously, size = "a merged cell's value reaches only its first row and column", 0
         for rows, columns in self.markup.merged:
             covered = body[_within(numbers, rows)]
             if not covered or covered[0].number != rows[0]:
@@ -214,7 +214,7 @@ class Grid:
                 raise self.error(f"more cells are merged than the limit, {limits.CELLS:,}")
             for record, column in product(covered, reached if value != "" else ()):
                 differs = record.cell(column) != value
-                if differs and self.source.since(2, before, self.place(record)):
+                if differs and self.source.since(2, previously, self.place(record)):
                     record.cells.extend([""] * (column + 1 - len(record.cells)))
                     record.cells[column] = value
                     if record is not covered[0]:
@@ -249,8 +249,8 @@ class Grid:
                 "program, recalculate it (Ctrl+Shift+F9 in LibreOffice) and save it",
                 record,
             )
-        before = "a spreadsheet's errors, such as #N/A, are taken for names"
-        if _ERROR.fullmatch(text) and self.source.since(2, before, self.place(record)):
+        previously = "a spreadsheet's errors, such as #N/A, are taken for names"
+        if _ERROR.fullmatch(text) and self.source.since(2, previously, self.place(record)):
             cause = (
                 f"{subject}: {quoted(text)} is a spreadsheet's error, not a value: mend the cell"
             )

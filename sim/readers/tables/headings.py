@@ -91,6 +91,11 @@ def mentions(text: str, any_of: str) -> bool:
     return any(f" {' '.join(phrase)} " in spaced for phrase in _phrases(any_of))
 
 
+def is_letters(title: str) -> bool:
+    """Tell whether a heading has two characters at most, like `D`, which may as well be a name."""
+    return len(title) <= 2
+
+
 def is_one_of(text: str, any_of: str) -> bool:
     """Tell whether the whole text is one of the phrases, which are separated by commas."""
     return words_of(text) in _phrases(any_of)

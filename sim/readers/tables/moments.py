@@ -37,18 +37,18 @@ class Dates:
     ) -> None:
         self._grid = grid
         self._first_zone: tzinfo | None = None
-        self.order, self.is_shown = order or "", False
-        """The order of day and month, and whether it is the cells that have shown it."""
+        self.order, self.is_proven = order or "", False
+        """The order of day and month, and whether the cells fit no other order."""
         if order not in ORDERS:
-            self.order, self.is_shown = _settle_order(grid, cells, doubts)
+            self.order, self.is_proven = _settle_order(grid, cells, doubts)
         self.serial = order == "serial"
 
-    def written(self, cell: Cell) -> datetime:
+    def as_written(self, cell: Cell) -> datetime:
         """Return a cell's date, with its time zone if it has one, or raise ValueError."""
         if not self.serial or is_date(cell):
             return read_date(cell, self.order)
-        before = "serial dates count from 1900, even in a workbook that counts from 1904"
-        from_1904 = self._grid.markup.counts_from_1904 and self._grid.source.since(3, before)
+        previously = "serial dates count from 1900, even in a workbook that counts from 1904"
+        from_1904 = self._grid.markup.counts_from_1904 and self._grid.source.since(3, previously)
         try:
             seconds = round(float(str(cell).replace(",", ".")) * 86400)
             return (_SERIAL_ZERO_1904 if from_1904 else _SERIAL_ZERO) + timedelta(seconds=seconds)
@@ -60,7 +60,7 @@ class Dates:
 
         The difference of two such dates is the time that really passed, which a log needs.
         """
-        moment = self.written(cell)
+        moment = self.as_written(cell)
         if moment.tzinfo is None:
             return moment
         if self._first_zone is None:

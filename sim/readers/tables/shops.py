@@ -16,10 +16,12 @@ from sim.readers.tables.checks import sheets as sheet_checks
 from sim.readers.tables.doubts import DoubtError, Doubts
 from sim.readers.tables.finding import first_edition
 from sim.readers.tables.finding.layout import (
+    SURELY_STEPS,
     find_layout,
     has_only_headings,
     headed_table,
     knows_headings,
+    steps_rank,
 )
 from sim.readers.tables.finding.steps import lacking_roles
 from sim.readers.tables.grid import Grid, frame_grid, text_grid, unify_widths
@@ -128,12 +130,13 @@ class _TableReader:
         if layout.shape in ("long", "route", "pairs") and incomplete:
             self.doubts.raise_if_any()  # Until its roles are known, every column would be a doubt.
         for table in layout.tables:
-            table.open()
+            table.accept()
             if is_todays:
                 column_checks.drop_unlabelled_total(table)
                 column_checks.doubt_weighty_columns(table)
         if is_todays:
-            sheet_checks.doubt_unused(layout, self._unused_sheets(), self.doubts)
+            is_sure = layout.steps is not None and steps_rank(layout.steps) == SURELY_STEPS
+            sheet_checks.doubt_unused(layout, self._unused_sheets(), self.doubts, is_sure)
         beside = [
             wide.from_square(t) if t.kind == "changeovers" and t.spread else t
             for t in layout.beside
@@ -152,11 +155,11 @@ class _TableReader:
     def _find_layout(self) -> bool:
         """Find the layout, and tell whether it is today's rather than the first edition's."""
         earlier = first_edition.find_layout([table.grid for table in self.main], self.settings)
-        before = "only the job, the step, the machine and the times are used, on one sheet"
+        previously = "only the job, the step, the machine and the times are used, on one sheet"
         try:
             self.layout = find_layout(self.main, self.others, self.doubts)
         except InputError:
-            if not earlier or self.source.since(2, before):
+            if not earlier or self.source.since(2, previously):
                 raise
         else:
             tables = self.layout.tables
@@ -166,7 +169,7 @@ class _TableReader:
             differs = unsettled or earlier.outline != self.layout.outline
             if not (differs or any(map(column_checks.weighty_columns, tables))):
                 return True
-            if self.source.since(2, before):
+            if self.source.since(2, previously):
                 return True
         self.layout, self.doubts = earlier, Doubts()
         return False

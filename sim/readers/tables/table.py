@@ -42,7 +42,7 @@ class InputTable:
     """The rows of a grid below its header, and what each column is for.
 
     The finders try out several readings of one grid, so a table says nothing to the user until it
-    is opened: its warnings wait in `guesses`, and its questions in `doubts`.
+    is accepted: its warnings wait in `guesses`, and its questions in `doubts`.
 
     Columns are numbered from 0, and so are the rows of `body`.
     """
@@ -92,8 +92,9 @@ class InputTable:
         self.spread: list[int] = []
         """The columns over which a job's steps are spread, as in a matrix."""
         self.excused: set[int] = set()
-        """The columns that are understood and not needed, and so raise no doubt."""
+        """Unused columns that raise no doubt, such as a machine's name beside its code."""
         self.guesses: list[str] = []
+        """Warnings about roles that were guessed, which `accept` gives."""
         self.remarks: dict[int, str] = {}
         """For a column, why the user should look at it."""
         self.doubts = Doubts()
@@ -244,7 +245,7 @@ class InputTable:
             self.remarks.setdefault(self.columns[about], cause)
 
     def guess(self, column: int, warning: str) -> None:
-        """Keep a warning about a column's role, for when the table is opened."""
+        """Keep a warning about a column's role, for when the table is accepted."""
         self.guesses.append(warning)
         self.remarks.setdefault(column, warning)
 
@@ -263,9 +264,13 @@ class InputTable:
         record = self.header if row is None else self.body[row]
         self.doubts.add(Doubt.at(self.grid, record, cause, answers, map(self.name, columns)))
 
-    def since_third_edition(self, before: str) -> bool:
-        """Tell whether to use a rule that is new in the third edition. See `Source.since`."""
-        return self.grid.source.since(3, before)
+    def since_third_edition(self, *, previously: str) -> bool:
+        """Tell whether to follow a rule that is new in the third edition of the reading rules.
+
+        It is true, except while the input is read again for a plan that an older version saved.
+        `previously` says what that version did in place of the rule. See `Source.since`.
+        """
+        return self.grid.source.since(3, previously)
 
     def giving(self, role: str, column: int, meaning: str = "") -> Answer:
         """Make the answer that gives a role to a column."""
@@ -310,8 +315,8 @@ class InputTable:
         """Replace the rows of this table."""
         self.body, self._distinct, self._texts = body, {}, {}
 
-    def open(self) -> None:
-        """Say what was met and guessed, and refuse used cells that hold no real value."""
+    def accept(self) -> None:
+        """Settle on this reading: give its warnings, and refuse used cells without a real value."""
         source, used = self.grid.source, self.used
         source.notes += self._unsaid.notes
         source.warnings += self._unsaid.warnings

@@ -110,9 +110,9 @@ def _value(cell: Any) -> Any:
 
 
 def _numbered(grid: Grid, rows: Iterable[Sequence[Any]]) -> Iterator[tuple[int, Sequence[Any]]]:
-    before = "formulas that were never calculated count as 0 or as empty"
+    previously = "formulas that were never calculated count as 0 or as empty"
     for number, row in enumerate(rows, 1):
         columns = grid.markup.uncalculated.get(number)
-        if columns and grid.source.since(2, before, grid.place(Record(number, []))):
+        if columns and grid.source.since(2, previously, grid.place(Record(number, []))):
             row = [NO_RESULT if i in columns else value for i, value in enumerate(row)]
         yield number, row

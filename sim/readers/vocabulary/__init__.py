@@ -12,6 +12,7 @@ from sim.readers.vocabulary.roles import DETAILS, KINDS, ROLES
 from sim.readers.vocabulary.words import (
     ALSO_WEIGHTY,
     BLANKS,
+    BYSTANDERS,
     CHANGEOVER_SHEETS,
     CONTAINERS,
     DOWNTIME,
@@ -56,6 +57,7 @@ from sim.readers.vocabulary.words import (
 __all__ = [
     "ALSO_WEIGHTY",
     "BLANKS",
+    "BYSTANDERS",
     "CHANGEOVER_SHEETS",
     "CONTAINERS",
     "DATE_BESIDE",

@@ -142,13 +142,15 @@ WEIGHTY_SHEETS = (
     "rüst, rüstmatrix, kalender, schicht, schichten, feiertage, wartung"
 )
 """A sheet with such a word in its name would change the answer."""
-HARMLESS = (
+BYSTANDERS = (
     "cost, price, hour rate, hourly, note, comment, remark, description, created, creation, "
-    "modified, updated, exported, printed, labor, labour, lead, flow, completion, slack, "
+    "modified, updated, exported, printed, lead, flow, completion, slack, "
     "tardiness, lateness, idle, stock, hand, kosten, preis, bemerkung, erstellt, geändert, "
     "personal, personen, durchlauf, bestand"
 )
-"""A column with such a word in its heading would not change the answer."""
+"""A column with such a word in its heading is about something other than the work to be done."""
+HARMLESS = f"{BYSTANDERS}, labor, labour"
+"""An unused column with such a word in its heading would not change the answer."""
 HARMLESS_DATES = (
     "deadline, promised, ship, shipping, expiry, expires, valid to, valid until, effective to, "
     "invoice, payment, original, customer, gültig bis, versand, rechnung"

@@ -7,15 +7,17 @@ from sim.readers import vocabulary
 from sim.readers.dates import is_date
 from sim.readers.dates.grammar import ORDERS, read_date
 from sim.readers.instance import Instance
-from sim.readers.tables.contents import could_matter, is_neutral, is_zero
+from sim.readers.tables.contents import could_matter, is_flag, is_neutral, is_zero
 from sim.readers.tables.decimals import Decimals
 from sim.readers.tables.doubts import DOES_NOT_MATTER, Answer, Doubts
 from sim.readers.tables.headings import is_one_of, mentions
-from sim.readers.tables.parts.progress import is_flag
 from sim.readers.tables.table import InputTable
 from sim.readers.values import listed, quoted
 
 _KEYS = {"steps": "machine", "orders": "product", "machines": "machine"}
+"""For each kind of table, the role that is empty in a row of totals."""
+_ROUNDING_OF_TOTAL = 0.005
+"""A total may differ by this share from the sum of its rounded cells."""
 
 
 def _unexplained(table: InputTable) -> list[int]:
@@ -48,14 +50,14 @@ def doubt_weighty_columns(table: InputTable) -> None:
         title, texts = table.title(column), table.distinct(column)
         if all(map(is_zero, texts)) or mentions(title, vocabulary.HARMLESS):
             continue
-        before = f"{quoted(title)} is not used"
+        previously = f"{quoted(title)} is not used"
         limits = [why for why, words in vocabulary.NOT_MODELLED.items() if mentions(title, words)]
         if limits and not all(text.casefold() in vocabulary.NO.split(", ") for text in texts):
-            if column in weighty or table.since_third_edition(before):
+            if column in weighty or table.since_third_edition(previously=previously):
                 answer = table.ignoring([column], "a schedule that does not heed it will do")
                 table.ask(f"{quoted(title)} cannot be heeded, as {limits[0]}", [answer], [column])
         elif column in weighty or (
-            _is_newly_weighty(table, column) and table.since_third_edition(before)
+            _is_newly_weighty(table, column) and table.since_third_edition(previously=previously)
         ):
             unknown.append(column)
     dated = [c for c in unknown if table.content(c) in ("stamp", "day", "clock", "weekday")]
@@ -166,7 +168,7 @@ def doubt_dates_and_clocks(table: InputTable, instance: Instance) -> None:
         else:
             holds_back = _is_timetable(table, column, instance)
             noun = "times of day" if content == "clock" else "weekdays"
-        if holds_back and table.since_third_edition(f"{quoted(title)} is not used"):
+        if holds_back and table.since_third_edition(previously=f"{quoted(title)} is not used"):
             _ask_for_role(table, column, f"is not used, but its {noun} could hold work back")
 
 
@@ -230,4 +232,4 @@ def _is_sum(table: InputTable, column: int) -> bool:
         *parts, total = (decimals.number(cell) for _, cell in cells)
     except ValueError:
         return False
-    return bool(parts) and math.isclose(math.fsum(parts), total, rel_tol=0.005)
+    return bool(parts) and math.isclose(math.fsum(parts), total, rel_tol=_ROUNDING_OF_TOTAL)

@@ -29,7 +29,9 @@ def doubt_hidden_orders(table: InputTable) -> int | None:
         if "" in names or table.content(column) not in ("text", "amount"):
             continue
         repeats = _repeats_route(jobs, names, machines)
-        if repeats and table.since_third_edition(f"{quoted(table.title(column))} is not used"):
+        if repeats and table.since_third_edition(
+            previously=f"{quoted(table.title(column))} is not used"
+        ):
             answers = [
                 table.giving("job", column, "each is an order of its own"),
                 table.giving("job", table.columns["job"], "they all belong to one job"),
@@ -72,7 +74,7 @@ def doubt_hidden_step_numbers(table: InputTable) -> None:
             continue
         if routes[1:] and determines(table.column(column), table.texts("machine")):
             continue  # It may as well number the machines.
-        if table.since_third_edition(f"{quoted(table.name(column))} is not used"):
+        if table.since_third_edition(previously=f"{quoted(table.name(column))} is not used"):
             answers = [
                 table.giving("step", column, "it numbers the steps"),
                 table.ignoring([column], "the rows are in the right order"),
@@ -82,6 +84,7 @@ def doubt_hidden_step_numbers(table: InputTable) -> None:
 
 
 def _is_small_whole(text: str) -> bool:
+    """Tell whether a cell could number a step, which takes four digits at most, as in `0010`."""
     return text.isdecimal() and len(text) <= 4
 
 
@@ -127,7 +130,9 @@ def repeated_rows(table: InputTable, order_column: int | None) -> set[int]:
     is_rare = 4 * len(repeats) < len(jobs) and "step" not in table.columns
     if not differing or (is_rare and any(_numbers_rows(jobs, table.column(c)) for c in differing)):
         return set()
-    if not table.since_third_edition("rows that differ only in an unused column are each a step"):
+    if not table.since_third_edition(
+        previously="rows that differ only in an unused column are each a step"
+    ):
         return set()
     row = next(row for row in repeats if differs(differing[0], row))
     names = listed((quoted(table.name(column)) for column in differing), 4)

@@ -5,22 +5,23 @@ from collections.abc import Sequence
 from sim.readers import vocabulary
 from sim.readers.tables.checks.columns import ask_about_unused
 from sim.readers.tables.doubts import DOES_NOT_MATTER, Answer, Doubt, Doubts
-from sim.readers.tables.finding.layout import SURELY_STEPS, steps_rank
 from sim.readers.tables.headings import mentions
 from sim.readers.tables.table import InputTable, TableLayout
 
 _RESULTS = "result, solution, schedule, gantt, output, report, log, history, summary, ergebnis"
 
 
-def doubt_unused(layout: TableLayout, unused: Sequence[InputTable], doubts: Doubts) -> None:
+def doubt_unused(
+    layout: TableLayout, unused: Sequence[InputTable], doubts: Doubts, is_sure: bool
+) -> None:
     """Ask if a sheet that is left out looks more like the shop than the one that was taken.
 
-    A table that was taken for its headings gives way only to one that is twice as long, looks
-    like routes, and has other jobs. A matrix is only a guess, so any sheet with more numbers will.
+    `is_sure` says that the steps' headings name a job, a machine and a time. A rival must then be
+    twice as long, look like routes, and have other jobs. Otherwise the steps are only a guess, and
+    any sheet with more numbers is a rival.
     """
     if not (steps := layout.steps) or steps.flags.sheet or steps.entry or doubts.found:
         return
-    is_sure = steps_rank(steps) == SURELY_STEPS
     jobs = {text.casefold() for text in steps.distinct(steps.columns.get("job"))}
     for table in unused:
         sheet = table.grid.sheet or ""
@@ -30,7 +31,7 @@ def doubt_unused(layout: TableLayout, unused: Sequence[InputTable], doubts: Doub
             is_rival = len(table.body) >= 2 * len(steps.body) and _looks_like_routes(table, jobs)
         else:
             is_rival = _numbers_in(table) > _numbers_in(steps)
-        if is_rival and table.since_third_edition(f"the sheet {sheet!r} is not used"):
+        if is_rival and table.since_third_edition(previously=f"the sheet {sheet!r} is not used"):
             cause = (
                 f"this sheet is left out, but looks more like the shop than {steps.grid.sheet!r}"
             )
@@ -47,7 +48,10 @@ def _numbers_in(table: InputTable) -> int:
 
 
 def _looks_like_routes(table: InputTable, jobs: set[str]) -> bool:
-    """Tell whether there are numbers, and two columns of names that recur but are not `jobs`."""
+    """Tell whether there are numbers, and two columns of names that recur but are not `jobs`.
+
+    Names recur if at least a third of the rows repeat an earlier one, as jobs and machines do.
+    """
     columns = range(table.width)
     if any(not jobs.isdisjoint(map(str.casefold, table.distinct(c))) for c in columns):
         return False

@@ -1,4 +1,4 @@
-"""The tables beside the steps: orders, progress, links, machines, resources and changeovers."""
+"""The tables beside the steps, each of which is of one *kind*, such as orders or machines."""
 
 import re
 from collections.abc import Callable, Collection
@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 from sim.readers import vocabulary
 from sim.readers.dates import is_weekdays
-from sim.readers.tables.contents import is_neutral
+from sim.readers.tables.contents import is_flag, is_neutral
 from sim.readers.tables.doubts import DOES_NOT_MATTER, Answer
 from sim.readers.tables.finding.roles import RoleFinder
 from sim.readers.tables.finding.steps import find_needs
 from sim.readers.tables.finding.times import find_lot_size
-from sim.readers.tables.headings import is_one_of, mentions, roles_of
+from sim.readers.tables.headings import is_letters, is_one_of, mentions, roles_of
 from sim.readers.tables.parts.progress import ROLES as PROGRESS_ROLES
-from sim.readers.tables.parts.progress import is_flag
 from sim.readers.tables.table import InputTable
 from sim.readers.values import quoted
 
@@ -66,7 +65,7 @@ def _changeovers(table: InputTable, names: KnownNames, wanted: bool) -> RoleFind
         rests = [w[1:] for w in by_words if w[:1] == ("from",) and ("to", *w[1:]) in by_words]
         if not (rests and roles.candidates("setup")):
             return None
-        if not table.since_third_edition("these changeovers are not used"):
+        if not table.since_third_edition(previously="these changeovers are not used"):
             return None
         for role in "from", "to":
             roles.take(role, [by_words[(role, *rests[0])]])
@@ -141,7 +140,11 @@ def _find_partial_pool(roles: RoleFinder, keys: list[int], names: KnownNames) ->
     machines = {name.casefold() for name in table.distinct(table.columns["machine"])}
     only_pools = {name for name in names.machines if name not in machines}
     pools = [c for c in keys if c in roles.free and _shared(table, c, only_pools)]
-    if pools and roles.lacks("pool") and table.since_third_edition("a work centre is a machine"):
+    if (
+        pools
+        and roles.lacks("pool")
+        and table.since_third_edition(previously="a work centre is a machine")
+    ):
         roles.take("pool", pools)
 
 
@@ -153,7 +156,9 @@ def _find_count(roles: RoleFinder) -> None:
         if table.has_numbers(column):
             return True
         is_unlimited = any(is_one_of(text, vocabulary.UNLIMITED) for text in texts)
-        return is_unlimited and table.since_third_edition("an unlimited machine is one machine")
+        return is_unlimited and table.since_third_edition(
+            previously="an unlimited machine is one machine"
+        )
 
     roles.fill("count", counts)
     roles.take("count", filter(counts, roles.headed(vocabulary.MACHINE_COUNTS)))
@@ -165,7 +170,7 @@ def _find_vendor(roles: RoleFinder) -> None:
     roles.fill("vendor", lambda c: all(map(is_flag, table.distinct(c) or ["?"])))
     for column in roles.headed("type, kind, category, typ, art") if roles.lacks("vendor") else ():
         says_so = any(is_one_of(text, vocabulary.VENDORS) for text in table.distinct(column))
-        if says_so and table.since_third_edition("a vendor works on one job at a time"):
+        if says_so and table.since_third_edition(previously="a vendor works on one job at a time"):
             roles.take("vendor", [column])
 
 
@@ -191,11 +196,15 @@ def _find_hours(roles: RoleFinder) -> None:
     lengths = [column for column in roles.candidates("time") if table.has_numbers(column)]
     if lengths and not ends and roles.lacks("closed_to") and _is_about_downtime(table):
         roles.take("closed_from", filter(holding("stamp", "day", "amount"), starts))
-        if "closed_from" in table.columns and table.since_third_edition("downtime is not used"):
+        if "closed_from" in table.columns and table.since_third_edition(
+            previously="downtime is not used"
+        ):
             roles.take("closed_for", lengths)
     if not (by_day or (starts and ends)):
         return
-    if not table.since_third_edition("shifts and downtime in columns of their own are not used"):
+    if not table.since_third_edition(
+        previously="shifts and downtime in columns of their own are not used"
+    ):
         return
     for column in by_day:
         roles.add("shifts", column)
@@ -290,7 +299,11 @@ def _resources(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder
     says_something = not table.columns.keys().isdisjoint(["skill", "count", *_HOURS])
     if not (wanted or says_something):
         return None
-    return roles if table.since_third_edition("tables of people and tools are not used") else None
+    return (
+        roles
+        if table.since_third_edition(previously="tables of people and tools are not used")
+        else None
+    )
 
 
 def _progress(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder | None:
@@ -312,7 +325,9 @@ def _progress(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder 
     numbers_lines = is_one_of(table.title(table.columns.get("step")), "pos, position, order, idx")
     if not wanted and (numbers_lines or any(map(roles.candidates, ("due", "release", "weight")))):
         return None  # These are orders, perhaps with several lines each.
-    return roles if table.since_third_edition("a table of progress is not used") else None
+    return (
+        roles if table.since_third_edition(previously="a table of progress is not used") else None
+    )
 
 
 def _orders(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder | None:
@@ -346,7 +361,7 @@ def _orders(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder | 
     roles.fill("quantity")
     find_lot_size(roles, rivals)
     roles.fill("lag")
-    roles.terms()
+    roles.progress_and_terms()
     roles.links({*names.jobs, *(text.casefold() for text in table.texts("job"))})
     for role in "progress", "component", "usage":
         table.columns.pop(role, None)
@@ -366,8 +381,8 @@ def _find_routing_of_order(roles: RoleFinder, is_known: Callable[[int], bool]) -
     has_order = any(not mentions(table.title(column), _ROUTINGS) for column in candidates)
     is_open = roles.lacks("product") and roles.candidates("product")
     if routings and has_order and is_open:
-        before = "orders that name one routing are one job"
-        roles.take("product", routings if table.since_third_edition(before) else ())
+        previously = "orders that name one routing are one job"
+        roles.take("product", routings if table.since_third_edition(previously=previously) else ())
 
 
 _FINDERS: dict[str, Callable[[InputTable, KnownNames, bool], RoleFinder | None]] = {
@@ -394,5 +409,5 @@ def find_terms(table: InputTable) -> bool:
     """
     roles = RoleFinder(table, _TERMS)
     for role in "release", "arrival", "due", "weight", "quantity", "family":
-        roles.fill(role, lambda c: len(table.title(c)) > 2 and bool(table.distinct(c)))
+        roles.fill(role, lambda c: not is_letters(table.title(c)) and bool(table.distinct(c)))
     return not table.columns.keys().isdisjoint(_TERMS)

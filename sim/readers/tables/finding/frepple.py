@@ -37,7 +37,9 @@ def refuse_unless_simple(tables: Sequence[InputTable]) -> None:
     kinds = [kind for column in typed for kind in operations.distinct(column)]
     parts = [f"{kind!r} operations" for kind in kinds if not is_one_of(kind, _PLAIN_TYPES)]
     parts += [f"the sheet {table.grid.sheet!r}" for table in called(_OTHER_SHEETS)]
-    if parts and operations.since_third_edition("only a frePPLe model's operations are used"):
+    if parts and operations.since_third_edition(
+        previously="only a frePPLe model's operations are used"
+    ):
         raise operations.grid.source.error(
             f"this is a frePPLe model with {listed(parts, 6)}, which cannot be read here. Plan it "
             "in frePPLe, and make one table of its manufacturing orders with a row per operation: "

@@ -43,6 +43,7 @@ def headed_table(grid: Grid, settings: Settings) -> InputTable:
     for record in grid.records[:HEADER_WITHIN]:
         texts = set(record.texts[:_HEADINGS_SAMPLED])
         has_number = any(re.fullmatch("[0-9][0-9.,:]*", text) for text in texts)
+        # A row with a number is most likely data, so its known words count for a third.
         scores.append(sum(bool(knows(text)) for text in texts) / (3 if has_number else 1))
     index = scores.index(max(scores)) if max(scores) >= 2 else grid.first_as_wide_as_last()
     return InputTable(grid, index, settings)
@@ -140,7 +141,7 @@ def _mark_recent_roles(table: InputTable) -> None:
         if table.distinct(column) and any(is_recent(role, tier) for role, tier in roles.items()):
             given = [role for role in roles if column in table.columns_with(role)]
             if any(is_recent(role, roles[role]) for role in given):
-                table.since_third_edition(f"{quoted(table.title(column))} is not used")
+                table.since_third_edition(previously=f"{quoted(table.title(column))} is not used")
 
 
 def _check_mapping(tables: list[InputTable]) -> None:
@@ -253,8 +254,8 @@ def _as_sheets(grids: list[Grid], settings: Settings) -> dict[str, Grid] | None:
 
     if (sheets := sheet_roles(grids, roles_of)) is None:
         sheets = sheet_roles([grid for grid in grids if not is_list(grid)], roles_of)
-        before = "a list of machines hides the sheets of machines and times"
-        return sheets if sheets and grids[0].source.since(3, before) else None
+        previously = "a list of machines hides the sheets of machines and times"
+        return sheets if sheets and grids[0].source.since(3, previously) else None
     if {"machine", "id"} & roles_of(sheets["machine"].records[0].text(0)).keys():
         return sheets if set.intersection(*map(labels, sheets.values())) else None
     return sheets

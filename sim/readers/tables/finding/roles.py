@@ -1,20 +1,26 @@
-"""Giving roles to the columns of any table: as the user maps them, or by heading and content."""
+"""Giving roles to the columns of any table: as the user maps them, or by heading and content.
+
+A *role* is what a column is read as, such as `job` or `setup`. The vocabulary lists each role's
+headings in *tiers*, numbered from 0, the surest first. A job's *terms* are its release, its due
+date, its weight and its family.
+"""
 
 import re
 from collections.abc import Callable, Collection, Iterable
 
 from sim.readers import vocabulary
 from sim.readers.dates import is_date
+from sim.readers.tables.contents import is_flag
 from sim.readers.tables.headings import (
     NO_COLUMN,
     best_columns,
+    is_letters,
     is_one_of,
     is_recent,
     mentions,
     roles_of,
 )
 from sim.readers.tables.parts.measures import DURATIONS, POINTS, unit_in
-from sim.readers.tables.parts.progress import is_flag
 from sim.readers.tables.table import InputTable
 from sim.readers.values import listed, quoted
 
@@ -45,12 +51,16 @@ class RoleFinder:
     """Fills a table's `columns`, starting with the roles that the user has mapped.
 
     Only the `allowed` roles are taken from the user's mapping, since one `--columns` serves all of
-    a shop's tables. A role is *closed* if the user has mapped it, or has said that no column has
-    it. A closed role is never given to another column.
+    a shop's tables. A role is *decided* if the user has mapped it, or has said that no column has
+    it. A decided role is never given to another column.
+
+    There are three ways to give a role. `fill` looks for the best column, and asks about ties.
+    `take` uses the first of the columns that the caller has chosen. `add` and `add_all` are for
+    roles that several columns may share.
     """
 
     def __init__(self, table: InputTable, allowed: Collection[str]) -> None:
-        self.table, self.columns, self.closed = table, table.columns, set[str]()
+        self.table, self.columns, self.decided = table, table.columns, set[str]()
         self._not_ignored = [c for c in range(table.width) if not table.ignores(c)]
         for role, name in table.settings.columns.items():
             if role in allowed:
@@ -79,7 +89,7 @@ class RoleFinder:
             raise table.error(f"several columns are headed {quoted(name)}: name one as {choices}")
         elif name != NO_COLUMN:
             self.columns[role] = found[0]
-        self.closed.add(role)
+        self.decided.add(role)
         if role not in _ADDING_UP or name == NO_COLUMN or not table.entry:
             table.excused.update(c for c in self._not_ignored if role in table.heading_of(c).roles)
 
@@ -96,7 +106,7 @@ class RoleFinder:
 
     def lacks(self, *roles: str) -> bool:
         """Tell whether all these roles are still to be given."""
-        return not any(role in self.columns or role in self.closed for role in roles)
+        return not any(role in self.columns or role in self.decided for role in roles)
 
     @property
     def free(self) -> list[int]:
@@ -131,7 +141,7 @@ class RoleFinder:
 
     def add_all(self, role: str, fits: Fits | None = None) -> None:
         """Give the role to every free column whose heading and cells suit it."""
-        if role not in self.closed:
+        if role not in self.decided:
             for column in filter(fits or self._usual_fit(role), self.candidates(role)):
                 self.add(role, column)
 
@@ -197,8 +207,8 @@ class RoleFinder:
         for role in "made", "progress", "ended", "status":
             self.fill(role)
 
-    def terms(self) -> None:
-        """Find the roles that a table of steps and one of orders both have."""
+    def progress_and_terms(self) -> None:
+        """Find the progress and the terms, which tables of steps and of orders can both have."""
         self.progress()
         for role in "release", "arrival", "step_release", "due", "weight", "family":
             self.fill(role)
@@ -267,7 +277,7 @@ class RoleFinder:
             if not table.distinct(column):
                 possible = table.heading_of(column).roles.keys() & vocabulary.KINDS[kind]
                 roles = [r for r in _EMPTY_TODAY if r in possible and not table.columns_with(r)]
-                if roles and roles[0] not in self.closed and len(table.title(column)) > 2:
+                if roles and roles[0] not in self.decided and not is_letters(table.title(column)):
                     table.further[column] = roles[0]
                     continue
             is_text = table.content(column) in ("text", "nothing", "unit")

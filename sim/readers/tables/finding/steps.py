@@ -1,15 +1,18 @@
-"""The roles in a table of steps, where a column's cells often decide what its heading cannot."""
+"""The roles in a table of steps, where a column's cells often decide what its heading cannot.
+
+`roles.RoleFinder` explains tiers, decided roles, and the verbs `fill`, `take` and `add_all`. An
+*excused* column has no role, but is understood well enough that the user is not asked about it.
+"""
 
 import re
 
 from sim.readers import vocabulary
-from sim.readers.tables.contents import determines, filled_down, is_neutral
+from sim.readers.tables.contents import determines, filled_down, is_flag, is_neutral
 from sim.readers.tables.doubts import Answer
 from sim.readers.tables.finding import times
 from sim.readers.tables.finding.roles import RoleFinder
-from sim.readers.tables.headings import is_step_field, mentions
+from sim.readers.tables.headings import is_step_field, mentions, roles_of
 from sim.readers.tables.names import step_number
-from sim.readers.tables.parts.progress import is_flag
 from sim.readers.tables.parts.work import basis_in
 from sim.readers.tables.table import InputTable, missing_roles
 from sim.readers.values import listed, quoted
@@ -17,8 +20,6 @@ from sim.readers.values import listed, quoted
 _ROWS_SAMPLED = 200
 _FIRST_STEP = 10
 """Steps are counted from 0, 1 or 10, while orders go on from wherever the last one ended."""
-_VAGUE_MACHINE_TIER, _LOT_TIER, _VAGUE_STEP_TIER, _ORDER_STATUS_TIER = 3, 5, 2, 2
-"""The tiers of the headings `Department`, `Lot`, `Order` and `Order status`."""
 
 
 def find_roles(table: InputTable, timed: bool = True) -> None:
@@ -45,7 +46,7 @@ def find_roles(table: InputTable, timed: bool = True) -> None:
     times.find_labour(roles)
     times.find_amounts(roles)
     _find_order_status(roles)
-    roles.terms()
+    roles.progress_and_terms()
     _drop_deliveries(roles)
     named_setups = (c for c in roles.candidates("setup") if not table.has_numbers(c))
     roles.take("family", filter(table.distinct, named_setups))
@@ -68,6 +69,11 @@ def lacking_roles(table: InputTable, timed: bool) -> list[str]:
     if "rate" in have or {"start", "end"} <= have:
         have.add("time")
     return missing_roles(have)
+
+
+def _tier(example: str, role: str) -> int:
+    """Return the tier of a role's headings that holds this example, and others as vague as it."""
+    return roles_of(example)[role]
 
 
 def _ask_for_missing(roles: RoleFinder, missing: list[str]) -> None:
@@ -94,7 +100,7 @@ def _find_machine(roles: RoleFinder) -> None:
             roles.take("count", [column])
     roles.fill("machine")
     tier = table.heading("machine").roles.get("machine")
-    if "machine" not in roles.closed and tier == _VAGUE_MACHINE_TIER:
+    if "machine" not in roles.decided and tier == _tier("Department", "machine"):
         cause = f"the column {table.named('machine')} is taken as the machine"
         advice = "if it is not, give --columns machine=HEADING"
         table.guess(table.columns["machine"], f"{cause}; {advice}")
@@ -148,12 +154,12 @@ def _belongs_to_step(roles: RoleFinder, column: int) -> bool:
     )
     if not (is_step_field(table.title(column)) or (changes and not keeps_blocks)):
         return False
-    return table.since_third_edition(f"{quoted(table.title(column))} names the job")
+    return table.since_third_edition(previously=f"{quoted(table.title(column))} names the job")
 
 
 def _doubt_lot_as_job(roles: RoleFinder) -> None:
     table = roles.table
-    if "job" in roles.closed or table.heading("job").roles.get("job") != _LOT_TIER:
+    if "job" in roles.decided or table.heading("job").roles.get("job") != _tier("Lot", "job"):
         return
     column = table.columns["job"]
     if "product" in table.columns and all(map(str.isdecimal, table.distinct(column))):
@@ -200,7 +206,7 @@ def _find_step(roles: RoleFinder) -> None:
     plain = [
         column
         for column in numbered
-        if table.heading_of(column).roles["step"] < _VAGUE_STEP_TIER or one_row_each
+        if table.heading_of(column).roles["step"] < _tier("Order", "step") or one_row_each
     ]
     roles.fill("step", (varying or plain).__contains__)
     for column in roles.headed("priority, priorität") if roles.lacks("step") else ():
@@ -215,7 +221,9 @@ def _find_name_of_step(roles: RoleFinder) -> None:
     filled = [column for column in candidates if table.distinct(column)]
     if in_words and in_words != filled and "step" in table.columns and roles.lacks("operation"):
         is_linked = roles.candidates("predecessors") or roles.candidates("parent")
-        if not is_linked and table.since_third_edition("a step may be named by a number"):
+        if not is_linked and table.since_third_edition(
+            previously="a step may be named by a number"
+        ):
             table.excused.update(candidates)
             roles.fill("operation", in_words.__contains__)
     roles.fill("operation")
@@ -233,10 +241,10 @@ def _find_order_status(roles: RoleFinder) -> None:
     jobs = filled_down(table.texts("job"))
     for column in (c for c in statuses if of_steps and c != of_steps[0]):
         tier = table.heading_of(column).roles["status"]
-        marked = tier == _ORDER_STATUS_TIER or is_step_field(table.title(of_steps[0]))
+        marked = tier == _tier("Order status", "status") or is_step_field(table.title(of_steps[0]))
         is_vaguer = tier > table.heading_of(of_steps[0]).roles.get("status", tier)
         if (marked or is_vaguer) and determines(jobs, filled_down(table.column(column))):
-            if table.since_third_edition(f"{quoted(table.title(column))} is not used"):
+            if table.since_third_edition(previously=f"{quoted(table.title(column))} is not used"):
                 roles.take("order_status", [column])
             return
 
@@ -246,7 +254,7 @@ def _drop_deliveries(roles: RoleFinder) -> None:
     table = roles.table
     may_have_orders = table.settings.orders is not None or table.grid.sheet
     is_alone = table.columns.keys().isdisjoint(["quantity", "status"]) and not may_have_orders
-    if is_alone and table.heading("made").words == ("delivered",) and "made" not in roles.closed:
+    if is_alone and table.heading("made").words == ("delivered",) and "made" not in roles.decided:
         table.excused.add(table.columns.pop("made"))
 
 
@@ -255,7 +263,7 @@ def _find_links(roles: RoleFinder, timed: bool) -> None:
     naming = "job", "product", "operation", "id", *(["step"] if timed else [])
     columns = map(table.columns.get, naming)
     roles.links({text.casefold() for column in columns for text in table.distinct(column)})
-    if table.columns.keys().isdisjoint(["predecessors", "parent"]) and "id" not in roles.closed:
+    if table.columns.keys().isdisjoint(["predecessors", "parent"]) and "id" not in roles.decided:
         table.columns.pop("id", None)
 
 
@@ -296,7 +304,7 @@ def find_needs(roles: RoleFinder) -> None:
 
     def names(column: int) -> bool:
         texts = table.distinct(column)
-        is_note = mentions(table.title(column), vocabulary.HARMLESS.replace("labor, labour, ", ""))
+        is_note = mentions(table.title(column), vocabulary.BYSTANDERS)
         is_yes_or_no = all(map(is_flag, texts)) and not any(map(str.isdecimal, texts))
         return bool(texts) and not (counts(column) or is_note or is_yes_or_no)
 

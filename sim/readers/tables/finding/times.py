@@ -25,7 +25,7 @@ def find_times(roles: RoleFinder) -> None:
     if roles.lacks("min", "max", "time"):
         _find_bounds(roles)
     if "time" in roles.columns:  # Once the user has named the time, no other column is one.
-        roles.closed.add("nominal")
+        roles.decided.add("nominal")
         table.excused.update(roles.candidates("nominal"))
     _find_std(roles)
     _find_fixed_and_per_piece(roles)
@@ -96,10 +96,10 @@ def _find_fixed_and_per_piece(roles: RoleFinder) -> None:
     setups = [column for column in roles.candidates("setup") if table.has_numbers(column)]
     setups += table.columns_with("setup")
     table.excused.update(times)
-    roles.closed.add("nominal")
+    roles.decided.add("nominal")
     if counts and (per == "total" or _adds_up(table, other, piece, min(counts), setups)):
         roles.columns["time"] = other
-        roles.closed |= {"setup", "quantity"}
+        roles.decided |= {"setup", "quantity"}
         table.excused.update([*setups, *counts])
         return
     roles.columns["time"] = piece
@@ -211,7 +211,7 @@ def find_lot_size(roles: RoleFinder, rivals: list[int]) -> None:
         sized = table.heading_of(column).roles.get("quantity") == _LOT_SIZE_TIER
         return sized and not mentions(table.title(column), "demand, bedarf, order size")
 
-    if is_lot_size(quantity) and others and "quantity" not in roles.closed:
+    if is_lot_size(quantity) and others and "quantity" not in roles.decided:
         _ask_about_lots(table, others[0], quantity)
     elif sizes := list(filter(is_lot_size, others)):
         per = table.unit_given("time").per or table.settings.per or table.heading("time").per
@@ -228,7 +228,7 @@ def _exceeds(table: InputTable, first: int, second: int) -> bool:
 
 def _ask_about_lots(table: InputTable, amount: int, size: int) -> None:
     pieces, lot = table.name(amount), table.name(size)
-    if not table.since_third_edition(f"{quoted(lot)} is the number of pieces"):
+    if not table.since_third_edition(previously=f"{quoted(lot)} is the number of pieces"):
         return
     answers = [
         table.giving("quantity", amount, f"{quoted(pieces)} are made as one lot"),
@@ -243,7 +243,7 @@ def _ask_about_lots(table: InputTable, amount: int, size: int) -> None:
 
 
 def _ask_about_loads(table: InputTable, size: int) -> None:
-    if table.since_third_edition(f"{quoted(table.title(size))} is not used"):
+    if table.since_third_edition(previously=f"{quoted(table.title(size))} is not used"):
         answers = [
             Answer.option("each started batch takes the whole time", per="load"),
             Answer.option("the time is for all the pieces", per="lot"),
@@ -257,14 +257,14 @@ def drop_parts_of_totals(roles: RoleFinder) -> None:
     table, columns = roles.table, roles.columns
     total = any(table.heading(role).per == "total" for role in ("time", "nominal"))
     for role in ("setup", "teardown") if total or "start" in columns else ():
-        if role in columns and role not in roles.closed:
+        if role in columns and role not in roles.decided:
             table.excused.add(columns.pop(role))
 
 
 def take_actual_as_elapsed(roles: RoleFinder) -> None:
     """Beside a status, an actual time that no waiting step has is the time worked so far."""
     table, columns = roles.table, roles.columns
-    if {"actual", "status"} <= columns.keys() and "actual" not in roles.closed:
+    if {"actual", "status"} <= columns.keys() and "actual" not in roles.decided:
         cells = zip(table.texts("actual"), table.texts("status"), strict=True)
         waiting = [time for time, status in cells if is_one_of(status, vocabulary.STATUSES["open"])]
         if not any(re.search("[1-9]", time) for time in waiting) and roles.lacks("elapsed"):

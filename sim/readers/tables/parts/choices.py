@@ -160,7 +160,7 @@ def _teams(
             if mentions(part, vocabulary.PEOPLE_AND_TOOLS) or part.casefold() in shared
         ]
         is_suspect = text not in teams and 0 < len(helpers) < len(parts) and helpers[0] not in lists
-        if is_suspect and table.since_third_edition(f"{quoted(text)} is one machine"):
+        if is_suspect and table.since_third_edition(previously=f"{quoted(text)} is one machine"):
             answers = [
                 Answer.option("the step needs them all at once", repeated_steps="both"),
                 Answer.option("it is one machine's name", machine_cell="name"),

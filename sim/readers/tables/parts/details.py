@@ -21,6 +21,7 @@ class RowDetails:
         self._table = table
         self._of_job: list[int] = []
         self._of_step: list[int] = []
+        self._known: dict[tuple[str, ...], Details] = {}
         for column in filter(table.distinct, table.columns_with("detail")):
             texts = table.column(column)
             filled = [[texts[r] for r in each.rows if texts[r]] for each in orders.routings]
@@ -30,7 +31,12 @@ class RowDetails:
 
     def of_step(self, row: int) -> Details:
         """Return the details of the step in this row."""
-        return _details(self._table, row, self._of_step) if self._of_step else ()
+        if not self._of_step:
+            return ()
+        texts = tuple(map(self._table.body[row].text, self._of_step))
+        if texts not in self._known:
+            self._known[texts] = _details(self._table, row, self._of_step)
+        return self._known[texts]
 
     def of_job(self, job: OrderedJob) -> Iterator[Fact]:
         """Yield the details of a job, from its steps' rows and from the tables of orders."""

@@ -21,8 +21,8 @@ def with_order_fields(table: InputTable) -> InputTable:
         return table
     firsts = _first_rows(table)
     columns = [table.columns[role] for role in roles if _is_of_order(table, role, firsts)]
-    before = "an order's fields on its first row hold for that row only"
-    if not columns or not table.since_third_edition(before):
+    previously = "an order's fields on its first row hold for that row only"
+    if not columns or not table.since_third_edition(previously=previously):
         return table
     body = []
     for record, first in zip(table.body, firsts, strict=True):

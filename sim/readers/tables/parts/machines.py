@@ -6,13 +6,13 @@ from datetime import timedelta
 from sim.readers import vocabulary
 from sim.readers.dates import Shifts
 from sim.readers.instance import UNLIMITED, Fact
+from sim.readers.tables.contents import says_yes
 from sim.readers.tables.grid import Cell
 from sim.readers.tables.headings import is_one_of
 from sim.readers.tables.names import machine_number
 from sim.readers.tables.parts import hours
 from sim.readers.tables.parts.choices import MachineChoices
 from sim.readers.tables.parts.measures import CellValues
-from sim.readers.tables.parts.progress import flag_in
 from sim.readers.values import listed, quoted
 
 _SPAN_ROLES = {"closed_from", "closed_to", "open_from", "open_to"}
@@ -47,7 +47,9 @@ class MachineLists:
             # A matrix may have the machines 1 and 2, which a list calls M1 and M2.
             numbered = {machine_number(name): name for name in self._named}
             aliases = {n.casefold(): numbered.get(machine_number(n) or -1) for n in names}
-            if all(aliases.values()) and table.since_third_edition("M1 is not the machine 1"):
+            if all(aliases.values()) and table.since_third_edition(
+                previously="M1 is not the machine 1"
+            ):
                 self._spelt |= {key: name for key, name in aliases.items() if name}
         for name, pool in zip(table.texts("machine"), table.texts("pool"), strict=True):
             name, pool = self.spelt(name), self.spelt(pool)
@@ -187,7 +189,7 @@ def spelt_family(name: str, families: Mapping[str, str]) -> str:
 
 def _is_vendor(cell: Cell) -> bool:
     text = str(cell).removesuffix(".0")
-    return flag_in(text) or is_one_of(text, vocabulary.VENDORS)
+    return says_yes(text) or is_one_of(text, vocabulary.VENDORS)
 
 
 def _is_down(cell: Cell) -> bool:

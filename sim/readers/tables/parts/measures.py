@@ -1,4 +1,9 @@
-"""The numbers, durations and dates in the cells of one table."""
+"""The numbers, durations and dates in the cells of one table.
+
+Columns are known here by their roles, each of which `vocabulary.ROLES` explains. The less obvious
+are `outside` (a vendor's days), `base` (the pieces that a time is for), `usage` (the components
+in one piece) and `made` (the pieces that are finished).
+"""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -36,6 +41,7 @@ _COUNTS = (
     *("quantity", "base", "usage", "made", "progress", "weight", "rank", "count", "rate"),
     *("lot_size", "efficiency", "crew"),
 )
+"""The roles whose cells are plain numbers."""
 _MAY_BE_INTERVALS = ("time", "nominal", "setup", "teardown", "labour", "outside")
 _MAY_BE_NEGATIVE = (*TIME_ROLES, "due", "ended")  # A negative time is refused with its step.
 _LARGEST_SHARE = 2.0
@@ -69,9 +75,9 @@ class CellValues:
         points = self._distinct([role for role in roles if role in POINTS])
         dated = [(record, cell) for record, cell in points if self._is_date(cell)]
         self._dates = Dates(table.grid, dated, settings.dates, table.doubts)
-        if self.decimals.is_shown:
+        if self.decimals.is_proven:
             table.settled["decimal"] = self.decimals.mark
-        if self._dates.is_shown:
+        if self._dates.is_proven:
             table.settled["dates"] = self._dates.order
         self.values: dict[str, list[Value]] = {
             role: self._read(role) for role in roles if role not in _COUNTS
@@ -102,7 +108,11 @@ class CellValues:
             return is_date(cell) and not cell.startswith(("1899-", "1900-"))
         if self.table.settings.dates == "serial":
             return cell not in ("", "0", 0)
-        return self.table.settings.dates != "numbers" and len(str(cell)) >= 8 and is_date(cell)
+        return (
+            self.table.settings.dates != "numbers"
+            and len(str(cell)) >= len("20270104")
+            and is_date(cell)
+        )
 
     def parsed(
         self, role: str, parse: Callable[[Cell], Parsed], cells: Sequence[Cell] | None = None
@@ -160,12 +170,17 @@ class CellValues:
             for c, amount in zip(cells, amounts, strict=True)
         ]
         if role == "progress" and any(amounts):
+            # Earlier editions had a simpler rule, and plans that they saved must still open.
             typed = any(isinstance(cell, str) and "%" in cell for cell in cells)
             earlier_whole = 100 if typed or max(filter(None, amounts)) > 1 else 1
             earlier = [amount and amount / earlier_whole for amount in amounts]
             same = all(a == (b and rounded(b)) for a, b in zip(shares, earlier, strict=True))
-            before = "progress is in per cent only if some cell is above 1"
-            return earlier if same or not self.table.since_third_edition(before) else shares
+            previously = "progress is in per cent only if some cell is above 1"
+            return (
+                earlier
+                if same or not self.table.since_third_edition(previously=previously)
+                else shares
+            )
         return shares
 
     def _whole(self, role: str, plain: list[float]) -> float:
@@ -183,7 +198,9 @@ class CellValues:
         if all_whole and (says_per_cent or max(plain) > 1):
             return 100
         name = table.name(table.columns[role])
-        if max(plain) > 1 and table.since_third_edition(f"{quoted(name)} is in per cent"):
+        if max(plain) > 1 and table.since_third_edition(
+            previously=f"{quoted(name)} is in per cent"
+        ):
             answers = [
                 Answer(f"{max(plain):g} means {100 * max(plain):g}%", units={name: "share"}),
                 Answer(f"it means {max(plain):g}%", units={name: "percent"}),
@@ -237,8 +254,11 @@ class CellValues:
 
     def _value(self, role: str, unit: Unit | None, cell: Cell) -> Value:
         if role in POINTS and self._is_date(cell):
-            # From a start to an end, it is the time that really passed that counts.
-            return self._dates.date(cell) if role in ("start", "end") else self._dates.written(cell)
+            # A start and an end go onto one clock, so that their difference is the time that
+            # passed. Other dates keep their zones until `timescale` has seen those of all tables.
+            return (
+                self._dates.date(cell) if role in ("start", "end") else self._dates.as_written(cell)
+            )
         try:
             duration = parse_duration(cell, self.decimals.number, unit)
         except ValueError:
@@ -275,7 +295,9 @@ class CellValues:
         for row, (start, end) in enumerate(zip(starts, ends, strict=True)):
             if isinstance(start, datetime) and isinstance(end, datetime):
                 time = Duration(((end - start) / timedelta(minutes=1),), "minutes", True)
-            elif isinstance(start, Duration) and isinstance(end, Duration) and start[1] == end[1]:
+            elif (
+                isinstance(start, Duration) and isinstance(end, Duration) and start.unit == end.unit
+            ):
                 length = rounded(end.values[0] - start.values[0])
                 # Times of day may pass midnight, and a day has 1,440 minutes.
                 time = end._replace(values=(length % 1440 if end.clock else length,))

@@ -178,7 +178,9 @@ class OrderBook:
     ) -> None:
         earlier = [quantities[other] for values, other in job.rows if values is progress.values]
         different = sorted({q for q in (*earlier, quantities[row]) if q is not None})
-        if different[1:] and progress.table.since_third_edition("a job's first quantity holds"):
+        if different[1:] and progress.table.since_third_edition(
+            previously="a job's first quantity holds"
+        ):
             cause = f"{job.name} has the quantities {different[0]:g} and {different[1]:g}"
             advice = "if these are orders for it, name that column with --columns product=HEADING"
             raise progress.table.error(f"{cause}: {advice}", row)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from planner.model.machines import Calendar
 from sim.readers import vocabulary
 from sim.readers.dates import Point, time_of
-from sim.readers.tables.contents import is_blank
+from sim.readers.tables.contents import is_blank, is_flag, says_yes
 from sim.readers.tables.grid import Cell
 from sim.readers.tables.headings import is_one_of
 from sim.readers.tables.parts.measures import CellValues
@@ -16,19 +16,8 @@ from sim.readers.values import listed, quoted
 ROLES = ("status", "done", "ended", "started", "elapsed", "made", "progress", "order_status")
 """The roles that tell of progress."""
 
-_YES, _NO = vocabulary.YES.split(", "), vocabulary.NO.split(", ")
 _MOST_PROGRESS = 3.0
 """More pieces than were ordered may be made, but a share above this is likely something else."""
-
-
-def is_flag(text: str) -> bool:
-    """Tell whether a cell says yes or no."""
-    return text.casefold() in (*_YES, *_NO)
-
-
-def flag_in(text: str) -> bool:
-    """Tell whether a cell says yes."""
-    return text.casefold() in _YES
 
 
 def _status_in(text: str) -> str | None:
@@ -154,4 +143,4 @@ class RowProgress:
 
 def _done(cell: Cell) -> str:
     text = str(cell).removesuffix(".0")
-    return "done" if flag_in(text) else _status_in(text) or "open"
+    return "done" if says_yes(text) else _status_in(text) or "open"

@@ -113,8 +113,10 @@ class _Repeats:
                 is_split = rows[1:] and any(
                     sum(bool(each & named) for each in own) > 1 for named in lists
                 )
-                before = "steps with one number are a choice, though they are named as predecessors"
-                is_split = is_split and table.since_third_edition(before)
+                previously = (
+                    "steps with one number are a choice, though they are named as predecessors"
+                )
+                is_split = is_split and table.since_third_edition(previously=previously)
                 steps += self._apart(rows) if is_split else [rows]
             routing.steps = steps
 
@@ -122,10 +124,10 @@ class _Repeats:
         """Return what the repeats mean by the signs in the table, and ask if that is unsure."""
         table, machines = self.table, self.choices.machines
         repeated = [(r, rows) for r, rows in self._repeated() if self._apart(rows)[1:]]
-        before = "rows with one step number are a choice of machines"
+        previously = "rows with one step number are a choice of machines"
         if repeated and is_step_field(table.title(table.columns.get("step"))):
             # Odoo gives 100 to every step that nobody has dragged into place.
-            if not table.since_third_edition(before):
+            if not table.since_third_edition(previously=previously):
                 return "choice"
             table.note("Steps with the same number follow the order of their rows.")
             return "sequence"
@@ -136,7 +138,7 @@ class _Repeats:
                 self._ask(cause, rows[1], "sequence", "parallel", "choice")
                 return "sequence"
         unknown = [(r, rows) for r, rows in repeated if not self._has_person(rows)]
-        if self._is_default_number(unknown) and table.since_third_edition(before):
+        if self._is_default_number(unknown) and table.since_third_edition(previously=previously):
             routing, rows = unknown[0]
             cause = (
                 f"every row of {quoted(routing.name)} has the step number {self.numbers[rows[0]]}"
@@ -150,7 +152,7 @@ class _Repeats:
         else:
             in_cells = []
         suspect = self._with_helper([*unknown, *in_cells]) or self._with_equal_times(unknown)
-        if suspect and table.since_third_edition(before):
+        if suspect and table.since_third_edition(previously=previously):
             names = listed(map(quoted, self._machines(suspect[1])), 4)
             self._ask(f"{self._step(*suspect)} names {names}", suspect[1][-1], "both", "choice")
         return "choice"

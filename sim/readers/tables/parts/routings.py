@@ -79,7 +79,9 @@ def _lists_alternatives(choices: MachineChoices, routings: list[Routing]) -> boo
     if len(routes) < 2 or not is_sorted or not are_alike({m for route in routes for m in route}):
         return False
     cause = "each job's machines are sorted by name, and could be a route or a choice"
-    if "rate" in table.columns and table.since_third_edition("a product's machines are its route"):
+    if "rate" in table.columns and table.since_third_edition(
+        previously="a product's machines are its route"
+    ):
         answers = [
             Answer.option("any one of them makes it", repeated_steps="choice"),
             Answer.option("it goes through them all", repeated_steps="sequence"),

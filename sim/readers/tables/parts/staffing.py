@@ -11,18 +11,19 @@ from collections.abc import Iterator, Sequence
 from sim.readers.dates import Shifts
 from sim.readers.instance import Fact
 from sim.readers.source import Place
-from sim.readers.tables.contents import is_blank, is_zero
+from sim.readers.tables.contents import is_blank, is_flag, is_zero, says_yes
 from sim.readers.tables.doubts import DOES_NOT_MATTER, Answer
 from sim.readers.tables.headings import mentions
 from sim.readers.tables.parts import hours
 from sim.readers.tables.parts.machines import MachineLists, counts_in
 from sim.readers.tables.parts.measures import CellValues
-from sim.readers.tables.parts.progress import flag_in, is_flag
 from sim.readers.tables.table import InputTable
 from sim.readers.values import listed, parse_name, quoted, suggestion
 
 Needs = tuple[str, ...]
 
+_LONGEST_SKILL = 100
+"""A choice among people is named after them all, unless that takes this many characters."""
 _ANYONE = "any operator"
 """The skill that every person has, for work that needs somebody but names nobody."""
 _ALL_OF = re.compile(r" ?[+&] ?| (?:and|und) ", re.IGNORECASE)
@@ -98,7 +99,7 @@ class TableStaffing:
             text, title = table.body[row].text(column), table.title(column)
             marks = all(is_flag(t) or t.isdecimal() for t in table.distinct(column))
             if self._machines.is_known(title) or (marks and not table.heading_of(column).roles):
-                if flag_in(text) or not (is_zero(text) or is_flag(text)):
+                if says_yes(text) or not (is_zero(text) or is_flag(text)):
                     yield title
             elif self._machines.is_known(text):
                 yield text
@@ -182,7 +183,8 @@ class TableStaffing:
         if len(able) == 1:
             return able[0]
         skill = " or ".join(able)
-        skill = skill if len(skill) < 100 else f"one of {len(able)} ({len(self._skills)})"
+        if len(skill) >= _LONGEST_SKILL:
+            skill = f"one of {len(able)} ({len(self._skills)})"
         for name in able:
             skill = self._give(skill, name)
         return skill

@@ -91,8 +91,8 @@ def _settle_zone(tables: Sequence[CellValues]) -> None:
         return
     table, zone = tables[0].table, local_zone([moment for moment, _ in different])
     offsets = {offset for _, offset in different}
-    before = "each table's dates are on the clock of its first date"
-    is_shared = len(offsets) == 1 or table.since_third_edition(before)
+    previously = "each table's dates are on the clock of its first date"
+    is_shared = len(offsets) == 1 or table.since_third_edition(previously=previously)
     for each, own in zoned.items():
         first = own[0].tzinfo if own and isinstance(own[0], datetime) else None
         clock = zone if is_shared or first is None else first

@@ -4,11 +4,11 @@ import math
 from typing import NamedTuple
 
 from sim.readers import vocabulary
-from sim.readers.tables.contents import grows_with_quantity
+from sim.readers.tables.contents import grows_with_quantity, says_yes
 from sim.readers.tables.doubts import Answer
 from sim.readers.tables.headings import is_one_of
 from sim.readers.tables.parts.measures import CellValues, unit_in
-from sim.readers.tables.parts.progress import StepState, flag_in
+from sim.readers.tables.parts.progress import StepState
 from sim.readers.tables.table import TIME_ROLES
 from sim.readers.units import rounded
 
@@ -119,7 +119,9 @@ class RowWork:
                 Answer.option("each is for one piece after all", per="piece"),
             ]
             cause = f"the times under {table.named(self.role)} grow with the quantity, as totals do"
-            if table.since_third_edition("times that grow with the quantity are per piece"):
+            if table.since_third_edition(
+                previously="times that grow with the quantity are per piece"
+            ):
                 table.ask(cause, answers, [table.columns[self.role]])
 
     def _times_grow(self) -> bool:
@@ -144,7 +146,7 @@ class RowWork:
     @staticmethod
     def _basis(cell: object) -> str:
         text = str(cell).removesuffix(".0")
-        return basis_in(text) or ("lot" if flag_in(text) else "piece")
+        return basis_in(text) or ("lot" if says_yes(text) else "piece")
 
     def of(
         self,
@@ -178,7 +180,7 @@ class RowWork:
 
     def _is_setup_over(self) -> bool:
         if not self.table.since_third_edition(
-            "a running step that has made pieces is set up again"
+            previously="a running step that has made pieces is set up again"
         ):
             return False
         self._explain("A running step that has made some pieces has its setup behind it.")

@@ -15,7 +15,7 @@ from sim.readers.model import Settings
 from sim.readers.tables.contents import BLANKS, is_numeric
 from sim.readers.tables.doubts import Answer
 from sim.readers.tables.grid import Cell, Grid, Record
-from sim.readers.tables.headings import heading, is_one_of, mentions, roles_of, words_of
+from sim.readers.tables.headings import heading, is_letters, is_one_of, mentions, roles_of, words_of
 from sim.readers.tables.markup import Markup
 from sim.readers.tables.names import are_alike, machine_number
 from sim.readers.tables.shapes.sheets import matrix_header
@@ -61,7 +61,7 @@ def is_matrix(table: InputTable) -> bool:
         return False
     for name in [*names, *(table.texts("job") if is_transposed(table) else ())]:
         other = _NO_MACHINE & roles_of(name).keys() or heading(name).timed
-        if len(name) > 2 and (other or mentions(name, f"{vocabulary.WEIGHTY}, cost, price")):
+        if not is_letters(name) and (other or mentions(name, f"{vocabulary.WEIGHTY}, cost, price")):
             return False
     keys = [table.texts(role) for role in ("job", "step", "operation")]
     if len(set(zip(*keys, strict=True))) < len(table.body):
@@ -70,7 +70,9 @@ def is_matrix(table: InputTable) -> bool:
     label = table.columns["job"]
     has_times = label and "time" in roles_of(table.title(label)) and table.has_numbers(label)
     is_listing = has_times and any(map(table.distinct, range(label)))
-    return not (is_listing and table.since_third_edition("a column of times names the jobs"))
+    return not (
+        is_listing and table.since_third_edition(previously="a column of times names the jobs")
+    )
 
 
 def doubt_unless_times(table: InputTable) -> None:
@@ -86,7 +88,7 @@ def doubt_unless_times(table: InputTable) -> None:
     if any(heading(text).timed for text in around):
         return
     names = listed(map(quoted, titles), 4)
-    if _holds_only_marks(table) and table.since_third_edition("marks of 1 are times"):
+    if _holds_only_marks(table) and table.since_third_edition(previously="marks of 1 are times"):
         answer = Answer("they are times", template="their --unit")
         cause = f"the cells under {names} are all 0 or 1, as in a table of what can run where"
         table.ask(cause, [answer], table.spread)
@@ -102,7 +104,7 @@ def doubt_unless_times(table: InputTable) -> None:
     if not (measures or is_constant or table.unused[1:]):
         cause = f"{names} are taken as machines, and the numbers under them as times"
         table.guess(table.spread[0], f"{cause}; --unit minutes, or another unit, confirms that")
-    elif table.since_third_edition(f"{names} are machines"):
+    elif table.since_third_edition(previously=f"{names} are machines"):
         answers = [
             Answer(
                 "each row is a step",
@@ -255,7 +257,9 @@ def turned_machine_list(table: InputTable, machines: Collection[str]) -> InputTa
     )
     if not names or len(known) < len(names) or not (counts or labels & {"shifts", "efficiency"}):
         return None
-    if not table.since_third_edition("a list of machines with a column for each is not used"):
+    if not table.since_third_edition(
+        previously="a list of machines with a column for each is not used"
+    ):
         return None
     rows = [table.header, *table.body]
     records = [
