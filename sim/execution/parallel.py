@@ -129,6 +129,8 @@ class _WorkerPool:
             left = len(self.waiting)
             if self.finished and not before:  # The first task also loads the kernels.
                 began, before = time.monotonic(), self.finished
+            # Assume that the tasks go on at the pace so far. Each new process must have work for
+            # twice as long as it takes to start.
             seconds_left = (time.monotonic() - began) / (self.finished - before + 1) * left
             wanted = left if eager else min(left, int(seconds_left / (2 * START_SECONDS)))
             if wanted > started_workers:

@@ -1,5 +1,8 @@
 """Finding the certificate of a simulated run, with no more of a record than that needs.
 
+A *certificate* says what became certain about a run's result while it lasted: that it would end
+optimal, that it could not, or that the plan's proof was *void*, as after a breakdown.
+
 To prove that a run ends optimal, every observation and decision must be kept, and their size grows
 with the square of the shop's. If the plan can prove nothing, the only question is when something
 first happened that a plan leaves out. That is noted while the run goes on, and nothing is kept.

@@ -1,5 +1,8 @@
 """Comparing controllers on the same runs.
 
+A *run* is one draw of the actual times and breakdowns. Its *reference* is what a scheduler who knew
+those beforehand would reach: the best value found, and a proved lower bound.
+
 A `PreparedExperiment` holds the controllers, with their offline work done, and can play any run on
 its own. A run's times and breakdowns depend only on the seed and the run's number. So
 `run_experiment` can hand the runs to workers in batches, and the result does not depend on who

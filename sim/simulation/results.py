@@ -1,5 +1,8 @@
 """What an experiment found: each run, and each controller over all the runs.
 
+A *run* is one draw of the actual times and breakdowns, which every controller meets. A controller's
+*regret* in a run is how far it ended above the best schedule for those times.
+
 An `Experiment` holds `Run`s, and each run holds an `Outcome` for each controller. The experiment
 works out its statistics when they are first asked for. Screens, JSON and tables all read them here.
 """

@@ -1,4 +1,9 @@
-"""What is read off a study's results: means by controller, paired tests, and published figures."""
+"""What is read off a study's results: means by controller, paired tests, and published figures.
+
+A *cell* is one shop under one value of each setting, such as ft06 with errors of 10% and the
+objective makespan. Each cell gives a *row* for each controller. Two controllers are compared over
+all cells that differ only in their shop and their uncertainty, and those share a *setting*.
+"""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -28,7 +33,7 @@ class StudyFindings:
     study: Study
     results: tuple[CellResult, ...]
     reused: int = 0
-    """How many of the results had been saved by an earlier start."""
+    """How many of the results were read from disk, as the study had been run before."""
 
     @cached_property
     def cells(self) -> list[tuple[Row, CellResult]]:
@@ -65,22 +70,26 @@ class Pair:
     units: int
     """How many of those there are."""
     margin: Margin
-    """The lead that is tested: in points of regret if `relative`, and else like `absolute`."""
+    """The lead that is tested: in percentage points of regret if `relative`, else `absolute`."""
     absolute: Margin
     """The lead in units of the objective."""
     relative: bool
 
 
 @dataclass(frozen=True)
-class Replication:
-    """Our mean of a column over the `count` rows that `where` picks, and the published figure."""
+class PublishedFigure:
+    """A figure from a publication, with the figure that this study got for the same thing."""
 
     where: Row
+    """The settings that the figure is for, such as `{"uncertainty": "A"}`. They pick the rows."""
     measure: str
+    """The column that the figure is a mean of, such as `plan_size`."""
     published: float
     mean: float | None
+    """This study's mean over those rows, or None if it has no such row."""
     standard_error: float | None
     count: int
+    """How many rows that mean is over."""
 
 
 class Yardstick(NamedTuple):
@@ -88,6 +97,7 @@ class Yardstick(NamedTuple):
 
     title: str
     column: str
+    """The figure's column in the main table."""
     upper_column: str
     """The column of the figure's upper end, where it is known only as a range."""
 
@@ -142,13 +152,13 @@ def cell_rows(findings: StudyFindings) -> list[Row]:
 def pairs(findings: StudyFindings) -> list[Pair]:
     """Every two controllers in every setting, with Bonferroni's correction for all of these."""
     cells = [labels | vars(result) for labels, result in findings.cells if result.controllers]
-    contests = []
+    pairings = []
     for levels, group in grouped(cells, SETTING).items():
         names = dict.fromkeys(name for cell in group for name in cell["controllers"])
         for first, second in combinations(names, 2):
             if shared := [cell for cell in group if {first, second} <= cell["controllers"].keys()]:
-                contests.append((dict(zip(SETTING, levels, strict=True)), first, second, shared))
-    return [_pair(*contest, len(contests)) for contest in contests]
+                pairings.append((dict(zip(SETTING, levels, strict=True)), first, second, shared))
+    return [_pair(*pairing, len(pairings)) for pairing in pairings]
 
 
 def _pair(setting: Row, first: str, second: str, cells: list[Row], comparisons: int) -> Pair:
@@ -191,7 +201,7 @@ def _gaps(cell: Row, first: str, second: str, figure: str) -> Floats:
     return np.where(differ, np.subtract(theirs[figure], ours[figure]), 0.0)
 
 
-def replications(findings: StudyFindings) -> Iterator[Replication]:
+def published_figures(findings: StudyFindings) -> Iterator[PublishedFigure]:
     """Each figure under the study's key `published`, with our own mean beside it."""
     cells = cell_rows(findings)
     for entry in findings.study.published:
@@ -205,7 +215,7 @@ def replications(findings: StudyFindings) -> Iterator[Replication]:
             ]
             mean = fmean(sample) if sample else None
             error = stdev(sample) / math.sqrt(len(sample)) if len(sample) > 1 else None
-            yield Replication(where, measure, entry[measure], mean, error, len(sample))
+            yield PublishedFigure(where, measure, entry[measure], mean, error, len(sample))
 
 
 def findings_to_json(findings: StudyFindings) -> dict[str, Any]:
@@ -217,7 +227,7 @@ def findings_to_json(findings: StudyFindings) -> dict[str, Any]:
         "failed": len(findings.failures),
         "rows": iter(findings.rows),
         "pairs": map(_pair_to_json, pairs(findings)),
-        "published": map(vars, replications(findings)),
+        "published": map(vars, published_figures(findings)),
     }
 
 

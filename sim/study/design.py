@@ -1,4 +1,9 @@
-"""Reading a study file into its cells, which are each instance under each mix of settings."""
+"""Reading a study file into its cells.
+
+An *instance* is a shop from a file or from a generator, and a *cell* is one instance under one
+value of each setting. The values of a setting are its *levels*. So two instances with three levels
+of uncertainty and two objectives give twelve cells.
+"""
 
 import glob
 import os

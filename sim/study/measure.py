@@ -1,5 +1,6 @@
-"""The work of one cell: plan the shop, simulate its runs, and keep the figures.
+"""The work of one cell of a study: plan its shop, simulate its runs, and keep the figures.
 
+A *cell* is one shop under one value of each setting, and so amounts to one scenario.
 All that a cell needs travels with it, and its result is plain data, so it can run on any worker.
 """
 

@@ -1,5 +1,6 @@
 """The keys of a study file and the values that they take, as pydantic models.
 
+Most keys are *settings* to cross, each with a list of values that are called its *levels*.
 The flags of `study` are checked by the same models, so a flag accepts just what its key accepts.
 """
 

@@ -1,4 +1,8 @@
-"""Running a study: each cell that is not saved yet, on local workers or on a cluster."""
+"""Running a study, on local workers or on a cluster.
+
+A *cell* is one shop under one value of each setting. Each is saved as soon as it is finished, so a
+study that is run again does only the cells that are not saved yet.
+"""
 
 from collections import Counter
 from pathlib import Path
@@ -28,7 +32,7 @@ def run_study(
 ) -> StudyFindings:
     """Run each cell that `folder` does not hold yet, and then write the study's tables there.
 
-    Each cell is saved as it ends. A failed cell is not, so the next start tries it again. The
+    Each cell is saved as it ends. A failed cell is not, so it is tried again next time. The
     keywords are those of `run_experiment`, but `time_limit` is for each cell's plan.
     """
     check_study_folder(folder, study)

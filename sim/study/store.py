@@ -1,7 +1,8 @@
 """A study's finished cells on disk, so that a study that is run again does only what is new.
 
-Each cell is a JSON file, named by a digest of everything that its result depends on: the scenario,
-the study's settings, and the source code of the package and of users' controllers.
+A *cell* is one shop under one value of each setting. Its result is kept as a JSON file, named by a
+digest of everything that it depends on: the scenario, the study's settings, and the source code of
+the package and of users' controllers.
 """
 
 import hashlib

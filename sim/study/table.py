@@ -1,5 +1,6 @@
 """A cell's result, and the two tidy tables that are made from the results of a study.
 
+A *cell* is one shop under one value of each setting, and its *labels* are those values.
 The main table has a row for each cell and controller, and the table of runs a row for each cell,
 controller and run. Both always have the same columns, whatever the study asks for.
 """

@@ -1,4 +1,9 @@
-"""The screen of `study`: its plans, its controllers' means and wins, and published figures."""
+"""The screen of `study`: its plans, its controllers' means and wins, and published figures.
+
+A *cell* is one shop under one value of each setting. A *series* is a family of shops: those of one
+file pattern, or of one generator and size. The tables average over the cells of a series or a
+setting, and have a column of labels only for the settings that vary.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -10,13 +15,13 @@ from rich.text import Text
 from sim.study.analysis import (
     SETTING,
     Pair,
-    Replication,
+    PublishedFigure,
     StudyFindings,
     Yardstick,
     cell_rows,
     grouped,
     pairs,
-    replications,
+    published_figures,
     varying,
 )
 from sim.study.model import AXES
@@ -46,7 +51,7 @@ def study_page(findings: StudyFindings) -> View:
             _rankings(page, played),
             _shares(page, played),
             _wins(page, pairs(findings)),
-            _published(page, list(replications(findings))),
+            _published(page, list(published_figures(findings))),
             _failures(page, findings.failures),
         ):
             if lines := list(section):
@@ -225,28 +230,28 @@ def _shares(page: Page, rows: list[Row]) -> Iterator[Text]:
     )
 
 
-def _wins(page: Page, contests: list[Pair]) -> Iterator[Text]:
+def _wins(page: Page, compared: list[Pair]) -> Iterator[Text]:
     """For each setting, a table of how often each controller beat each other one."""
-    rows = [pair.setting | {"pair": pair} for pair in contests]
+    rows = [pair.setting | {"pair": pair} for pair in compared]
     for place, group in enumerate(grouped(rows, SETTING).values()):
         if place:
             yield Text()
         yield page.heading("Runs won", setting_text(rows, group[0]))
         yield from _wins_table(page, [row["pair"] for row in group])
-    if contests:
-        units = " or ".join(sorted({f"{pair.unit}s" for pair in contests}))
+    if compared:
+        units = " or ".join(sorted({f"{pair.unit}s" for pair in compared}))
         yield faint(
             "The share of runs in which the row's controller ended better than the column's. "
             f"* Its mean is lower at the 5% level: a paired test over {units}, with "
-            f"Bonferroni's correction for {count(len(contests), 'comparison')}."
+            f"Bonferroni's correction for {count(len(compared), 'comparison')}."
             + (" A test over runs speaks of these instances only." if "run" in units else "")
         )
 
 
-def _wins_table(page: Page, contests: list[Pair]) -> Iterator[Text]:
+def _wins_table(page: Page, compared: list[Pair]) -> Iterator[Text]:
     cells: dict[tuple[str, str], Text] = {}
     lead: dict[str, float] = {}
-    for pair in contests:
+    for pair in compared:
         for name, other, wins, margin in (
             (pair.first, pair.second, pair.wins, pair.margin.mean),
             (pair.second, pair.first, pair.losses, -pair.margin.mean),
@@ -263,7 +268,7 @@ def _wins_table(page: Page, contests: list[Pair]) -> Iterator[Text]:
     return _fitted(page, _labels(page, [{"controller": n} for n in names], ["controller"]), columns)
 
 
-def _published(page: Page, figures: list[Replication]) -> Iterator[Text]:
+def _published(page: Page, figures: list[PublishedFigure]) -> Iterator[Text]:
     if not figures:
         return
     yield page.heading("Beside the published averages")
@@ -281,14 +286,14 @@ def _published(page: Page, figures: list[Replication]) -> Iterator[Text]:
         yield faint("! They differ by more than three standard errors of our mean.")
 
 
-def _far(figure: Replication) -> bool:
+def _far(figure: PublishedFigure) -> bool:
     """Whether our mean and the published one differ by more than three standard errors."""
     if figure.mean is None or not figure.standard_error:
         return False
     return abs(figure.mean - figure.published) > 3 * figure.standard_error
 
 
-def _aligned(figures: list[Replication | None]) -> list[Text]:
+def _aligned(figures: list[PublishedFigure | None]) -> list[Text]:
     """A column of our means, each with the published figure, all to the same decimal place."""
     typical = median(abs(f.published) for f in figures if f)
     places = 0 if typical >= 1000 else 1 if typical >= 4 else 2 if typical >= 0.1 else 4

@@ -48,7 +48,7 @@ def axis_lines(
         for tick in ticks(shop, scale.first, scale.last, apart)
         if not any(begin <= tick[0] <= opens for begin, opens in scale.folds)
     )
-    room = cells - len(end) - 2 if label_end else cells
+    room = cells - len(end) - 2 if label_end else cells  # Two blanks go before the last label.
     rule, labels = [("─", FAINT)] * cells, " " * cells
     for time, label in [*((time, when(shop, time)) for time in openings), *round_times]:
         left = column_of(scale, time)

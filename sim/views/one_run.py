@@ -1,4 +1,9 @@
-"""The dashboard's last section: the Gantt chart of one typical run, and what happened in it."""
+"""The dashboard's last section: the Gantt chart of one typical run, and what happened in it.
+
+Two kinds of event are marked on the chart. A *switch* is a change of the sequence that the
+controller means to follow. The *certificate* is the instant at which the run's result became
+certain: that it would end optimal, that it could not, or that the plan's proof no longer held.
+"""
 
 import math
 from collections.abc import Iterator
@@ -45,7 +50,9 @@ def run_lines(page: Page, experiment: Experiment, details: bool) -> Iterator[Tex
     switches = [_MarkedEvent(step.at, *_SWITCH, _switch(step)) for step in outcome.switches]
     certificate, certain = outcome.certificate, []
     if certificate.at is not None and experiment.plan.certifiable:
-        words = _certificate(experiment.plan, certificate, _upset(shop, run, certificate.at))
+        words = _certificate(
+            experiment.plan, certificate, _cause_of_void(shop, run, certificate.at)
+        )
         certain = [_MarkedEvent(certificate.at, *_SIGNS[certificate.status], words)]
     marks = [(event.at, event.sign, event.style) for event in (*certain, *switches)]
     yield from gantt_lines(page, outcome_chart(shop, run, outcome), marks)
@@ -94,7 +101,7 @@ def _switch(step: DecisionRecord) -> str:
     return f"switched to {printable(step.following)}" if step.following else "switched"
 
 
-def _upset(shop: Shop, run: Run, at: float) -> str:
+def _cause_of_void(shop: Shop, run: Run, at: float) -> str:
     """What happened at this time that the plan's proof does not cover."""
     for number_, spans in run.outages.items():
         if spans and math.isclose(spans[0][0], at, rel_tol=NEAR):
@@ -106,10 +113,10 @@ def _upset(shop: Shop, run: Run, at: float) -> str:
     return "a time left its interval"
 
 
-def _certificate(plan: Plan, certificate: Certificate, upset: str) -> str:
+def _certificate(plan: Plan, certificate: Certificate, cause_of_void: str) -> str:
     goal = "within the tolerance" if plan.guarantee == "within" else "optimal"
     if certificate.status == "void":
-        return f"{upset}, so nothing is guaranteed"
+        return f"{cause_of_void}, so nothing is guaranteed"
     if certificate.status == "lost":
         return f"the run could no longer end {goal}"
     if certificate.early:

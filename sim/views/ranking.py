@@ -1,8 +1,9 @@
 """The dashboard's table of controllers, and the sentences that say how to read it.
 
-Usually the table shows each controller's regret. But where the runs' optima are known only within
-wide bounds, or were not sought, regret says little. The table then leads with how far each
-controller is behind the best one, which needs no optimum.
+Usually the table shows each controller's *regret*, which is how far its runs ended above their
+optima. But where those optima are known only within wide bounds, or were not sought, regret says
+little. The table then leads with how far each controller is behind the best one, the *leader*,
+which needs no optimum.
 """
 
 import math
@@ -130,7 +131,9 @@ def _regret_defined(experiment: Experiment) -> Text:
     if experiment.unavoidable:
         least = regret_range(experiment, experiment.unavoidable, "mean_regret")
         least += "%" if experiment.relative else ""
-        line.append(f" About {least} is unavoidable: the best policy, optimal, lost that much.")
+        line.append(
+            f" About {least} is unavoidable: even the best possible controller lost that much."
+        )
     elif unknown and any(summary.mean_regret for summary in experiment.summary.values()):
         line.append(" So some of it may be unavoidable.")
     return line + _ranges_explained(experiment, unproved) if unproved else line
@@ -175,39 +178,40 @@ def _tables(page: Page, experiment: Experiment, details: bool) -> Iterator[Text]
     names, values = _names(page, experiment, rows), _values(experiment, rows)
     groups = _groups(experiment, rows, details)
     main = [names, values, *(column for group in groups for column in group.columns)]
-    conduct = _conduct(experiment, rows, details)
+    extras = _extra_columns(experiment, rows, details)
     narrowest = None
     if experiment.varies and not regret_is_vague(experiment):
         narrowest = _histograms(experiment, rows, _FEWEST_BINS).width
-    gap, beside, bins = _fit(page, main, conduct, narrowest, details)
+    gap, beside, bins = _fit(page, main, extras, narrowest, details)
     if experiment.varies:
         objective = experiment.plan.shop.aim.heading.rjust(span([names, values], gap))
         titles = (f" {group.title} ".center(span(group.columns, gap), "─") for group in groups)
         yield faint((" " * gap).join([objective, *titles]))
     histogram = [_histograms(experiment, rows, bins)] if bins else []
-    yield from tabulate([*main, *histogram, *conduct[:beside]], gap)
-    if details and beside < len(conduct):
+    yield from tabulate([*main, *histogram, *extras[:beside]], gap)
+    if details and beside < len(extras):
         yield Text()
         # The row for hindsight, which is the last, has an entry only under "Optimal".
-        lines = tabulate([names, *conduct[beside:]])
-        yield from lines if conduct[beside].cells[-1] else lines[:-1]
+        lines = tabulate([names, *extras[beside:]])
+        yield from lines if extras[beside].cells[-1] else lines[:-1]
 
 
 def _fit(
-    page: Page, main: list[Column], conduct: list[Column], narrowest: int | None, details: bool
+    page: Page, main: list[Column], extras: list[Column], narrowest: int | None, details: bool
 ) -> tuple[int, int, int]:
-    """Choose the gap between columns, how many of `conduct` to show, and the histogram's bins.
+    """Choose the gap between columns, how many of `extras` to show, and the histogram's bins.
 
     `narrowest` is the least width of the histogram, or None if there is to be none.
     """
-    every = len(conduct)
+    every = len(extras)
+    # Each layout is a gap, a number of extra columns, and the least width of the histogram.
     layouts = [(2, every, narrowest), (1, every, narrowest)]  # They are tried in this order.
     if not details:
         layouts += [(2, every, None), (1, every, None)]
     roomy = None if narrowest is None else max(narrowest, _ENOUGH_BINS)
     layouts += [(2, 1, roomy), (1, 0, roomy)]
     for gap, beside, least in layouts:
-        room = page.width - span([*main, *conduct[:beside]], gap)
+        room = page.width - span([*main, *extras[:beside]], gap)
         if least is None and room >= 0:
             return gap, beside, 0
         if least is not None and room - gap >= least:
@@ -303,8 +307,8 @@ def _interval(experiment: Experiment, score: Score) -> str:
     return between(least[0], max(least[1], most[1]), regret_style(experiment))
 
 
-def _conduct(experiment: Experiment, rows: Rows, details: bool) -> list[Column]:
-    """The columns on how the controllers went about it, most important first."""
+def _extra_columns(experiment: Experiment, rows: Rows, details: bool) -> list[Column]:
+    """The columns that are shown if there is room, such as "Switches". The first matters most."""
 
     def column(header: str, cell: Callable[[Summary], str]) -> Column:
         return Column(header, [cell(s) if isinstance(s, Summary) else "" for s in rows.values()])

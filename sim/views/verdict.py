@@ -1,4 +1,9 @@
-"""The dashboard's conclusions in sentences: which controller to use, and what is proved."""
+"""The dashboard's conclusions in sentences: which controller to use, and what is proved.
+
+The *leader* is the controller with the least mean regret, and its *margin* over another one is the
+mean of their differences, run by run. A margin is called *real* if a paired test shows that it is
+more than chance. The plan's *candidates* are its schedules, and G1 is the first of them.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -66,9 +71,13 @@ def answer_lines(experiment: Experiment, details: bool) -> Iterator[Text]:
     )  # The details have it further down.
     claims = [_proof(experiment), *([Text(likely)] if likely else [])]
     yield from claims if experiment.plan.certifiable else reversed(claims)
-    if experiment.unavoidable and experiment.best_online is not None:
-        exact = number(experiment.best_online)
-        least = f" in the long run optimal's mean is {exact}, and no controller's is less."
+    # The controller `optimal` is solved exactly, but only for times that follow its belief.
+    optimal_met_its_belief = experiment.unavoidable is not None
+    if optimal_met_its_belief and experiment.best_online is not None:
+        least = (
+            f" no controller can expect a mean below {number(experiment.best_online)}, "
+            'which is what the controller "optimal" reaches over very many runs.'
+        )
         yield Text.assemble(("Proved:", f"bold {GOOD}"), least)
 
 
@@ -78,8 +87,9 @@ def finding_lines(experiment: Experiment) -> Iterator[Text]:
     parts = [_margin(experiment)] if experiment.margins and not experiment.deterministic else []
     if leader.plan_regret:
         unit = "%" if experiment.relative else ""
-        lacked = regret_range(experiment, experiment.hindsight, "mean_regret")
-        words = f"Even picked in hindsight, the plan's best schedule has a regret of {lacked}{unit}"
+        plan_regret = regret_range(experiment, experiment.hindsight, "mean_regret")
+        words = "Even picked in hindsight, the plan's best schedule has a regret of "
+        words += plan_regret + unit
         if (rest := leader.figure("control_regret")) < 0:
             words += f", and {_name(experiment.leader)} does {show(-rest)} better"
         parts.append(Text(f"{words}."))
@@ -127,8 +137,10 @@ def _proof(experiment: Experiment) -> Text:
     size = len(plan.candidates)
     subject = "the schedule G1" if size == 1 else f"one of {size:,} schedules"
     claim = f"{subject} is {quality(plan)}"
-    if plan.guarantee == "sampled":  # The list of schedules proves nothing, but the ranks do.
-        claim = "an optimal schedule keeps the jobs in the order that the plan's ranks settle"
+    if plan.guarantee == "sampled":
+        # Such a plan is certifiable only if it has `ranks`: for a shop of one or two machines,
+        # these say which jobs can go before which others, whatever the times.
+        claim = "the pairs of jobs that the plan settles can keep their sequence at no loss"
     scope = "" if shop.times.certain else " for all times in the intervals,"
     line = Text.assemble(("Proved:", f"bold {GOOD}"), f"{scope} {claim}.")
     if void := sum(run.outcomes[experiment.leader].certificate.status == "void" for run in runs):
@@ -169,7 +181,10 @@ def _margin(experiment: Experiment) -> Text:
 def _size(experiment: Experiment, rival: str) -> str:
     """The size of the lead over a rival, in the unit that the table leads with."""
     margin: Margin = experiment.margins[rival]
-    show, unit = regret_style(experiment), " points of regret" if experiment.relative else ""
+    show, unit = (
+        regret_style(experiment),
+        " percentage points of regret" if experiment.relative else "",
+    )
     if regret_is_vague(experiment):
         margin, show, unit = experiment.absolute_margins[rival], amount, ""
     interval = "too few runs for an interval"

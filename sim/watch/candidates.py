@@ -1,5 +1,8 @@
 """The table of the plan's candidates, as they stand at one event of a run.
 
+A *candidate* is one of the plan's schedules. Its *radius* is the least error of the times at which
+it can beat the first one, G1.
+
 Every figure looks forward from the present state: it is what a candidate's sequence would give if
 the shop followed it from now on, after all that has already started. So a candidate that was the
 best at the start can be dominated later, once the run has taken another way.

@@ -8,7 +8,7 @@ from scipy.stats import sem
 
 from sim.cli import main
 from sim.simulation.statistics import paired_margin
-from sim.study.analysis import StudyFindings, pairs, replications
+from sim.study.analysis import StudyFindings, pairs, published_figures
 from sim.study.design import Cell, Study, read_study
 from sim.study.model import AXES
 from sim.study.runner import run_study
@@ -56,7 +56,7 @@ def test_a_published_figure_meets_the_mean_of_its_cells():
         {"uncertainty": "C", "plan_size": 9},
     )
     regrets, findings = invented(3, published)
-    sizes, regret, absent = replications(findings)
+    sizes, regret, absent = published_figures(findings)
     assert (sizes.mean, sizes.count, sizes.published) == (2, 3, 9)
     assert sizes.standard_error == pytest.approx(sem([1, 2, 3]))
     assert regret.mean == pytest.approx(regrets[:, :, 1].mean())

@@ -262,7 +262,7 @@ def test_regret_is_split_only_where_the_best_policy_met_its_belief():
     assert summary.unavoidable_regret_pct == pytest.approx(ran.regrets("optimal").mean())
     text = words(dashboard(solved))
     assert f"About {summary.unavoidable_regret_pct:.3g}% is unavoidable" in text
-    assert "optimal's mean is 11.5, and no controller's is less" in text
+    assert "no controller can expect a mean below 11.5" in text
     for other in ran, replace(solved, scenario=replace(scenario, distribution="uniform")):
         assert other.summary["worse"].avoidable_regret is None
         assert "may be unavoidable" in words(dashboard(other))
