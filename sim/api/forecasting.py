@@ -206,7 +206,7 @@ def make_forecast(
         scenario: The shop and its settings, from `load`.
         baseline: An earlier forecast: a `Forecast`, the path of a `forecast.json`, or its content.
             Its sequence is kept, unless a change is worth making.
-        freeze: What the baseline starts within this span from now keeps its machine and its turn.
+        freeze: What the baseline starts within this span from now keeps its machine and its place.
             It is a number in the shop's unit, a `timedelta`, or text such as "8h" or "2d".
         least_gain: What a change to one machine's next five steps must gain, in units of the
             objective. The default is about 0.5% of the objective.

@@ -1,7 +1,10 @@
 """A planner's week: forecasts, steady replanning, quotes and what-ifs.
 
 All of it rests on one idea. A single good sequence of work is chosen, and then played through on
-thousands of fresh draws of the processing times, which gives the dates.
+thousands of fresh draws of the processing times, which gives the dates. A *sequence* lists the
+steps in the order in which they are handed out, each in one mode, that is, with one machine and one
+choice of people. A step's *turn* is its place in the queue of its machine, or of a person. A
+*baseline* is an earlier forecast that today's should stay close to.
 
 - `forecasting` is the entry point. It takes the sequence from `sequencing` or, if there is an
   earlier forecast to keep to (`baseline`), from `carrying` and `steady`.

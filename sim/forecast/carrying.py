@@ -1,8 +1,9 @@
 """Carrying a baseline's sequence over to today's shop.
 
-Since the baseline was made, steps have been finished, orders have come and gone, and the floor may
-have started something out of turn. The carried sequence puts what is running first, keeps every
-other known step with its machine and its people and in its turn, and ends with the new steps.
+A *baseline* is an earlier forecast: for each machine and each person, a queue of steps. Since it
+was made, steps have been finished, orders have come and gone, and the floor may have started
+something early. The carried sequence puts what is running first, keeps every other known step with
+its machine and its people and in its place in their queues, and ends with the new steps.
 Nothing is optimised here: that is the work of `sim.forecast.steady`.
 """
 
@@ -36,7 +37,7 @@ class Carried:
     kept: Flags
     """Which waiting steps are in the baseline, and can still run on the machine that it gives."""
     frozen: Flags
-    """Which of the kept steps must stay on their machines and in their turns."""
+    """Which of the kept steps must stay on their machines, and in their places there."""
 
     @property
     def new(self) -> Flags:
@@ -86,7 +87,9 @@ def carry(baseline: Baseline, shop: Shop, freeze: float = 0.0, *, check: bool = 
             modes[i], kept[i] = mode, True
     running = list(shop.running)
     kept[running], starts[running] = False, -np.inf
-    order = _in_turn(baseline, shop, _turns(baseline, shop, matched, kept, modes), starts)
+    order = _in_planned_order(
+        baseline, shop, _neighbours(baseline, shop, matched, kept, modes), starts
+    )
     announced = np.array([shop.job_named[op.job].announced for op in shop.operations])
     frozen = kept & (starts < freeze) & (announced == 0) & (freeze > 0)
     return Carried(shop, baseline, modes[order], matched, kept, frozen)
@@ -104,7 +107,16 @@ def as_baseline(sequence: Ints, shop: Shop) -> Baseline:
         job_queues[op.job].append(place)
         for name in (machine, *crew):
             queues[name].append(place)
-    return Baseline("", tuple(steps), queues, job_queues, {}, {}, None, None)
+    return Baseline(
+        file="",
+        steps=tuple(steps),
+        queues=queues,
+        job_queues=job_queues,
+        p90={},
+        promised={},
+        calendar=None,
+        fingerprint=None,
+    )
 
 
 def transfer(sequence: Ints, source: Shop, target: Shop) -> Ints:
@@ -157,12 +169,12 @@ def _same_mode(shop: Shop, i: int, step: PlannedStep) -> int | None:
     )
 
 
-def _turns(
+def _neighbours(
     baseline: Baseline, shop: Shop, matched: Ints, kept: Flags, modes: Ints
 ) -> list[tuple[int, int, bool]]:
     """Each pair of steps that are neighbours in a queue, and whether the queue is a machine's."""
     today = {int(matched[i]): i for i in np.flatnonzero(kept).tolist()}
-    turns = []
+    neighbours = []
     for old_name, queue in baseline.queues.items():
         name = name_today(old_name, shop.all_resource_named)
         if name is None or shop.all_resource_named[name].unlimited:
@@ -171,26 +183,26 @@ def _turns(
         if not is_machine:
             resource = shop.all_resources.index(name)
             steps = [i for i in steps if resource in shop.modes.resources[modes[i]]]
-        turns += [(a, b, is_machine) for a, b in pairwise(steps)]
+        neighbours += [(a, b, is_machine) for a, b in pairwise(steps)]
     for queue in baseline.job_queues.values():
-        turns += [(a, b, False) for a, b in pairwise(today[k] for k in queue if k in today)]
-    return turns
+        neighbours += [(a, b, False) for a, b in pairwise(today[k] for k in queue if k in today)]
+    return neighbours
 
 
-def _in_turn(
-    baseline: Baseline, shop: Shop, turns: list[tuple[int, int, bool]], starts: Floats
+def _in_planned_order(
+    baseline: Baseline, shop: Shop, neighbours: list[tuple[int, int, bool]], starts: Floats
 ) -> list[int]:
     """List the operations by their planned starts, but each after all that it must follow.
 
-    The shop's own precedences always hold. If they have changed so that the baseline's turns form
-    a circuit with them, the earliest step that is free to go gives up its turn. A turn in a
-    person's queue is given up before one in a machine's.
+    The shop's own precedences always hold. They may have changed so that the baseline's queues
+    contradict them. Then the earliest step that the precedences allow jumps its queue: a person's
+    queue if that is enough, and else a machine's.
     """
-    keys = _with_new_steps_in_time(shop, starts).tolist()
+    keys = _sorting_keys(shop, starts).tolist()
     unmet = list(map(len, shop.predecessors))
     on_machine, elsewhere = [0] * len(shop), [0] * len(shop)
     followers: dict[int, list[tuple[int, list[int]]]] = defaultdict(list)
-    for before, after, is_machine in turns:
+    for before, after, is_machine in neighbours:
         counts = on_machine if is_machine else elsewhere
         counts[after] += 1
         followers[before].append((after, counts))
@@ -215,8 +227,12 @@ def _in_turn(
     return list(order)
 
 
-def _with_new_steps_in_time(shop: Shop, starts: Floats) -> Floats:
-    """The planned starts. A new step that a known one waits for gets the start of that one."""
+def _sorting_keys(shop: Shop, starts: Floats) -> Floats:
+    """The keys by which steps are listed, which are their planned `starts`.
+
+    A new step has an infinite start, and so goes last. But if a known step must wait for it, it
+    gets the start of that step, so as not to hold that one back.
+    """
     keys = starts.copy()
     for i in np.argsort(starts, kind="stable")[: np.count_nonzero(starts < np.inf)].tolist():
         waited_for = list(shop.predecessors[i])

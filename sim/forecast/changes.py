@@ -1,4 +1,4 @@
-"""What differs between a baseline and today's forecast."""
+"""What differs between today's forecast and its baseline, the earlier one that it keeps to."""
 
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
@@ -28,7 +28,7 @@ class Changes:
     baseline: str
     """The baseline's file."""
     moved: tuple[int, ...]
-    """The steps that have another machine, and the fewest others that explain the new turns."""
+    """The steps that have another machine, and the fewest others that explain the new queues."""
     reassigned: tuple[int, ...]
     """The steps that have other people or tools."""
     frozen: tuple[int, ...]

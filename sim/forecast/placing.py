@@ -1,7 +1,8 @@
-"""Placing a quote's new jobs in a sequence, while all other steps keep their modes and turns.
+"""Placing a quote's new jobs in a sequence, while all other steps stay as they are.
 
 A controller takes in a job where the objective as a whole is best. A quote asks two other things:
-where the job ends soonest whatever that costs, and where it ends soonest without harm.
+where the job ends soonest whatever that costs, and where it ends soonest without harm. A *place*
+is an index in the sequence: the new step goes ahead of the later steps of its machine and people.
 """
 
 from bisect import bisect_left
@@ -17,19 +18,20 @@ from sim.forecast.draws import TrialDraws
 from sim.forecast.player import Player
 
 _MODES_TRIED = 4  # for each step and place; they are the most promising at the mean times
+_MODES_PLACED = 16  # for each step; their places are listed
 
 
 class _Placement(NamedTuple):
     """One way to put a step into a sequence. They sort by the step's end at the mean times."""
 
     end: float
-    lateness_of_place: int
-    """Minus the place. Of two places that give the same end, the later one delays less."""
+    minus_place: int
+    """It sorts the later of two places with the same end first, since that one delays less."""
     mode: int
 
     @property
     def place(self) -> int:
-        return -self.lateness_of_place
+        return -self.minus_place
 
 
 class Placer:
@@ -155,7 +157,7 @@ class Placer:
             busy_until[graph.holds[modes]].max(axis=1)
             + self._mean_times[graph.modes["slot"][modes]]
         )
-        return [int(mode) for mode in modes[done.argsort(kind="stable")[: _MODES_TRIED**2]]]
+        return [int(mode) for mode in modes[done.argsort(kind="stable")[:_MODES_PLACED]]]
 
     def _places(
         self, mode: int, holds: Ints, ends: Floats, operations: Ints, first: int, arrival: float

@@ -1,5 +1,8 @@
 """What a change to a published sequence must gain in order to be worth making.
 
+The published sequence is that of the *baseline*, an earlier forecast. A step's *turn* is its place
+in a queue, behind one particular step.
+
 The unit of all prices is the *least gain*. That is the price of changing the next few steps of one
 machine, since people have made ready for those. Changes further ahead, and changes of who does a
 step, cost a small part of it. That keeps the search from making changes that gain nothing. Missing

@@ -3,7 +3,7 @@
 There are two offers. `soonest` lets the new jobs go ahead of everything that is not running or
 frozen. `harmless` is the soonest that was found under which no other job loses more than 2 points
 of its chance to be on time, and the others' mean objective rises by at most 1%. In both, the other
-steps keep their machines, their people and their turns. All is measured on the same draws.
+steps keep their machines, their people and their sequence. All is measured on the same draws.
 """
 
 from dataclasses import dataclass

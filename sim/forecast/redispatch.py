@@ -3,7 +3,7 @@
 A sequence that was made for yesterday's times leaves gaps today, and none of it goes to a machine
 or a person that has been added since. Annealing mends that only one move at a time. This pass
 mends it all at once: whatever can start soonest goes next, and the old sequence breaks the ties.
-Steps can be *pinned* to their machines and to their turns there. Then only their people change.
+Steps can be *pinned* to their machines and to their places in the queue. Then only people change.
 """
 
 from itertools import pairwise

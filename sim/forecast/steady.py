@@ -1,5 +1,8 @@
 """Replanning steadily: starting from a baseline, and changing only what is worth a change.
 
+A *baseline* is an earlier forecast, whose sequence people already work to. A machine's *next steps*
+are the first five that wait for it there. A change must gain its *price* in the objective.
+
 1. The new jobs are taken in, and nothing else changes. This is the plan to beat.
 2. The work is handed out again to the people and machines that are free for it, if that pays.
 3. The sequence is annealed for its mean objective plus the price of its changes. A good change to

@@ -52,7 +52,7 @@ class KindMatch(NamedTuple):
     exact: bool = False
 
     @property
-    def kind(self) -> Literal["own", "pooled", "nothing"]:
+    def quality(self) -> Literal["own", "pooled", "nothing"]:
         """Whether the interval comes from the time's own kind, from several kinds, or from none."""
         if not self.groups:
             return "nothing"

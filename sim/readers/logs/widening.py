@@ -1,5 +1,9 @@
 """Widening a shop's single times into intervals, by what a log shows of their kinds.
 
+A *kind* is a set of the log's rows that agree in some columns, such as all sawing of one product.
+Each such column is compared with one *side* of a shop's step: its product, its job, its name, its
+number, its machine or its family. `sim.readers.logs.matching` finds the sides and each step's kind.
+
 If the log has ratios to the planned time, the shop's time is multiplied by the kind's interval of
 ratios. If it has durations, those take the place of the shop's usual time for the kind, and the
 kind's steps keep their proportions. Where the two cannot be compared, the shop's time stays, and
@@ -44,10 +48,11 @@ def widen(
     if fit.by and not any(sides):
         raise source.error(unrelated(fit.file, singles, (" ".join(g.by) for g in fit.groups)))
     found = dict(zip(singles, matches(fit, sides, singles), strict=True))
-    kinds = {single.step: "own" for single in singles}
-    for kind in ("pooled", "nothing"):  # An operation with a choice counts as its worst option.
-        kinds |= {single.step: kind for single, match in found.items() if match.kind == kind}
-    tally = Counter(kinds.values())
+    # An operation with a choice of machines has several times, and counts as the worst known one.
+    quality = {single.step: "own" for single in singles}
+    for worse in ("pooled", "nothing"):
+        quality |= {single.step: worse for single, match in found.items() if match.quality == worse}
+    tally = Counter(quality.values())
     summary = _summary(tally, Path(fit.file).name)
     source.notes += [summary, _account(fit)]
     source.notes += [f"{Path(fit.file).name}: {note}" for note in fit.notes]
@@ -111,7 +116,11 @@ def _widened(
 
 
 def _factors(groups: Sequence[Group], levels: Mapping[Group, float], fit: Fit) -> Bounds:
-    """What a single time is multiplied by. Of several kinds it is the geometric mean, by rows."""
+    """The factors that turn a single time into its interval.
+
+    For a time that matches several kinds, they are the geometric means over those kinds, each
+    weighted by its number of rows in the log.
+    """
     bounds = np.array([(group.lower, group.nominal, group.upper) for group in groups])
     if fit.measure != "ratio":
         bounds /= [[levels.get(group, group.nominal)] for group in groups]

@@ -22,6 +22,9 @@ MACHINES = ["=A1", "Jobs", "jobs", "'a/b[c]:<i>'", "長" * 40 + "1", "長" * 40 
 
 @pytest.fixture
 def forecast(capsys, monkeypatch):
+    monkeypatch.setattr("sim.forecast.folder.matplotlib_installed", lambda: False)
+    monkeypatch.setattr("sim.export.figures.matplotlib_installed", lambda: False)
+
     def run(*arguments, status=0, width=100):
         monkeypatch.setenv("COLUMNS", str(width))
         ended = main(["forecast", *map(str, arguments), "--effort", "0.1", "--workers", "1"])
@@ -36,7 +39,7 @@ def test_the_json_is_documented_and_the_api_agrees(forecast):
     keys = set()
     printed = json.loads(forecast(FLOOR, "--json"), object_hook=lambda o: keys.update(o) or o)
     documented = set(re.findall(r"`(\w+)`", (ROOT / "docs" / "forecast.md").read_text("utf-8")))
-    assert {key for key in keys if key.islower()} - documented == {"format"}
+    assert {key for key in keys if key.islower()} <= documented
     axle, pump, rush = printed["jobs"]
     assert (axle["earliest"], axle["latest"], axle["on_time_share"]) == (10, 44, None)
     assert (pump["earliest"], pump["latest"], pump["on_time_share"]) == (70, None, 0)
