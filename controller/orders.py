@@ -3,6 +3,8 @@
 `dispatch` suits a rule that ranks the ready operations, and `follow` suits a controller that keeps
 to one order of all operations. Both assume the machines and resources that the shop itself takes
 when a decision names none, which `free_mode` defines.
+
+A *mode* is one way to do an operation: a machine, together with a choice of people and tools.
 """
 
 from collections.abc import Iterable, Set
@@ -10,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from controller.protocol import Observation
+from controller.protocol import Decision, Observation
 from planner.model.shop import Shop
 
 
@@ -30,8 +32,9 @@ class ModeLists:
     """For each mode, its machine."""
     needs: list[tuple[int, ...]]
     """For each mode, its machine and then its resources. All must be available for a start."""
-    takes: list[tuple[int, ...]]
-    """For each mode, the needs that it keeps from other operations: all but the unlimited ones."""
+    occupies: list[tuple[int, ...]]
+    """For each mode, what no other operation can use while it runs. That is all that it needs,
+    except an unlimited machine such as a vendor."""
 
 
 def mode_lists(shop: Shop) -> ModeLists:
@@ -50,11 +53,20 @@ def _list_modes(shop: Shop) -> ModeLists:
         for i in range(len(shop))
     ]
     machines = modes.machine.tolist()
-    takes = needs = [(m, *held) for m, held in zip(machines, modes.resources, strict=True)]
+    occupies = needs = [(m, *held) for m, held in zip(machines, modes.resources, strict=True)]
     unlimited = {r for r, each in enumerate(shop.all_resource_named.values()) if each.unlimited}
     if unlimited:
-        takes = [tuple(r for r in needed if r not in unlimited) for needed in needs]
-    return ModeLists(by_speed, shop.job_of.tolist(), machines, needs, takes)
+        occupies = [tuple(r for r in needed if r not in unlimited) for needed in needs]
+    return ModeLists(by_speed, shop.job_of.tolist(), machines, needs, occupies)
+
+
+def mode_in(decision: Decision, operation: int) -> int:
+    """Return the mode in which a decision starts or prepares an operation.
+
+    The decision must come from a `Course`, or have been checked by the floor. It then lists the
+    modes unless no operation has a choice, and in that case a mode has its operation's number.
+    """
+    return decision.modes.get(operation, operation)
 
 
 def free_mode(shop: Shop, operation: int, unavailable: Set[int], machine: int | None = None) -> int:
@@ -102,26 +114,28 @@ def follow(seen: Observation, order: Iterable[int]) -> tuple[int, ...]:
         mode = -1
         if i in undecided:
             mode = free_mode(shop, i, unavailable)
-            is_next = reserved.isdisjoint(lists.takes[mode]) and lists.job[i] not in reserved_jobs
+            is_next = (
+                reserved.isdisjoint(lists.occupies[mode]) and lists.job[i] not in reserved_jobs
+            )
             if mode >= 0 and is_next:
                 start.append(i)
-                unavailable.update(lists.takes[mode])
+                unavailable.update(lists.occupies[mode])
             undecided.remove(i)
             if not undecided:
                 break
         if has_choice_of_resources:
             reserved.update(_indispensable(lists, i, mode))
         else:
-            reserved.update(lists.takes[mode if mode >= 0 else lists.of[i][0]])
+            reserved.update(lists.occupies[mode if mode >= 0 else lists.of[i][0]])
         reserved_jobs.add(lists.job[i])
     return tuple(start)
 
 
 def _indispensable(lists: ModeLists, operation: int, mode: int) -> set[int]:
-    """What all the operation's modes take on this mode's machine (for -1, the fastest one)."""
+    """What all the operation's modes occupy on this mode's machine (for -1, the fastest one)."""
     modes = lists.of[operation]
     machine = lists.machine[mode if mode >= 0 else modes[0]]
-    first, *others = (lists.takes[each] for each in modes if lists.machine[each] == machine)
+    first, *others = (lists.occupies[each] for each in modes if lists.machine[each] == machine)
     return set(first).intersection(*others)
 
 
@@ -145,7 +159,7 @@ def dispatch(seen: Observation, ranked: Iterable[int]) -> tuple[int, ...]:
         for mode in lists.of[i]:
             if unavailable.isdisjoint(lists.needs[mode]):
                 start.append(i)
-                unavailable.update(lists.takes[mode])
+                unavailable.update(lists.occupies[mode])
                 jobs.add(lists.job[i])
                 break
     return tuple(start)

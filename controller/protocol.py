@@ -14,7 +14,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Protocol, TypeVar, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar, cast
 
 import numpy as np
 
@@ -47,7 +47,15 @@ else:
             return value
 
 
-__all__ = ["Controller", "Decision", "Observation", "Setup", "changeover_work", "lazy_property"]
+__all__ = [
+    "Controller",
+    "Decision",
+    "Detour",
+    "Observation",
+    "Setup",
+    "changeover_work",
+    "lazy_property",
+]
 
 
 @dataclass(frozen=True)
@@ -122,6 +130,15 @@ class Setup:
         return cast(Result, self._results[key])
 
 
+class Detour(NamedTuple):
+    """What a machine has done since its last operation, if that was nothing but changeovers."""
+
+    origin: str | None
+    """The family of that last operation."""
+    spent: float = 0.0
+    """The work of all the changeovers since."""
+
+
 @dataclass(frozen=True, eq=False)
 class Observation:
     """All that is known about the shop at one instant. Later events do not change it."""
@@ -162,9 +179,8 @@ class Observation:
     """The people and tools that can take no work now: they are in use, off shift or absent."""
     absent: Mapping[int, float] = field(default_factory=dict)
     """For each person or tool that is absent or broken, since when."""
-    detours: Mapping[int, tuple[str | None, float]] = field(default_factory=dict, repr=False)
-    """For each machine that has been set up since its last operation: the family of that last
-    operation, and the changeover work spent since. `changeover_to` takes both into account."""
+    detours: Mapping[int, Detour] = field(default_factory=dict, repr=False)
+    """The machines that have been set up since their last operation. See `changeover_work`."""
 
     @property
     def unavailable(self) -> frozenset[int]:
@@ -266,20 +282,20 @@ def changeover_work(
     machine: Machine,
     present: str | None,
     wanted: str | None,
-    detour: tuple[str | None, float] | None = None,
+    detour: Detour | None = None,
 ) -> float:
     """Return the work of setting a machine up from its `present` family to the `wanted` one.
 
     A detour through a family that is never run is no short cut: the changeovers between two
     operations add up to at least the direct one. Say that z to x takes 20, while z to y and y to x
-    take 1 each. After an operation of z and an unused changeover to y, the `detour` is `("z", 1)`
-    and the changeover to x takes 19. So no controller can do better than the best schedule.
+    take 1 each. After an operation of z and an unused changeover to y, the detour has the origin z
+    and has spent 1, so the changeover to x takes 19. Thus no run can beat the best schedule.
     """
     work = machine.changeover(present, wanted)
     if detour is None:
         return work
-    direct = machine.changeover(detour[0], wanted)
-    return direct - detour[1] if less(detour[1] + work, direct) else work
+    direct = machine.changeover(detour.origin, wanted)
+    return direct - detour.spent if less(detour.spent + work, direct) else work
 
 
 @dataclass(frozen=True)

@@ -90,7 +90,7 @@ def _start_modes(floor: FloorState, request: Request, unavailable: set[int]) -> 
         for mode in allowed:
             if unavailable.isdisjoint(lists.needs[mode]):
                 modes[i] = mode
-                unavailable.update(lists.takes[mode])
+                unavailable.update(lists.occupies[mode])
                 break
         else:
             if without_resources < 0 or i in request.staffed:

@@ -2,6 +2,9 @@
 
 The floor knows only what has been reported to it, and no actual time before its operation ends.
 So the same record serves a simulated shop, a real one, and a controller that looks ahead.
+
+A *mode* is one way to do an operation: a machine, together with a choice of people and tools. A
+*station* is a machine, a person or a tool, numbered as in `shop.all_resources`.
 """
 
 import math
@@ -17,7 +20,8 @@ from controller.floor.queues import Queues
 from controller.floor.state import FloorState
 from controller.floor.station import Changeover, Station
 from controller.floor.work import WorkDone, WorkInProgress
-from controller.protocol import Decision, Observation
+from controller.orders import mode_in
+from controller.protocol import Decision, Detour, Observation
 from planner.model.shop import Shop, ShopError
 
 # Shifts, breakdowns and changeovers can wake a controller for ever. One that lets this many
@@ -33,12 +37,14 @@ class Floor(FloorState):
     decision. After that nothing changes by itself before `wake_at`.
 
     With `shortcuts`, a chain of unused changeovers may be quicker than the direct changeover.
-    Version 0.1 wrote its journals under that rule. Taking such a short cut disturbs the run.
+    Version 0.1 wrote its journals under that rule. Taking such a short cut sets
+    `disturbed`, so that the run gets no certificate.
     """
 
     def __init__(self, shop: Shop, *, shortcuts: bool = False) -> None:
         super().__init__(shop, shortcuts)
         self.disturbed = bool(self._down)
+        """Whether something has happened that no plan foresees, such as a breakdown."""
         self._completed: list[int] = []
         self._idle_decisions = 0
         for i in shop.running:
@@ -86,7 +92,7 @@ class Floor(FloorState):
         log.finish(operation, time if time > 0 else 0.0, end)
         if end < log.starts.item(operation):
             log.move_start(operation, end)
-        for r in self._lists.takes[log.modes.item(operation)]:
+        for r in self._lists.occupies[log.modes.item(operation)]:
             station = self.stations[r]
             station.operation, station.setting_up = -1, None
             station.set_up = end
@@ -137,8 +143,8 @@ class Floor(FloorState):
         self._take_up(shop)
         self.log = log = OperationLog.empty(len(shop))
         for i, j in new_index.items():
-            machine, *held = (new_number[old.all_resources[r]] for r in old_needs[old_log.modes[i]])
-            mode = shop.modes.find(j, machine, held)
+            machine, *crew = (new_number[old.all_resources[r]] for r in old_needs[old_log.modes[i]])
+            mode = shop.modes.find(j, machine, crew)
             assert mode is not None
             log.start(j, mode, old_log.starts[i])
         for i in old_log.finished:
@@ -191,7 +197,7 @@ class Floor(FloorState):
         if self._resources:
             known["busy_resources"] = self._resources & unavailable
             known["busy"] -= self._resources
-        if self._closing or self._changing or self.disturbed:
+        if self._with_closed_time or self._with_changeovers or self.disturbed:
             self._describe_pauses(known)
         return self.log.observation(known)
 
@@ -216,24 +222,24 @@ class Floor(FloorState):
         for i in decision.prepare:
             self._set_up(self.stations[self.machine_for(decision, i)], i, self.now)
         for i in decision.start:
-            self._begin(i, decision.modes.get(i, i), self.now)
+            self._begin(i, mode_in(decision, i), self.now)
         held = self.queues.ready(self.unavailable(), self.now)
         return decision if held == decision.held else amended(decision, held=held)
 
     def machine_for(self, decision: Decision, operation: int) -> int:
         """Return the machine of an operation that a `checked` decision starts or prepares."""
-        return self._lists.machine[decision.modes.get(operation, operation)]
+        return self._lists.machine[mode_in(decision, operation)]
 
     def _describe_pauses(self, known: dict[str, Any]) -> None:
         """Fill in the fields of an observation that matter only where work can pause."""
         now, work = self.now, self.work.copy()
-        for station in self._changing_over():
+        for station in self._stations_with_changeovers():
             if station.setting_up and station.is_changing(now):
                 if station.operation < 0:
                     known["changing"][station.index] = max(now, station.set_up)
                 else:
                     work[station.operation] = station.setting_up
-            if not station.blank:
+            if not station.never_set_up:
                 known["families"][station.index] = station.family
             if not self._shortcuts and (detour := station.detour):
                 known["detours"][station.index] = detour
@@ -257,13 +263,15 @@ class Floor(FloorState):
             self._set_up(station, operation, now)
             now = station.set_up
         work = self._occupy(operation, mode, now, 0.0)
-        self.log.start(operation, mode, work.end(0.0) if self._closing else now)
+        self.log.start(operation, mode, work.end(0.0) if self._with_closed_time else now)
         self.queues.start(operation)
 
     def _occupy(self, operation: int, mode: int, since: float, done: float) -> WorkInProgress:
-        for r in self._lists.takes[mode]:
+        for r in self._lists.occupies[mode]:
             station = self.stations[r]
-            station.operation, station.last_run = operation, (station.family, 0.0)
+            station.operation = operation
+            if station.machine.changeovers:
+                station.since_last_operation = Detour(station.family)
             self._in_use.add(r)
         paused = not self._down.isdisjoint(self._lists.needs[mode])
         work = self.work[operation] = WorkInProgress(

@@ -1,6 +1,8 @@
 """The present state of a shop floor, and the questions that can be asked of it.
 
-`controller.floor.floor` adds the events and the decisions that change this state.
+`controller.floor.floor` adds the events and the decisions that change this state. A *station* is a
+machine, a person or a tool, and a *mode* is an operation on one machine with one choice of people
+and tools.
 """
 
 import math
@@ -52,10 +54,10 @@ class FloorState:
 
     def unavailable(self) -> set[int]:
         """Return, as a new set, the machines and resources that can take no work now."""
-        if not (self._closing or self._changing or self._down):
+        if not (self._with_closed_time or self._with_changeovers or self._down):
             return self._in_use.copy()
         unavailable = self._in_use.union(self._down, self._closed())
-        for m in self._changing:
+        for m in self._with_changeovers:
             if self.stations[m].set_up > self.now:
                 unavailable.add(m)
         return unavailable
@@ -66,7 +68,7 @@ class FloorState:
 
     def elapsed(self, operation: int) -> float:
         """Return the work done on a running operation, or minus the rest of its changeover."""
-        if self._changing:
+        if self._with_changeovers:
             station = self.stations[self._lists.machine[self.log.modes.item(operation)]]
             if station.setting_up and station.is_changing(self.now):
                 return station.setting_up.done_by(self.now)
@@ -90,7 +92,9 @@ class FloorState:
     def wake_at(self) -> float | None:
         """When a release, a lag, a changeover or a shift next changes what can start."""
         queues, is_open_shop = self.queues, self.shop.kind == "open"
-        if not (queues.expected or self._closing or self._changing or is_open_shop):
+        if not (
+            queues.expected or self._with_closed_time or self._with_changeovers or is_open_shop
+        ):
             return None
         # The record of an instant and the source of the next both ask, with nothing in between.
         moment = self.now, len(self.work), len(self.log.started), len(self.changeovers), *self._down
@@ -104,7 +108,7 @@ class FloorState:
         if self.shop.kind == "open":
             times += (queues.job_free[self._lists.job[i]] for i in queues.arrived)
         occupied = self._in_use | self._down
-        for station in self._changing_over():
+        for station in self._stations_with_changeovers():
             if station.index not in occupied and station.is_changing(now):
                 times.append(station.set_up)
                 occupied.add(station.index)
@@ -127,9 +131,10 @@ class FloorState:
         self._resources = frozenset(range(len(shop.machines), len(self.stations)))
         self._in_use = {s.index for s in self.stations if s.operation >= 0}
         self._down = {s.index for s in self.stations if s.down is not None}
-        # The stations that are ever closed, and those that ever change over.
-        self._closing = [s.index for s in self.stations if s.machine.shifts or s.machine.closed]
-        self._changing = [s.index for s in self.stations if s.machine.changeovers]
+        self._with_closed_time = [
+            s.index for s in self.stations if s.machine.shifts or s.machine.closed
+        ]
+        self._with_changeovers = [s.index for s in self.stations if s.machine.changeovers]
         self._closed_now: dict[int, float] = {}
         self._closed_valid_until = -math.inf
         self._wake = (), None
@@ -138,7 +143,7 @@ class FloorState:
         """When each closed station opens. This is worked out anew only when a shift changes."""
         if self.now >= self._closed_valid_until:
             now, closed, change = self.now, {}, math.inf
-            for r in self._closing if len(self._hours.closed) else ():
+            for r in self._with_closed_time if len(self._hours.closed) else ():
                 if (opens := self.stations[r].opens(now)) > now:
                     closed[r] = opens
                 else:
@@ -148,8 +153,8 @@ class FloorState:
             self._closed_now, self._closed_valid_until = closed, change
         return self._closed_now
 
-    def _changing_over(self) -> list[Station]:
-        return [self.stations[m] for m in self._changing]
+    def _stations_with_changeovers(self) -> list[Station]:
+        return [self.stations[m] for m in self._with_changeovers]
 
     def _is_wanted(self, number: int) -> bool:
         """Whether an operation is queuing for a machine or a resource, or could be prepared for."""

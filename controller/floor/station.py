@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from controller.floor.work import WorkInProgress
-from controller.protocol import changeover_work
+from controller.protocol import Detour, changeover_work
 from planner.kernels.clock import quick_finish
 from planner.model.hours import Hours
 from planner.model.machines import Machine
@@ -29,12 +29,12 @@ class Station:
     hours: Hours
     family: str | None
     """The family that it is set up for, or is being set up for."""
-    blank: bool
+    never_set_up: bool
     """Whether it has no family yet, so that its first operation needs no changeover."""
     down: float | None
     """Since when it has been broken or absent. None if it is not."""
-    last_run: tuple[str | None, float] | None
-    """The family of its last operation, and the changeover work since. None while it is new."""
+    since_last_operation: Detour | None
+    """The changeovers since its last operation or time 0. None until it has had a family."""
     operation: int = -1
     """The operation that holds it, or -1. An unlimited machine is never held."""
     free_since: float = 0.0
@@ -49,7 +49,7 @@ class Station:
         """Return the station as the scenario describes it at time 0."""
         family, down = machine.family, 0.0 if machine.down else None
         return cls(
-            machine, index, hours, family, not family, down, (family, 0.0) if family else None
+            machine, index, hours, family, not family, down, Detour(family) if family else None
         )
 
     def opens(self, time: float) -> float:
@@ -61,16 +61,17 @@ class Station:
         return self.setting_up is not None and (self.down is not None or now < self.set_up)
 
     @property
-    def detour(self) -> tuple[str | None, float] | None:
-        """`last_run`, if the machine has been set up for anything since that operation."""
-        return None if self.last_run == (self.family, 0.0) else self.last_run
+    def detour(self) -> Detour | None:
+        """The changeovers since the last operation, or None if there have been none."""
+        since = self.since_last_operation
+        return None if since == Detour(self.family) else since
 
     def changeover(self, family: str | None, shortcuts: bool = False) -> float:
         """Return the work of setting the machine up for a family.
 
-        With `shortcuts`, a changeover that was never used counts as if it had been.
+        With `shortcuts`, only the present family counts, even if no operation of it has run.
         """
-        if self.blank or not self.machine.changeovers:
+        if self.never_set_up or not self.machine.changeovers:
             return 0.0
         return changeover_work(
             self.machine, self.family, family, None if shortcuts else self.detour
@@ -78,13 +79,13 @@ class Station:
 
     def change_over(self, family: str | None, work: float, now: float) -> None:
         """Begin to set the machine up for a family, which takes this much work."""
-        self.family, self.blank = family, False
+        self.family, self.never_set_up = family, False
         self.setting_up, self.set_up = None, now
         if work:
             self.setting_up = WorkInProgress(self.hours, self.index, now, -work)
             self.set_up = self.setting_up.end(0.0)
-            if self.last_run:
-                self.last_run = self.last_run[0], self.last_run[1] + work
+            if so_far := self.since_last_operation:
+                self.since_last_operation = Detour(so_far.origin, so_far.spent + work)
 
     def break_down(self, now: float) -> None:
         """Stop the station, and pause its changeover if one is under way."""

@@ -1,7 +1,8 @@
 """The flags that `control` and `floor` share, and opening a real shop by them.
 
-A shop follows either a controller that works from a plan, or a baseline. A new journal is given
-that plan or baseline, and a journal that is resumed supplies it.
+A shop follows either a controller that works from a plan, or a *baseline*, which is the sequence of
+an earlier forecast. The *journal* is the file that records every event and decision. A new journal
+is given the plan or the baseline, and a journal that is resumed supplies it.
 """
 
 import hashlib

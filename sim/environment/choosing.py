@@ -61,12 +61,21 @@ class Choosing(AgentInterface):
         hindsight = rest.values(self._sequences, nominal[np.newaxis], afresh=True)
         values = np.hstack((values, hindsight))
         error = np.abs(nominal - seen.shop.times.nominal).max()
+        gaps = (values - values.min(axis=0)).T / self._unit
+        columns = {
+            "followed": np.arange(self.actions) == self._chosen,
+            "radius": self._radii / self._unit,
+            "reached": self._radii <= error,
+            **dict(
+                zip(("nominal_gap", "lower_gap", "upper_gap", "hindsight_gap"), gaps, strict=True)
+            ),
+            "error": error / self._unit,
+            "progress": 1 - seen.waiting.mean(),
+            "now": seen.now / self._unit,
+        }
         table = np.empty((self.actions, len(FEATURES)), np.float32)
-        table[:, 0] = np.arange(self.actions) == self._chosen
-        table[:, 1] = self._radii / self._unit
-        table[:, 2] = self._radii <= error
-        table[:, 3:7] = (values - values.min(axis=0)) / self._unit
-        table[:, 7:] = error / self._unit, 1 - seen.waiting.mean(), seen.now / self._unit
+        for column, name in enumerate(FEATURES):
+            table[:, column] = columns[name]
         return table
 
     def mask(self) -> Flags:

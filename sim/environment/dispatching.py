@@ -1,8 +1,10 @@
 """The interface in which an agent starts operations one at a time, or holds what is left.
 
-At an instant, each action starts one job's next step in one mode, which may make other actions
-illegal. The instant is over when nothing more can start, or when the agent holds: all that could
-still start then waits for the next event.
+At an instant, each action starts one job's next step in one *mode*, that is, on one machine with
+one choice of people and tools. That may make other actions illegal.
+
+The instant is over when nothing more can start, or when the agent holds: all that could still start
+then waits for the next event.
 
 The table is kept up to date rather than built anew, since only one job and a few machines change at
 each start or completion. All its numbers live in one flat array, which has a row for each mode and
@@ -78,8 +80,8 @@ class Dispatching(AgentInterface):
         table += self._clock
         if self._has_dues:
             table[:, _DUE_IN] -= self._now * table[:, _HAS_DUE]
-        if self._has_more:
-            self._describe_more(table)
+        if self._has_extra_columns:
+            self._fill_extra_columns(table)
         np.maximum(table, self._floors, out=table)
         for action in self._legal:
             table[action, _LEGAL] = 1.0
@@ -110,7 +112,7 @@ class Dispatching(AgentInterface):
         operation = operation_of[mode]
         self._chosen[operation] = mode
         self._start(operation, mode)
-        job, is_free = lists.job[operation], set(lists.takes[mode]).isdisjoint
+        job, is_free = lists.job[operation], set(lists.occupies[mode]).isdisjoint
         self._legal = {
             action: other
             for action, other in self._legal.items()
@@ -152,7 +154,7 @@ class Dispatching(AgentInterface):
         self._has_dues = bool(self._known.values[:, _HAS_DUE].any())
         self._has_waits = bool((shop.releases > 0).any() or shop.lags.any())
         can_stop = shop.can_break or shop.calendar or any(m.closed for m in shop.machine_list)
-        self._has_more = bool(can_stop or shop.has_changeovers or shop.resources)
+        self._has_extra_columns = bool(can_stop or shop.has_changeovers or shop.resources)
         self._is_built = False
 
     def _is_in_step(self, seen: Observation) -> bool:
@@ -203,7 +205,7 @@ class Dispatching(AgentInterface):
         if shop.kind != "open" and following < len(shop) and self._lists.job[following] == job:
             self._show(job, following)
         begins = self._now
-        if self._has_more:
+        if self._has_extra_columns:
             begins += self._seen.changeover(operation, self._lists.machine[mode]) / self._unit
         self._occupy(operation, mode, begins)
 
@@ -211,13 +213,13 @@ class Dispatching(AgentInterface):
         """Note that an operation is running, and is expected to take its nominal time."""
         self._running[operation] = mode
         ends = begins + self._known.values.item(mode, _TIME)
-        for number in self._lists.takes[mode]:
+        for number in self._lists.occupies[mode]:
             self._machines[number, _FREE_AT] = ends
         lag = self._shop.operations[operation].lag
         self._date_rows(self._lists.job[operation], ends + lag / self._unit)
 
     def _finish(self, operation: int) -> None:
-        for number in self._lists.takes[self._running.pop(operation)]:
+        for number in self._lists.occupies[self._running.pop(operation)]:
             self._machines[number, _FREE_AT] = 0.0
         job = self._lists.job[operation]
         self._job_free[job] = self._seen.now + self._shop.operations[operation].lag
@@ -249,10 +251,10 @@ class Dispatching(AgentInterface):
     def _ready_at(self, operation: int) -> float:
         return max(self._releases[operation], self._job_free[self._lists.job[operation]])
 
-    def _describe_more(self, table: Floats) -> None:
+    def _fill_extra_columns(self, table: Floats) -> None:
         """Fill in the columns that only changeovers, closed time and resources give a value."""
         seen, lists = self._seen, self._lists
-        in_use = {r for i, mode in self._running.items() for r in lists.takes[mode]}
+        in_use = {r for i, mode in self._running.items() for r in lists.occupies[mode]}
         stopped = (seen.unavailable - in_use).union(seen.stopped).difference(seen.changing)
         work = self._machines[:, _WORK].tolist()
         family = {

@@ -129,7 +129,7 @@ def _shares(shop: Shop, nominal: list[float]) -> list[list[tuple[int, float]]]:
     for modes in lists.of:
         work: dict[int, float] = defaultdict(float)
         for mode in modes:
-            for number in lists.takes[mode]:
+            for number in lists.occupies[mode]:
                 work[number] += nominal[mode] / len(modes)
         shares.append(list(work.items()))
     return shares

@@ -3,6 +3,9 @@
 The board shows the last decision of the live shop at the present time, which may be later than that
 decision. It has a row for each machine and each resource. A vendor, which takes any number of steps
 at once, has a row for each step that it has or is to be sent.
+
+Steps that are yet to start are given as *modes*: each is a step on one machine with one choice of
+people and tools.
 """
 
 from collections import defaultdict
@@ -11,7 +14,7 @@ from itertools import chain
 from typing import Literal
 
 from controller.floor.obstacles import state_of
-from controller.orders import mode_lists
+from controller.orders import mode_in, mode_lists
 from sim.floor.words import step_label
 from sim.forecast.views.times import work_text
 from sim.live.holds import first_rival, intended_modes
@@ -53,19 +56,21 @@ class Board:
         self.floor.advance(now)
         self.scenario = live.book.scenario
         self._lists, self._unavailable = mode_lists(self.shop), self.floor.unavailable()
-        self._proposed = [stepper.decision.modes.get(i, i) for i in stepper.decision.start]
+        self._proposed = [mode_in(stepper.decision, i) for i in stepper.decision.start]
         self._ahead = [*self._proposed, *intended_modes(stepper.seen, stepper.decision)]
         self._queues: dict[int, list[int]] = defaultdict(list)
         for mode in self._ahead:
             for number in self._lists.needs[mode]:
                 if len(self._queues[number]) <= _UPCOMING:
                     self._queues[number].append(mode)
-        self._holders: dict[int, list[int]] = defaultdict(list)
+        self._running_on: dict[int, list[int]] = defaultdict(list)
         for i in self.floor.running:
             for number in self._lists.needs[self.floor.log.modes[i]]:
-                self._holders[number].append(i)
+                self._running_on[number].append(i)
         held = (mode for i in stepper.decision.held for mode in self._lists.of[i])
-        self._wanted = {r for mode in held if self.can_start(mode) for r in self._lists.needs[mode]}
+        self._kept_free = {
+            r for mode in held if self.can_start(mode) for r in self._lists.needs[mode]
+        }
         """The machines and resources on which work that is being held could start."""
         self.rows = [row for r in range(len(self.floor.stations)) for row in self._rows_of(r)]
 
@@ -123,8 +128,8 @@ class Board:
         state, station = state_of(self.floor, number), self.floor.stations[number]
         if station.down is None and (opens := station.opens(self.now)) > self.now:
             return f"{state} until {when(self.shop, opens)}"
-        if state == "busy" and self._holders[number]:
-            holder = self._holders[number][0]
+        if state == "busy" and self._running_on[number]:
+            holder = self._running_on[number][0]
             machine = self._lists.machine[self.floor.log.modes[holder]]
             if machine != number:
                 return f"busy on {self.shop.machines[machine]}"
@@ -132,7 +137,7 @@ class Board:
         return state
 
     def _rows_of(self, number: int) -> list[BoardRow]:
-        queue, holders = self._queues[number], self._holders[number]
+        queue, holders = self._queues[number], self._running_on[number]
         if not self.floor.stations[number].machine.unlimited:
             return [self._busy(number, holders[0], queue) if holders else self._free(number, queue)]
         rows = [self._busy(number, i, []) for i in holders]
@@ -176,7 +181,7 @@ class Board:
         if (opens := station.opens(self.now)) > self.now:
             return BoardRow(number, "closed", f"until {when(shop, opens)}", upcoming=whole)
         if not queue:
-            hint = "press o for what could start here" if number in self._wanted else ""
+            hint = "press o for what could start here" if number in self._kept_free else ""
             return BoardRow(number, "idle", hint)
         mode, later = queue[0], tuple(queue[1:])
         if mode in self._proposed and self.can_start(mode):
@@ -184,5 +189,5 @@ class Board:
             if change := self.floor.changeover(self.operation_of(mode), self._lists.machine[mode]):
                 words += f", after {self.length(change)} of changeover"
             return BoardRow(number, "START", words, None, mode, later)
-        activity = "held" if number in self._wanted else "waiting"
+        activity = "held" if number in self._kept_free else "waiting"
         return BoardRow(number, activity, f"for {self.waits_for(mode)}", None, mode, whole)

@@ -196,13 +196,13 @@ class Desk:
         """The running steps whose ends would let a mode start. Empty if they are not enough."""
         floor, operation = board.floor.copy(), board.operation_of(mode)
         shop, job = board.shop, board.shop.operations[operation].job
-        held = (shop.modes.machine[mode], *shop.modes.resources[mode])
-        holding = {floor.stations[r].operation for r in held}
-        before = {*shop.predecessors[operation], *shop.steps[job], *holding}
+        needed = (shop.modes.machine[mode], *shop.modes.resources[mode])
+        in_use_by = {floor.stations[r].operation for r in needed}
+        before = {*shop.predecessors[operation], *shop.steps[job], *in_use_by}
         running = [i for i in floor.running if i in before]
         for i in running:
             floor.complete(i, board.now)
-        is_free = floor.unavailable().isdisjoint(held)
+        is_free = floor.unavailable().isdisjoint(needed)
         return running if is_free and floor.queues.has_come(operation, board.now) else []
 
     def _finish_unstarted(self, mode: int, time: float) -> None:

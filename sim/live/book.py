@@ -33,7 +33,8 @@ class Book:
     coming: tuple[Job, ...]
     """The jobs that the scenario announces later, and that are still unknown."""
     unreported: frozenset[str] = frozenset()
-    """The scenario's jobs that were taken in at their time. Their own events may yet follow."""
+    """The jobs that joined the shop because the scenario's time for them came. The floor has not
+    reported them, so a `job` event for one of them is not yet a duplicate."""
     cancelled: frozenset[str] = frozenset()
     """The names of the cancelled jobs, which cannot be used again."""
 
@@ -94,6 +95,7 @@ class Book:
             operations=tuple(op for op in shop.operations if op.id not in gone),
             precedences=tuple(arc for arc in shop.precedences if gone.isdisjoint(arc)),
             job_list=(*others, *(replace(job, cancelled=True) for job in jobs)),
+            # Listing every machine keeps those that no step uses any more, and their numbers.
             machine_list=tuple(shop.machine_named.values()),
         )
         return replace(book, shop=left)
@@ -145,8 +147,8 @@ class Book:
 
     def _read(self, name: str, entry: Any, at: float, warn: Warn) -> Order:
         scenario = self.scenario
-        terms = {key: getattr(scenario, key) for key in ("history", "uncertainty", "due_factor")}
+        settings = {key: getattr(scenario, key) for key in ("history", "uncertainty", "due_factor")}
         try:
-            return read_job(name, entry, scenario.shop.known_at(0), at, warn=warn, **terms)
+            return read_job(name, entry, scenario.shop.known_at(0), at, warn=warn, **settings)
         except InputError as error:
             raise BadEvent(str(error)) from None

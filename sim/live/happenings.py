@@ -135,11 +135,11 @@ class ReportedEvent:
         if not modes:
             raise BadEvent(f"{id_} cannot be on {machine}: use {listed(able)}", "impossible")
         names = self.event.resources.get(name, [])
-        held = set(_numbers(names, shop))
-        fitting = [mode for mode in modes if held.issubset(shop.modes.resources[mode])]
+        crew = set(_numbers(names, shop))
+        fitting = [mode for mode in modes if crew.issubset(shop.modes.resources[mode])]
         if not fitting:
             crews = (" and ".join(Assignment.of(shop, mode).resources) for mode in modes)
-            needs = " or ".join(crew or "no resource" for crew in crews)
+            needs = " or ".join(each or "no resource" for each in crews)
             cause = f"{id_} cannot be done with {listed(names)}: it takes {needs}"
             raise BadEvent(cause, "impossible")
         unavailable = floor.unavailable()

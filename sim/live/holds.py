@@ -49,7 +49,7 @@ def first_rival(floor: Floor, mode: int, ahead: Sequence[int]) -> tuple[int, str
     shop, lists, operation_of = floor.shop, mode_lists(floor.shop), floor.shop.modes.operation
     job = lists.job[operation_of[mode]]
     for other in ahead[: ahead.index(mode)]:
-        if shared := [r for r in lists.takes[mode] if r in lists.takes[other]]:
+        if shared := [r for r in lists.occupies[mode] if r in lists.occupies[other]]:
             return other, shop.all_resources[shared[0]]
         if shop.kind == "open" and lists.job[operation_of[other]] == job:
             return other, f"the job {shop.jobs[job]}"

@@ -1,9 +1,10 @@
 """The journal of a real shop: a header, and then each decision, on disk before it is given out.
 
 The file is JSON Lines, and it only grows. Its first line has the settings, a copy of the shop, and
-the plan or the baseline that the controller started from. Each later line is a decision together
-with the event that it answered, or an undo, which strikes out the last decision that still stands.
-After a crash the decisions that stand are replayed, which rebuilds the floor and the controller.
+the plan or the *baseline* (a forecast's sequence) that the controller started from. Each later line
+is a decision with the event that it answered, or an undo, which strikes out the last decision that
+still stands. After a crash the decisions that stand are replayed, which rebuilds the floor and the
+controller.
 """
 
 import json
@@ -68,7 +69,7 @@ class Journal:
 
     @property
     def shortcuts(self) -> bool:
-        """Whether it was begun when unused changeovers could be a short cut: see `Floor`."""
+        """Whether it was begun when unused changeovers could be a short cut, as in 0.1."""
         return self._header is not None and self._header.get("shortcuts", True) is not False
 
     @property

@@ -1,6 +1,8 @@
 """The sequence that a shop sets out to follow, in the form in which its journal keeps it.
 
-The journal has its own copy, so a shift can be resumed after the forecast has been made again.
+That sequence comes from a *baseline*: an earlier forecast, whose dispatch lists the floor has been
+given. The journal has its own copy, so a shift can be resumed after the forecast has been made
+again.
 """
 
 from dataclasses import dataclass

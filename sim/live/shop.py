@@ -1,7 +1,8 @@
 """A real shop under a controller: each reported event gets a decision, as a line of output.
 
 The record and the checks are those of a simulated shop, since both use the same `Stepper`. An event
-is tried on a copy of the stepper, so one that is refused changes nothing.
+is tried on a copy of the stepper, so one that is refused changes nothing. Each line also has a
+*certificate*, which says whether the run is proved to end optimal, or proved not to.
 
 Taking an event back must also take back what the controller remembers of it. In general that means
 building a new controller and going through the remaining events again. A controller with a method
@@ -15,6 +16,7 @@ from typing import Any
 
 from controller.certificates.status import Status, status_at
 from controller.floor import Floor, IllegalDecision
+from controller.orders import mode_in
 from controller.protocol import Controller, Decision, Observation, Setup
 from controller.registry import Factory
 from controller.revision import revised
@@ -67,7 +69,8 @@ class LiveShop:
     """A real shop. Call `answer(OPENING)`, and then `answer` with each event as it happens.
 
     With `confirm`, what the controller starts is only proposed, until an event says that it has
-    started. `shortcuts` is as for `Floor`.
+    started. `shortcuts` is only for replaying a journal of version 0.1, in which a chain of unused
+    changeovers could be quicker than the direct one.
     """
 
     def __init__(
@@ -219,7 +222,7 @@ class LiveShop:
             line["withdrawn"] = [id_ for id_ in before.line.get("started", ()) if id_ not in still]
             offered = {id_: each for id_, each in before.offered.items() if id_ not in still}
             for i in decision.start:
-                offered[shop.ids[i]] = Assignment.of(shop, decision.modes.get(i, i))
+                offered[shop.ids[i]] = Assignment.of(shop, mode_in(decision, i))
             self.present.offered = offered
         ahead = intended_modes(seen, decision) if decision.held else []
         line["holds"] = explain_holds(stepper.floor, decision, ahead)
@@ -286,7 +289,7 @@ class _Repeating:
 
     def _acts(self, decision: Decision) -> tuple[dict[int, int], dict[int, int]]:
         """The mode of each start, and the machine of each changeover."""
-        starts = {i: decision.modes.get(i, i) for i in decision.start}
+        starts = {i: mode_in(decision, i) for i in decision.start}
         return starts, {i: self.floor.machine_for(decision, i) for i in decision.prepare}
 
 

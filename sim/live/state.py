@@ -125,7 +125,8 @@ class _ShiftedShop:
     def _elapsed(self, i: int) -> float:
         """The work done on a running operation by the origin."""
         elapsed = max(0.0, self._floor.work[i].done_by(self._origin))
-        if elapsed and self._calendar and self._origin * 1024 % 1:
+        is_round = not self._origin * 1024 % 1  # Such a time is subtracted without any rounding.
+        if elapsed and self._calendar and not is_round:
             # The rest of the work and the rest of the shift are both differences of large numbers.
             # Their rounding must not push work that just fills its shift into the next one.
             elapsed += 2 * math.ulp(max(self._origin, self._old.operations[i].upper))

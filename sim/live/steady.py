@@ -6,7 +6,9 @@ step that is ready may go ahead of its turn, on that machine or on another. Each
 on draws of the remaining times. The best one is made if, on fresh draws, it gains more than the
 least gain and more than its sampling error. Everything else keeps its place.
 
-A frozen step is neither moved nor passed, unless a breakdown or an absence is holding it up.
+A step is *frozen* if `--freeze` has fixed it. It is neither moved nor passed, unless a breakdown or
+an absence keeps it from starting. Sequences are lists of *modes*: each is a step on one machine
+with one choice of people and tools.
 """
 
 from copy import copy
@@ -20,7 +22,7 @@ from controller.lookahead.belief import prior
 from controller.lookahead.insertion import insert_jobs
 from controller.lookahead.outlook import Outlook
 from controller.lookahead.remainder import Remainder
-from controller.orders import mode_lists
+from controller.orders import mode_in, mode_lists
 from controller.protocol import Decision, Observation, Setup
 from planner.numeric import Flags, Floats, Ints, stream
 
@@ -52,7 +54,7 @@ class SteadyController:
     def __init__(self, setup: Setup, frozen: frozenset[str] = frozenset()) -> None:
         self._setup, self._frozen = setup, frozen
         self._course = Course(setup.shop, NAME, setup.schedules[0].array)
-        self._has_news = False
+        self._floor_has_moved = False
 
     def checkpoint(self) -> "SteadyController":
         """Return an independent copy, so that an event can be taken back at once."""
@@ -75,9 +77,11 @@ class SteadyController:
             return course.change(seen, f"{NAME}+", sequence, 1, f"takes in {jobs}")
         kept = course.keep(seen, 1, "follows the baseline" if seen.opening else "")
         # The lists were made for the shop as it stood at time 0, and stand until that has changed.
-        self._has_news = self._has_news or bool(seen.completed or seen.disturbed or seen.overruns)
+        self._floor_has_moved = self._floor_has_moved or bool(
+            seen.completed or seen.disturbed or seen.overruns
+        )
         reasons = []
-        while self._has_news and (reason := self._depart(seen, kept)):
+        while self._floor_has_moved and (reason := self._depart(seen, kept)):
             reasons.append(reason)
             kept = course.keep(seen, 1, "; ".join(reasons), switched=True)
         return kept
@@ -85,8 +89,8 @@ class SteadyController:
     def _depart(self, seen: Observation, kept: Decision) -> str:
         """Make the best move that is worth making, and return its reason. Empty if none is."""
         lists, ahead = mode_lists(seen.shop), self._course.ahead(seen)
-        starting = [kept.modes.get(i, i) for i in kept.start]
-        taken = seen.unavailable.union(*(lists.takes[mode] for mode in starting))
+        starting = [mode_in(kept, i) for i in kept.start]
+        taken = seen.unavailable.union(*(lists.occupies[mode] for mode in starting))
         operations = seen.shop.modes.operation[ahead]
         later = ahead[~np.isin(operations, kept.start)].tolist()
         moves = self._moves(seen, later, taken, {lists.job[i] for i in kept.start})
@@ -108,8 +112,8 @@ class SteadyController:
         ready, moves, reserved = set(seen.ready), list[tuple[int, int]](), set[int]()
         operations = shop.modes.operation[later].tolist()
         for place, (i, planned) in enumerate(zip(operations, later, strict=True)):
-            if shop.ids[i] in self._frozen and not _is_held_up(seen, i, planned):
-                reserved.update(lists.takes[planned])
+            if shop.ids[i] in self._frozen and not _is_stuck(seen, i, planned):
+                reserved.update(lists.occupies[planned])
                 jobs.add(lists.job[i])
             elif i in ready and lists.job[i] not in jobs:
                 on_machine: dict[int, int] = {}
@@ -169,7 +173,7 @@ def completed_sequence(setup: Setup, sequence: Ints, new: Flags, frozen: Flags) 
     return np.concatenate((seen.modes[list(seen.running)], waiting))
 
 
-def _is_held_up(seen: Observation, operation: int, mode: int) -> bool:
+def _is_stuck(seen: Observation, operation: int, mode: int) -> bool:
     """Whether something that a step needs is down, or its job is stuck on something that is."""
     if not seen.stopped:
         return False
@@ -195,8 +199,8 @@ def _reason(seen: Observation, later: list[int], place: int, mode: int, gain: fl
         move = f"{id_} moves to {now_has or names[lists.machine[mode]]}"
         move += f", since {names[waited_for]} {state}"
     else:
-        shared = ((each, r) for each in later[:place] for r in lists.takes[each])
-        passed, where = next((pair for pair in shared if pair[1] in lists.takes[mode]), (-1, -1))
+        shared = ((each, r) for each in later[:place] for r in lists.occupies[each])
+        passed, where = next((pair for pair in shared if pair[1] in lists.occupies[mode]), (-1, -1))
         move = f"{id_} goes ahead of its job's other steps, which cannot start yet"
         if passed >= 0:
             other, word = (

@@ -45,9 +45,13 @@ class DecisionRecord(NamedTuple):
     held: tuple[int, ...]
     """The operations that could have started too, and were left waiting."""
     following: str | None
+    """The name of the schedule that the controller was following, if any."""
     remaining: int | None
+    """How many of the plan's candidate schedules it still considered."""
     switched: bool
+    """Whether it changed the order of the waiting operations at this instant."""
     reason: str
+    """Its explanation, in words."""
     prepared: tuple[int, ...] = ()
     """The operations whose changeover began ahead of their start."""
     machines: tuple[int, ...] = ()
@@ -116,7 +120,8 @@ class NamedController:
 class Stepper:
     """A shop that is moved on one instant at a time.
 
-    `shop` has the jobs that are known at time 0. `shortcuts` is as for `Floor`.
+    `shop` has the jobs that are known at time 0. `shortcuts` is only for replaying a journal of
+    version 0.1, in which a chain of unused changeovers could be quicker than the direct one.
     """
 
     floor: Floor
@@ -203,7 +208,7 @@ class Stepper:
             self.floor.wake_at,
             tuple(seen.stopped) if seen.disturbed else (),
             announced,
-            tuple(tuple(map(int, held)) for held in decision.resources.values())
+            tuple(tuple(map(int, crew)) for crew in decision.resources.values())
             if decision.resources
             else (),
         )

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from controller import Decision, registry
 from controller.protocol import Setup
-from controller.registry import NAMES
+from controller.registry import GENERAL
 from planner.plans.planning import make_plan
 from sim.export.report import step_to_json
 from sim.live.events import BadEvent, Event, read_event
@@ -20,7 +20,7 @@ from tests import oracle
 from tests.sim.live.support import drive, events_of, read_state
 from tests.sim.simulation.test_real_floor import MIXED, Older, comparison_of
 
-CONTROLLERS = [name for name in NAMES if name != "optimal"]
+CONTROLLERS = list(GENERAL)
 
 
 def check_repeated(scenario, factory, steps, events, rng, path):
