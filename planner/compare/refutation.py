@@ -27,7 +27,7 @@ from planner.numeric import NEAR, Floats, Ints, rounding
 _FIRST_STEP = 0.4  # of the gap: how much of it the first level tries to close
 _LONGEST_STEP = 0.3  # of the gap that is left: the most that a later level tries to close
 _GROWTH = 5.0  # each level aims to cost this many times as much as the one before
-_AFFORDABLE = 0.65  # of the work that is left: the most that a level is planned to cost
+_AFFORDABLE = 0.75  # of the work that is left: the most that a level is planned to cost
 _PATIENCE = 0.8  # of the work that is left: what is spent on a deadline before it is moved back
 _UNEVEN = 3.0  # one vector of times may take this many times its share of a level's work
 _RETREAT = 0.55  # of the way back to the level already proved, when a deadline resists
@@ -152,16 +152,23 @@ class _Ladder:
             if step < min(rest, _SETTLED * before):
                 return
             self._prove_level(before - step, before, budget)
-            work = float(self._work.sum())
-            growth = max(work / max(last_work, self._setup_work * len(self._work)), 1.5)
-            # The work grows about exponentially as the level falls. Where only one more level can
-            # be paid for, it is planned to take most of what is left.
-            affordable = max(_AFFORDABLE * budget.left / work, 1.2)
-            wanted = affordable if affordable < _GROWTH**1.5 else _GROWTH
-            scale = math.log(wanted) / math.log(growth)
-            self._step = (before - self.proved) * min(max(scale, 0.2), 1.0 + (work < last_work * 2))
-            # A level that cost next to nothing says little of the next, so no step is a leap.
-            self._step = min(self._step, _LONGEST_STEP * max(self.proved, self._first_gap / 4))
+            self._step = self._next_step(before - self.proved, last_work, budget.left)
+
+    def _next_step(self, step: float, last_work: float, left: float) -> float:
+        """Plan the next step, from the growth in work that the latest `step` has brought.
+
+        The work grows about exponentially as the level falls. Where only one more level can be paid
+        for, it is planned to take most of the work that is `left`.
+        """
+        work = float(self._work.sum())
+        growth = max(work / max(last_work, self._setup_work * len(self._work)), 1.5)
+        affordable = max(_AFFORDABLE * left / work, 1.2)
+        is_last = affordable < _GROWTH**1.5
+        scale = math.log(affordable if is_last else _GROWTH) / math.log(growth)
+        step *= min(max(scale, 0.2), 2.0 if work < 2 * last_work else 1.3 if is_last else 1.0)
+        # A level that cost next to nothing says little of the next, so no step is a leap.
+        longest = _LONGEST_STEP * (1.5 if is_last else 1.0)
+        return min(step, longest * max(self.proved, self._first_gap / 4))
 
     def _prove_level(self, level: float, proved: float, budget: Budget) -> None:
         """Narrow every gap to `level`, or to the nearest level to it that the budget allows."""
@@ -183,7 +190,9 @@ class _Ladder:
                     self._refute(search, bracket, deadline, budget.part(part * budget.left, part))
                     break
                 except LimitReached:
-                    level = max(level + _RETREAT * (proved - level), self.found)
+                    # The less of the budget the attempt has used, the shorter the retreat.
+                    retreat = _RETREAT * max(share, 0.25)
+                    level = max(level + retreat * (proved - level), self.found)
                     if budget.left <= 0 or budget.out_of_time or proved - level < _SETTLED * proved:
                         return
             self._work[k] = 1 + budget.spent - began

@@ -30,7 +30,7 @@ from planner.plans.methods import PlanRequest
 from planner.plans.ranked import ranks_of_shop
 
 _BOUNDING_WORK = 0.6e6  # on the worst regret
-_LIKELY_WORK = 5e6  # on the likely regret, where the search that learns applies
+_LIKELY_WORK = 6e6  # on the likely regret, where the search that learns applies
 _LIKELY_WORK_OTHERWISE = 1.2e6  # branching gains far less from more work
 _ASKED = 3  # times the work on the worst regret, if a method or a time limit was given
 # A proved tolerance is itself a close bound. Improving on it gets only this much work, and this
