@@ -95,7 +95,8 @@ class Box:
         self.shop, self.graph = shop, graph or graph_of(shop)
         self.lower, self.upper = np.concatenate((lower, _ONE)), np.concatenate((upper, _ONE))
         self._constants, weights = self.graph.constants, self.graph.groups["weight"].tolist()
-        # Where all times may be 0, any point is a smaller copy of one with a time at its bound.
+        # `least` is a rough lower bound on the makespan, which sets the size of a tie. If all times
+        # may be 0, the shortest upper time serves: any point is a scaled copy of one that large.
         shortest = (
             np.minimum.reduceat(lower[shop.modes.slot], shop.modes.first[:-1])
             if shop.flexible
@@ -144,9 +145,13 @@ class Box:
 
     @property
     def scales(self) -> tuple[Box, ...]:
-        """This box with its longest times cut ever shorter, the smallest first and itself last.
+        """Nested boxes, the smallest first and this box last, in which claims are to be checked.
 
-        Each point lies in one whose `eps` suits the values there. Most boxes are their only scale.
+        Suppose that one time may be anything up to 10^12, and the others are near 10. The rounding
+        of values near 10^12 would hide real differences at the points where that time is small. So
+        each smaller box cuts the longest times shorter, and has a finer `eps`. Every point lies in
+        a box whose `eps` suits the values there. A box without such huge times is its own only
+        scale.
         """
         return (*self._finer, self)
 

@@ -1,7 +1,9 @@
 """Whether a set of schedules covers a rival: whether, at all times in a box, one of them is as
 good.
 
-This module keeps the schedules' forms, and drives the search in `planner.kernels.joint`.
+A *form* is a linear function of the times, such as the length of a path, and a schedule's value is
+the largest of its forms. This module keeps the schedules' forms, and drives the search in
+`planner.kernels.joint`.
 """
 
 from collections.abc import Iterable
@@ -10,19 +12,19 @@ import numpy as np
 
 from planner.budget import Budget
 from planner.compare.box import Box, TooManyForms, Unsettled
-from planner.kernels.joint import BROKEN, PAUSED, UNCOVERED, Joint, search_joint
+from planner.kernels.joint import BROKEN, PAUSED, PLACE, UNCOVERED, Joint, search_joint
 from planner.kernels.simplex import new_simplex
 from planner.model.objective import NONE, Tolerance
 from planner.model.schedule import Schedule
 from planner.numeric import Floats, Ints
 
-_STEPS_PER_UNIT = 400
+_STEPS_PER_UNIT = 400  # the kernel's steps in one unit of work
 _MAX_CELLS = 12_000_000  # numbers in the forms: with the searches, about 1 GB
-_SLICE = 20_000
+_SLICE = 20_000  # units of work between looks at the budget, and at Ctrl-C
 # A poor first choice can cost a thousandfold. So a search that drags on begins again, with the
 # members that have proved useful in front, and this many times as long to finish.
 _PATIENCE = 1.5
-_MET = 16  # forms of the rival that each form of a member is first held against
+_RIVAL_FORMS = 16  # forms of the rival that each form of a member is first compared with
 
 
 class Cover:
@@ -62,6 +64,8 @@ class Cover:
 
         `members` is reordered, so that those that proved useful are tried first next time.
         """
+        # Beside a huge time, rounding could hide a win among the small ones. So the box is searched
+        # once for each size of its times. Nearly every box has only one such scale.
         for scale in self.box.scales:
             times = self._uncovered_in(scale, rival, members, budget, tolerance)
             if times is not None:
@@ -82,26 +86,29 @@ class Cover:
             box.lower,
             box.upper,
             (box.lower + box.upper) / 2,
-            met=np.empty((_MET, len(box.lower))),
+            rival_forms=np.empty((_RIVAL_FORMS, len(box.lower))),
             blame=np.zeros(len(forms), np.int64),
             level=np.zeros(len(forms), np.int64),
             since=np.zeros(len(forms), np.int64),
             branch=np.zeros(len(members) + 2, np.int64),
             chosen=np.zeros(len(members) + 2, np.int64),
             visit=np.ones(len(members) + 2, np.int64),
-            place=np.array([0, -1, 1]),
+            place=np.zeros(1, PLACE),
         )
+        place = joint.place[0]
+        place["member"], place["visits"] = -1, 1
         chains, steps, outcome = box.chains(rival), _SLICE * _STEPS_PER_UNIT, PAUSED
         slices, patience = 0, 1.0
         while outcome == PAUSED:
             budget.check()
             if (slices := slices + 1) > patience:
-                joint.place[:2], self._parent.height[0] = (0, -1), 0
+                place["depth"], place["member"], self._parent.height[0] = 0, -1, 0
                 slices, patience = 1, patience * _PATIENCE
             outcome = search_joint(chains, box.simplex, joint, box.eps, steps)
             budget.charge(box.simplex.work[0] / _STEPS_PER_UNIT + 60 + len(members) / 3)
         if outcome == BROKEN:
             raise Unsettled
+        # A point ends with a 1 for the forms' constant, which is no part of the times.
         return joint.point[:-1] if outcome == UNCOVERED else None
 
     def numbers(self, schedules: Iterable[Schedule]) -> Ints:

@@ -11,6 +11,7 @@ them, so each deadline is one *level* of gap, which is refuted for all of them.
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -68,6 +69,14 @@ def narrow(shop: Shop, graph: Graph, brackets: Sequence[Bracket], budget: Budget
         if _bound_by_prices(ladder, graph, budget):
             return
     ladder.climb(budget)
+
+
+def close(shop: Shop, graph: Graph, bracket: Bracket, budget: Budget) -> None:
+    """Try to prove the optimum in one go, which is quickest where the gap is small already."""
+    if is_searchable(graph):
+        search = search_below(graph, bracket.times, bracket.sequence, bracket.best)
+        with suppress(LimitReached):
+            _Ladder(shop, graph, [bracket]).refute(search, bracket, bracket.best, budget)
 
 
 def _bound_loads(ladder: "_Ladder", graph: Graph, budget: Budget) -> None:
@@ -187,7 +196,7 @@ class _Ladder:
                     budget.charge(self._setup_work)
                 part = _PATIENCE * share
                 try:
-                    self._refute(search, bracket, deadline, budget.part(part * budget.left, part))
+                    self.refute(search, bracket, deadline, budget.part(part * budget.left, part))
                     break
                 except LimitReached:
                     # The less of the budget the attempt has used, the shorter the retreat.
@@ -197,7 +206,7 @@ class _Ladder:
                         return
             self._work[k] = 1 + budget.spent - began
 
-    def _refute(
+    def refute(
         self, search: ExactSearch, bracket: Bracket, deadline: float, budget: Budget
     ) -> None:
         """Raise the bound to the deadline, or to the optimum if that is lower."""
@@ -212,7 +221,7 @@ class _Ladder:
             budget.charge(40 + self._graph.size / 10)
             if value < bracket.best:
                 bracket.sequence, bracket.best = sequence, value
-        bracket.bound = bracket.best if below < deadline else deadline
+        bracket.bound = bracket.best if below < deadline else min(deadline, bracket.best)
 
     def _below(self, bracket: Bracket, deadline: float) -> float:
         """The deadline or, if that is lower, what it takes to beat the best by more than noise."""

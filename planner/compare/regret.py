@@ -4,6 +4,9 @@ The worst regret is closed in from both sides. Any times, with any rival schedul
 that is real. The first bound from above compares the best member at the upper times with the
 optimum at the lower ones. It is then lowered by proofs that no rival beats all the members by a
 given level.
+
+*Regret* is how far a value is above the optimum for the same times. A *form* is a linear function
+of the times, such as the length of a path, and a schedule's value is the largest of its forms.
 """
 
 import heapq

@@ -110,6 +110,7 @@ def load_bound(graph: Graph, times: Floats, budget: Budget) -> float:
         budget.charge(25 + len(modes) / 60)
         if not loads.any():
             break
+        # Busy machines get heavier, in steps that shrink from round to round.
         weights *= np.exp((loads / loads.max() - 1) * 3 / (3 + done))
         weights /= weights.sum()
     tail = modes["lag"] + graph.jobs["offset"][modes["job"]]
@@ -196,6 +197,7 @@ class _Market:
             if bound > best:
                 best, best_prices = bound, prices
             direction = _MOMENTUM * direction + (1 - _MOMENTUM) * excess
+            # A running mean, so that one round with little excess cannot cause a huge step.
             spread = 0.9 * spread + 0.1 * _spread(prices, excess)
         return best, best_prices
 

@@ -1,4 +1,8 @@
-"""Searching all schedules, without listing them, for one that beats given forms in a box."""
+"""Searching all schedules, without listing them, for one that beats given forms in a box.
+
+A *form* is a linear function of the times, such as the length of a path, and a schedule's value is
+the largest of its forms.
+"""
 
 from planner.budget import Budget
 from planner.compare.box import Box

@@ -7,6 +7,9 @@ them. Optima, lower bounds, plans and radii are all proved in this way.
 There are two searches. The one in `learning` is much the faster, but needs an objective that is one
 longest path, such as makespan, and a shop whose only choices are the orders of fixed pairs. The one
 in `branching` suits every shop. Callers get the right one from `search_below` or `search_in_box`.
+
+A *form* is a linear function of the times, such as the length of a path, and a schedule's value is
+the largest of its forms.
 """
 
 from collections.abc import Sequence

@@ -1,8 +1,12 @@
-"""Whether several schedules, the members, are together as good as a rival all over a box.
+"""Whether several schedules, the members, are together as good as a rival all over a box of times.
 
-The rival is *uncovered* at a point where every member has a form above it. So the search has to
-choose one form of each member. It goes to the best point for the forms chosen so far, finds a
-member that is still as good as the rival there, and branches on that member's forms.
+A *form* is a linear function of the times, such as the length of a path, and a schedule's value is
+the largest of its forms. The rival is *uncovered* at a point of the box where every member has a
+form above the rival's value, so the search has to choose one form of each member.
+
+A linear programme gives the *leading point* of the forms chosen so far: the point at which the
+lowest of them is furthest above the rival. The search goes there, finds a member that is still as
+good as the rival, and branches on that member's forms. Its *depth* is the number of forms chosen.
 
 When a form fails, the dual of the linear programme says which earlier choices are to blame. The
 form stays ruled out while those choices stand, and the search jumps back to the latest of them.
@@ -23,11 +27,22 @@ from planner.kernels.simplex import (
     copy_simplex,
     dot,
 )
-from planner.numeric import Floats, Ints
+from planner.numeric import Floats, Ints, Records
 
 UNCOVERED, COVERED, PAUSED, BROKEN = range(4)
-# Members compared before one is branched on. A sum of paths has many forms, so choosing pays.
-_PATH_HOLDERS, _SUM_HOLDERS = 2, 12
+PLACE = np.dtype(
+    [
+        ("depth", "i8"),
+        ("member", "i8"),  # the member whose forms are being tried, or -1 if one is to be chosen
+        ("visits", "i8"),  # the last serial number that was given to a choice
+    ]
+)
+"""Where a paused search stands."""
+
+# How many members that are as good as the rival are compared, before the one with the fewest forms
+# left is branched on. A sum of paths has many forms, so there it pays to choose with care.
+_COMPARED_FOR_PATHS, _COMPARED_FOR_SUMS = 2, 12
+_ACCURACY = 8  # linear programmes are solved this many times as finely as values are compared
 
 
 class Joint(NamedTuple):
@@ -38,15 +53,14 @@ class Joint(NamedTuple):
         forms, start, options: Member m has the rows `options[start[m]:start[m + 1]]` of `forms`.
         members: The members that take part, with the most useful first.
         lower, upper: The box.
-        point: The best point for the forms chosen so far.
-        met: The rival's critical form at the point of each depth.
+        point: The leading point of the forms chosen so far.
+        rival_forms: For each depth, the form that gives the rival's value at that depth's point.
         blame: For a form that is ruled out, the set of the depths to blame, as bits.
         level: For such a form, one more than the deepest of those depths.
         since: It stays ruled out for as long as `visit[level[form]]` equals `since[form]`.
         branch, chosen: The member that is branched on at each depth, and its form that was chosen.
         visit: `visit[d + 1]` is a serial number for the choice at depth d.
-        place: Three numbers: the depth, the member being branched on (or -1), and the last serial
-            number.
+        place: One `PLACE` record.
     """
 
     parent: Simplex
@@ -57,14 +71,14 @@ class Joint(NamedTuple):
     lower: Floats
     upper: Floats
     point: Floats
-    met: Floats
+    rival_forms: Floats
     blame: Ints
     level: Ints
     since: Ints
     branch: Ints
     chosen: Ints
     visit: Ints
-    place: Ints
+    place: Records
 
 
 @kernel
@@ -73,11 +87,12 @@ def search_joint(rival: Chains, simplex: Simplex, joint: Joint, eps: float, step
 
     On UNCOVERED, the rival beats every member by more than `eps` at `joint.point`.
     """
-    depth, member = joint.place[0], joint.place[1]
+    place = joint.place[0]
+    depth, member = place.depth, place.member
     simplex.work[0] = 0
     while simplex.work[0] < steps:
         if member < 0:
-            member = _member_that_holds(rival, simplex, joint, depth, eps)
+            member = _member_as_good(rival, simplex, joint, depth, eps)
             if member < 0:
                 return UNCOVERED
         blame, margin = 0, 0.0
@@ -91,8 +106,8 @@ def search_joint(rival: Chains, simplex: Simplex, joint: Joint, eps: float, step
         if margin > eps:
             copy(simplex.value, joint.point)
             copy_simplex(simplex, joint.parent)
-            joint.place[2] += 1
-            joint.branch[depth], joint.visit[depth + 1] = member, joint.place[2]
+            place.visits += 1
+            joint.branch[depth], joint.visit[depth + 1] = member, place.visits
             depth, member = depth + 1, -1
         elif blame == 0:
             return COVERED
@@ -104,11 +119,19 @@ def search_joint(rival: Chains, simplex: Simplex, joint: Joint, eps: float, step
             if depth:
                 chosen, lower, upper = joint.chosen[:depth], joint.lower, joint.upper
                 best_margin(
-                    rival, joint.parent, joint.forms, chosen, lower, upper, eps, np.inf, eps / 8
+                    rival,
+                    joint.parent,
+                    joint.forms,
+                    chosen,
+                    lower,
+                    upper,
+                    eps,
+                    np.inf,
+                    eps / _ACCURACY,
                 )
                 simplex.work[0] += joint.parent.work[0]
                 joint.parent.work[0] = 0
-    joint.place[0], joint.place[1] = depth, member
+    place.depth, place.member = depth, member
     return PAUSED
 
 
@@ -119,15 +142,19 @@ def _try_form(
     """Choose a form at this depth and return the best margin. One that fails is ruled out."""
     if _is_out(joint, form, depth):
         return 0.0
-    for met in joint.met[: depth + 1]:  # far cheaper than the programme, and it blames no choice
-        simplex.work[0] += len(met) // 2
-        if best_case(joint.forms[form], met, joint.lower, joint.upper) <= eps:
+    # A form fails if one form of the rival is never below it. That test is far cheaper than the
+    # linear programme, and blames no choice.
+    for known in joint.rival_forms[: depth + 1]:
+        simplex.work[0] += len(known) // 2
+        if best_case(joint.forms[form], known, joint.lower, joint.upper) <= eps:
             _rule_out(joint, form, 0, depth)
             return 0.0
     joint.chosen[depth] = form
     chosen, lower, upper = joint.chosen[: depth + 1], joint.lower, joint.upper
     copy_simplex(joint.parent, simplex)
-    margin = best_margin(rival, simplex, joint.forms, chosen, lower, upper, eps, enough, eps / 8)
+    margin = best_margin(
+        rival, simplex, joint.forms, chosen, lower, upper, eps, enough, eps / _ACCURACY
+    )
     if margin <= eps:
         _rule_out(joint, form, simplex.support[0], depth)
     return margin
@@ -135,11 +162,15 @@ def _try_form(
 
 @inline
 def _is_out(joint: Joint, form: int, depth: int) -> bool:
+    """Whether the form is still ruled out."""
     return bool(joint.level[form] <= depth and joint.visit[joint.level[form]] == joint.since[form])
 
 
 @inner
 def _rule_out(joint: Joint, form: int, blame: int, depth: int) -> None:
+    """Record that a form cannot be chosen while the choices at the depths in `blame` stand."""
+    # A choice is not to blame for itself. But the last bit stands for all deeper choices too, so it
+    # can be cleared only if there are none.
     if depth <= LAST_BIT:
         blame &= ~bit(depth)
     level = _levels_in(blame, depth)
@@ -155,15 +186,19 @@ def _levels_in(blame: int, depth: int) -> int:
 
 
 @inner
-def _member_that_holds(
-    rival: Chains, simplex: Simplex, joint: Joint, depth: int, eps: float
-) -> int:
-    """A member that the rival does not beat at the point, with few forms left; or -1."""
+def _member_as_good(rival: Chains, simplex: Simplex, joint: Joint, depth: int, eps: float) -> int:
+    """Choose a member that is as good as the rival at the leading point, and has few forms left.
+
+    Returns -1 if there is none, which means that the rival is uncovered there.
+    """
     forms, options, members = joint.forms, joint.options, joint.members
-    value = critical_form(rival, joint.point, joint.met[min(depth, len(joint.met) - 1)])
-    best, fewest, holders = -1, len(options) + 1, 0
+    value = critical_form(
+        rival, joint.point, joint.rival_forms[min(depth, len(joint.rival_forms) - 1)]
+    )
+    most_compared = _COMPARED_FOR_PATHS if rival.graph.single else _COMPARED_FOR_SUMS
+    best, fewest, compared = -1, len(options) + 1, 0
     for rank in range(len(members)):
-        member, holds = members[rank], True
+        member, as_good = members[rank], True
         first, stop = joint.start[member], joint.start[member + 1]
         for k in range(first, stop):
             simplex.work[0] += 3
@@ -172,9 +207,9 @@ def _member_that_holds(
             simplex.work[0] += len(joint.point) // 3
             if dot(forms[options[k]], joint.point) - value > eps:
                 options[first], options[k] = options[k], options[first]
-                holds = False
+                as_good = False
                 break
-        if not holds:
+        if not as_good:
             continue
         left = 0
         for k in range(first, stop):
@@ -183,9 +218,9 @@ def _member_that_holds(
                 break
         if left < fewest:
             best, fewest = member, left
-            # A member that holds with few forms left is near the rival: look at it sooner.
+            # A member with few forms left is near the rival, so it moves towards the front.
             members[rank], members[rank // 4] = members[rank // 4], member
-        holders += 1
-        if fewest <= 1 or holders >= (_PATH_HOLDERS if rival.graph.single else _SUM_HOLDERS):
+        compared += 1
+        if fewest <= 1 or compared >= most_compared:
             break
     return best

@@ -19,6 +19,7 @@ from planner.kernels.jit import inner, kernel, summing
 from planner.numeric import Floats, Ints
 
 LAST_BIT = 62
+"""The highest bit that is used in a set of places held in one integer."""
 _TIED = 1e-12  # two ratios this close are equal, and the larger pivot is the safer one
 _UNUSED = 1e-14  # a dual value this small is rounding, and its row no part of the proof
 _MOST_ROWS = 400  # in the tableau; beyond them, rows that do not bind are used again

@@ -1,4 +1,9 @@
-"""Adding its worst regret to a plan: the bound that is proved, and the most that was really met."""
+"""Adding its worst regret to a plan: the bound that is proved, and the most that was really met.
+
+*Regret* is how far the plan's best member is above the optimum for the same times. The search for
+its worst case is in `planner.compare.regret`. This module runs that search twice, in per cent and
+in units of the objective, and lets each result help the other.
+"""
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress

@@ -3,6 +3,9 @@
 With a tolerance, the set need only hold a schedule that is near enough to optimal. The planner
 first solves random corners of the box, which finds most members cheaply. `planner.plans.proof` then
 adds the rest and proves the cover. Last, needless members are dropped.
+
+A *rival* is any other schedule that may beat the set's members. A member's *witness* is a vector of
+times at which the set would lose its guarantee without that member.
 """
 
 import numpy as np
@@ -74,6 +77,7 @@ class ExactPlanner:
         if self._direct:
             return 0.0
         shop, needed, began = self._shop, list[bool](), self._budget.spent
+        # Corners come in batches of 4, and the prospects are judged by the last 32.
         while len(needed) < _CORNERS and (not needed or any(needed[-4:])):
             endless = sum(needed[-32:]) >= 28 and self._budget.spent - began > _VERDICT_WORK
             if len(self.members) > most or (endless and not insist):

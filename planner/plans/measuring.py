@@ -17,7 +17,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.budget import Budget
-from planner.compare.refutation import Bracket, narrow
+from planner.compare.refutation import Bracket, close, narrow
 from planner.compare.regret import Evidence
 from planner.model.graph import graph_of
 from planner.model.laws import Law, draw
@@ -40,6 +40,7 @@ _TESTING_WORK = 10e6  # for solving the draws on which coverage is measured
 _BRIEF_TESTING = 0.1  # of that, for a sampled plan that nobody asked for
 _FEWEST_SOLVED, _MOST_SOLVED = 20, 500
 _HUGE, _FEWEST_IF_HUGE = 5000, 4  # beyond so many operations, a brief test solves so few draws
+_PROVING_SHARE = 0.2  # of the work on bounds, for proving coverage where proofs have come easily
 _SORTED_TIMES = 1_000_000  # in all the draws, where a sorting rule solves them
 _THIN = 250  # work for each operation: to match a search with less is no evidence of coverage
 
@@ -86,7 +87,10 @@ def measure(
         solved, searched_well = _solve_fresh_draws(plan, how, budget.part(time_share=0.4))
     brackets = solved + _bound_further_draws(plan, how, len(solved), budget)
     if len(brackets) >= LIKELY_DRAWS:
-        narrow(shop, graph_of(shop), brackets, budget.part(bounding_work))
+        bounding = budget.part(bounding_work)
+        narrow(shop, graph_of(shop), brackets, bounding)
+        if wants_coverage and _is_settled(shop, brackets):
+            _prove_optima(shop, solved, bounding.part(_PROVING_SHARE * bounding_work))
         plan = replace(_with_likely_regret(plan, brackets), belief=how.belief)
     values, best, bounds = _columns(brackets)
     if wants_coverage:
@@ -225,6 +229,24 @@ def _bound_further_draws(plan: Plan, how: Measurement, known: int, budget: Budge
             bound = max(bound, plan.least_optimum(value))
         brackets.append(Bracket(times, value, member.array, value, min(bound, value)))
     return brackets
+
+
+def _is_settled(shop: Shop, brackets: Sequence[Bracket]) -> bool:
+    """Whether the greatest regret among the draws is known exactly."""
+    values, best, bounds = _columns(brackets)
+    found, proved = (regrets(shop, values, x, shop.aim.relative).max() for x in (best, bounds))
+    return bool(proved <= found * (1 + 1e-6))
+
+
+def _prove_optima(shop: Shop, brackets: Sequence[Bracket], budget: Budget) -> None:
+    """Try to close each bracket, so that a draw which looks covered is proved to be."""
+    unproved = [bracket for bracket in brackets if bracket.bound < bracket.best]
+    for done, bracket in enumerate(unproved):
+        if budget.out_of_time:
+            break
+        budget.report("Proving the optima of fresh draws", done / len(unproved))
+        own = budget.part(min(budget.left, 3 * budget.left / (len(unproved) - done)))
+        close(shop, graph_of(shop), bracket, own)
 
 
 def _with_likely_regret(plan: Plan, brackets: Sequence[Bracket]) -> Plan:

@@ -1,8 +1,11 @@
 """Growing a set of schedules by counterexample until it is proved to cover the box.
 
-A search over all schedules yields a rival that no member dominates. A joint test looks for times
-at which it beats all the members together, and a schedule that is good at those times joins the
-set. When no rival is left, the set is a proved cover.
+A search over all schedules yields a rival that no member dominates. A joint test looks for times at
+which it beats all the members together, and a schedule that is good at those times joins the set.
+When no rival is left, the set is a proved cover.
+
+A *form* is a linear function of the times, such as the length of a path, and a schedule's value is
+the largest of its forms.
 """
 
 from collections.abc import Callable

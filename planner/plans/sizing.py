@@ -1,9 +1,14 @@
-"""Finding the K schedules whose worst regret over the box is least.
+"""Finding the K schedules whose worst regret over the box of times is least.
 
-A set is chosen that beats the best so far at the points of a table. The search for its worst case
-then either confirms it, or adds a point at which it fails. When no set of any schedules can do
-better at those points, the best so far is proved best. The search for each size starts from the set
-of the size before.
+The search keeps a `PointTable`: a list of *points*, which are vectors of times in the box, and the
+value of each known schedule at each point. It chooses K schedules that have less regret at those
+points than the best set so far. The search for their worst case over the whole box then either
+confirms them, or adds to the table a point at which they fail. When no K schedules at all can do
+better at the table's points, the best set so far is proved best. The search for each size starts
+from the set of the size before.
+
+To have at most a certain regret at a point, a schedule must get below a certain value there. That
+value is called the point's *deadline*.
 """
 
 import math
@@ -81,10 +86,10 @@ class SizeSearch:
         self.table.add_schedules(members, Budget())
         self.table.add_points([(s, x) for s, x in members.items() if x is not None], Budget())
         self._exact = list(members) if exact else []
-        # What is still worth trying: lower bounds for a size (`_bounding`), exact tests against
-        # known rivals (`_linear`), and exact tests against all schedules (`_proving`).
-        self._provable = self._bounding = provable and is_searchable(self._graph)
-        self._linear = self._proving = self._provable and not self._graph.closes
+        # Each of these methods is switched off once it has run out of work in vain.
+        self._provable = self._seeks_lower_bounds = provable and is_searchable(self._graph)
+        self._tests_known_rivals = self._provable and not self._graph.closes
+        self._tests_all_rivals = self._tests_known_rivals
         self._steps: list[_BestOfSize] = []
         self._upper_value = math.inf
         self.best = self._case([self.table.evidence(0)[0]])
@@ -165,15 +170,16 @@ class SizeSearch:
         """Improve the best set. Returns a level of regret that no set of the size can get under."""
         at_least = 0.0
         try:
-            self._improve(size, _part(budget, _IMPROVING if self._bounding else 1.0))
+            self._improve(size, _part(budget, _IMPROVING if self._seeks_lower_bounds else 1.0))
         except LimitReached as reached:
             self.stopped_by = reached.limit
         try:
-            for rung in _RUNGS if self._bounding else ():
+            for rung in _RUNGS if self._seeks_lower_bounds else ():
                 at_least = max(at_least, self._settle(size, rung, budget))
         except LimitReached as reached:
             # Where neither bound can be moved, local search had better have all the budget.
-            self.stopped_by, self._bounding = reached.limit, bool(at_least) or self.best.exact
+            self.stopped_by = reached.limit
+            self._seeks_lower_bounds = bool(at_least) or self.best.exact
         return at_least
 
     def _extend(self, smaller: RegretSearch, size: int) -> None:
@@ -211,7 +217,8 @@ class SizeSearch:
             members = members or table.cover(deadlines, size, budget)
             if members is None:
                 break
-            if set(members) == set(self.best.members):  # The level is within rounding of none.
+            if set(members) == set(self.best.members):
+                # The best set passes for better than itself, so its regret is only rounding.
                 return 0.0
             self._try(members, budget)
         return level
@@ -225,7 +232,8 @@ class SizeSearch:
         table, level, members = self.table, self.best.found, self.best.members
         for _ in range(_DESCENTS):
             covers = table.below(table.deadlines(level, strictly=True))
-            if not self._proving:  # Then the bound rests on the upper times, and must not rise.
+            if not self._tests_all_rivals:
+                # Without proofs, the bound rests on the value at the upper times. Keep that down.
                 covers = np.vstack([covers, table.values[UPPER] <= self._upper_value])
             budget.charge(200 + covers.size / 300 + 3 * len(covers))
             chosen = swap_search(covers, table.numbers(members), size, _SWAPS, self._rng, budget)
@@ -250,7 +258,7 @@ class SizeSearch:
         """Search for a set's worst case, until that is known or is `enough` to reject it."""
         known = len(worst.trail)
         try:
-            if self._linear and not worst.exact:
+            if self._tests_known_rivals and not worst.exact:
                 self._test_exactly(worst, enough, budget)
             if not worst.exact and worst.found < enough:
                 ranking = np.argsort(-self.table.regrets(worst.members), kind="stable")
@@ -279,11 +287,11 @@ class SizeSearch:
             challenged = True
             if self._exact:
                 worst.accept_bound(self._measure.tolerance(worst.found))
-            elif self._proving:
+            elif self._tests_all_rivals:
                 worst.prove(own, 0.0, enough)
         except (LimitReached, OutOfReach):
             budget.check()
-            self._linear, self._proving = challenged, False
+            self._tests_known_rivals, self._tests_all_rivals = challenged, False
 
     def _anneal_members(self, budget: Budget) -> None:
         """Make new schedules, by annealing members on the worst points at which each is the
@@ -293,19 +301,23 @@ class SizeSearch:
         regrets, values = table.regrets(members), table.values[:, table.numbers(members)]
         ranking = np.argsort(-regrets, kind="stable")
         owners, nominal = values.argmin(axis=1)[ranking], self._shop.times.nominal
-        reach = table.deadlines(self.best.found, strictly=False)
+        ceilings = table.deadlines(self.best.found, strictly=False)
         heat = 0.03 * float(nominal[ordinary(nominal)].mean() * np.median(graph.groups["weight"]))
         for k in list(dict.fromkeys(owners.tolist()))[:_ANNEALED]:
             own = ranking[owners == k][:_GUARDED]
-            # Without ceilings, the child may give up points that another member could take.
+            # The first try must not get worse at the member's own points. The second is free to
+            # give some of them up, since another member may be able to take them.
             for guarded in own, own[:0]:
                 budget.check()
-                pressed = own[[0, *self._rng.integers(len(own), size=3)]]
-                draws = table.points[np.append(guarded, pressed)]
+                # It is annealed for its worst point, and three more of its points at random.
+                to_improve = own[[0, *self._rng.integers(len(own), size=3)]]
+                draws = table.points[np.append(guarded, to_improve)]
                 work = len(draws) * step_work(graph)
                 steps = int(min(20 * graph.size, _ANNEALING_WORK / work))
                 seed = int(self._rng.integers(2**31))
-                order, _ = anneal(graph, draws, reach[guarded], members[k].array, steps, heat, seed)
+                order, _ = anneal(
+                    graph, draws, ceilings[guarded], members[k].array, steps, heat, seed
+                )
                 budget.charge(150 + steps * work)
                 table.add_schedules([Schedule.from_sequence(self._shop, order.tolist())], budget)
 

@@ -2,6 +2,9 @@
 
 A set that is good all over the box is good at these points too. So a set that does well here is
 worth testing, and what no set of any schedules can do here is a lower bound for the whole box.
+
+A *point* is a vector of times in the box. To have at most a certain regret at a point, a schedule
+must get below a certain value there, which is called the point's *deadline*.
 """
 
 from collections.abc import Iterable, Sequence

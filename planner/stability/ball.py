@@ -74,7 +74,8 @@ class RadiusSearch:
         nominal = np.append(box.shop.times.nominal, 1.0)
         self._reach = float(np.maximum(box.upper - nominal, nominal - box.lower).max())
         self._radius = math.inf
-        # No rival was found within the first; within the second, none can hide in the rounding.
+        # No rival was found within the radius `_cleared`. Within the radius `_proved`, which is
+        # no larger, it is also certain that none was hidden by rounding.
         self._cleared = self._proved = 0.0
         self._rival: Schedule | None = None
 
@@ -112,6 +113,7 @@ class RadiusSearch:
 
     def _search(self, known_rivals: list[Schedule], budget: Budget, doing: str) -> None:
         nominal = self._box.shop.times.nominal
+        # The first ball is half a per cent of a usual time, and each next one three times as wide.
         trial = min(self._reach, float(nominal[ordinary(nominal)].mean()) / 200 or self._reach)
         while self._cleared < min(self._radius, self._reach):
             budget.check()

@@ -19,7 +19,7 @@ _CLOCK_STEPS = 40  # of work, to find when an operation ends in a shop with clos
 
 _OPERATION = np.dtype(
     [
-        ("choices", "i8"),  # how many of its modes are alive
+        ("modes_left", "i8"),  # how many of its modes are alive
         ("mode", "i8"),  # the one mode left, or -1 while there are several
         ("slot", "i8"),  # the index of its time, or -1 while its modes differ in that
         ("started", "i8"),  # 1 if it is running at time 0
@@ -37,9 +37,9 @@ _OPERATION = np.dtype(
 )
 _CLAIM = np.dtype(
     [
-        ("takers", "i8"),  # how many of the modes that are alive take the claim up
+        ("modes_holding", "i8"),  # how many of the operation's modes that are left would hold it
         ("time", "f8"),  # the least time among those
-        ("cost", "f8"),  # the least that taking it up adds to the objective
+        ("cost", "f8"),  # the least that holding it adds to the objective
     ]
 )
 # Of the operations that are sure to hold a machine or resource: the earliest start, the sum of the
@@ -97,7 +97,7 @@ def settle_modes(tree: Tree, node: Node) -> bool:
     """Sum up each operation's modes that are alive. Returns False if an operation has none."""
     graph, of_mode = tree.graph, tree.edges.claims.of_mode
     for claim in node.claims:
-        claim.takers, claim.time, claim.cost = 0, np.inf, 0.0
+        claim.modes_holding, claim.time, claim.cost = 0, np.inf, 0.0
     for i in range(len(node.order)):
         operation, count = node.operations[i], 0
         operation.time = operation.release = np.inf
@@ -113,8 +113,9 @@ def settle_modes(tree: Tree, node: Node) -> bool:
             for column in range(of_mode.shape[1]):
                 if of_mode[mode, column] >= 0:
                     claim = node.claims[of_mode[mode, column]]
-                    claim.takers, claim.time = claim.takers + 1, min(claim.time, node.times[slot])
-        operation.choices = count
+                    claim.modes_holding += 1
+                    claim.time = min(claim.time, node.times[slot])
+        operation.modes_left = count
         if not count:
             return False
     return True

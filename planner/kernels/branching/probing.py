@@ -1,9 +1,14 @@
-"""Pricing the open choices at a node of the branching search.
+"""Pricing the undecided choices at a node of the branching search.
 
 The *cost* of a choice is the least that it would add to the node's lower bound. The *slack* is how
 far the bound is below the deadline. A choice that costs the whole slack is ruled out, which forces
 its opposite. If nothing is forced, the search branches on the choice that is dearest either way,
 because that closes both of its subtrees soonest.
+
+A choice is named by a *literal*, as in `tree`: 2e and 2e + 1 are the two orders of pair e, and the
+literals of the modes follow those. A *claim* is the possibility that an operation will hold a
+certain machine or resource. The claim is *sure* once every mode that the operation has left would
+hold it.
 """
 
 import numpy as np
@@ -47,9 +52,12 @@ def probe(tree: Tree, node: Node, slack: float, every_edge: bool) -> int:
 
 @inline
 def _probe_pairs(tree: Tree, node: Node, slack: float, all_pairs: bool) -> tuple[int, float]:
-    """Price both orders of each open pair. Returns the best literal or an outcome, and its score.
+    """Price the undecided pairs. Returns the best literal or an outcome, and its score.
 
-    If one of the two operations may still go elsewhere, the cheaper order is a cost of its claim.
+    Suppose that one operation is sure to be on a machine, and another may still go there or
+    elsewhere. Their pair cannot be put in order yet. But if the second does go there, it must pay
+    for one of the two orders. So the cheaper order is recorded as the cost of its claim on that
+    machine.
     """
     edges, operations, claims = tree.edges, node.operations, node.claims
     flexible = len(tree.graph.modes) > len(operations)
@@ -63,19 +71,20 @@ def _probe_pairs(tree: Tree, node: Node, slack: float, all_pairs: bool) -> tuple
         unsure, running = -1, False
         if flexible and edges.claim[literal] >= 0:
             first, second = edges.claim[literal], edges.claim[literal + 1]
-            if not (claims[first].takers and claims[second].takers):
+            if not (claims[first].modes_holding and claims[second].modes_holding):
                 continue
-            sure_i = claims[first].takers == operations[i].choices
-            sure_j = claims[second].takers == operations[j].choices
+            sure_i = claims[first].modes_holding == operations[i].modes_left
+            sure_j = claims[second].modes_holding == operations[j].modes_left
             if not (sure_i or sure_j):
                 continue
             running = operations[i].started > 0
             if not (sure_i and sure_j):
                 unsure = second if sure_i else first
                 extra = claims[unsure].time - operations[j if sure_i else i].time
-                # The extra time lengthens the unsure operation's tail when it goes second. It also
-                # delays its end, unless closed time may have made a longer mode the one to end
-                # first.
+                # On this machine the unsure operation takes `extra` more than its least time. If
+                # it goes second, that is added to its tail. If it goes first, that is added to its
+                # end, but not in a shop with closed time: its end there is the soonest among all
+                # its modes, and so may be that of this very mode already.
                 own = 0.0 if len(tree.graph.hours.closed) else extra
                 end_i, end_j = (
                     end_i + (extra if sure_i else own),
@@ -192,7 +201,8 @@ def _price_modes(tree: Tree, node: Node, slack: float) -> bool:
             if claim < 0:
                 break
             load = node.loads[claims.resource[claim]]
-            counted = operation.time if node.claims[claim].takers == operation.choices else 0.0
+            is_sure = node.claims[claim].modes_holding == operation.modes_left
+            counted = operation.time if is_sure else 0.0
             head = min(load.head, operation.start)
             tail = min(load.tail, node.tail[i, 0] - operation.time)
             cost = max(cost, head + (load.work + (time - counted)) + tail - node.worst[0])
@@ -211,7 +221,7 @@ def _add_up_loads(tree: Tree, node: Node) -> None:
     for claim in range(len(node.claims)):
         i = claims.operation[claim]
         operation = node.operations[i]
-        if node.claims[claim].takers == operation.choices:
+        if node.claims[claim].modes_holding == operation.modes_left:
             load = node.loads[claims.resource[claim]]
             load.head, load.work = min(load.head, operation.start), load.work + operation.time
             load.tail = min(load.tail, node.tail[i, 0] - operation.time)

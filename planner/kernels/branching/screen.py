@@ -3,6 +3,9 @@
 Take the node's critical form at the centre of the box. Every schedule below the node is at least as
 long as that form, at any times. So if a known schedule is nowhere above the form, none of those
 schedules can beat it.
+
+A *form* is a linear function of the times, such as the length of a path, and a schedule's value is
+the largest of its forms.
 """
 
 from typing import NamedTuple

@@ -5,6 +5,9 @@ together reach the deadline. Each lengthening of a path is recorded as an event,
 blame can be traced later, when a conflict is analysed.
 
 A function that returns False has met a conflict, and has noted the literals to blame.
+
+A *case* is a vector of times with a deadline, and is *live* once the search has switched it on. A
+*literal* names one of the two orders of a pair of operations: see `state`.
 """
 
 from planner.kernels.jit import inner
