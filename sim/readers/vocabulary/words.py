@@ -70,7 +70,7 @@ STATUSES = {
 }
 MACHINE_STATUSES = {
     "up": "up, ok, active, available, idle, running, production, normal, aktiv, verfügbar",
-    "down": "down, broken, breakdown, defekt, gestört, störung",
+    "down": "down, broken, breakdown, maintenance, repair, defekt, gestört, störung, wartung",
 }
 YES = "yes, y, true, x, 1, ja, j, wahr, ✓, ✔"
 NO = "no, n, false, 0, nein, falsch"

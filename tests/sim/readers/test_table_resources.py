@@ -159,6 +159,23 @@ def test_a_day_without_downtime(read, save):
     assert read(sheets).shop == scenario.shop
 
 
+def test_work_centres_under_any_heading(read, save):
+    machines = save(lines("Machine,Zdolność // S1,Saw // S2,Saw"), "machines.csv")
+    assert set(read(lines(H), machines=machines).shop.machines) == {"S1", "S2"}
+
+
+def test_a_changeovers_id_is_not_its_time(read, save):
+    text = "changeover_id,from_product,to_product,changeover_minutes // 1,Lid,Cap,15"
+    steps = lines("Job,Product,Machine,Minutes // A,Lid,M,1 // B,Cap,M,1")
+    shop = read(steps, machines=save(lines(text), "changes.csv")).shop
+    assert shop.machine_list[0].changeovers == (("Lid", "Cap", 15),)
+
+
+def test_downtime_needs_a_column_of_machines(refusal, save):
+    down = save(lines("From,To // 2027-01-05 08:00,2027-01-05 12:00"), "down.csv")
+    assert "no column for the machine" in refusal(lines(H), machines=down).cause
+
+
 def test_a_capacity_may_count_machines(refusal, read, save):
     machines = save(lines("Machine,Capacity // Saw,2"), "machines.csv")
     doubt = refusal(lines(H), machines=machines).doubts[0]

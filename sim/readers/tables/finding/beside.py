@@ -5,16 +5,14 @@ from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from sim.readers import vocabulary
-from sim.readers.dates import is_weekdays
 from sim.readers.tables.contents import is_flag, is_neutral
-from sim.readers.tables.doubts import DOES_NOT_MATTER, Answer
 from sim.readers.tables.finding.roles import RoleFinder
 from sim.readers.tables.finding.steps import find_needs
 from sim.readers.tables.finding.times import find_lot_size
+from sim.readers.tables.finding.working_hours import excuse_length_of_span, find_hours
 from sim.readers.tables.headings import is_letters, is_one_of, mentions, roles_of
 from sim.readers.tables.parts.progress import ROLES as PROGRESS_ROLES
 from sim.readers.tables.table import InputTable
-from sim.readers.values import quoted
 
 _KEYS = ("job", "product")
 _TERMS = (
@@ -71,7 +69,11 @@ def _changeovers(table: InputTable, names: KnownNames, wanted: bool) -> RoleFind
             roles.take(role, [by_words[(role, *rests[0])]])
     for role in "from", "to", "machine":
         roles.fill(role)
-    roles.take("time", [*roles.candidates("setup"), *roles.candidates("time")])
+    times = [*roles.candidates("setup"), *roles.candidates("time")]
+    if times[1:] and mentions(table.title(times[0]), "id, no, nr, number, code"):
+        is_id = table.since_third_edition(previously="a changeover's id is its time")
+        times = times[1:] if is_id else times
+    roles.take("time", times)
     roles.units()
     dated = any(re.search("[0-9][:/.-][0-9]+[:/.-]", text) for text in table.texts("from"))
     return roles if {"from", "to", "time"} <= table.columns.keys() and not dated else None
@@ -80,7 +82,8 @@ def _changeovers(table: InputTable, names: KnownNames, wanted: bool) -> RoleFind
 def _links(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder | None:
     """A row says that its `job` waits for a `component`, or for `predecessors`."""
     roles = RoleFinder(table, ["component", "parent", "predecessors", "usage", *["job"] * wanted])
-    if roles.candidates("machine"):
+    spans = (table.content(column) in ("stamp", "day") for column in roles.candidates("from"))
+    if roles.candidates("machine") or any(spans):
         return None
     roles.fill("component")
     if "component" in table.columns:
@@ -118,8 +121,8 @@ def _machines(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder 
     roles.fill("pool", lambda column: bool(_shared(table, column, names.machines)))
     _find_partial_pool(roles, keys, names)
     _find_count(roles)
-    _find_hours(roles)
-    _excuse_length_of_span(roles)
+    find_hours(roles)
+    excuse_length_of_span(roles)
     roles.fill("release", lambda c: table.has_numbers(c) and not mentions(table.title(c), "hours"))
     for role in "setup", "family", "status":
         roles.fill(role)
@@ -128,6 +131,7 @@ def _machines(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder 
     _find_vendor(roles)
     find_needs(roles)
     roles.units()
+    _find_unheaded_pool(roles, names)
     table.excused.update(keys)
     has_capacity = any(mentions(title, "capacity, kapazität") for title in table.header.texts)
     says_something = has_capacity or not table.columns.keys().isdisjoint(_OF_MACHINES)
@@ -146,6 +150,16 @@ def _find_partial_pool(roles: RoleFinder, keys: list[int], names: KnownNames) ->
         and table.since_third_edition(previously="a work centre is a machine")
     ):
         roles.take("pool", pools)
+
+
+def _find_unheaded_pool(roles: RoleFinder, names: KnownNames) -> None:
+    """If the steps name no listed machine, a column that they do name has the work centres."""
+    table = roles.table
+    if roles.lacks("pool") and not _shared(table, table.columns["machine"], names.machines):
+        in_words = (column for column in roles.free if table.content(column) == "text")
+        pools = [column for column in in_words if _shared(table, column, names.machines)]
+        if pools and table.since_third_edition(previously="a work centre is a machine"):
+            roles.take("pool", pools)
 
 
 def _find_count(roles: RoleFinder) -> None:
@@ -174,100 +188,6 @@ def _find_vendor(roles: RoleFinder) -> None:
             roles.take("vendor", [column])
 
 
-def _find_hours(roles: RoleFinder) -> None:
-    """Find when machines or people work: their shifts, downtime and overtime."""
-    table = roles.table
-
-    def holding(*contents: str) -> Callable[[int], bool]:
-        return lambda column: table.content(column) in contents
-
-    def has_clock(column: int) -> bool:
-        return any(":" in text for text in table.distinct(column))
-
-    roles.fill("shifts", has_clock)
-    for role in "shift_start", "shift_end":
-        roles.add_all(role, holding("clock"))
-    roles.fill("weekdays", holding("weekday"))
-    for role in "closed_from", "closed_to", "open_from", "open_to":
-        roles.fill(role)
-    _pair_spans_with_day(roles)
-    by_day = [c for c in roles.free if is_weekdays(table.title(c)) and has_clock(c)]
-    starts, ends = ([*filter(table.has_numbers, roles.candidates(r))] for r in ("start", "end"))
-    lengths = [column for column in roles.candidates("time") if table.has_numbers(column)]
-    if lengths and not ends and roles.lacks("closed_to") and _is_about_downtime(table):
-        roles.take("closed_from", filter(holding("stamp", "day", "amount"), starts))
-        if "closed_from" in table.columns and table.since_third_edition(
-            previously="downtime is not used"
-        ):
-            roles.take("closed_for", lengths)
-    if not (by_day or (starts and ends)):
-        return
-    if not table.since_third_edition(
-        previously="shifts and downtime in columns of their own are not used"
-    ):
-        return
-    for column in by_day:
-        roles.add("shifts", column)
-    if not (starts and ends):
-        return
-    if all(map(holding("clock"), [*starts, *ends])):
-        if not any(map(holding("day"), roles.free)):
-            roles.take("shift_start", starts)
-            roles.take("shift_end", ends)
-        else:  # Each row is a part of one day, as in Date, From, To.
-            _take_span(roles, starts, ends, next(filter(holding("day"), roles.free)))
-    else:
-        _take_span(roles, starts, ends, None)
-
-
-def _pair_spans_with_day(roles: RoleFinder) -> None:
-    """A span that is given by times of day is on the row's date, as in `Date, From, To`."""
-    table = roles.table
-    for role in "closed_from", "closed_to", "open_from", "open_to":
-        if role in table.columns and table.content(table.columns[role]) == "clock":
-            days = [column for column in roles.free if table.content(column) == "day"]
-            if role.endswith("_to") or days:
-                table.columns[f"{role} time"] = table.columns.pop(role)
-            if role.endswith("_from") and days:
-                table.columns[role] = days[0]
-
-
-def _excuse_length_of_span(roles: RoleFinder) -> None:
-    """Beside the start and the end of a downtime, its duration says nothing new."""
-    if not roles.lacks("closed_to", "open_to", "shift_end"):
-        roles.table.excused.update(roles.candidates("time"))
-
-
-def _is_about_downtime(table: InputTable) -> bool:
-    titles = [table.grid.sheet or "", table.grid.file_name, *table.header.texts]
-    return any(mentions(title, vocabulary.DOWNTIME) for title in titles)
-
-
-def _take_span(roles: RoleFinder, starts: list[int], ends: list[int], day: int | None) -> None:
-    """Take `From` and `To` as downtime or, if the table's name says so, as overtime."""
-    table = roles.table
-    title = f"{table.grid.sheet or ''} {table.grid.file_name}"
-    kind = "open" if mentions(title, vocabulary.OVERTIME) else "closed"
-    if not roles.lacks(f"{kind}_from", f"{kind}_to"):
-        return
-    for role, columns in (f"{kind}_from", starts), (f"{kind}_to", ends):
-        clocks = [column for column in columns if table.content(column) == "clock"]
-        days = [column for column in columns if column not in clocks]
-        if not days and day is not None and columns is starts:
-            days = [day]  # An end that has only a time of day is on the day of the start.
-        table.columns |= {role: days[0]} if days else {}
-        table.columns |= {f"{role} time": clocks[0]} if clocks else {}
-    if kind == "closed" and not _is_about_downtime(table):
-        start, end = table.name(starts[0]), table.name(ends[0])
-        answers = [
-            Answer("no work is done then", roles={start: "closed_from", end: "closed_to"}),
-            Answer("it is overtime", roles={start: "open_from", end: "open_to"}),
-            table.ignoring([starts[0], ends[0]], DOES_NOT_MATTER),
-        ]
-        cause = f"nothing says what happens from {quoted(start)} to {quoted(end)}"
-        table.ask(cause, answers, [starts[0], ends[0]])
-
-
 def _resources(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder | None:
     """A row is about a person or a tool: its count, its skills, or when it is there."""
     roles = RoleFinder(table, vocabulary.KINDS["resources"])
@@ -294,7 +214,7 @@ def _resources(table: InputTable, names: KnownNames, wanted: bool) -> RoleFinder
         if marks_machine or (column in roles.candidates("machine") and table.distinct(column)):
             roles.add("skill", column)
     _find_count(roles)
-    _find_hours(roles)
+    find_hours(roles)
     table.excused.update(keys)
     says_something = not table.columns.keys().isdisjoint(["skill", "count", *_HOURS])
     if not (wanted or says_something):

@@ -312,8 +312,8 @@ class TableStaffing:
             self._mention_unattended(attended)
         if self._unlisted:
             names = listed(map(quoted, self._unlisted), 6)
-            advice = "--resources FILE gives their numbers and shifts"
-            steps.warn(f"there is taken to be one of each of {names}; {advice}")
+            cause = f"no table lists {names}, so each exists once and is always there"
+            steps.warn(f"{cause}; --resources FILE gives numbers and shifts")
         skills = {s: able for s, able in self._skills.items() if s not in self._runners}
         skills |= {} if self.names_operators else self._runners
         facts = [Fact(name, "listed", True, place) for name, place in self._places.items()]
