@@ -18,14 +18,12 @@ from benchmarks.peer import confirms, cp_sat_optimum
 from controller import Setup
 from controller.floor import Floor
 from controller.lookahead.outlook import Outlook
-from planner.kernels.anneal import anneal
 from planner.model.generate import classical_shop
 from planner.model.graph import graph_of
 from planner.model.laws import draw
 from planner.model.schedule import Schedule
 from planner.model.shop import Shop
 from planner.numeric import Floats, stream
-from planner.plans.planning import make_plan
 from planner.search.evaluate import evaluate, evaluate_sequences
 from planner.search.solve import solve
 from sim.readers import load
@@ -88,21 +86,22 @@ def compare_evaluation(count: int) -> None:
 
 
 def compare_timing() -> None:
-    """The three ways of timing a schedule on 256 draws, each against the one before."""
+    """Timing a schedule on 256 draws in the controllers' whole ticks, and in floats."""
     shop = classical_shop(10, 10, 0.3)
-    plan = make_plan(shop, "sampled", time_limit=1)
-    sequences = np.tile(plan.schedules[0].array, (50, 1))
+    schedule = solve(shop).schedule
+    sequences = np.tile(schedule.array, (50, 1))
     draws = draw(shop, "uniform", 256, stream(0, "benchmark"))
-    outlook, graph = Outlook(Setup(plan), "benchmark"), graph_of(shop)
+    outlook, graph = Outlook(Setup(shop=shop, schedules=(schedule,)), "benchmark"), graph_of(shop)
     outlook.look(Floor(shop).observe(0.0), sequences[0])
     calls = (
-        lambda: [anneal(graph, draws, draws[0, :0], sequence, 0, 0.0, 0) for sequence in sequences],
         lambda: evaluate_sequences(graph, sequences, draws),
         lambda: outlook.estimates(sequences),
     )
-    chains, vectors, lanes = (min(timeit.repeat(call, number=5, repeat=9)) * 4e3 for call in calls)
-    print(f"| 256 draws | {vectors:.1f} µs | singly {chains:.0f} µs | {chains / vectors:.1f}× |")
-    print(f"| in ticks | {lanes:.1f} µs | floats {vectors:.1f} µs | {vectors / lanes:.1f}× |")
+    # Each timing is of 5 calls on 50 sequences, and is turned into microseconds for one sequence.
+    floats, ticks = (min(timeit.repeat(call, number=5, repeat=9)) * 1e6 / 250 for call in calls)
+    print(
+        f"| 256 draws, in ticks | {ticks:.1f} µs | floats {floats:.1f} µs | {floats / ticks:.1f}× |"
+    )
 
 
 def main() -> None:

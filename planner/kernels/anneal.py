@@ -63,7 +63,7 @@ class AnnealingState(NamedTuple):
 
 
 def step_work(graph: Graph) -> float:
-    """The work of one step on one draw, in the units of a `Budget`."""
+    """The work of one step on one draw, in the units of a `Budget`, as measured."""
     if graph.has_resources:
         return 0.1 + visit_work(graph, None) * graph.size / 2
     return 0.15 + graph.size / (25 if graph.closes else 180) + len(graph.before) / 500
@@ -128,6 +128,7 @@ def _anneal(
     value = _total(chains, state, 0)
     if part[0] == 0:
         best_value = value
+    # Each listing needs a mark of its own. The steps use positive ones.
     critical, arcs = _list_critical(chains, state, -1 - part[0])
     # After a move is taken back, the ends of these two operations and of all later ones are wrong.
     stale = -1, -1

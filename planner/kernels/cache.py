@@ -15,6 +15,7 @@ from contextlib import suppress
 from functools import cache, cached_property
 from typing import Any
 
+import llvmlite.binding as llvm
 import numba
 import numpy as np
 from numba.core.caching import NullCache
@@ -56,7 +57,7 @@ class KernelCache(NullCache):
                 if checksum == hashlib.sha256(content).digest():
                     if _RUNTIME in content:
                         context.refresh()
-                    return CompileResult._rebuild(context, *pickle.loads(content))
+                    return _rebuild(context, *pickle.loads(content))
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
@@ -67,7 +68,11 @@ class KernelCache(NullCache):
         folder = writable_folder(self._source)
         if folder is None or result.library.has_dynamic_globals:  # those are addresses in memory
             return
-        content = dumps(result._reduce())
+        *parts, environments = result._reduce()
+        # The environments of callees serve only Numba's runtime, and loading them imports a lot.
+        content = dumps((*parts, ()))
+        if _RUNTIME in content:
+            content = dumps((*parts, environments))
         path = os.path.join(folder, self._file_name(signature, result.codegen))
         draft = f"{path}.{uuid.uuid4().hex[:8]}"
         with suppress(OSError):
@@ -101,6 +106,23 @@ class KernelCache(NullCache):
         if kernel != self._function.__name__:
             return kernel not in self._function.__globals__
         return python == _PYTHON and code != self._code
+
+
+def _rebuild(context: Any, library: Any, description: Any, *others: Any) -> Any:
+    """Make a kernel ready to call, from the parts that were kept.
+
+    Beside the machine code lies the kernel's LLVM code, which is needed only to compile another
+    kernel that calls this one. Parsing it would double the time to load, so that is put off. Until
+    then Numba gets a stand-in that merely names the entry point.
+    """
+    name, kind, (machine_code, llvm_code) = library
+    entry = description.llvm_cpython_wrapper_name
+    stand_in = llvm.parse_assembly(f'define void @"{entry}"() {{ ret void }}').as_bitcode()
+    result = CompileResult._rebuild(
+        context, (name, kind, (machine_code, stand_in)), description, *others
+    )
+    result.library._get_module_for_linking = cache(lambda: llvm.parse_bitcode(llvm_code))
+    return result
 
 
 def writable_folder(source: str = os.path.dirname(__file__)) -> str | None:

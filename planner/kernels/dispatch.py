@@ -6,8 +6,8 @@ and lateness that is the one whose job has the most work left. For sums of compl
 the one with the least work for its weight. For tardiness, urgency is the apparent tardiness cost of
 Vepsalainen and Morton (1987).
 
-Where several crews would end an operation at the same time, it gets the one that is least in
-demand, which keeps people with rare skills free.
+A *crew* is the people and tools that a mode holds. Where several crews would end an operation at
+the same time, it gets the one that is least in demand, which keeps people with rare skills free.
 """
 
 import math

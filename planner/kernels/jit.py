@@ -29,7 +29,11 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # What the cache and the decorators take from Numba beyond its documented interface.
 _PRIVATE_PARTS = {
     "numba.core.caching": ["NullCache.load_overload", "NullCache.save_overload"],
-    "numba.core.codegen": ["CPUCodeLibrary.has_dynamic_globals", "JITCPUCodegen.magic_tuple"],
+    "numba.core.codegen": [
+        "CPUCodeLibrary._get_module_for_linking",
+        "CPUCodeLibrary.has_dynamic_globals",
+        "JITCPUCodegen.magic_tuple",
+    ],
     "numba.core.compiler": ["CompileResult._rebuild", "CompileResult._reduce"],
     "numba.core.cpu": ["CPUTargetOptions._nrt", "CPUTargetOptions.no_cfunc_wrapper"],
     "numba.core.dispatcher": ["Dispatcher.get_call_template"],

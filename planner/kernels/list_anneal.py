@@ -1,13 +1,16 @@
 """Simulated annealing of a sequence as a plain list, for shops with resources.
 
-Where people are scarce, their orders tie all the machines together, and hardly any swap on one
-machine gains anything while those orders stand. So this search keeps no orders. As in project
-scheduling, a schedule is a list of the operations, which are appended to a `Timeline` one by one. A
-move shifts an operation in the list or gives it another mode, and the list is then played again.
+Where people are scarce, the order in which each person does their work ties all the machines
+together. Hardly any swap on one machine then gains anything, unless those orders change too. So
+this search keeps no order for any machine or person. As in project scheduling, a schedule is one
+list of all operations. To *play* the list is to append them to a `Timeline` one by one. A move
+shifts an operation in the list or gives it another mode, and the list is then played again. Work is
+counted in *visits*: one visit is the timing of one operation.
 
-While it is played, each operation may change to any crew that does it on the same machine in the
-same time. It takes the crew with which it ends first. Among identical people it takes the one who
-became free last, and so leaves the others for what follows. In effect they are one capacity.
+A *crew* is the people and tools that a mode holds. While the list is played, each operation may
+change to any crew that does it on the same machine in the same time. It takes the crew with which
+it ends first. Among identical people it takes the one who became free last, and so leaves the
+others for what follows. In effect they are one capacity.
 
 The search sweeps along the list and tries one move at each place, so that the timeline up to that
 place is always at hand. Where time can be reversed, as for a plain makespan, every other sweep runs
@@ -94,25 +97,33 @@ class ListSearch(NamedTuple):
 
 def find_alternatives(graph: Graph) -> Records:
     """For each mode, the other crews that could do the same work: see `ALTERNATIVES`."""
-    modes, alternatives = graph.modes, np.zeros(len(graph.modes), ALTERNATIVES)
+    modes, crews = graph.modes, graph.holds[:, FIRST_RESOURCE:]
+    # A group is a run of modes with the same operation, machine and time.
     work = np.column_stack([modes["operation"], modes["machine"], modes["slot"]])
-    begins = np.append(True, (work[1:] != work[:-1]).any(axis=1))
-    run, firsts = np.cumsum(begins) - 1, np.flatnonzero(begins)
-    alternatives["first"] = firsts[run]
-    alternatives["stop"] = np.append(firsts[1:], len(modes))[run]
-    crews = graph.holds[:, FIRST_RESOURCE:]
-    pools = np.where(crews >= 0, graph.pools[crews], 0)
-    kind = run
-    for column in np.sort(np.where(pools > 0, graph.machines + pools, crews + 1), axis=1).T:
+    begins_group = np.append(True, (work[1:] != work[:-1]).any(axis=1))
+    group, firsts = np.cumsum(begins_group) - 1, np.flatnonzero(begins_group)
+    # Each resource gets a label: its pool's number if it has one, and otherwise a number of its own
+    # beyond those. The padding, -1, gets 0. Modes of a group are of one kind if their labels match.
+    own_numbers = graph.pools.max() + 1 + np.arange(graph.machines)
+    labels = np.append(np.where(graph.pools > 0, graph.pools, own_numbers), 0)
+    kind = group
+    for column in np.sort(labels[crews], axis=1).T:
+        # Number the different pairs of a kind so far and a label in this column.
         kind = np.unique(kind * (column.max() + 1) + column, return_inverse=True)[1]
+    is_like_first = ((crews >= 0).sum(axis=1) == 1) & (kind == kind[firsts][group])
+    alternatives = np.zeros(len(modes), ALTERNATIVES)
+    alternatives["first"] = firsts[group]
+    alternatives["stop"] = np.append(firsts[1:], len(modes))[group]
     alternatives["kind"], alternatives["person"] = kind, crews[:, 0]
-    is_alike = ((crews >= 0).sum(axis=1) == 1) & (kind == kind[firsts][run])
-    alternatives["is_one_pool"] = np.logical_and.reduceat(is_alike, firsts)[run]
+    alternatives["is_one_pool"] = np.logical_and.reduceat(is_like_first, firsts)[group]
     return alternatives
 
 
 def visit_work(graph: Graph, alternatives: Records | None) -> float:
-    """The work of timing one operation, in the units of a `Budget`."""
+    """The work of one visit, in the units of a `Budget`. The figures are fitted to measurements.
+
+    A visit costs more with closed time, with precedences, and for each crew that it tries.
+    """
     crews = 1.0
     if alternatives is not None:
         usual = alternatives[graph.first[:-1]]
@@ -220,14 +231,15 @@ def _anneal_list(graph: Graph, mirror: Graph, search: ListSearch, reversible: bo
 
 
 @inner
-def _sweep(graph: Graph, search: ListSearch, direction: int, turns: bool) -> None:
+def _sweep(graph: Graph, search: ListSearch, direction: int, reverses_next: bool) -> None:
     """Try a move at each place of the list, and leave the keys by which to sort it afterwards.
 
-    The keys are the operations' starts or, if the next sweep `turns` round, minus their ends.
+    The keys are the operations' starts or, if the next sweep runs the other way, minus their ends.
     """
     state, current, trial, size = search.state[0], search.current, search.trial, len(search.keys)
     heat = state.heat * (1 - state.visits / state.most_visits)
     # Where a move at every place would take too long, the moves are spread over the whole list.
+    # A whole sweep takes about size² / 4 visits for each draw, since many moves are given up early.
     stride = 1 + size * size * len(search.draws) // (4 * min(state.most_visits, _SLICE))
     value = np.inf
     timing.reset(search.front)
@@ -250,7 +262,7 @@ def _sweep(graph: Graph, search: ListSearch, direction: int, turns: bool) -> Non
             work = search.draws[0, graph.modes[number].slot]
             end = timing.work_end(graph, number, ready, work, None)
             timing.append(graph, search.front, number, end)
-            search.keys[place] = -end if turns else ready
+            search.keys[place] = -end if reverses_next else ready
     state.visits += size
 
 
@@ -284,6 +296,7 @@ def _play(graph: Graph, search: ListSearch, place: int, limit: float, direction:
             trial[k] = number
             timing.append(graph, timeline, number, end)
             if end + search.tails[direction, graph.modes[number].operation] > limit:
+                # Copying the list and the timeline counts as a few more visits.
                 search.state[0].visits += k - since + 2 + (len(trial) + len(timeline.free)) // 64
                 return np.inf
         search.state[0].visits += len(trial) - since + 2 + len(timeline.free) // 16
@@ -312,9 +325,10 @@ def _best_crew(graph: Graph, search: ListSearch, number: int, times: Floats) -> 
             best_free = free if fits_better else best_free
         return best, timing.work_end(graph, best, ready, work, None)
     best, best_free, best_end = number, -np.inf, np.inf
-    for k in range(own.stop - own.first):
-        # The present mode is tried first, so that it wins a tie with another kind.
-        other = number if k == 0 else own.first if own.first + k == number else own.first + k
+    # The present mode is tried first, so that it wins a tie with another kind. The loop goes on
+    # from there, and wraps round to the group's first mode.
+    for position in range(number, number + own.stop - own.first):
+        other = position if position < own.stop else position - (own.stop - own.first)
         free = timing.crew_free(graph, timeline, other)
         ready = max(otherwise_ready, free)
         if ready + work <= best_end:

@@ -17,7 +17,7 @@ from numba.core import analysis, ir, lowering, typed_passes, types
 from numba.core.compiler_machinery import register_pass
 
 
-class _Lowering(lowering.Lower):  # type: ignore[misc]  # Numba has no types.
+class _Lowering(lowering.Lower):
     """The translation to LLVM's language, with as few variables in memory as can be."""
 
     def _find_singly_assigned_variable(self) -> None:
@@ -101,7 +101,7 @@ class _Lowering(lowering.Lower):  # type: ignore[misc]  # Numba has no types.
 
 
 @register_pass(mutates_CFG=True, analysis_only=False)
-class KernelLoweringPass(typed_passes.NativeLowering):  # type: ignore[misc]  # Numba has no types.
+class KernelLoweringPass(typed_passes.NativeLowering):
     """The compiler's pass that applies our translation."""
 
     _name = "kernel_lowering"

@@ -1,11 +1,13 @@
 """Tabu search for makespan or lateness in a shop with resources that never closes.
 
-An operation that holds a machine and a person stands in two orders, and must move in both at once.
-So a step of this search takes a critical operation out of all its orders, and puts it back in the
-best of its modes, at the best places. It tries that for several critical operations, and makes the
-move that leaves the shortest path through the moved operation, even if the schedule gets worse. An
-operation that has moved is then left alone for a few steps.
+An operation that holds a machine and a person has a place in the order of each, and must move in
+both at once. It is *critical* if it lies on a longest path, so that any delay of it worsens the
+objective. A step of this search *lifts* a critical operation out of all its orders, and puts it
+back in the best of its modes, at the best places. It tries that for several critical operations,
+and makes the move that leaves the shortest path through the moved operation, even if the schedule
+gets worse. An operation that has moved is then left alone for a few steps.
 
+An operation's *head* is the longest path up to its start, and its *tail* the longest from there on.
 The best places are found as by Brucker and Neyer (1998). Suppose that the operation is to start at
 time t. Whatever ends by t may as well go before it, and all the rest must go after it. So only the
 ends of the operations on its own machine and resources need to be tried for t.
@@ -87,6 +89,7 @@ def step_work(graph: Graph) -> float:
 
 
 def _pass_visits(graph: Graph) -> int:
+    """The work of timing the whole schedule once. An arc or a job costs less than an operation."""
     return graph.size + len(graph.before) // 3 + len(graph.jobs) // 2
 
 
@@ -126,18 +129,18 @@ def _search(
             copy(search.sequence, best)
         if best_value <= goal or chains.last[0] < 0 or state.visits >= visits:
             return best_value
-        state.visits += 4 * each_pass
-        free, count = _list_critical(chains, search, step)
+        state.visits += 4 * each_pass  # Linking, timing, the tails and the move are a pass each.
+        movable, count = _list_critical(chains, search, step)
         state.score, state.ties = np.inf, 0
-        for k in range(free):
-            if random_below(search.random, free) < _TRIED:
+        for k in range(movable):
+            if random_below(search.random, movable) < _TRIED:
                 _try_operation(chains, search, search.critical[k])
                 state.visits += 2 * each_pass // 3
         if state.ties:
             moved = chains.graph.modes[state.mode].operation
             search.resting[moved] = step + _LEAST_REST + random_below(search.random, 2 + count // 2)
             _make_move(chains, search, moved)
-        elif free == count and free <= _TRIED:
+        elif movable == count <= _TRIED:  # Everything was tried, and nothing can move.
             return best_value
 
 
@@ -167,7 +170,7 @@ def _list_critical(chains: Chains, search: ReinsertionSearch, step: int) -> tupl
 
     Returns their number, and the number if none were resting.
     """
-    state, free, count = search.state[0], 0, 0
+    state, movable, count = search.state[0], 0, 0
     for place in range(len(chains.order) - 1, -1, -1):
         i = chains.order[place]
         node = chains.nodes[i]
@@ -175,9 +178,9 @@ def _list_critical(chains: Chains, search: ReinsertionSearch, step: int) -> tupl
         if through >= state.value - state.tolerance and not chains.graph.modes[node.mode].started:
             count += 1
             if search.resting[i] < step:
-                search.critical[free] = i
-                free += 1
-    return free, count
+                search.critical[movable] = i
+                movable += 1
+    return movable, count
 
 
 @inner

@@ -1,6 +1,7 @@
 """Tabu search for makespan or lateness, in a shop without resources that never closes.
 
-Each step looks at one critical path. A *block* is a stretch of that path on one machine or, in an
+Each step looks at one *critical path*: a chain of operations, each waiting for the one before, that
+decides the schedule's value. A *block* is a stretch of that path on one machine or, in an
 open shop, in one job. The path can only get shorter if an operation goes to or from an end of its
 block (Balas and Vazacopoulos 1998; Zhang, Li, Guan and Rao 2007), or to another machine
 (Mastrolilli and Gambardella 2000). The search makes the best such move, even if the schedule gets
@@ -78,8 +79,8 @@ class TabuState(NamedTuple):
         scratch: Scratch space for `move`.
         random: The state of the random numbers.
         visits: One number: the work done so far in trying moves.
-        ends_are_idle: Whether all paths begin and end alike, as they do for a plain makespan. Then
-            no move at the very start or the very end of the critical path can gain anything.
+        skips_path_ends: Whether to skip moves at the very start and the very end of the critical
+            path. They cannot gain anything without releases, due dates, lags and changeovers.
         work_weight: A change of machine is charged this share of the work that it adds. In a busy
             shop, a slow machine that shortens one path lengthens many others.
     """
@@ -92,12 +93,15 @@ class TabuState(NamedTuple):
     scratch: Ints
     random: Ints
     visits: Ints
-    ends_are_idle: bool
+    skips_path_ends: bool
     work_weight: float
 
 
 def step_work(graph: Graph) -> float:
-    """The work of a usual step, in the units of a `Budget`. Long blocks cost more."""
+    """The work of a usual step, in the units of a `Budget`, as fitted to measurements.
+
+    A step with long blocks costs more, which the search counts as it goes.
+    """
     choices = len(graph.modes) - graph.size
     return 0.9 + graph.size / 130 + choices / 120 + len(graph.before) / 250
 
@@ -244,8 +248,8 @@ def _try_block(
 ) -> None:
     """Try the moves of the block from `low` to `high`, on a path that starts at `begin`."""
     graph, path = chains.graph, state.path
-    front_matters = not (state.ends_are_idle and low == begin)
-    back_matters = not (state.ends_are_idle and high == len(path) - 1)
+    front_matters = not (state.skips_path_ends and low == begin)
+    back_matters = not (state.skips_path_ends and high == len(path) - 1)
     reach = _REACH if len(graph.changeovers) > 1 else 0
     length = high - low + 1
     count, skipped = length, 0

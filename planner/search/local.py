@@ -37,7 +37,8 @@ class LocalSearch:
     Attributes:
         run: Called with a sequence to start from, an allowance of work, a value that is low enough
             to stop at, a seed, and the share of the full temperature at which annealing starts.
-        least_work: What one run needs to get well away from its start and settle again.
+        least_work: What one run needs to get well away from its start and settle again. That is
+            some 30 steps of tabu search for each operation, or 100 to 200 of annealing.
     """
 
     run: Callable[[Ints, float, float, int, float], Outcome]

@@ -1,9 +1,13 @@
 """The search for the optimum of a graph: local search for the value, exact search for the proof.
 
-It has two phases. In the opening, the two searches take turns that double in length, so that an
-easy problem is done within a few hundred microseconds. After that, local search is started again
-and again from a `Population` of good schedules, while the exact search gets as much of the work as
-its prospects deserve.
+A *local search* improves a schedule by small changes, and proves nothing. An *exact search* goes
+through all schedules that could be better, so when it ends the best one is proved optimal. Work is
+counted in the units of a `Budget`, which are about a microsecond each.
+
+After a first schedule and a quick lower bound, there are two phases. In the *opening*, the two
+searches take turns that double in length, so that an easy problem is done within a millisecond.
+After that, local search is started again and again from a `Population` of good schedules, while the
+exact search gets as much of the work as its prospects deserve.
 """
 
 import math
@@ -38,14 +42,18 @@ _FOR_WINDOWS = 0.25  # The share of the budget that narrowing time windows may t
 _FOR_UNSTAFFED = 0.15  # and the share for the same shop without its people.
 _AMPLE = 1e6  # With this much work, a proof that looks within reach gets four fifths of it.
 _SELDOM = 5  # A proof that looks out of reach gets one round in this many.
-_CHILD_HEAT = 0.5  # A child is annealed at this share of the heat, to keep what its parents share.
+_REFINING_HEAT = 0.5  # A good start is annealed at this share of the heat, so that it is not lost.
+_WORK_PER_SECOND = 1e6
+_WORTH_A_THREAD = 10_000  # Less work than this is not worth starting a thread for.
 
 Found = tuple[Ints, float]
 """A sequence and its value."""
 
 
 class Minimiser:
-    """The search for the best schedule at known times. It starts from the `hints`, best first.
+    """The search for the best schedule at known times.
+
+    `hints` are sequences to start from, with the best one first.
 
     Attributes:
         sequence, value: The best schedule found so far, and its value.
@@ -56,7 +64,8 @@ class Minimiser:
         self._graph, self._times, self._hints, self._seed = graph, times, list(hints[1:]), seed
         self._exact: ExactSearch | None = None
         self._preparation = Budget()  # This counts the work of dispatching, for `run` to charge.
-        self._batchings = list(batchings(graph))  # the dispatching rules that are still to be tried
+        # The settings of the dispatching rule that are still to be tried: see `dispatch`.
+        self._batchings = list(batchings(graph))
         if rule := sorting_rule(graph):
             self.sequence = rule.sequence(times[graph.modes["slot"]])
         elif len(hints):
@@ -80,74 +89,88 @@ class Minimiser:
         self._goal = self.bound
 
     def run(self, budget: Budget, threads: int = 1, prove: bool = True) -> bool:
-        """Improve the value within the budget, and return whether it is proved optimal."""
-        total = min(budget.left, budget.seconds_left * 1e6 * threads)
-        # With less work than this an exact search rarely ends, so local search gets it all.
-        provable = (
-            prove
-            and total >= 200 * (count_edges(self._graph) / 100) ** 4
-            and is_searchable(self._graph)
-        )
+        """Improve the value within the budget, and return whether it is proved optimal.
+
+        Without `prove`, the exact search is left out.
+        """
+        # The work that the budget should buy, be it limited by work or by time.
+        total = min(budget.left, budget.seconds_left * _WORK_PER_SECOND * threads)
+        tries_proof = prove and total >= _work_to_prove(self._graph) and is_searchable(self._graph)
         if self._graph.size > _SMALL:
             self._compute_initial_bounds(budget)
         if self._unproved:
             self._narrow_windows(budget.part(total * _FOR_WINDOWS, _FOR_WINDOWS))
         if self._unproved and prove and self._graph.size > TINY:
             self._solve_unstaffed(budget.part(total * _FOR_UNSTAFFED, _FOR_UNSTAFFED))
-        turn, began = self._graph.size**3 / 250, budget.spent
         try:
-            while self._unproved and budget.spent - began < _OPENING:
-                budget.check()
-                work = min(turn, budget.left, _LONGEST_RUN)
-                self._keep(*self._improve(self.sequence, work, 1.0, self._next_seed(), budget))
-                if provable:
-                    self._prove(2 * turn + 5000, budget)
-                self._compute_initial_bounds(budget)
-                turn = 2 * turn + 1000
+            self._play_opening(budget, tries_proof)
             if self._unproved:
-                self._evolve(budget, total, provable, threads)
+                self._evolve(budget, total, tries_proof, threads)
         except LimitReached:
             self._compute_initial_bounds(budget)
         budget.charge(self._preparation.spent)
         return not self._unproved
 
-    def _evolve(self, budget: Budget, total: float, provable: bool, threads: int) -> None:
+    def _play_opening(self, budget: Budget, tries_proof: bool) -> None:
+        # The first turn is about what local search needs to get near the optimum: 200 units for a
+        # 6×6 shop, and 4,000 for a 10×10. The exact search gets twice as much, plus enough to make
+        # setting it up worth while.
+        turn, began = self._graph.size**3 / 250, budget.spent
+        while self._unproved and budget.spent - began < _OPENING:
+            budget.check()
+            work = min(turn, budget.left, _LONGEST_RUN)
+            self._keep(*self._improve(self.sequence, work, 1.0, self._next_seed(), budget))
+            if tries_proof:
+                self._prove(2 * turn + 5000, budget)
+            self._compute_initial_bounds(budget)
+            turn = 2 * turn + 1000
+
+    def _evolve(self, budget: Budget, total: float, tries_proof: bool, threads: int) -> None:
         """Run rounds of two searches, side by side if threads allow, until the budget ends.
 
         One of the two may be the exact search. `total` is the work that the budget should buy.
         """
         least = self._local.least_work
-        work = min(max(total / _RUNS, least), _LONGEST_RUN)
-        size = int(math.sqrt(min(total, 1e12) / work) * min(1.0, work / least))
-        size = min(_LARGEST_POPULATION, size)
-        population = Population(self._graph, self._times, size, stream(self._seed, "population"))
+        run_work = min(max(total / _RUNS, least), _LONGEST_RUN)
+        # The population has the square root of the number of runs as its size, so that there are as
+        # many generations as members. It is smaller if a run is too short to settle.
+        size = int(
+            min(math.sqrt(total / run_work) * min(1.0, run_work / least), _LARGEST_POPULATION)
+        )
+        rng = stream(self._seed, "population")
+        population = Population(self._graph, self._times, size, rng) if size >= 2 else None
         self._hints.insert(0, self.sequence)
         seconds, began, rounds = budget.seconds_left, budget.spent, 0
         while self._unproved:
             budget.check()
-            budget.report(f"Solving: {self.value:.6g} found, {self.bound:.6g} is a bound")
+            budget.report(f"Solving: best value {self.value:.6g}, lower bound {self.bound:.6g}")
             rounds += 1
-            share = min(work, budget.left / 2)
+            work = min(run_work, budget.left / 2)
             tasks: list[Callable[[Budget], Found | None]] = []
-            if provable and (self._exact is None or self._exact.may_finish(total)):
-                tasks.append(partial(self._prove, share * (4 if total >= _AMPLE else 1)))
-            elif provable and rounds % _SELDOM == 0:
-                tasks.append(partial(self._prove, share))
+            if tries_proof and (self._exact is None or self._exact.may_finish(total)):
+                tasks.append(partial(self._prove, work * (4 if total >= _AMPLE else 1)))
+            elif tries_proof and rounds % _SELDOM == 0:
+                tasks.append(partial(self._prove, work))
             while len(tasks) < 2:
-                start, heat = self.sequence, _CHILD_HEAT
-                if size >= 2 and (population.founded or not self._hints):
-                    start = population.child(budget)
-                    heat = _CHILD_HEAT if population.founded else 1.0
-                elif size >= 2:
-                    start = self._hints.pop(0)
-                tasks.append(partial(self._improve, start, share, heat, self._next_seed()))
-            together = threads if share >= _OPENING / 3 else 1
-            for found in filter(None, run_together(tasks, budget, together, math.inf)):
+                start, heat = self._next_start(population, budget)
+                tasks.append(partial(self._improve, start, work, heat, self._next_seed()))
+            at_once = threads if work >= _WORTH_A_THREAD else 1
+            for found in filter(None, run_together(tasks, budget, at_once, math.inf)):
                 self._keep(*found)
-                if size >= 2:
-                    passed = 1 - budget.seconds_left / seconds if seconds < math.inf else 0.0
-                    population.admit(*found, max(passed, (budget.spent - began) / total))
-                    budget.charge(200 + self._graph.size / 4)
+                if population:
+                    time_used = 1 - budget.seconds_left / seconds if seconds < math.inf else 0.0
+                    population.admit(*found, max(time_used, (budget.spent - began) / total))
+                    budget.charge(200 + self._graph.size / 4)  # for measuring its distances
+
+    def _next_start(self, population: Population | None, budget: Budget) -> tuple[Ints, float]:
+        """The sequence that local search starts from next, and the share of its heat to use."""
+        if population is None:
+            return self.sequence, _REFINING_HEAT
+        if population.is_full:
+            return population.child(), _REFINING_HEAT
+        if self._hints:
+            return self._hints.pop(0), _REFINING_HEAT
+        return population.founder(budget), 1.0
 
     def _narrow_windows(self, budget: Budget) -> None:
         """In a large shop of long jobs, get a better start and perhaps a better bound."""
@@ -172,6 +195,8 @@ class Minimiser:
 
     def _raise_bound(self, bound: float) -> None:
         self.bound = max(self.bound, min(self.value, bound))
+        # Half of the rounding is allowed for, so that a value which reaches the bound stops a
+        # search.
         self._goal = self.bound + (self.value - self._limit) / 2
 
     @cached_property
@@ -188,6 +213,7 @@ class Minimiser:
         return self._limit > self.bound
 
     def _next_seed(self) -> int:
+        """A new seed for each local search, from a linear congruential generator."""
         self._seed = (self._seed * 69069 + 1) % 2**62
         return self._seed
 
@@ -207,6 +233,7 @@ class Minimiser:
         return dispatch(self._graph, self._times, budget=self._preparation, batching=batching)
 
     def _offer(self, sequence: Ints) -> None:
+        """Find the value of a sequence, and keep it if it is the best so far."""
         link(self._chains, sequence)
         self._keep(sequence, critical_form(self._chains, self._times, self._form))
 
@@ -235,6 +262,15 @@ class Minimiser:
                     self.bound = self.value
                 else:
                     self._offer(sequence)
+
+
+def _work_to_prove(graph: Graph) -> float:
+    """With less work than this an exact search rarely ends, so local search should get it all.
+
+    This is a rough fit to job shops, by the number of pairs of operations to put in order. It gives
+    130 units for a 6×6 shop, 80,000 for a 10×10, and 12 million for a 15×15.
+    """
+    return 200 * (count_edges(graph) / 100) ** 4
 
 
 def _step_by_step(graph: Graph) -> Ints:

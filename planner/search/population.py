@@ -47,21 +47,27 @@ class Population:
         self._graph, self._times, self._size, self._rng = graph, times, size, rng
         self._members: list[PopulationMember] = []
         self._distances = np.zeros((0, 0))
-        self._apart: float | None = None
+        self._least_distance: float | None = None
 
     @property
-    def founded(self) -> bool:
-        """Whether the population has reached its size."""
-        return self._apart is not None
+    def is_full(self) -> bool:
+        """Whether the population has all its founders, and so can have children."""
+        return self._least_distance is not None
 
-    def child(self, budget: Budget) -> Ints:
-        """The sequence to search from next: a new one while there is room, and then a child."""
+    def founder(self, budget: Budget) -> Ints:
+        """A sequence that owes nothing to the members. Dispatching it is charged to the budget."""
+        graph, settings = self._graph, batchings(self._graph)
+        distorted = self._times * np.exp(self._rng.uniform(-_NOISE, _NOISE, graph.slots))
+        batching = settings[len(self._members) % len(settings)]
+        return dispatch(graph, distorted, budget=budget, batching=batching)
+
+    def child(self) -> Ints:
+        """A sequence between two random members.
+
+        Each operation's place is a `share` of the way from its place in the first member to that in
+        the second. With the same chance it takes its mode from the second.
+        """
         graph, rng = self._graph, self._rng
-        if not self.founded:
-            distorted = self._times * np.exp(rng.uniform(-_NOISE, _NOISE, graph.slots))
-            choices = batchings(graph)
-            batching = choices[len(self._members) % len(choices)]
-            return dispatch(graph, distorted, budget=budget, batching=batching)
         first, second = (self._members[k] for k in rng.choice(self._size, 2, replace=False))
         share = np.full(graph.size, rng.uniform(_NEAREST, 1 - _NEAREST))
         own = graph.modes[first.mode]
@@ -83,13 +89,13 @@ class Population:
         self._members.append(member)
         distances = np.pad(self._distances, (0, 1), constant_values=np.inf)
         distances[-1, :-1] = distances[:-1, -1] = row
-        if len(self._members) == self._size and not self.founded:
-            self._apart = _APART * float(distances[np.isfinite(distances)].mean())
+        if len(self._members) == self._size and not self.is_full:
+            self._least_distance = _APART * float(distances[np.isfinite(distances)].mean())
         elif len(self._members) > self._size:
-            assert self._apart is not None
+            assert self._least_distance is not None
             values = np.array([other.value for other in self._members])
             closest = np.array(np.unravel_index(distances.argmin(), distances.shape))
-            crowded = distances.min() <= self._apart * (1 - progress)
+            crowded = distances.min() <= self._least_distance * (1 - progress)
             dropped = int(closest[values[closest].argmax()] if crowded else values.argmax())
             del self._members[dropped]
             distances = np.delete(np.delete(distances, dropped, 0), dropped, 1)

@@ -5,10 +5,12 @@ a machine idle for an operation that is about to arrive, and every job that is h
 others. Local search cannot mend that in a large shop, since it would have to mend it everywhere.
 
 But such jobs have little freedom. Under a deadline near the optimum, each operation has a narrow
-window between its head and its tail. Often two operations of one machine fit their windows in only
-one order, and that narrows the windows further (Carlier and Pinson 1989). This module repeats that
-step until nothing changes, and then sorts the operations by the middles of their windows. If a
-window closes, no schedule meets the deadline, so the lower bound rises and a later one is tried.
+window. It cannot start before its *head*, the least work that must come before it, and it must
+leave time for its *tail*, the least work that must follow. Often two operations of one machine fit
+their windows in only one order, and that narrows the windows further (Carlier and Pinson 1989).
+This module repeats that step until nothing changes, and then sorts the operations by the middles of
+their windows. If a window closes, no schedule meets the deadline, so the lower bound rises and a
+later one is tried.
 """
 
 from collections.abc import Iterator
@@ -62,6 +64,7 @@ def narrow_windows(
             yield Narrowed(None, bound)
         if value <= bound or budget.left <= 0 or budget.out_of_time:
             return
+        # The windows say most near the bound, so the next deadline is not halfway.
         deadline = bound + (value - bound) / 4
 
 
@@ -89,7 +92,7 @@ class _Windows:
                 if changed[users].any():
                     self._order_pairs(users, self.head, self.tail)
                     self._order_pairs(users, self.tail, self.head)
-                    budget.charge(60 + len(users) ** 2 / 80)
+                    budget.charge(60 + len(users) ** 2 / 80)  # NumPy's calls, and the pairs
             for steps in self._routes:
                 self._follow_routes(steps)
             budget.charge(30 * len(self._routes) + len(self._time) / 20)

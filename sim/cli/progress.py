@@ -98,7 +98,7 @@ class _StatusLine:
         return row
 
 
-class _KernelCounter(event.Listener):  # type: ignore[misc]  # Numba has no types.
+class _KernelCounter(event.Listener):
     """Counts the kernels on the status line. Numba reports only those that it has to compile."""
 
     def __init__(self, status: _StatusLine, on_first: Callable[[], None]) -> None:

@@ -105,6 +105,18 @@ def test_an_upgrade_recompiles_what_it_reaches_and_leaves_nothing_behind(install
         assert len(install.kept()) == 2
 
 
+def test_a_kept_kernel_can_be_called_by_a_new_one(install):
+    install.run()
+    program = """
+import numba
+from planner.kernels.jit import inner
+from toy.calling import apart
+twice = inner(lambda number: apart(apart(number)))
+print(numba.njit(lambda: twice(3))(), 0, bool(apart.stats.cache_misses))
+"""
+    assert install.run(program) == (5, ["False"])
+
+
 def test_a_renamed_tuple_and_a_damaged_file_are_compiled_again(install):
     install.run()
     damaged = install.kept()[0]
