@@ -310,7 +310,9 @@ def _options(
         refuse_without_baseline(freeze, least_gain)
         return ForecastOptions(effort, workers or cores())
     span = parse_freeze(0 if freeze is None else freeze, scenario.shop, scenario.origin.unit)
-    return ForecastOptions(effort, workers or cores(), _read_baseline(baseline), span, least_gain)
+    earlier = _read_baseline(baseline)
+    warn_of(earlier.warnings_for(scenario.shop))
+    return ForecastOptions(effort, workers or cores(), earlier, span, least_gain)
 
 
 def _read_baseline(given: BaselineLike) -> Baseline:

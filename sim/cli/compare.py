@@ -28,7 +28,7 @@ def command(
     """Say what overtime, another machine or one more person would change."""
     scenarios = [week.load(source)]
     for path in variants:
-        variant = week.load(replace(source, path=path))
+        variant = week.load_variant(source, path, scenarios[0])
         # A variant that began as a copy of the base may still have the base's name.
         inherited = variant.name in (scenario.name for scenario in scenarios)
         scenarios.append(replace(variant, name=path.stem) if inherited else variant)

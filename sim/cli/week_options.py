@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
+from sim.cli.input_options import InputOptions, given_flags
 from sim.cli.options import Workers, flag, not_negative, option, positive
+from sim.cli.terminal import warn
 from sim.execution.parallel import cores
 
 if TYPE_CHECKING:
-    from sim.cli.input_options import InputOptions
     from sim.forecast.forecasting import ForecastOptions
     from sim.scenario import Scenario
 
@@ -79,11 +80,29 @@ class WeekOptions:
     ] = 1.0
     workers: Workers = None
 
-    def load(self, source: "InputOptions") -> "Scenario":
+    def load(self, source: InputOptions) -> "Scenario":
         """Read an input, with the flags for the draws laid over it."""
         return source.load(
             distribution=self.distribution, belief=self.belief, runs=self.runs, seed=self.seed
         )
+
+    def load_variant(self, source: InputOptions, path: Path, base: "Scenario") -> "Scenario":
+        """Read a variant with the base's flags, and give only the warnings that are its own."""
+        from sim.readers import file_readings
+
+        flags = given_flags(
+            source,
+            distribution=self.distribution,
+            belief=self.belief,
+            runs=self.runs,
+            seed=self.seed,
+        )
+        del flags["path"]
+        variant = file_readings(path, **flags).fitting()
+        for warning in variant.warnings:
+            if warning.replace(str(path), str(source.path)) not in base.warnings:
+                warn(warning)
+        return variant
 
     def for_scenario(self, scenario: "Scenario") -> "ForecastOptions":
         """Read the baseline, and the span to freeze in the scenario's unit."""
@@ -92,6 +111,8 @@ class WeekOptions:
         if self.baseline is None:
             refuse_without_baseline(self.freeze, self.least_gain)
         baseline = None if self.baseline is None else read_baseline(self.baseline)
+        for warning in baseline.warnings_for(scenario.shop) if baseline else ():
+            warn(warning)
         span = "0" if self.freeze is None else self.freeze
         freeze = parse_freeze(span, scenario.shop, scenario.origin.unit)
 

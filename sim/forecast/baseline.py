@@ -68,6 +68,18 @@ class Baseline:
         offset = shop.calendar.time(self.calendar.start)
         return offset + convert(time, self.calendar.unit, shop.calendar.unit)
 
+    def warnings_for(self, shop: Shop) -> list[str]:
+        """What the user should know before relying on the baseline's dates in this shop."""
+        if shop.calendar and not self.fingerprint:
+            cause = "an earlier version wrote this forecast without its date"
+            return [f"{self.file}: {cause}, so its times are taken to count from today's time 0"]
+        if shop.calendar and self.calendar and self.calendar.start > shop.calendar.start:
+            date = f"{self.calendar.start:%Y-%m-%d %H:%M}"
+            return [
+                f"{self.file}: this baseline starts at {date}, which is after the shop's time 0"
+            ]
+        return []
+
     def refusal(self, cause: str) -> InputError:
         """The error for a baseline that is of another shop."""
         return InputError(f"this baseline is of another shop: {cause}", self.file)

@@ -19,6 +19,10 @@ _FEW = 0.02
 """If a smaller share of the rows repeats a step, those are taken for rework, and stay apart."""
 _MANY = 8
 """With more rows than this for a usual step, the rows may as well be single cycles or loads."""
+_ENOUGH_SINGLE = 3
+"""So many steps of one row each show what ratio of time to quantity, or to plan, is usual."""
+_NEAR_USUAL = 1.5
+"""A ratio within this factor of the usual one agrees with it."""
 
 
 class StepParts:
@@ -40,11 +44,26 @@ class StepParts:
         np.fmax.at(greatest, self._head, amounts[self._rows])
         return greatest
 
-    def of_the_whole(self, amounts: Floats) -> Floats:
-        """A planned time or a quantity, which the rows either all repeat or have a part of."""
-        own, greatest = amounts[self._rows], self.greatest(amounts)
-        repeated = np.all((own == greatest[self._head]) | ~(own > 0))
-        return greatest if repeated else self.added(amounts)
+    def of_the_whole(self, amounts: Floats, taken: Floats, usual: float | None = None) -> Floats:
+        """Each step's planned time or quantity, which its rows either repeat or have parts of.
+
+        Amounts that differ within a step are parts. Equal ones may be parts too, as two half lots
+        are. They are taken so if that gives the `usual` ratio of the time `taken` to the amount.
+        The steps that have only one row show that ratio, if there are enough of them.
+        """
+        own, once, added = amounts[self._rows], self.greatest(amounts), self.added(amounts)
+        if not np.all((own == once[self._head]) | ~(own > 0)):
+            return added
+        known = (once > 0) & (taken > 0)
+        single, several = known & (added == once), known & (added > once)
+        if single.sum() >= _ENOUGH_SINGLE:
+            usual = float(np.median((taken / once)[single]))
+        if usual is None or not several.any():
+            return once
+        as_parts, as_repeats = (
+            abs(np.log(np.median((taken / each)[several]) / usual)) for each in (added, once)
+        )
+        return added if as_parts < min(as_repeats, np.log(_NEAR_USUAL)) else once
 
     def keep_heads(self) -> None:
         """Take all rows but the heads out of use."""

@@ -91,7 +91,8 @@ class _Measurer:
     def measured(self) -> tuple[Measure, Floats, Floats | None]:
         """What the values are, the values, and the quantities if the values are per piece."""
         log, roles = self.log, self.roles
-        taken, quantity = self._durations(), self._quantities()
+        taken = self._durations()
+        quantity = self._quantities(taken)
         per_piece = roles.per("time") == "piece"
         if per_piece and quantity is not None:
             self._check_per_piece(taken, quantity)
@@ -153,15 +154,21 @@ class _Measurer:
                 "`fit` --shifts 'Mon-Fri 08:00-16:00', or as the shop's own shifts"
             )
 
-    def _quantities(self) -> Floats | None:
+    def _quantities(self, taken: Floats) -> Floats | None:
         """The number of pieces of each step. A load takes its time however full it is."""
         if "quantity" not in self.roles or "load" in (self.options.per, self.roles.per("time")):
             return None
         quantity = cells.numbers(self.log.column("quantity"), self.log.decimals)
         if not self._parts:
             return quantity
-        booked = mentions(self.roles.heading("quantity"), MADE) and "event" not in self.roles
-        return self._parts.added(quantity) if booked else self._parts.of_the_whole(quantity)
+        if "event" in self.roles:
+            return self._parts.greatest(quantity)
+        if mentions(self.roles.heading("quantity"), MADE):
+            return self._parts.added(quantity)
+        if self.roles.per("planned") == "piece":
+            planned = self._parts.greatest(self._lengths("planned"))
+            return self._parts.of_the_whole(quantity, taken / planned, 1.0)
+        return self._parts.of_the_whole(quantity, taken)
 
     def _check_per_piece(self, times: Floats, quantity: Floats) -> None:
         """Ask about a time that its heading says is per piece, but that grows with the quantity."""
@@ -199,9 +206,10 @@ class _Measurer:
     def _planned(self, taken: Floats, quantity: Floats | None) -> Floats:
         """The planned time of each whole step, with its planned setup."""
         planned = self._lengths("planned")
-        if self._parts:
-            each = self.roles.per("planned") == "piece"
-            planned = self._parts.greatest(planned) if each else self._parts.of_the_whole(planned)
+        if self._parts and self.roles.per("planned") == "piece":
+            planned = self._parts.greatest(planned)
+        elif self._parts:
+            planned = self._parts.of_the_whole(planned, taken, 1.0)
         planned = self.log.positive("planned time", planned)
         setup, heading = self._setup("planned_setup"), quoted(self.roles.heading("planned"))
         per_piece = self.roles.per("planned") == "piece"
@@ -238,7 +246,7 @@ class _Measurer:
         setup = np.nan_to_num(self._lengths(role), nan=0.0, posinf=np.inf)
         if self._parts:
             recorded = role == "setup"
-            setup = self._parts.added(setup) if recorded else self._parts.of_the_whole(setup)
+            setup = self._parts.added(setup) if recorded else self._parts.greatest(setup)
         self.log.skip("an unreadable setup", np.isinf(setup) | (setup < 0))
         whole = "planned time" if role == "planned_setup" else "time taken"
         self.log.note(f"{quoted(self.roles.heading(role))} is added to the {whole}.")

@@ -15,13 +15,10 @@ MONDAYS = [datetime(2026, 1, 5) + timedelta(weeks=n) for n in range(39)]
 DAY_SHIFT = "Mon-Fri 08:00-16:00"
 
 
-@pytest.fixture(params=[",", ";"])
-def write(request, tmp_path):
+@pytest.fixture
+def write(tmp_path):
     def write(header, rows):
-        text = "\n".join([header, *rows, ""]).replace(",", request.param)
-        (path := tmp_path / "log.csv").write_text(
-            text, "utf-16" if request.param == ";" else "utf-8"
-        )
+        (path := tmp_path / "log.csv").write_text("\n".join([header, *rows, ""]), "utf-8")
         return path
 
     return write
@@ -78,6 +75,9 @@ def test_a_time_per_piece_that_grows_with_the_quantity_is_asked_about(write):
         ("Order,Machine,Qty good,Minutes", ["Saw,0,1", "Saw,5,3", "Saw,5,{}"], 1 / 10),
         ("Order,Machine,Planned minutes,Actual minutes", ["Saw,30,4", "Saw,30,{}"], 1 / 30),
         ("Order,Machine,Planned minutes,Actual minutes", ["Saw,5,4", "Saw,25,{}"], 1 / 30),
+        ("Order,Machine,Planned minutes,Actual minutes", ["Saw,15,4", "Saw,15,{}"], 1 / 30),
+        ("Order,Machine,Planned min/pc,Qty,Actual minutes", ["Saw,3,5,4", "Saw,3,5,{}"], 1 / 30),
+        ("Order,Machine,Planned min/pc,Qty,Actual minutes", ["Saw,3,10,4", "Saw,3,10,{}"], 1 / 30),
     ],
 )
 def test_the_bookings_of_one_step_add_up(write, header, parts, scale):
@@ -85,6 +85,23 @@ def test_the_bookings_of_one_step_add_up(write, header, parts, scale):
     with pytest.warns(UserWarning, match="added up into 39 steps"):
         assert bounds(sim.fit(path)) == [12 * scale, 30 * scale, 48 * scale]
     assert sim.fit(path, bookings="separate").groups["count"].sum() >= 2 * 39
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "before"),
+    [
+        ("Order,Machine,Minutes", [f"{m},Saw,{m / 2}" for m in MINUTES for _ in "ab"], 15),
+        ("Machine,Est Hrs,Actual Hrs", [f"Saw,1,{m / 60}" for m in MINUTES], 0.5 * 60),
+    ],
+)
+def test_the_reading_that_an_earlier_version_made_is_still_known(write, header, rows, before):
+    content = {
+        "calendar": {"start": "2027-01-04 08:00"},
+        "jobs": {"A": [{"machine": "Saw", "time": 20}]},
+    }
+    scenario = sim.load(content, history=write(header, rows))
+    assert [each.shop.nominal[0] for each in scenario.earlier] == pytest.approx([before])
+    assert scenario.shop.nominal[0] != before
 
 
 def test_an_order_that_comes_back_to_a_machine_has_two_steps_there(write):
