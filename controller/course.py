@@ -44,7 +44,7 @@ class Course:
 
     def __init__(self, shop: Shop, name: str, sequence: Ints) -> None:
         self.name, self._shop = name, shop
-        self._added = set[str]()
+        self._added = set[str]()  # the ids of the new operations that are still at the end
         self._adopt((), sequence)
 
     def copy(self) -> "Course":
@@ -100,20 +100,20 @@ class Course:
             return set(follow(seen, self._order)) == set(follow(seen, sequence.tolist()))
         return self._queues.actions(seen) == _Queues(shop, sequence).actions(seen)
 
-    def blend(self, seen: Observation, sequence: Ints) -> Ints:
+    def splice(self, seen: Observation, sequence: Ints) -> Ints:
         """A sequence that does what this course does now, and goes on as `sequence` does.
 
         It begins with as few of this course's waiting operations as that takes.
         """
         ahead, operation = self.ahead(seen), self._shop.modes.operation
 
-        def blended(count: int) -> Ints:
+        def spliced(count: int) -> Ints:
             left = np.ones(len(self._shop), bool)
             left[operation[ahead[:count]]] = False
             return np.concatenate((ahead[:count], sequence[left[operation[sequence]]]))
 
         counts = range(len(ahead))
-        return blended(bisect_left(counts, True, key=lambda k: self.agrees(seen, blended(k))))
+        return spliced(bisect_left(counts, True, key=lambda k: self.agrees(seen, spliced(k))))
 
     def carry(self, shop: Shop) -> None:
         """Go on in a shop with other jobs. The new operations join the end of the sequence."""
@@ -240,7 +240,7 @@ def named_modes(shop: Shop, decision: Decision) -> dict[int, int]:
 
 
 def _with_modes(seen: Observation, decision: Decision, operations: Ints) -> Ints | None:
-    """These operations as modes, or None if the mode of any is still open."""
+    """These operations as modes, or None if the mode of any is undecided."""
     shop = seen.shop
     if not shop.flexible:
         return operations

@@ -49,6 +49,7 @@ def revised(setup: Setup, shop: Shop) -> Setup:
     from planner.search.evaluate import evaluate
 
     sequences = (carried(schedule.array, setup.shop, shop) for schedule in setup.schedules)
+    # Identical machines are not renamed, because in a run under way they are no longer alike.
     schedules = [Schedule.from_sequence(shop, sequence, rename=False) for sequence in sequences]
     if setup.plan is None:
         return replace(setup, shop=shop, schedules=tuple(schedules))

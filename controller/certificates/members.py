@@ -1,7 +1,8 @@
 """The objective of all of a plan's members at once, at points of the plan's box.
 
 Every proof begins by valuing all the members, and an exact plan may have hundreds. Each member's
-objective is the maximum of a few linear forms, and members share most of their forms. So for a
+objective is the maximum of a few *forms*, which are the lengths of its critical paths as linear
+functions of the times. Members share most of their forms. So for a
 large plan the distinct forms are valued once, by one product of matrices, and each member takes the
 greatest of its own. That is about ten times quicker than timing every member.
 """

@@ -4,6 +4,9 @@ Both compare the run with the members of a plan, each valued as if it had been f
 An exact plan holds an optimal schedule for all times in the box. So a run that is nowhere worse
 than any member is optimal, and a run that is everywhere worse than one member is not. Either proof
 may fail to show what is true, but neither can show what is false.
+
+Both work on *forms*. A form is the length of one path through a schedule, as a linear function of
+the times, and a schedule's objective is the greatest of its forms.
 """
 
 from collections.abc import Callable

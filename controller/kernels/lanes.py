@@ -9,6 +9,10 @@ and tests/controller/kernels/test_lanes.py holds the copy to the rule, draw by d
 Where one very long operation would make such ticks too coarse for the others, the same kernels run
 on ticks of 64 bits. A time that is too late to count stays at the latest tick.
 
+A shop is *plain* if each operation waits only for its neighbours on its machine and in its job: it
+has no releases, lags, precedences between jobs, resources, changeovers or closed time. Plain shops
+get a shorter loop. A *term* of the objective is what one job contributes to it.
+
 All intermediate times are rows of `Lanes.ends`, with one entry for each lane. For a shop of n
 operations, the row i is the end of the operation i, and the row n + i is that end plus its lag.
 """
@@ -60,9 +64,9 @@ GOAL = np.dtype(
         ("summed", "i8"),  # whether the objective is the sum of the terms, or else their maximum
         ("weight", "i8"),  # the factor on a maximum
         ("floor", "i8"),  # the least value of a maximum
-        ("earliness_weight", "i8"),  # every job also adds its completion times this
+        ("completion_weight", "i8"),  # every job also adds its completion times this
         ("latest", "i8"),  # the tick at which all times stop
-        ("plain", "i8"),  # whether an operation waits only for its machine and its job
+        ("plain", "i8"),  # whether the shop is plain
     ]
 )
 # The last four rows of `ends`: all zeros; and, for the operation being timed, its start, the start
@@ -71,6 +75,8 @@ ZEROS, START, FREE, SET_UP = range(-4, 0)
 
 # Work that overshoots a shift by up to this many ticks of rounding is not carried over the night.
 _SLACK = 3
+# Times this odd number, modulo LANES, the ranks come in an order that is unrelated to their size.
+_SCRAMBLE = 37
 
 
 class Delays(NamedTuple):
@@ -95,13 +101,14 @@ class Lanes(NamedTuple):
     # `before[before_start[i]:before_start[i + 1]]` of `ends`.
     before_start: Indices
     before: Indices
-    # None if the shop is plain. The compiler then leaves out the code for all other shops.
+    # This may be None if the shop is plain. The compiler then leaves out the code for other shops.
     delays: Delays | None
     times: NDArray[Any]  # [block, slot, lane]: what is left of each time, in each draw
     # The remaining fields are overwritten whenever a block is timed.
     ends: NDArray[Any]  # [row, lane]
     last: Indices  # for each machine, resource and job, the row of its latest operation
-    behind: Ints  # for each operation, the row that it followed in each column of `holds`
+    # For each operation and column of `holds`, the row of `ends` of the operation just before it.
+    preceding: Ints
     setups: Ints  # for each operation, the length of its changeover
 
 
@@ -136,7 +143,7 @@ def deal(
             for d in range(LANES):
                 rank = ranks[row, d]
                 # Rounding up in a share of the draws keeps the mean of even a tiny time right.
-                dither = ((rank * 37 & LANES - 1) + 0.5) / LANES
+                dither = (((rank * _SCRAMBLE) & (LANES - 1)) + 0.5) / LANES
                 ticks = quantiles[slot, rank * blocks + block] * per_unit + dither
                 times[block, slot, d] = min(ticks, latest)
 
@@ -221,8 +228,8 @@ def _time_with_delays(lanes: Lanes, delays: Delays | None, sequence: Indices, bl
 @inline
 def _latest(lanes: Lanes) -> Any:
     """The latest tick. With 16 bits it is constant, so that a capped sum is one instruction."""
-    tick = lanes.ends.dtype.type
-    return tick(~tick(0)) if tick(~tick(0)) > 0 else tick(lanes.goal[0].latest)
+    as_tick = lanes.ends.dtype.type
+    return as_tick(~as_tick(0)) if as_tick(~as_tick(0)) > 0 else as_tick(lanes.goal[0].latest)
 
 
 @inline
@@ -231,7 +238,7 @@ def _append(lanes: Lanes, number: int) -> tuple[Any, Any]:
     mode, last = lanes.modes[number], lanes.last
     i, machine, job, clear = mode.operation, mode.machine, mode.job, mode.clear
     on_machine, in_job = last[machine], last[job]
-    lanes.behind[i, 0], lanes.behind[i, 1] = on_machine, in_job
+    lanes.preceding[i, 0], lanes.preceding[i, 1] = on_machine, in_job
     last[machine], last[job] = i, clear
     return on_machine, in_job
 
@@ -239,10 +246,10 @@ def _append(lanes: Lanes, number: int) -> tuple[Any, Any]:
 @inline
 def _work(ends: NDArray[Any], times: NDArray[Any], rows: tuple[Any, ...], latest: int) -> None:
     """In flat arrays, set a row of `ends` to the later of two others, plus a row of `times`."""
-    tick, (one, other, slot, end) = ends.dtype.type, rows
+    as_tick, (one, other, slot, end) = ends.dtype.type, rows
     for d in range(LANES):
         start, time = max(ends[one * LANES + d], ends[other * LANES + d]), times[slot * LANES + d]
-        ends[end * LANES + d] = min(start, tick(tick(latest) - time)) + time
+        ends[end * LANES + d] = min(start, as_tick(as_tick(latest) - time)) + time
 
 
 @inline
@@ -260,30 +267,30 @@ def _find_start(lanes: Lanes, delays: Delays, number: int, on_machine: int, in_j
     This also puts the mode last in the order of each of its resources.
     """
     mode, ends = lanes.modes[number], lanes.ends
-    i, tick, start, free = mode.operation, ends.dtype.type, ends[START], ends[on_machine]
+    i, as_tick, start, free = mode.operation, ends.dtype.type, ends[START], ends[on_machine]
     setup = 0
     if mode.enters:
         row = delays.set_up_for[mode.machine]
         setup = delays.changeovers[(row if row else mode.initial) + mode.enters]
     delays.set_up_for[mode.machine], lanes.setups[i] = mode.leaves, setup
     if setup:
-        begin, earliest = ends[FREE], tick(mode.earliest)
+        begin, earliest = ends[FREE], as_tick(mode.earliest)
         for d in range(LANES):
             begin[d] = max(free[d], earliest)
         free = ends[SET_UP]
-        _add(begin, tick(setup), tick(lanes.goal[0].latest), free)
+        _add(begin, as_tick(setup), as_tick(lanes.goal[0].latest), free)
         if len(delays.closed):
             _pause(lanes, delays, mode.machine, begin, free)
-    other, release = ends[in_job], tick(mode.release)
+    other, release = ends[in_job], as_tick(mode.release)
     for d in range(LANES):
         start[d] = max(max(free[d], other[d]), release)
     for row in lanes.before[lanes.before_start[i] : lanes.before_start[i + 1]]:
         for d in range(LANES):
             start[d] = max(start[d], ends[row, d])
     for column in range(2, lanes.holds.shape[1]):
-        resource, lanes.behind[i, column] = lanes.holds[number, column], len(ends) + ZEROS
+        resource, lanes.preceding[i, column] = lanes.holds[number, column], len(ends) + ZEROS
         if resource >= 0:
-            lanes.behind[i, column], other = lanes.last[resource], ends[lanes.last[resource]]
+            lanes.preceding[i, column], other = lanes.last[resource], ends[lanes.last[resource]]
             lanes.last[resource] = i
             for d in range(LANES):
                 start[d] = max(start[d], other[d])
@@ -292,8 +299,8 @@ def _find_start(lanes: Lanes, delays: Delays, number: int, on_machine: int, in_j
 @inline
 def _add(start: NDArray[Any], time: int, latest: int, end: NDArray[Any]) -> None:
     """Set the row `end` to the row `start` plus a time, stopping at the latest tick."""
-    tick = end.dtype.type
-    most, step = tick(latest - time), tick(time)
+    as_tick = end.dtype.type
+    most, step = as_tick(latest - time), as_tick(time)
     for d in range(LANES):
         end[d] = min(start[d], most) + step
 
@@ -303,9 +310,9 @@ def _pause(
     lanes: Lanes, delays: Delays, calendar: int, start: NDArray[Any], end: NDArray[Any]
 ) -> None:
     """Delay each lane's `end` by the closed time that falls between its `start` and that end."""
-    spans, tick = delays.closed[calendar], end.dtype.type
-    latest = low = tick(lanes.goal[0].latest)
-    high = tick(0)
+    spans, as_tick = delays.closed[calendar], end.dtype.type
+    latest = low = as_tick(lanes.goal[0].latest)
+    high = as_tick(0)
     for d in range(LANES):
         low, high = min(low, start[d]), max(high, end[d])
     # Several machines may share a calendar, so the span needed last is only a starting point.
@@ -316,13 +323,13 @@ def _pause(
         k += 1
     delays.next_span[calendar] = k
     while spans[k, 0] <= min(reach + _SLACK, int(latest)):
-        closes, opens = tick(spans[k, 0]), tick(spans[k, 1])
-        early = tick(max(0, spans[k, 0] - _SLACK))
-        late = tick(min(spans[k, 0] + _SLACK, int(latest)))
+        closes, opens = as_tick(spans[k, 0]), as_tick(spans[k, 1])
+        early = as_tick(max(0, spans[k, 0] - _SLACK))
+        late = as_tick(min(spans[k, 0] + _SLACK, int(latest)))
         for d in range(LANES):
             caught = (end[d] > late) | (start[d] >= early)
-            pause = tick(opens - min(opens, max(closes, start[d]))) if caught else tick(0)
-            end[d] = min(end[d], tick(latest - pause)) + pause
+            pause = as_tick(opens - min(opens, max(closes, start[d]))) if caught else as_tick(0)
+            end[d] = min(end[d], as_tick(latest - pause)) + pause
         reach += spans[k, 1] - spans[k, 0]
         k += 1
 
@@ -345,14 +352,14 @@ def _objective(lanes: Lanes, value: NDArray[Any]) -> int:
         else:
             for d in range(LANES):
                 value[d] += whole(weight * max(whole(end[d] + offset), whole(0)))
-    if goal.earliness_weight:
-        weight, earliness_weight = whole(goal.weight), whole(goal.earliness_weight)
+    if goal.completion_weight:
+        weight, completion_weight = whole(goal.weight), whole(goal.completion_weight)
         for d in range(LANES):
             value[d] *= weight
         for term in lanes.terms[: goal.terms]:
             end = lanes.ends[lanes.last[term.job]]
             for d in range(LANES):
-                value[d] += whole(earliness_weight * end[d])
+                value[d] += whole(completion_weight * end[d])
     total = 0
     for d in range(LANES):
         total += value[d]

@@ -1,15 +1,17 @@
 """Proving that a run has lost the optimum, whatever is decided from now on.
 
-The *target* is a linear form of the times that bounds a rival schedule's objective from above. The
-claim is that every way to finish the run is worse than the target, everywhere in the remaining box.
+A *form* is the length of a path through a schedule, written as a linear function of the times: a
+coefficient for each time, and then a constant. The *target* is a form that bounds a rival
+schedule's objective from above. The claim is that every way to finish the run is worse than the
+target, everywhere in the remaining box.
 
-The proof is a branch and bound on the pairs of operations whose order is still open. The arcs of a
-node give a critical path, whose form is a lower bound for all the node's schedules at all times. If
-that form is above the target all over the box, the node is closed. Otherwise the search branches on
-two operations that overlap although they share a machine, a resource or a job.
+The proof is a branch and bound on the pairs of operations whose order is still undecided. The arcs
+of a node give a critical path, whose form is a lower bound for all the node's schedules at all
+times. If that form is above the target all over the box, the node is closed. Otherwise the search
+branches on two operations that overlap although they share a machine, a resource or a job.
 
-Changeovers still to come are left out. An operation whose mode is open takes its least time, and
-holds only what all its modes hold. Both only lower the bound, so a proof is never false.
+Changeovers still to come are left out. An operation whose mode is undecided takes its least time,
+and holds only what all its modes hold. Both only lower the bound, so a proof is never false.
 """
 
 from typing import NamedTuple
@@ -19,10 +21,10 @@ import numpy as np
 from planner.kernels.jit import inline, inner, kernel
 from planner.numeric import Floats, Ints, Records
 
-# An operation. Of one whose mode is still open, only what all its modes have in common is kept.
+# An operation. Of one whose mode is undecided, only what all its modes have in common is kept.
 OPERATION = np.dtype(
     [
-        ("machine", "i8"),  # or a negative number of its own, if its machine is open
+        ("machine", "i8"),  # or a negative number of its own, if its machine is undecided
         ("job", "i8"),
         ("resources", "i8"),  # a bit for each resource that it is sure to hold
         ("slot", "i8"),  # the index of its time, or -1 if that depends on its mode

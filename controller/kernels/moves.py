@@ -221,16 +221,16 @@ def find_aims(lanes: Lanes, arrays: MoveArrays, phase: Phase, sequence: Indices,
             i = row % size
             place = places[i]
             # Find the row that the operation waited for last, and whether a move can pass it.
-            row, column, can_pass = lanes.behind[i, 1], 1, arrays.open
+            row, column, can_pass = lanes.preceding[i, 1], 1, arrays.open
             for other in lanes.before[lanes.before_start[i] : lanes.before_start[i + 1]]:
                 if ends[other, d] > ends[row, d]:
                     row, can_pass = int(other), False
             for k in range(2, lanes.holds.shape[1]):
-                if ends[lanes.behind[i, k], d] > ends[row, d]:
-                    row, column, can_pass = lanes.behind[i, k], k, True
+                if ends[lanes.preceding[i, k], d] > ends[row, d]:
+                    row, column, can_pass = lanes.preceding[i, k], k, True
             start = int(ends[row, d])
-            if ends[lanes.behind[i, 0], d] + lanes.setups[i] >= start:
-                row, column, can_pass = lanes.behind[i, 0], 0, True
+            if ends[lanes.preceding[i, 0], d] + lanes.setups[i] >= start:
+                row, column, can_pass = lanes.preceding[i, 0], 0, True
                 start = ends[row, d] + lanes.setups[i]
             if place < phase.stop and arrays.first[i + 1] - arrays.first[i] > 1:
                 count = _add_aim(arrays, count, place, place, _OTHER_MODE)
@@ -259,7 +259,7 @@ def _path_end(lanes: Lanes, path: int, d: int) -> int:
         term = lanes.terms[(path * _SCATTER + k) % goal.terms]
         row = int(lanes.last[term.job])
         reached = lanes.ends[row, d] + term.offset
-        if goal.summed and (reached > 0 or (goal.earliness_weight and path % PATHS == 0)):
+        if goal.summed and (reached > 0 or (goal.completion_weight and path % PATHS == 0)):
             return row
         if reached > most:
             best, most = row, reached

@@ -24,14 +24,15 @@ def random_walk(
     phase: Phase,
     rows: Indices,
     dice: Floats,
-    held: Flags,
+    left_waiting: Flags,
     least: NDArray[Any],
 ) -> None:
     """Walk from the sequence `rows[0]`, and put each draw's least value in `least`.
 
     The walk makes one move for each row of `dice`. The values of `rows[0]` itself are left in
-    `arrays.values`. `held` marks the modes that the present decision leaves waiting. A sequence
-    that would start one of them now stands for another decision, so the walk does not enter it.
+    `arrays.values`. `left_waiting` marks the modes that the present decision leaves waiting. A
+    sequence that would start one of them now stands for another decision, so the walk does not
+    enter it.
     """
     sequence, trial, values = rows[1], rows[2], arrays.trial_values
     total = begin(lanes, arrays, phase, rows)
@@ -43,7 +44,7 @@ def random_walk(
         if propose(lanes, arrays, phase, rows, aims, dice[move], move) < 0:
             continue
         tried = time_block(lanes, trial, 0, values)
-        if _starts_any(lanes, trial, held):
+        if _starts_any(lanes, trial, left_waiting):
             continue
         for block in range(phase.blocks):
             tried += time_block(lanes, trial, block, values) if block else 0
@@ -59,9 +60,9 @@ def random_walk(
 @inline
 def _starts_any(lanes: Lanes, sequence: Indices, modes: Flags) -> bool:
     """Whether one of these modes waits for nothing in the sequence that was timed last."""
-    nothing, behind, found = len(lanes.ends) + ZEROS, lanes.behind, False
+    nothing, preceding, found = len(lanes.ends) + ZEROS, lanes.preceding, False
     for number in sequence:
         if modes[number]:
             i = lanes.modes[number].operation
-            found |= behind[i, 0] == nothing and behind[i, 1] == nothing
+            found |= preceding[i, 0] == nothing and preceding[i, 1] == nothing
     return found

@@ -29,7 +29,12 @@ class Prior:
     quantiles: Floats  # for each of the shop's times, equally likely values in rising order
     mean: float  # the mean time of an average operation, with the very long ones left out
     deviation: float  # the standard deviation of such an operation's time
-    leverage: float  # roughly how much the objective rises if such an operation is delayed by 1
+    delay_cost: float  # roughly how much the objective rises if such an operation is delayed by 1
+
+    @property
+    def leverage(self) -> float:
+        """Another name for `delay_cost`."""
+        return self.delay_cost
 
     @property
     def variation(self) -> float:
@@ -83,7 +88,7 @@ def prior(setup: Setup) -> Prior:
     deviations = (quantiles - quantiles[:, :1]).std(axis=1)  # exactly 0 for an exact time
     usual = ordinary(quantiles.mean(axis=1))
     groups = setup.shop.criterion.groups
-    leverage = float(np.median(groups["weight"])) * (_SUMMED if setup.shop.aim.summed else 1)
+    delay_cost = float(np.median(groups["weight"])) * (_SUMMED if setup.shop.aim.summed else 1)
     return Prior(
-        quantiles, float(quantiles[usual].mean()), float(deviations[usual].mean()), leverage
+        quantiles, float(quantiles[usual].mean()), float(deviations[usual].mean()), delay_cost
     )

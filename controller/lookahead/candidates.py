@@ -76,7 +76,7 @@ class Candidates:
         A question is whether one mode goes before another on something that both hold, or whether
         a mode is used at all. The result has the two operations that each question is about, a
         random weight for it, and a table with each candidate's answer as 0 or 1. The weighted sum
-        of a candidate's answers to the questions that are still open is then a digest of its
+        of a candidate's answers to the questions about waiting operations is then a digest of its
         future.
         """
         pairs = sum(len(users) ** 2 for users in self._users.values()) // 2

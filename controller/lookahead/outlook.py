@@ -45,6 +45,7 @@ _CALL = 50_000  # the most work in one call of the kernel, so that Ctrl-C is pro
 def move_work(shop: Shop, operations: int) -> float:
     """The work of one move of the annealer among so many operations, in a `Budget`'s units."""
     graph = graph_of(shop)
+    # A unit times about 60 operations on one block: 30 with changeovers, and 15 with closed time.
     work = 0.15 + operations / (15 if graph.closes else 30 if graph.has_changeovers else 60)
     if graph.has_resources:  # Most moves are also played at the mean times, with other crews.
         work += operations / 25 + len(graph.modes) * operations / graph.size / 100
@@ -61,13 +62,13 @@ class Outlook:
     Args:
         setup: The shop, the belief and the seed.
         purpose: The name of the random stream, so that each user gets draws of its own.
-        earliness_weight: If positive, every job's completion also costs this share of an ordinary
+        completion_weight: If positive, every job's completion also costs this share of an ordinary
             job's weight. That leaves room for work which is not yet in view.
     """
 
-    def __init__(self, setup: Setup, purpose: str, earliness_weight: float = 0.0) -> None:
+    def __init__(self, setup: Setup, purpose: str, completion_weight: float = 0.0) -> None:
         self.shop = shop = setup.shop
-        self.prior, self._earliness_weight = setup.once(prior), earliness_weight
+        self.prior, self._completion_weight = setup.once(prior), completion_weight
         self.now = 0.0  # the time of the last `look`
         self._graph = graph = graph_of(shop)
         self._ranks, self._rng = _shuffles(setup.seed), stream(setup.seed, purpose)
@@ -75,7 +76,9 @@ class Outlook:
         self._quantiles, self.mean_times = np.array(scale.quantiles), np.array(scale.means)
         self._blocks = 1 if scale.certain else BLOCKS  # exact times make all blocks alike
         self._sheet, self._value = new_sheet(graph, 1), np.empty((1, 1))
-        self._wide = needs_wide_weights(shop, earliness_weight) if earliness_weight else scale.wide
+        self._wide = (
+            needs_wide_weights(shop, completion_weight) if completion_weight else scale.wide
+        )
         self._needs_graph = not scale.plain or shop.aim.dated or bool(shop.finished)
         self._ticks_by_kind: dict[tuple[bool, bool], Ticks] = {}
         self._mean_run: MeanRun | None = None
@@ -194,18 +197,18 @@ class Outlook:
         return rows[0, first:].astype(np.int64)
 
     def hindsight(
-        self, sequence: Ints, fixed: int, held: Flags, moves: int, temperature: float
+        self, sequence: Ints, fixed: int, left_waiting: Flags, moves: int, temperature: float
     ) -> tuple[Floats, Floats]:
         """The sequence's value on each draw, and the least value that a random walk finds there.
 
         The walk makes so many `moves` from the sequence. It keeps the first `fixed` places, and
-        starts none of the modes that are marked as `held` now.
+        starts none of the modes that are marked as `left_waiting` now.
         """
         ticks, rows = self._ticks, self._search_rows(sequence)
         hot, least = temperature / ticks.unit, np.empty_like(ticks.arrays.values[: self._blocks])
         phase = Phase(len(self._running) + fixed, rows.shape[1], self._blocks, hot, hot)
         dice = self._rng.random((moves if len(sequence) > fixed else 0, DICE))
-        random_walk(ticks.lanes, ticks.arrays, phase, rows, dice, held, least)
+        random_walk(ticks.lanes, ticks.arrays, phase, rows, dice, left_waiting, least)
         return self._latest_values(), least.ravel() * ticks.unit
 
     def _latest_values(self) -> Floats:
@@ -216,7 +219,7 @@ class Outlook:
         """The arrays whose ticks are fine enough for this horizon. Each kind is made once."""
         kind = bool(self._wide or horizon > self._scale.narrow_horizon), plain
         if kind not in self._ticks_by_kind:
-            self._ticks_by_kind[kind] = Ticks(self.shop, *kind, self._earliness_weight)
+            self._ticks_by_kind[kind] = Ticks(self.shop, *kind, self._completion_weight)
         return self._ticks_by_kind[kind]
 
     def _last_end(self, graph: Graph, unfinished: Ints) -> float:

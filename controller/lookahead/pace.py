@@ -19,7 +19,7 @@ class Pace:
 
     def __init__(self, setup: Setup) -> None:
         self._effort, self._passed = setup.effort, 0
-        self.events = 1  # how many events the last look ahead stood for
+        self.events_covered = 1  # by the latest look ahead: its own, and those let pass before it
 
     def is_due(self, seen: Observation) -> bool:
         """Whether to look ahead now. Ask only when there is something to decide."""
@@ -32,5 +32,5 @@ class Pace:
             shop, waiting
         ):
             return False
-        self.events, self._passed = self._passed, 0
+        self.events_covered, self._passed = self._passed, 0
         return True

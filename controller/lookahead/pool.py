@@ -32,9 +32,12 @@ _Named = tuple[str, Ints]  # a sequence with its name
 _MOST_WORK = 1.6e6  # of the whole search, at effort 1
 _CHOICE = 3  # the most by which a choice of modes multiplies that work
 _UNAIDED = 3  # the factor on it where the plan is of no use, so that the search starts from nothing
+_LEAST_MOVES = 200  # for each operation: a search with fewer is not worth starting
 _POLISHED = 6  # how many of the plan's candidates are improved
 _RANKING_SAMPLES = 8  # on how many sets of draws the sequences are ranked
 
+# A usual operation's *effect* is this share of what a delay by its whole time would cost.
+_EFFECT_ON_SUM, _EFFECT_ON_MAXIMUM = 0.5, 0.2
 # The first and the last temperature of a search, as shares of a usual operation's effect on the
 # objective: from scratch, from a good candidate, and in the single search of a large shop.
 _FROM_SCRATCH, _POLISHING, _SINGLE = (1.0, 0.03), (0.1, 0.003), (0.5, 0.005)
@@ -85,7 +88,9 @@ def robust_orders(setup: Setup) -> OrderPool:
     search, choice = _OfflineSearch(setup), min(_CHOICE, len(shop.modes) / size)
     aided = plan_is_useful(setup)
     most_work = _MOST_WORK * max(choice, 1 if aided else _UNAIDED)
-    usual_moves = min(choice * (size**3 / 5 + 1000 * size), most_work / move_work(shop, size))
+    # A small shop gets no more moves than it can use: a thousand an operation, and more with size.
+    ample_moves = choice * (size**3 / 5 + 1000 * size)
+    usual_moves = min(ample_moves, most_work / move_work(shop, size))
     moves = int(setup.effort * usual_moves)
     if not aided:
         found = search.from_scratch(max(1, moves))
@@ -102,7 +107,7 @@ def robust_orders(setup: Setup) -> OrderPool:
 
 def _moves_from_scratch(size: int) -> int:
     """About how many moves a search from scratch needs among so many operations."""
-    return size * max(200, 15 * size)
+    return size * max(_LEAST_MOVES, 15 * size)
 
 
 class _OfflineSearch:
@@ -111,8 +116,9 @@ class _OfflineSearch:
     def __init__(self, setup: Setup) -> None:
         self._shop, self._outlook = setup.shop, Outlook(setup, "proactive")
         self.start = Floor(setup.shop).observe(0.0)
-        belief, share = self._outlook.prior, 0.5 if setup.shop.aim.summed else 0.2
-        self._usual_effect = belief.mean * belief.leverage * share
+        belief = self._outlook.prior
+        share = _EFFECT_ON_SUM if setup.shop.aim.summed else _EFFECT_ON_MAXIMUM
+        self._usual_effect = belief.mean * belief.delay_cost * share
         has_faster_modes = len(setup.shop.times) > len(setup.shop) and belief.mean > 0
         self._work_price = _WORK_PRICE / belief.mean if has_faster_modes else 0.0
 
@@ -128,7 +134,7 @@ class _OfflineSearch:
 
     def widen(self, known: list[_Named], moves: int) -> list[_Named]:
         """Polish the best few of the known sequences, and spend most moves on new ones."""
-        known, enough = self.ranked(known), 200 * len(self._shop)
+        known, enough = self.ranked(known), _LEAST_MOVES * len(self._shop)
         starts = min(len(known), _POLISHED, 1 + moves // enough)
         polishing = moves // 4 if moves > enough else moves
         polished = [

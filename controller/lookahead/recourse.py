@@ -32,10 +32,12 @@ def recourse_value(outlook: Outlook, seen: Observation, moves: int, order: Ints)
 
     What the order starts now is kept. The changes are sought by a random walk of so many `moves`.
     """
-    start, held = follow(seen, order.tolist()), np.zeros(len(seen.shop), bool)
-    held[[i for i in seen.ready if i not in start]] = True
-    temperature = _TEMPERATURE * outlook.prior.deviation * outlook.prior.leverage
-    values, least = outlook.hindsight(_led_by(start, order), len(start), held, moves, temperature)
+    start, left_waiting = follow(seen, order.tolist()), np.zeros(len(seen.shop), bool)
+    left_waiting[[i for i in seen.ready if i not in start]] = True
+    temperature = _TEMPERATURE * outlook.prior.deviation * outlook.prior.delay_cost
+    values, least = outlook.hindsight(
+        _led_by(start, order), len(start), left_waiting, moves, temperature
+    )
     return values - _SHARE * (values - least)
 
 
@@ -59,7 +61,7 @@ def rivals(
     if not fronts:
         return []
     forced = np.array([_led_by(front, order) for front in fronts])
-    own, deviation = outlook.estimate(order), outlook.prior.deviation * outlook.prior.leverage
+    own, deviation = outlook.estimate(order), outlook.prior.deviation * outlook.prior.delay_cost
     rows, estimates = outlook.shortlist(forced)
     hopeful = rows[estimates < own + _FAR * deviation][:_RIVALS]
     improved = (improve(forced[k], len(fronts[k])) for k in hopeful)

@@ -40,11 +40,11 @@ class RuleVariant(NamedTuple):
         return dispatch(graph, times, given, batching=self.batching)
 
 
-PLAIN_RULE = RuleVariant()
+BASIC_RULE = RuleVariant()
 
 
 def rules_for(graph: Graph) -> list[RuleVariant]:
-    """The variants that are worth trying in a shop, the plain rule first."""
+    """The variants that are worth trying in a shop, the basic rule first."""
     return [RuleVariant(buffer, batching) for buffer in _BUFFERS for batching in batchings(graph)]
 
 
@@ -70,7 +70,7 @@ def redispatched(
     seen: Observation,
     sequence: Ints,
     shares: Sequence[float],
-    rule: RuleVariant = PLAIN_RULE,
+    rule: RuleVariant = BASIC_RULE,
 ) -> Ints:
     """For each share, a waiting sequence that keeps that much of the front of `sequence`.
 

@@ -34,7 +34,7 @@ def least_gain(setup: Setup) -> float:
     any_user[held] = jobs
     contested = held[(held >= 0) & (jobs != any_user[held])]
     times = belief.means[shop.modes.slot[np.isin(held, contested).any(axis=1)]]
-    return _SHARE * belief.leverage * float(np.median(times[times > 0])) if times.any() else 0.0
+    return _SHARE * belief.delay_cost * float(np.median(times[times > 0])) if times.any() else 0.0
 
 
 def sure_gain(

@@ -34,9 +34,9 @@ def is_plain(graph: Graph) -> bool:
     return not (any(extras) or graph.constants)
 
 
-def needs_wide_weights(shop: Shop, earliness_weight: float) -> bool:
+def needs_wide_weights(shop: Shop, completion_weight: float) -> bool:
     """Whether the jobs' weights differ too much to be kept as small whole numbers."""
-    weights, _, _ = _whole_weights(graph_of(shop), earliness_weight, wide=False)
+    weights, _, _ = _whole_weights(graph_of(shop), completion_weight, wide=False)
     return bool(np.ptp(weights) and weights.min() < _FINE_WEIGHT)
 
 
@@ -47,16 +47,19 @@ class Ticks:
         shop: The shop.
         wide: Whether ticks have 64 bits rather than 16.
         plain: Whether the shop is plain, and stays so. The kernels are then quicker to compile.
-        earliness_weight: The share of an ordinary job's weight that each job's completion costs,
+        completion_weight: The share of an ordinary job's weight that each job's completion costs,
             on top of the objective.
     """
 
-    def __init__(self, shop: Shop, wide: bool, plain: bool, earliness_weight: float) -> None:
+    def __init__(self, shop: Shop, wide: bool, plain: bool, completion_weight: float) -> None:
         self._shop, self._graph = shop, graph_of(shop)
         graph, size = self._graph, len(shop)
-        tick, total = (np.int64, np.int64) if wide else (np.uint16, np.int32)
-        self._weights, earliness, self._weight_unit = _whole_weights(graph, earliness_weight, wide)
-        all_weights = int(self._weights.sum()) + earliness * len(graph.jobs)
+        tick_type, sum_type = (np.int64, np.int64) if wide else (np.uint16, np.int32)
+        self._weights, completion, self._weight_unit = _whole_weights(
+            graph, completion_weight, wide
+        )
+        all_weights = int(self._weights.sum()) + completion * len(graph.jobs)
+        # Wide ticks must convert to floats exactly, and their weighted sums must fit in 64 bits.
         self.latest = min(2**50, 2**60 // (QUANTILES * all_weights)) if wide else NARROW
         self.tick = 1.0
 
@@ -68,7 +71,7 @@ class Ticks:
         modes["clear"] = cleared_rows[modes["operation"]]
         goal = np.zeros(1, GOAL)
         goal["summed"], goal["weight"] = not graph.single, self._weights[0] if graph.single else 1
-        goal["earliness_weight"], goal["latest"], goal["plain"] = earliness, self.latest, plain
+        goal["completion_weight"], goal["latest"], goal["plain"] = completion, self.latest, plain
         calendars, held = len(graph.hours.closed), graph.machines + len(graph.jobs)
         delays = Delays(
             changeovers=np.zeros(1, np.int64),
@@ -84,10 +87,10 @@ class Ticks:
             before_start=graph.before_start.astype(np.uint32),
             before=cleared_rows[graph.before].astype(np.uint32),
             delays=None if plain and not wide else delays,  # wide ticks are too rare to specialise
-            times=_aligned(tick, BLOCKS, graph.slots, LANES),
-            ends=_aligned(tick, 2 * size + 4, LANES),
+            times=_aligned(tick_type, BLOCKS, graph.slots, LANES),
+            ends=_aligned(tick_type, 2 * size + 4, LANES),
             last=np.empty(held, np.uint32),
-            behind=np.zeros((size, graph.holds.shape[1]), np.int64),
+            preceding=np.zeros((size, graph.holds.shape[1]), np.int64),
             setups=np.zeros(size, np.int64),
         )
         self.arrays = MoveArrays(
@@ -96,8 +99,8 @@ class Ticks:
             before=graph.before,
             after_start=graph.after_start.astype(np.uint32),
             after=graph.after,
-            values=np.empty((BLOCKS, LANES), total),
-            trial_values=np.empty((BLOCKS, LANES), total),
+            values=np.empty((BLOCKS, LANES), sum_type),
+            trial_values=np.empty((BLOCKS, LANES), sum_type),
             carried=np.empty(size, np.uint32),
             tied=np.empty(held + size, np.int64),
             places=np.zeros(size, np.int64),
@@ -192,13 +195,13 @@ class Ticks:
         return np.rint(within / self.tick).astype(np.int64)
 
 
-def _whole_weights(graph: Graph, earliness_weight: float, wide: bool) -> tuple[Ints, int, float]:
-    """The groups' weights and the earliness weight as whole numbers, and the worth of 1."""
+def _whole_weights(graph: Graph, completion_weight: float, wide: bool) -> tuple[Ints, int, float]:
+    """The groups' weights and the completion weight as whole numbers, and the worth of 1."""
     weights = graph.groups["weight"]
-    if not (earliness_weight or np.ptp(weights)):
+    if not (completion_weight or np.ptp(weights)):
         return np.ones(len(weights), np.int64), 0, float(weights[0])
     jobs = len(graph.jobs)
-    extra = earliness_weight * float(np.median(weights)) / (jobs if graph.single else 1)
+    extra = completion_weight * float(np.median(weights)) / (jobs if graph.single else 1)
     unit = (float(weights.sum()) + extra * jobs) / (_WIDE_WEIGHTS if wide else _NARROW_WEIGHTS)
     return np.maximum(1, np.rint(weights / unit)).astype(np.int64), int(np.ceil(extra / unit)), unit
 

@@ -38,6 +38,7 @@ def first_window(setup: Setup) -> Setup:
     """The setup of the window at time 0, with the stream's best schedule cut down to it."""
     window = _part(setup.shop, _Arrivals(setup.shop).take(0.0))
     sequences = (carried(schedule.array, setup.shop, window) for schedule in setup.schedules[:1])
+    # Identical machines keep their names, since they are the real ones of the whole shop.
     schedules = tuple(Schedule.from_sequence(window, each, rename=False) for each in sequences)
     return replace(setup, plan=None, shop=window, schedules=schedules)
 
@@ -64,14 +65,14 @@ class StreamWindow:
         number = {name: j for j, name in enumerate(self._shop.jobs)}
         self._arrivals = _Arrivals(self._shop, [number[name] for name in taken if name in number])
         self._jobs = [number[shop.jobs[j]] for j in self._jobs if shop.jobs[j] in number]
-        self._operations = self._operations[:0]  # This makes the next decision move the window.
+        self._is_stale = True
 
     def decide(self, seen: Observation) -> Decision:
         """Move the window if jobs have come into view, and pass the decision on."""
         assert isinstance(seen, Snapshot)
-        arrived = self._arrivals.take(seen.now)
-        if arrived or not len(self._operations):
-            self._move_on(seen, arrived)
+        entering = self._arrivals.take(seen.now)
+        if entering or self._is_stale:
+            self._move_on(seen, entering)
         narrowed = seen.narrowed(self._part.shop, self._operations)
         decision: Decision = self._controller.decide(narrowed)
         number = self._operations.tolist()
@@ -84,17 +85,18 @@ class StreamWindow:
             order=None,
         )
 
-    def _move_on(self, seen: Snapshot, arrived: list[int]) -> None:
-        """Drop the finished jobs, add those that have `arrived`, and announce the new window."""
+    def _move_on(self, seen: Snapshot, entering: list[int]) -> None:
+        """Drop the finished jobs, add those `entering` the view, and announce the new window."""
         steps = self._arrivals.steps
         unfinished = [j for j in self._jobs if np.isnan(seen.among(steps(j))["ends"]).any()]
-        self._jobs = [*unfinished, *arrived] or self._jobs[-1:]
+        self._jobs = [*unfinished, *entering] or self._jobs[-1:]
         self._part = revised(self._part, _part(self._shop, self._jobs))
         self._controller.announce(self._part)
         self._index()
 
     def _index(self) -> None:
         """Match the operations and modes of the window with those of the whole shop."""
+        self._is_stale = False  # whether the stream's jobs have changed since this was done
         self._operations = np.concatenate([self._arrivals.steps(j) for j in self._jobs])
         # For each operation of the window, its modes' numbers there less their numbers in the shop.
         self._shifts = self._part.shop.modes.first[:-1] - self._shop.modes.first[self._operations]
@@ -138,6 +140,7 @@ def _part(shop: Shop, jobs: list[int]) -> Shop:
     names = {shop.jobs[j]: j for j in jobs}
     listed = [replace(shop.job_named[name], announced=0.0) for name in names]
     if shop.aim.dated and all(job.due is None for job in listed):
+        # The objective needs some due date. One that is never reached changes nothing.
         listed = [replace(job, due=MAX_TIME) for job in listed]
     return replace(
         shop,

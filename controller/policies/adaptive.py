@@ -1,6 +1,7 @@
 """The controller `adaptive`: keep improving the order with the best mean from the present state on.
 
-The controller holds two orders. The *course* is the one that the floor is following. The *draft* is
+An *order* is a sequence of the operations, each with its machine and its people. The controller
+keeps two orders. The *course* is the one that the floor is following. The *draft* is
 the best one known, and changes freely. Whenever there is something to decide, it does this:
 
 1. It draws the times that are still unknown.
@@ -8,7 +9,8 @@ the best one known, and changes freely. Whenever there is something to decide, i
 3. If the draft would do something else now than the course, it measures the gain on fresh draws.
    The floor switches only if that gain is large enough, and otherwise the draft is made to fit.
 
-In small shops, step 3 also credits each order for the choices that it leaves open. See
+In small shops, step 3 also tries *rivals*, which are orders that start something else now. It
+credits each order for its *recourse*: what could be gained by changing the order later. See
 `controller.lookahead.recourse`.
 """
 
@@ -25,7 +27,7 @@ from controller.lookahead.outlook import Outlook, move_work
 from controller.lookahead.pace import Pace
 from controller.lookahead.pool import OWN, improved, robust_orders
 from controller.lookahead.recourse import recourse_value, rivals
-from controller.lookahead.rollout import PLAIN_RULE, RuleRotation, redispatched, rules_for
+from controller.lookahead.rollout import BASIC_RULE, RuleRotation, redispatched, rules_for
 from controller.lookahead.switch_threshold import least_gain, sure_gain
 from controller.lookahead.ticks import BLOCKS
 from controller.lookahead.window import StreamWindow, is_stream
@@ -58,8 +60,10 @@ _MANY, _NOTABLE = 40, 0.15
 _RECOURSE_SIZE, _WIDE_RECOURSE_SIZE = 40, 120
 _DRAFT_SHARE = 0.5  # the share of its moves that the draft keeps, beyond the first of those sizes
 _RIVAL_SHARE = 0.6  # the share of a search's moves that each rival to the draft gets
-_WALK_SHARE = 0.4  # and that each walk gets which measures recourse
-_FRONT = 25  # a rival is improved in so many places, and a walk gets the moves of as many
+_WALK_SHARE = 0.4  # the share of a search's moves that each random walk for recourse gets
+# Only this many places at the front of a rival are improved. The length of a walk is also worked
+# out as if no more operations than this were waiting.
+_FRONT = 25
 # The first decision is made only once, so it gets this many sets of draws, and longer walks.
 _FIRST_SAMPLES, _FIRST_WALK_SHARE = 12, 2.0
 
@@ -68,43 +72,47 @@ _FIRST_SAMPLES, _FIRST_WALK_SHARE = 12, 2.0
 _DEVIATION_SHARE, _MEAN_SHARE = 0.35, 0.01
 
 # In a window, this is what ending a job sooner is worth to the jobs that are not yet in view.
-_EARLINESS_WEIGHT = 0.05
+_COMPLETION_WEIGHT = 0.05
 
 
 def adaptive(setup: Setup) -> Controller:
     """Make the controller. A long stream of jobs is shown to it through a window."""
     if is_stream(setup.shop):
-        return StreamWindow(setup, partial(Adaptive, earliness_weight=_EARLINESS_WEIGHT))
+        return StreamWindow(setup, partial(Adaptive, in_window=True))
     return Adaptive(setup)
 
 
 def first_order(setup: Setup) -> tuple[str, Ints]:
     """The name and the order to begin with. They are the same in every run, so are found once."""
-    return Adaptive(setup, opened=False).open()
+    return Adaptive(setup, finds_first=True).find_first_order()
 
 
 class Adaptive:
     """Improves a draft of its own, and changes the floor's order only when that is worth a switch.
 
-    `earliness_weight` is that of `Outlook`. An instance that is not `opened` serves only to find
-    the first order, by its method `open`.
+    Args:
+        setup: The shop, with its plan if it has one.
+        in_window: Whether the shop is only a window on a long stream of jobs. Searches are then
+            shorter, and ending any job sooner has a small value.
+        finds_first: Whether this instance serves only to call `find_first_order`. All others begin
+            with the order that it finds.
     """
 
-    def __init__(self, setup: Setup, earliness_weight: float = 0.0, opened: bool = True) -> None:
-        pool, self._earliness_weight = setup.once(robust_orders), earliness_weight
+    def __init__(self, setup: Setup, in_window: bool = False, finds_first: bool = False) -> None:
+        pool, self._in_window = setup.once(robust_orders), in_window
         # The offline orders, and the draft with the name under which it would be followed.
         self._names, self._orders = pool.names[:_POOL], pool.orders[:_POOL]
         self._name, self._draft = pool.names[0], pool.orders[0]
         self._squared_errors = 0.0  # of the times seen since the last search, against their means
         self._pace = Pace(setup)
-        rules = [PLAIN_RULE] if earliness_weight else rules_for(graph_of(setup.shop))
+        rules = [BASIC_RULE] if in_window else rules_for(graph_of(setup.shop))
         self._rules = RuleRotation(rules)
         self._set_up(setup)
-        if opened and self._has_recourse:
+        if self._has_recourse and not finds_first:
             self._name, self._draft = setup.once(first_order)
         self._course = Course(setup.shop, self._name, self._draft)
 
-    def open(self) -> tuple[str, Ints]:
+    def find_first_order(self) -> tuple[str, Ints]:
         """The name and the order to begin with: the best offline, or a rival with more recourse."""
         seen, outlook = Floor(self._shop).observe(0.0), self._outlook
         order = still_waiting(seen, self._draft)
@@ -123,21 +131,19 @@ class Adaptive:
     def _set_up(self, setup: Setup) -> None:
         """Fit the draws and the size of the searches to a shop, at first or after new jobs."""
         belief, self._shop = setup.once(prior), setup.shop
-        self._outlook = Outlook(setup, "adaptive", self._earliness_weight)
+        self._outlook = Outlook(setup, "adaptive", _COMPLETION_WEIGHT * self._in_window)
         self._least_gain = setup.once(least_gain)
-        self._expects_news = belief.deviation > 0 or self._earliness_weight > 0
+        self._expects_news = belief.deviation > 0 or self._in_window
         shop = setup.shop
         choices = shop.flexible or shop.has_changeovers or shop.has_resources or shop.has_unlimited
-        self._has_recourse = belief.deviation > 0 and not (choices or self._earliness_weight)
-        self._effort, self._move_share = (
-            setup.effort,
-            min(1.0, max(_LEAST_SHARE, belief.variation / _WIDE)),
-        )
-        self._most_work = _STREAM_WORK if self._earliness_weight else _DECISION_WORK
+        self._has_recourse = belief.deviation > 0 and not (choices or self._in_window)
+        self._effort = setup.effort
+        self._move_share = min(1.0, max(_LEAST_SHARE, belief.variation / _WIDE))
+        self._most_work = _STREAM_WORK if self._in_window else _DECISION_WORK
         is_exact = setup.plan is not None and setup.plan.guarantee == "exact"
         self._plan_suffices = is_exact and belief.variation < _NOTABLE
         usual_change = _DEVIATION_SHARE * belief.deviation + _MEAN_SHARE * belief.mean
-        self._temperature = usual_change * belief.leverage
+        self._temperature = usual_change * belief.delay_cost
 
     def announce(self, setup: Setup) -> None:
         """Go on with other jobs. The offline orders know nothing of those, so they are dropped."""
@@ -168,7 +174,7 @@ class Adaptive:
         belief = self._outlook.prior
         for i in seen.completed:
             self._squared_errors += (seen.times[i] - belief.means[slot_of(seen, i)]) ** 2
-        if self._earliness_weight or seen.disturbed:
+        if self._in_window or seen.disturbed:
             return False
         slight = self._squared_errors < (_NOTABLE * belief.mean) ** 2 and (
             self._plan_suffices or seen.waiting.sum() > _MANY
@@ -200,9 +206,10 @@ class Adaptive:
         agreeing = [course.agrees(seen, order) for order in orders]
         if all(agreeing):
             return 0.0
-        # What a later switch could still gain is no reason for one now.
+        # What a later switch could still gain is no reason for one now. So the draft must also beat
+        # an order that does what the course does now, and goes on like the draft.
         if not agreeing[0]:
-            own = np.array([course.blend(seen, draft), course.ahead(seen)])
+            own = np.array([course.splice(seen, draft), course.ahead(seen)])
             orders.append(own[outlook.best_of(own)[0]])
             agreeing.append(True)
         outlook.look(seen, draft)
@@ -228,7 +235,7 @@ class Adaptive:
                 order = still_waiting(seen, self._orders[best])
         # No offline order was made for a window or for a disturbance, and none can foresee who
         # will be free. So there a dispatching rule gets a try.
-        if self._earliness_weight or seen.disturbed or self._shop.has_resources:
+        if self._in_window or seen.disturbed or self._shop.has_resources:
             rule = self._rules.next()
             (fresh,) = redispatched(outlook.prior, seen, order, [0.0], rule)
             if (estimate := outlook.estimate(fresh)) < least - outlook.resolution:
@@ -259,5 +266,6 @@ class Adaptive:
         wanted = self._move_share * size * min(_MOVES, 4 * size)
         if self._shop.flexible:
             wanted = max(wanted, _LEAST_MOVES)
-        work = min(self._most_work, self._pace.events * _RUN_WORK / len(self._shop))
+        # A search gets the work of all the events that were let pass since the last one.
+        work = min(self._most_work, self._pace.events_covered * _RUN_WORK / len(self._shop))
         return int(share * self._effort * min(wanted, work / move_work(self._shop, size)))

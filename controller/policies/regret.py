@@ -19,10 +19,14 @@ from controller.lookahead.remainder import Remainder, RivalGaps
 from controller.protocol import Decision, Observation, Setup
 from planner.numeric import Floats, Ints, stream
 
-_FORMS = 128  # beyond this many, a candidate's worst case is only estimated
+# A candidate's worst case is only estimated if more paths than this can be critical in it.
+_FORMS = 128
 _CORNERS = 48  # corners of the box that give the first lower bounds
 _EXAMINED = 4  # candidates whose worst case is sought at one event, at effort 1
-_SETTLED = 8  # rivals of each, the most threatening first, compared by linear programming
+_EXAMINED_AT_FIRST = 100  # and at time 0
+# So many of an examined candidate's most threatening rivals are compared with it exactly, by linear
+# programming.
+_SETTLED = 8
 
 
 @dataclass(frozen=True)
@@ -80,7 +84,7 @@ class LeastRegret:
 def _first_choice(setup: Setup) -> _Choice:
     """The choice at time 0. It is the same in every run, so it gets more work."""
     orders, start = setup.once(candidates).orders, Remainder(Floor(setup.shop).observe(0.0))
-    examined = max(2, round(25 * _EXAMINED * setup.effort))
+    examined = max(2, round(_EXAMINED_AT_FIRST * setup.effort))
     return _choose(start, orders, list(range(len(orders))), examined)
 
 

@@ -84,9 +84,9 @@ def test_a_blend_is_feasible_and_does_what_the_course_does(shop):
     schedules = oracle.all_schedules(shop)
     course, other = Course(shop, "", schedules[0].array), schedules[-1].array
     for seen, _ in run("static", setup_with(shop, schedules[0]), shop.times.upper).detail[:-1]:
-        blend = course.blend(seen, still_waiting(seen, other))
-        order = [*seen.started, *shop.modes.operation[blend].tolist()]
-        assert course.agrees(seen, blend) and sorted(order) == list(range(len(shop)))
+        splice = course.splice(seen, still_waiting(seen, other))
+        order = [*seen.started, *shop.modes.operation[splice].tolist()]
+        assert course.agrees(seen, splice) and sorted(order) == list(range(len(shop)))
         assert all(order.index(a) < order.index(b) for a, b in shop.arcs)
 
 
