@@ -117,6 +117,7 @@ class _Ladder:
 
     def __init__(self, shop: Shop, graph: Graph, brackets: Sequence[Bracket]) -> None:
         self._shop, self._graph, self._brackets = shop, graph, brackets
+        self._relative = shop.aim.relative
         self._step = 0.0  # by how much the next level is to be narrower
         self._work = np.ones(len(brackets))  # what the last level cost for each bracket
         self._setup_work = self._first_gap = 0.0
@@ -187,7 +188,6 @@ class _Ladder:
             budget.report("Bounding the optimum", done / len(expected))
             share = min(1.0, _UNEVEN * expected[k] / expected[dearest_first[done:]].sum())
             bracket, began, search = self._brackets[k], budget.spent, None
-            level = max(level, self.found)
             while self.gap(bracket) * (1 - NEAR) > level and bracket.bound < bracket.best:
                 deadline = bracket.value - level * self._unit(bracket)
                 if search is None:
@@ -205,6 +205,7 @@ class _Ladder:
                     if budget.left <= 0 or budget.out_of_time or proved - level < _SETTLED * proved:
                         return
             self._work[k] = 1 + budget.spent - began
+            level = max(level, (bracket.value - bracket.best) / self._unit(bracket))
 
     def refute(
         self, search: ExactSearch, bracket: Bracket, deadline: float, budget: Budget
@@ -229,4 +230,4 @@ class _Ladder:
         return min(deadline, bracket.best - noise)
 
     def _unit(self, bracket: Bracket) -> float:
-        return bracket.value if self._shop.aim.relative and bracket.value > 0 else 1.0
+        return bracket.value if self._relative and bracket.value > 0 else 1.0

@@ -39,6 +39,7 @@ _RISK = 0.05  # both the share of draws that may be worse, and the chance that t
 _TESTING_WORK = 10e6  # for solving the draws on which coverage is measured
 _BRIEF_TESTING = 0.1  # of that, for a sampled plan that nobody asked for
 _FEWEST_SOLVED, _MOST_SOLVED = 20, 500
+_MOST_IF_BRIEF = 160
 _HUGE, _FEWEST_IF_HUGE = 5000, 4  # beyond so many operations, a brief test solves so few draws
 _PROVING_SHARE = 0.2  # of the work on bounds, for proving coverage where proofs have come easily
 _SORTED_TIMES = 1_000_000  # in all the draws, where a sorting rule solves them
@@ -184,7 +185,8 @@ def _sort_fresh_draws(plan: Plan, how: Measurement, rule: SortingRule) -> list[B
 def _solve_fresh_draws(plan: Plan, how: Measurement, budget: Budget) -> tuple[list[Bracket], bool]:
     """Search for the optima of some draws. Also returns whether the searches were long enough."""
     shop, pool = plan.shop, list(dict.fromkeys([*how.pool, *plan.schedules]))
-    work, total, fewest = reference_work(shop), _TESTING_WORK, _FEWEST_SOLVED
+    work, total = reference_work(shop), _TESTING_WORK
+    fewest, most = _FEWEST_SOLVED, _MOST_IF_BRIEF if how.brief else _MOST_SOLVED
     if how.brief:
         total *= _BRIEF_TESTING / (2 if how.futile else 1)
         work = min(work, total / _FEWEST_SOLVED)
@@ -194,7 +196,7 @@ def _solve_fresh_draws(plan: Plan, how: Measurement, budget: Budget) -> tuple[li
     if not budget.out_of_time:
         trial = draw(shop, how.belief, 2, stream(how.seed, "pilot draws"))
         solve_draws(shop, pool, trial, work, pilot, how.threads)
-    count = int(np.clip(2 * total / (pilot.spent + 1) // 20 * 20, fewest, _MOST_SOLVED))
+    count = int(np.clip(2 * total / (pilot.spent + 1) // 20 * 20, fewest, most))
     draws, brackets = _fresh_draws(shop, how, count), list[Bracket]()
     # A draw's result does not depend on its batch. Under a time limit, short ones waste least.
     size = BATCH if budget.seconds_left == np.inf else how.threads
