@@ -291,6 +291,11 @@ class LogRoleFinder:
         return tuple(dict.fromkeys([*own, *jobs, *naming]))
 
     def _check_times(self) -> None:
+        if "event" in self.columns and not self._is_timed():
+            raise self._error(
+                "the rows mark starts and ends, but no column has their dates: name it with "
+                "--columns date=HEADING, and add --dates serial if it holds a spreadsheet's numbers"
+            )
         if not self._is_timed():
             among = listed(quoted(title) for title in self._titles if title)
             raise self._error(

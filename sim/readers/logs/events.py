@@ -7,11 +7,13 @@ with the next suspension or completion, and the row that ends such a stretch of 
 from collections import defaultdict, deque
 
 import numpy as np
+from numpy.typing import NDArray
 
 from planner.numeric import Ints
 from sim.readers.logs.columns import event_of
 from sim.readers.logs.log_rows import LogRows
 from sim.readers.logs.stamps import Stamps
+from sim.readers.values import quoted
 
 _BEGINS = ("start", "resume")
 
@@ -21,8 +23,7 @@ def pair_events(log: LogRows, stamps: Stamps) -> tuple[Stamps, Ints]:
 
     The rows that begin a stretch are taken out of use, since their partners stand for them.
     """
-    codes, names = log.labels(log.roles.columns["event"][0])
-    events = np.array([event_of(name) or "" for name in names])[codes]
+    events = _events(log, stamps)
     log.skip("an event that is neither a start nor an end", events == "")
     log.skip("no date", np.isnan(stamps.when))
     rows, begins = np.flatnonzero(log.kept), np.isin(events, _BEGINS)
@@ -45,6 +46,21 @@ def pair_events(log: LogRows, stamps: Stamps) -> tuple[Stamps, Ints]:
     log.skip("a start but no end", completing < 0)
     log.note("Each row that starts a step is paired with the one that ends it.")
     return Stamps(starts, stamps.when, starts), completing
+
+
+def _events(log: LogRows, stamps: Stamps) -> NDArray[np.str_]:
+    """The event of each row, or "". Of just two unknown words, the earlier one marks the starts."""
+    codes, names = log.labels(log.roles.columns["event"][0])
+    meanings = [event_of(name) or "" for name in names]
+    filled = [code for code, name in enumerate(names) if name]
+    if len(filled) == 2 and not any(meanings):
+        rows = np.flatnonzero(np.isin(codes, filled) & ~np.isnan(stamps.when))
+        rows = rows[stamps.when[rows].argsort(kind="stable")]
+        first_rows = rows[np.unique(_steps(log)[rows], return_index=True)[1]]
+        start, end = sorted(filled, key=lambda code: -np.count_nonzero(codes[first_rows] == code))
+        meanings[start], meanings[end] = "start", "complete"
+        log.note(f"{quoted(names[start])} marks a step's start, and {quoted(names[end])} its end.")
+    return np.array(meanings)[codes]
 
 
 def _steps(log: LogRows) -> Ints:

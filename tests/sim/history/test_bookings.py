@@ -166,6 +166,18 @@ def test_rows_for_starts_and_ends_are_paired(write):
     assert history.skipped == {"an end but no start": [159], "a start but no end": [158]}
 
 
+def test_events_in_an_unknown_language_are_told_apart_by_their_order(write):
+    rows = [
+        f"{m},Fresa,{word},{monday + timedelta(minutes=at)}"
+        for monday, m in zip(MONDAYS, MINUTES, strict=True)
+        for word, at in (("fine", m), ("inizio", 0))
+    ]
+    path = write("Order,Machine,Evento,Timestamp", rows)
+    with pytest.raises(sim.InputError, match="--columns event=HEADING"):
+        sim.fit(path)
+    assert bounds(sim.fit(path, columns="event=Evento")) == [12, 30, 48]
+
+
 def test_names_that_look_alike_are_pointed_out(write, capsys):
     path = write("Machine,Minutes", ["Saw.,20", *map("Saw,{}".format, MINUTES)])
     assert main(["fit", str(path), "--json"]) == 0
