@@ -45,6 +45,7 @@ class Floor(FloorState):
         super().__init__(shop, shortcuts)
         self.disturbed = bool(self._down)
         """Whether something has happened that no plan foresees, such as a breakdown."""
+        self.took_shortcut = False
         self._completed: list[int] = []
         self._idle_decisions = 0
         for i in shop.running:
@@ -251,7 +252,7 @@ class Floor(FloorState):
         family = self.shop.operations[operation].family
         work = station.changeover(family, self._shortcuts)
         if self._shortcuts and work < station.changeover(family):
-            self.disturbed = True
+            self.disturbed = self.took_shortcut = True
         station.change_over(family, work, now)
         if work:
             self.changeovers.append(Changeover(station.machine.name, family, now, station.set_up))

@@ -236,8 +236,8 @@ class LiveShop:
         has_guarantee = plan is not None and plan.guarantee != "sampled"
         if status != state.certificate[0]:
             state.certificate = status, None if status == "open" else seen.now
-            if seen.disturbed and has_guarantee:
-                warnings.append(f"{_disturbance(seen)}: {_VOID}")
+            if self.floor.disturbed and has_guarantee:
+                warnings.append(f"{_disturbance(seen, self.floor)}: {_VOID}")
         if "lognormal" not in (self._scenario.belief, self._scenario.distribution):
             new = set(overruns).difference(shop.index.get(id_) for id_ in earlier_overruns)
             consequence = "" if plan is None else f": {_VOID}"
@@ -262,6 +262,8 @@ class LiveShop:
         status, plan = state.certificate[0], state.setup.plan
         if plan is None:
             return "open"
+        if self.floor.took_shortcut:
+            return "void"
         # A loss holds for every way to go on, so it needs no second proof.
         if status == "void" or (status == "lost" and not (seen.overruns or seen.disturbed)):
             return status
@@ -293,7 +295,9 @@ class _Repeating:
         return starts, {i: self.floor.machine_for(decision, i) for i in decision.prepare}
 
 
-def _disturbance(seen: Observation) -> str:
+def _disturbance(seen: Observation, floor: Floor) -> str:
+    if floor.took_shortcut:
+        return "an unused changeover has shortened the next one, which no schedule can do"
     if seen.down:
         return "a machine is down"
     return "a resource is absent" if seen.absent else "the jobs or machines have changed"

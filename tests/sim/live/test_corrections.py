@@ -166,7 +166,7 @@ def test_a_journal_that_took_a_short_cut_still_resumes(tmp_path):
             return Decision(seen.ready[:1])
 
     shop, path = shop_of(**SHORTCUT), tmp_path / "journal"
-    factory = registry.prepare(Chaining, Setup(shop=shop))
+    factory = registry.prepare(Chaining, Setup(sim.make_plan(Scenario(shop), workers=1)))
     assert drive(Scenario(shop), factory, [{"at": 1}], path)[-1]["wake_at"] == 20
     header, *decisions = map(json.loads, path.read_text().splitlines())
     del header["shortcuts"]
@@ -174,3 +174,4 @@ def test_a_journal_that_took_a_short_cut_still_resumes(tmp_path):
     path.write_text("".join(json.dumps(line) + "\n" for line in (header, *decisions)))
     again, new = drive(Scenario(shop), factory, [{"at": 3, "completed": "A.1"}], path)
     assert (again["running"], again["warnings"], new["overruns"]) == (["A.1"], [], [])
+    assert again["certificate"] == {"status": "void", "at": 1}
