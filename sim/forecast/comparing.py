@@ -34,6 +34,9 @@ _UNPUBLISHED = 0.05
 """Without a baseline nobody works to the sequence yet, so a change has this share of its usual
 price. That is still enough to keep a variant from reshuffling orders for nothing."""
 
+_EFFORT = 0.6
+"""Each version gets this share of a replan's search. They all start from a good sequence."""
+
 _Z_95 = 1.96
 
 
@@ -88,10 +91,9 @@ def compare_variants(scenarios: Sequence[Scenario], options: ForecastOptions) ->
         check_repairs(scenario.shop)
     draws, progress = CommonDraws(base.shop, base.seed), options.progress
     start, least_gain = _common_start(base, draws, options)
-    distinct = {_what_counts(scenario): None for scenario in scenarios}
-    versions = []
-    for key in distinct:
-        number = [_what_counts(scenario) for scenario in scenarios].index(key)
+    keys = [_what_counts(scenario) for scenario in scenarios]
+    distinct, versions = list(dict.fromkeys(keys)), []
+    for number in map(keys.index, distinct):
         scenario = replace(scenarios[number], seed=base.seed, runs=base.runs)
         named = replace(options, progress=_for_variant(progress, names[number]))
         versions.append(_Version(scenario, start, draws, least_gain, named))
@@ -100,10 +102,7 @@ def compare_variants(scenarios: Sequence[Scenario], options: ForecastOptions) ->
     first.sequence = min([first.sequence, *offered], key=first.pricing.cost)
     played = [first.play(first.sequence), *(other.play_against(first) for other in others)]
     by_key = dict(zip(distinct, played, strict=True))
-    return [
-        Variant(name, by_key[_what_counts(scenario)], played[0])
-        for name, scenario in zip(names, scenarios, strict=True)
-    ]
+    return [Variant(name, by_key[key], played[0]) for name, key in zip(names, keys, strict=True)]
 
 
 class _Version:
@@ -123,7 +122,7 @@ class _Version:
         trial = TrialDraws(self.shop, scenario.belief, draws.for_purpose("compare"), TRIAL_DRAWS)
         self.pricing = Pricing(carried, trial, least_gain)
         self.sequence, _ = keep_steady(
-            scenario, carried, draws, least_gain, options.effort, self._progress
+            scenario, carried, draws, least_gain, _EFFORT * options.effort, self._progress
         )
 
     def play(self, sequence: Ints) -> Prediction:

@@ -30,6 +30,9 @@ EARLINESS_WEIGHT = 0.02
 
 _SOLVER_WORK = 4000  # for each operation, at effort 1
 _LARGEST = 2500  # operations, beyond which the solver's work no longer grows
+# With people, each move of the annealer takes longer than its budget reckons. A quote waits for
+# this search, so the search gets only this share of the effort.
+_EFFORT_WITH_PEOPLE = 0.7
 _EARLINESS_MOVES = 150  # for each operation
 _EARLINESS_WORK = 3e5  # the most that those moves may cost, at effort 1
 _CHECKING_DRAWS = 200
@@ -48,7 +51,8 @@ def choose_sequence(
     setup, sequence = replace(setup, schedules=(solution.schedule,)), solution.schedule.array
     progress("improving the sequence for uncertain times", None)
     if not (solution.proved and known.times.certain and not known.can_break):
-        sequence = robust_orders(setup).orders[0]
+        share = _EFFORT_WITH_PEOPLE if known.has_resources else 1.0
+        sequence = robust_orders(replace(setup, effort=share * effort)).orders[0]
     if ignores_some_jobs(known):
         sequence = _finish_jobs_early(setup, sequence)
     return with_later_jobs(shop, sequence, belief, seed, progress)

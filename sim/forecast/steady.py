@@ -132,7 +132,7 @@ def _anneal(setup: Setup, pricing: Pricing, sequence: Ints, progress: Progress) 
     outlook = Outlook(setup, "steady", EARLINESS_WEIGHT if ignores_some_jobs(shop) else 0.0)
     affordable = _WORK * min(len(shop), _LARGEST) / move_work(shop, len(shop))
     moves = int(setup.effort * min(affordable, _MOST_MOVES * len(shop)) / _STAGES)
-    delay_cost = outlook.prior.mean * outlook.prior.leverage
+    delay_cost = outlook.prior.mean * outlook.prior.delay_cost
     running, rng = shop.modes.first[list(shop.running)], stream(setup.seed, "machines to open")
     for stage, share in enumerate(np.geomspace(_FIRST_HEAT, _LAST_HEAT, _STAGES).tolist()):
         progress("looking for changes that are worth making", stage / _STAGES)

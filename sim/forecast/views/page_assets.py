@@ -62,8 +62,8 @@ const orders = [...document.querySelectorAll(".orders tbody tr")];
 const text = row => [...row.cells].map(cell => cell.textContent).join(" ").toLowerCase();
 
 function filter() {
-  const words = search.value.toLowerCase().split(/\\s+/).filter(Boolean);
-  const matches = row => words.every(word => text(row).includes(word));
+  const phrase = search.value.trim().toLowerCase();
+  const matches = row => text(row).includes(phrase);
   const risky = new Set(orders.filter(row => "risk" in row.dataset).map(row => row.dataset.order));
   const shown = new Set(orders.filter(matches).map(row => row.dataset.order));
   const found = new Set(shown);
@@ -79,7 +79,7 @@ function filter() {
     list.hidden = !list.querySelector("tbody tr:not([hidden])");
   }
   const visible = new Set(orders.filter(row => !row.hidden).map(row => row.dataset.order));
-  const filtering = words.length > 0 || riskOnly.checked;
+  const filtering = phrase !== "" || riskOnly.checked;
   for (const bar of document.querySelectorAll("g[data-order]")) {
     bar.classList.toggle("faded", filtering && !visible.has(bar.dataset.order));
   }
