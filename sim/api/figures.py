@@ -180,6 +180,7 @@ def plot_study(
     x: str | None = None,
     y: str | None = None,
     where: Mapping[str, Any] | None = None,
+    intervals: bool = True,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw a study's curves: the mean of one column over the instances, against a setting.
@@ -194,6 +195,8 @@ def plot_study(
         y: The column for the y-axis, such as `optimal_share`. The default is the mean regret, or
             `plan_size` in a study without runs.
         where: Keeps only the rows with these entries, as in `{"objective": "makespan"}`.
+        intervals: Whether each point has its 95% confidence interval. That is Student's interval
+            over the instances or, for the mean regret of one instance, the table's over the runs.
         ax: The axes to draw on. By default a new figure is made.
 
     Returns:
@@ -212,7 +215,7 @@ def plot_study(
         _one_of(column, wanted, dict.fromkeys(row[column] for row in rows))
         rows = [row for row in rows if row[column] == wanted]
     ax = _axes(ax)
-    draw_curves(ax, rows, x, y, "")
+    draw_curves(ax, rows, x, y, "", intervals)
     return ax
 
 

@@ -1,17 +1,20 @@
 """The figure of a study: a curve for each controller, of one result against one setting."""
 
+import math
 from collections.abc import Sequence
 from itertools import cycle
-from statistics import fmean
+from statistics import fmean, stdev
 from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from sim.errors import InputError
 from sim.export.figures import style
+from sim.simulation.beta import beta_quantile
 from sim.study.analysis import Yardstick, grouped, varying
 from sim.study.model import AXES
 from sim.study.table import COLUMNS, MEASURES, Row
@@ -55,7 +58,9 @@ def draw_study(figure: Figure, rows: Sequence[Row], name: str) -> None:
         draw_curves(figure.add_subplot(len(panels), 1, place), own, _default_x(rows), None, title)
 
 
-def draw_curves(ax: Axes, rows: Sequence[Row], x: str | None, y: str | None, title: str) -> None:
+def draw_curves(
+    ax: Axes, rows: Sequence[Row], x: str | None, y: str | None, title: str, intervals: bool = True
+) -> None:
     """Draw the mean of the column `y` over the instances, against the column `x`.
 
     There is a curve for each controller or, in a study without runs, for each series. Any other
@@ -86,7 +91,7 @@ def draw_curves(ax: Axes, rows: Sequence[Row], x: str | None, y: str | None, tit
     places = _places(ax, rows, x)
     looks = zip(cycle(style.LINE_COLOURS), cycle(_MARKERS), cycle(_DASHES), strict=False)
     entries: list[tuple[Artist, str]] = []
-    banded = False
+    banded, over = False, set[str]()
     for (levels, own), (colour, marker, dashes) in zip(
         grouped(rows, keys).items(), looks, strict=False
     ):
@@ -96,11 +101,19 @@ def draw_curves(ax: Axes, rows: Sequence[Row], x: str | None, y: str | None, tit
         look: dict[str, Any] = {"color": colour, "marker": marker, "linestyle": dashes}
         (line,) = ax.plot(xs, means, linewidth=1.2, markersize=5, markerfacecolor="none", **look)
         entries.append((line, _setting(keys, levels)))
+        for place, (_, same) in zip(xs, points, strict=True):
+            if intervals and (ends := _interval(same, y)):
+                ax.vlines(place, *ends, color=colour, linewidth=0.7)
+                ax.scatter([place] * 2, ends, s=30, color=colour, marker="_", linewidths=0.7)
+                over.add("instances" if len(grouped(same, ["instance"])) > 1 else "runs")
         if y in _OTHER_ENDS:
             others = [fmean(row[_OTHER_ENDS[y]] for row in same) for _, same in points]
             if others != means:
                 ax.vlines(xs, means, others, color=colour, alpha=0.25, linewidth=5)
                 banded = True
+    if over:
+        bar = Line2D([], [], color=style.GREY, marker="|", markersize=9, linestyle="")
+        entries.append((bar, f"95% interval over {' or '.join(sorted(over))}"))
     if banded:
         entries.append((Patch(color=style.GREY, alpha=0.3), "range to the proved bounds"))
     if y != "mean" and ax.dataLim.y0 >= 0:
@@ -108,6 +121,28 @@ def draw_curves(ax: Axes, rows: Sequence[Row], x: str | None, y: str | None, tit
     ax.grid(color=style.PALE, linewidth=0.5)
     style.finish(ax, title, _LABELS.get(x, heading_of(x)), _LABELS.get(y, heading_of(y)))
     style.legend_below(ax, [entry for entry in entries if entry[1]])
+
+
+def _interval(rows: Sequence[Row], y: str) -> tuple[float, float] | None:
+    """A 95% confidence interval for the mean of the column `y` over these rows, if there is one.
+
+    With several instances it is Student's interval over the instances. With one, it is the table's
+    own interval over the runs, which only the mean regret has.
+    """
+    instances = grouped(rows, ["instance"]).values()
+    sample = [fmean(row[y] for row in same) for same in instances]
+    if len(sample) == 1:
+        if y not in ("mean_regret", "mean_regret_pct") or rows[0]["too_few_runs"]:
+            return None
+        low, high = (rows[0][y.replace("regret", f"regret_{end}")] for end in ("low", "high"))
+        return None if low is None or high is None else (low, high)
+    # With f degrees of freedom, f / (f + t²) has the beta distribution of shapes f / 2 and 1 / 2.
+    freedom = len(sample) - 1
+    t = math.sqrt(freedom * (1 / beta_quantile(freedom / 2, 0.5, 0.05) - 1))
+    mean, half = fmean(sample), t * stdev(sample) / math.sqrt(len(sample))
+    least = 0.0 if min(sample) >= 0 else -math.inf
+    most = 1.0 if "share" in y else math.inf
+    return (max(least, mean - half), min(most, mean + half)) if half else None
 
 
 def _default_x(rows: Sequence[Row]) -> str:

@@ -141,7 +141,10 @@ def _plans(page: Page, cells: list[Row]) -> Iterator[Text]:
     if any(row["stability_radius"] is not None for row in cells):
         legend += " Radius: median stability radius of G1, among exact plans."
     if any(row["coverage"] is not None for row in cells):
-        legend += " Coverage: estimated, among the plans that are not proved."
+        legend += (
+            " Coverage: for the plans that are not proved, the share of fresh draws of the times on"
+            " which one of their schedules was optimal."
+        )
     if any(row["coverage_against"] == "best_found" for row in cells):
         legend += " Its range spans the proved lower bounds and the best values found."
     yield faint(f"{legend} Seconds: median.")
@@ -238,14 +241,19 @@ def _wins(page: Page, compared: list[Pair]) -> Iterator[Text]:
             yield Text()
         yield page.heading("Runs won", setting_text(rows, group[0]))
         yield from _wins_table(page, [row["pair"] for row in group])
-    if compared:
-        units = " or ".join(sorted({f"{pair.unit}s" for pair in compared}))
-        yield faint(
-            "The share of runs in which the row's controller ended better than the column's. "
-            f"* Its mean is lower at the 5% level: a paired test over {units}, with "
-            f"Bonferroni's correction for {count(len(compared), 'comparison')}."
-            + (" A test over runs speaks of these instances only." if "run" in units else "")
-        )
+    if not compared:
+        return
+    legend = "The share of runs in which the row's controller ended better than the column's. "
+    if any(pair.margin.significant for pair in compared):
+        legend += "A * marks a mean that is lower at the 5% level"
+    else:
+        legend += "No mean is lower than another at the 5% level"
+    units = " or ".join(sorted({f"{pair.unit}s" for pair in compared}))
+    legend += f", by a paired test over {units} with Bonferroni's correction for "
+    legend += f"{count(len(compared), 'comparison')}."
+    if "run" in units:
+        legend += " A test over runs speaks of these instances only."
+    yield faint(legend)
 
 
 def _wins_table(page: Page, compared: list[Pair]) -> Iterator[Text]:

@@ -6,7 +6,7 @@ from sim.study.analysis import SETTING, Yardstick, varying
 from sim.study.table import Row
 from sim.views.text import amount, between, number, points
 
-_HEADINGS = {"uncertainty": "Error", "size": "Size limit"}
+_HEADINGS = {"size": "Size limit"}
 _PHRASES = {
     "belief": "believed {}",
     "tolerance": "within {}",

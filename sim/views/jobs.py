@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 from itertools import islice, product
-from os.path import commonprefix
 from string import ascii_lowercase, digits
 
 from rich.color import Color
@@ -29,17 +28,13 @@ def job_keys(names: Sequence[str]) -> list[str]:
     """A short key for each job, to label a bar that is too narrow for the name.
 
     The first of these that tells all the jobs apart is used: the numbers that their names end in,
-    as 7 for J7 or 17 for WO-2017; their initials, with a second letter where two are alike; and
+    as 7 for J7 or 2017 for WO-2017; their initials, with a second letter where two are alike; and
     a, b, c and so on.
     """
     numbers = [name[len(name.rstrip(digits)) :] for name in names]
-    if all(numbers):
-        same_length = len(set(map(len, numbers))) == 1
-        shared = min(len(commonprefix(numbers)), len(numbers[0]) - 1)  # noqa: RUF071 (not paths)
-        shared = shared if same_length else 0
-        numbers = [number[shared:] for number in numbers]
-        if len(set(numbers)) == len(names) and max(map(len, numbers)) <= _MOST_DIGITS:
-            return numbers
+    short = all(0 < len(number) <= _MOST_DIGITS for number in numbers)
+    if short and len(set(numbers)) == len(names):
+        return numbers
     uses = Counter(name[:1] for name in names)
     initials = [name[:1] if uses[name[:1]] == 1 else name[:2] for name in names]
     if len(set(initials)) == len(names) and all(c.isascii() and c.isalnum() for c in initials):

@@ -95,6 +95,11 @@ def test_a_studys_curve_is_the_mean_over_its_instances_in_numeric_order(ax, tmp_
     pd.DataFrame(rows).to_csv(tmp_path / "results.csv")
     plot_study(tmp_path, where={"objective": "makespan"}, ax=ax)
     assert np.array(ax.lines[0].get_data()).tolist() == [[5, 10], [5, 2]]
+    # Student's t for one degree of freedom is 12.706, and the standard error here is 1.
+    assert ax.collections[0].get_segments()[0][:, 1] == pytest.approx([0, 17.706], abs=1e-3)
+    alone = pd.DataFrame(rows[:1]).assign(mean_regret_low_pct=0.5, mean_regret_high_pct=4)
+    bars = plot_study(alone, ax=Figure().add_subplot()).collections[0]
+    assert bars.get_segments()[0].tolist() == [[10, 0.5], [10, 4]]
     with pytest.raises(sim.InputError, match="several objectives"):
         plot_study(tmp_path, ax=ax)
     with pytest.raises(sim.InputError, match="no such file"):

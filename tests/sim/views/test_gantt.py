@@ -71,8 +71,7 @@ def test_idle_machines_are_the_first_to_be_left_out():
     ("names", "keys"),
     [
         ("J1 J2 J10", "1 2 10"),
-        ("WO-2017 WO-2103", "017 103"),
-        ("WO-2017", "7"),
+        ("WO-2017 WO-2103", "2017 2103"),
         ("Pump Flange Frame", "P Fl Fr"),
         ("A1 B1", "A B"),
         ("Gear Gears a", "b c d"),
