@@ -32,11 +32,6 @@ class Prior:
     delay_cost: float  # roughly how much the objective rises if such an operation is delayed by 1
 
     @property
-    def leverage(self) -> float:
-        """Another name for `delay_cost`."""
-        return self.delay_cost
-
-    @property
     def variation(self) -> float:
         """The coefficient of variation of an average operation's time."""
         return self.deviation / self.mean if self.mean else 0.0
