@@ -19,11 +19,11 @@ from planner.model.machines import Calendar, Unit
 from planner.model.shop import Shop
 from sim.errors import InputError
 from sim.files import StrPath
-from sim.forecast.matching import StepIdentity
+from sim.forecast.matching import StepIdentity, match_steps
 from sim.readers.source import Source
 from sim.readers.tables.durations import parse_duration
 from sim.readers.units import convert
-from sim.readers.values import parse_number, quoted
+from sim.readers.values import counted, parse_number, quoted
 
 FORMAT = 1
 """The version of `forecast.json`. It rises only when a key changes its meaning."""
@@ -73,11 +73,14 @@ class Baseline:
         if shop.calendar and not self.fingerprint:
             cause = "an earlier version wrote this forecast without its date"
             return [f"{self.file}: {cause}, so its times are taken to count from today's time 0"]
-        if shop.calendar and self.calendar and self.calendar.start > shop.calendar.start:
-            date = f"{self.calendar.start:%Y-%m-%d %H:%M}"
-            return [
-                f"{self.file}: this baseline starts at {date}, which is after the shop's time 0"
-            ]
+        if shop.calendar and self.calendar and self.calendar.start == shop.calendar.start:
+            matched = set(match_steps([step.identity for step in self.steps], shop).tolist())
+            jobs = (step.identity.job for k, step in enumerate(self.steps) if k not in matched)
+            if finished := sum(job in shop.job_named for job in jobs):
+                return [
+                    f"{self.file}: the shop has finished {counted(finished, 'step')} of this "
+                    "baseline, but has the same time 0; if time has passed, give today's --start"
+                ]
         return []
 
     def refusal(self, cause: str) -> InputError:

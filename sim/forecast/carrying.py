@@ -151,6 +151,13 @@ def _check_same_shop(baseline: Baseline, shop: Shop, matched: Ints) -> None:
     if baseline.fingerprint and bool(baseline.calendar) != bool(shop.calendar):
         dated, undated = ("it", "this shop") if baseline.calendar else ("this shop", "it")
         raise baseline.refusal(f"{dated} has dates and {undated} has none, so no times match")
+    if baseline.calendar and shop.calendar and baseline.calendar.start > shop.calendar.start:
+        made, now = (f"{each.start:%Y-%m-%d %H:%M}" for each in (baseline.calendar, shop.calendar))
+        raise InputError(
+            f"this baseline was made for {made}, which is later than the shop's time 0, {now}: "
+            "give today's date with --start, or as the scenario's `start`",
+            baseline.file,
+        )
 
 
 def _fastest_mode(shop: Shop, i: int) -> int:

@@ -7,14 +7,17 @@ are those that, at their median dates, end on the same machine or person after i
 from collections import defaultdict
 from typing import NamedTuple
 
-from planner.model.graph import JOB
+from planner.model.graph import JOB, graph_of
 from sim.errors import InputError
 from sim.forecast.prediction import MEDIAN, JobForecast, Prediction
 from sim.forecast.views.times import chance_text, date_text, span_text, work_text
 from sim.forecast.views.words import TextTable, step_label
 from sim.readers.values import quoted, suggestion
 from sim.scenario import Scenario
+from sim.views.geometry import closed_spans
 from sim.views.text import listing, share
+
+_NOTABLE = 0.1  # the share of a wait from which its closed time is mentioned
 
 
 class Reason(NamedTuple):
@@ -25,6 +28,8 @@ class Reason(NamedTuple):
     """It completes a sentence that begins with the length: "2 days ... in the queue of Saw"."""
     behind: list[str]
     """For a queue, the orders that are ahead in it, those with the most work first."""
+    closed: float = 0.0
+    """For a queue, about how much of the time its machine or person is off shift."""
 
 
 def job_named(scenario: Scenario, name: str) -> str:
@@ -60,7 +65,8 @@ def reasons(prediction: Prediction, job: JobForecast) -> list[Reason]:
             words = (
                 f"in the queue of {name}" if name in shop.machine_named else f"waiting for {name}"
             )
-            found.append(Reason(time, words, _orders_ahead(prediction, job.name, name)))
+            ahead = _orders_ahead(prediction, job.name, name)
+            found.append(Reason(time, words, ahead, _closed_while_waiting(prediction, job, name)))
     return sorted((reason for reason in found if reason.time > 0), key=lambda r: -r.time)
 
 
@@ -92,7 +98,7 @@ def reason_table(prediction: Prediction, job: JobForecast) -> TextTable:
         (
             span_text(prediction.scenario, reason.time),
             share(min(1.0, reason.time / job.mean)),
-            reason.words + (f", behind {listing(reason.behind, 4)}" if reason.behind else ""),
+            _in_full(prediction, reason),
         )
         for reason in reasons(prediction, job)
     ]
@@ -120,6 +126,34 @@ def step_table(prediction: Prediction, job: JobForecast) -> TextTable:
     return TextTable(("Step", "Where", "Queueing", "Work", "Start", "End"), rows, 2)
 
 
+def _in_full(prediction: Prediction, reason: Reason) -> str:
+    text = reason.words + (f", behind {listing(reason.behind, 4)}" if reason.behind else "")
+    if reason.closed > _NOTABLE * reason.time:
+        text += f" (about {span_text(prediction.scenario, reason.closed)} of it off shift)"
+    return text
+
+
+def _arrival(prediction: Prediction, i: int) -> float:
+    """The median time from which a step could start, were its machine and its people free."""
+    shop, before = prediction.shop, prediction.player.previous[i, JOB]
+    cleared = prediction.ends[MEDIAN, before] + shop.lags[before] if before >= 0 else 0.0
+    return float(max(shop.releases[i], cleared))
+
+
+def _closed_while_waiting(prediction: Prediction, job: JobForecast, holder: str) -> float:
+    """About how much of a job's wait for a machine or a resource falls into its closed time."""
+    shop, closed = prediction.shop, 0.0
+    hours, row = graph_of(shop).hours, shop.all_resources.index(holder)
+    for i in shop.steps[job.name]:
+        waits = prediction.time_spent[i].waiting
+        if holder in waits:
+            # A step waits for its machine first, and for its people last.
+            earlier = 0.0 if holder in shop.machine_named else sum(waits.values()) - waits[holder]
+            begin = _arrival(prediction, i) + earlier
+            closed += sum(b - a for a, b in closed_spans(hours, row, begin, begin + waits[holder]))
+    return closed
+
+
 def _orders_ahead(prediction: Prediction, job: str, holder: str) -> list[str]:
     """The orders that a job waits behind in the queue of a machine or a resource."""
     shop, queue, ends = prediction.shop, prediction.queues[holder], prediction.ends[MEDIAN]
@@ -127,9 +161,7 @@ def _orders_ahead(prediction: Prediction, job: str, holder: str) -> list[str]:
     for i in shop.steps[job]:
         if holder not in prediction.time_spent[i].waiting or i not in queue:
             continue
-        before = prediction.player.previous[i, JOB]
-        arrival = max(shop.releases[i], ends[before] + shop.lags[before] if before >= 0 else 0.0)
-        ahead = queue[: queue.index(i)]
+        arrival, ahead = _arrival(prediction, i), queue[: queue.index(i)]
         for k in [k for k in ahead if ends[k] > arrival] or ahead[-1:]:
             work[shop.operations[k].job] += prediction.time_spent[k].work
     return sorted(work.keys() - {job}, key=lambda name: (-work[name], name))

@@ -18,6 +18,10 @@ from sim.views.text import count, listing, number, printable
 
 _DELAYS, _MOVED_DATES = 8, 5  # rows that are shown without `--all`
 _FEW_LATE = 10  # orders, below which their expected number gets a second decimal
+_BOTH_OPEN = (
+    "A step works only while both its machine and its people are there. More machine hours help "
+    "only if somebody can run them, so overtime needs `open` for the people too."
+)
 
 
 def quote_page(offers: Sequence[Offer], everything: bool = False) -> View:
@@ -170,6 +174,13 @@ def _moved_lines(
         yield Text(f"Clearly sooner: {count(len(sooner), 'order')}. Clearly later: {len(later):,}.")
     else:
         yield Text("No order's date moves much.")
+        shop = variant.prediction.shop
+        if (
+            shop.has_resources
+            and shop.calendar
+            and shop.fingerprint != variant.base.shop.fingerprint
+        ):
+            yield faint(_BOTH_OPEN)
     headings = ("Order", "90% date in the base", "90% date here", "Moved")
     for rows in (sooner, later):
         yield from table_lines(page, TextTable(headings, rows), _MOVED_DATES, everything)

@@ -133,7 +133,10 @@ def basis(prediction: Prediction) -> Iterator[str]:
     yield sentence
     breakable = [name for name, each in shop.all_resource_named.items() if each.breakdowns]
     if prediction.certain:
-        yield "All times are exact, so nothing is estimated. To see the risk, give them intervals."
+        yield (
+            "All times are exact, so nothing is estimated. To see the risk, widen them with "
+            "--uncertainty 20%, or by a log of past times with --history."
+        )
     else:
         drawn = f"{prediction.law} times{' and of breakdowns' if breakable else ''}"
         yield f"What is estimated comes from {prediction.draws:,} fresh draws of {drawn}."
@@ -247,7 +250,7 @@ def load_table(prediction: Prediction, weeks: int | None = None) -> TextTable:
     table = []
     for rows in groups:
         name, kind = rows[0][:2]
-        label = f"{name} (skill)" if kind == "skill" else name
+        label = f"All who can do {name}" if kind == "skill" else name
         work = sum(row.work for row in rows)
         shares = [f"{_fullness([row]):.0%}" if row.open else "closed" for row in rows[:weeks]]
         table.append((label, _whole_hours(prediction, work) or work_text(scenario, work), *shares))

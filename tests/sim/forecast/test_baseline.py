@@ -149,6 +149,16 @@ def test_the_same_names_do_not_make_the_same_shop():
         forecast(shop("M", "M"), stored)
 
 
+def test_a_start_that_was_not_brought_up_to_date_is_noticed():
+    jobs = {"A": order(("M", 1), ("N", 1), due=9)}
+    tuesday = forecast(jobs, calendar=MONDAY | {"start": "2027-01-05 08:00"})
+    with pytest.raises(sim.InputError, match=r"later than the shop's time 0.*--start"):
+        forecast(jobs, tuesday, calendar=MONDAY)
+    begun = {"A": order(("M", 1, {"ended": 0}), ("N", 1), due=9)}
+    with pytest.warns(UserWarning, match="finished 1 step"):
+        forecast(begun, forecast(jobs, calendar=MONDAY), calendar=MONDAY)
+
+
 def test_a_span_to_freeze_is_read_in_the_shops_unit():
     dated, plain = load(THREE, calendar=MONDAY).shop, load(THREE).shop
     assert [parse_freeze(span, dated) for span in ("480", "90min", "2d", 3)] == [480, 1.5, 48, 3]
