@@ -3,6 +3,7 @@
 Errors count jobs, tasks, modes and resources from 0, as PyJobShop does.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, Literal
 
@@ -170,8 +171,11 @@ def _faults(problem: PeerProblem) -> Iterator[str]:
             yield f"mode {number} does not have one demand for each of its resources"
     for task in sorted(set(range(len(problem.tasks))) - {mode.task for mode in problem.modes}):
         yield f"task {task} has no mode"
+    tasks_of: dict[int | None, set[int]] = defaultdict(set)
+    for number, each in enumerate(problem.tasks):
+        tasks_of[each.job].add(number)
     for number, job in enumerate(problem.jobs):
-        if set(job.tasks) != {t for t, task in enumerate(problem.tasks) if task.job == number}:
+        if set(job.tasks) != tasks_of[number]:
             yield f"job {number} and its tasks do not agree on which belong to it"
 
 

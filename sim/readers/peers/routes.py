@@ -12,7 +12,7 @@ the
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 
@@ -52,16 +52,15 @@ def names_of(given: Iterable[str], prefix: str) -> list[str]:
     return [f"{prefix}{number + 1}" for number in range(len(names))]
 
 
-def unused_name(name: str, taken: Iterable[str]) -> str:
+def unused_name(name: str, taken: Container[str]) -> str:
     """The name, with as many apostrophes after it as make it new."""
-    taken = set(taken)
     while name in taken:
         name += "'"
     return name
 
 
 def job_machines(problem: PeerProblem) -> set[int]:
-    """The machines that stand for the jobs of an open shop. None, if the shop is not one."""
+    """The machines that stand for the jobs of an open shop. The set is empty for any other shop."""
     users: dict[int, set[int]] = defaultdict(set)
     for number, mode in enumerate(problem.modes):
         for resource in mode.resources:
