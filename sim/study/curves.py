@@ -71,6 +71,8 @@ def draw_curves(
         raise InputError("the study has no finished cell to draw")
     played = [row for row in rows if row["controller"]]
     x, y = x or _default_x(rows), y or (Yardstick.of(played).column if played else "plan_size")
+    if x == "uncertainty" and all(str(row[x]).endswith("%") for row in rows):
+        x = "uncertainty_pct"  # The same levels, but as numbers that sort.
     for column in (x, y):
         if column not in rows[0]:
             raise InputError(f"the study's table has no column {column!r}")
