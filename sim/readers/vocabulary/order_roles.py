@@ -109,7 +109,10 @@ ORDER_ROLES = {
             "gelieferte, lmnga",
         ),
         beside="quantity, qty, piece, menge, total, gmein, meinh",
-        recent="qty complete, quantity complete, pcs complete",
+        recent="qty complete, quantity complete, pcs complete, qty made, quantity made, "
+        "pcs done, pcs made, pcs completed, pcs finished, pcs produced, done pcs, good pcs, "
+        "pieces made, pieces complete, parts done, parts made, parts completed, units done, "
+        "units made, units completed, units produced, stk fertig, stück fertig",
         meaning="The pieces that are already made.",
     ),
     "progress": Role(

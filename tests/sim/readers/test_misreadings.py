@@ -362,6 +362,22 @@ def test_orders_that_name_one_routing_are_each_a_job(read):
     assert told(read(content).shop) == "W1: M 10; W2: M 15"
 
 
+def test_products_do_not_silently_stand_in_for_orders(read, refusal):
+    content = lines("Ticket,Item,Machine,Time,Due // T101,Lid,M,1,9 // T102,Cap,M,2,8")
+    named, ignored = (answer.flag for answer in refusal(content).doubts[0].answers)
+    assert told(read(content, **options_in(named)).shop) == "T101 d9: M 1; T102 d8: M 2"
+    assert told(read(content, **options_in(ignored)).shop) == "Cap d8: M 2; Lid d9: M 1"
+
+
+@pytest.mark.parametrize("made", ["Pcs done", "Pieces made", "Units completed", "Stk fertig"])
+def test_running_steps_without_progress_are_named(read, made):
+    head = f"Job,Step,Machine,Cycle time,Qty,Status,{made}"
+    scenario = read(lines(f"{head} // A,20,M,1,10,Running,4 // B,30,N,1,10,Running,"))
+    assert list(scenario.shop.nominal) == [6, 10]
+    (warning,) = (text for text in scenario.warnings if "just begun" in text)
+    assert "at B step 30," in warning and "Qty done" in warning
+
+
 def test_marks_of_what_can_run_where_are_no_times(read, refusal):
     content = lines("Machine,Lid,Cap,Box // M,1,1,0 // N,0,1,1")
     assert "all 0 or 1" in refusal(content).cause

@@ -1,5 +1,6 @@
 """Checks of a table's rows: is each a step of its own, and is each job one job?"""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
@@ -11,6 +12,8 @@ from sim.readers.values import counted, listed, quoted
 
 _OF_COMPONENTS = ("component", "usage", "id")
 _FIRST_STEP = 10
+_ORDER_CODE = re.compile(r"[^\W\d_]+[-/ #]?[0-9][\w/-]*|[0-9]{4,}[\w/-]*")
+"""What an order is usually called: `T101`, `WO-17` or `70012`."""
 
 
 def doubt_hidden_orders(table: InputTable) -> int | None:
@@ -43,6 +46,34 @@ def doubt_hidden_orders(table: InputTable) -> int | None:
             table.ask(cause, answers, [column])
             return column
     return None
+
+
+def doubt_products_as_jobs(table: InputTable) -> None:
+    """Ask if products stand in for the jobs, while an unused column seems to name the orders.
+
+    The signs are that the table has due dates or progress, which a plain routing has not, and that
+    the column has one code for each product.
+    """
+    product = table.columns.get("product")
+    if product != table.columns["job"] or "job" in table.settings.columns:
+        return
+    if table.columns.keys().isdisjoint(["due", "release", "status", "done", "made"]):
+        return
+    products = table.continued("job")
+    for column in table.unused if len(set(products)) > 1 else ():
+        codes = filled_down(table.column(column))
+        if column in table.excused or not all(map(_ORDER_CODE.fullmatch, set(codes))):
+            continue
+        is_one_each = determines(codes, products) and determines(products, codes)
+        name = quoted(table.name(column))
+        if is_one_each and table.since_third_edition(previously=f"{name} is not used"):
+            answers = [
+                table.giving("job", column, f"{name} names the orders"),
+                table.ignoring([column], "the products' names will do"),
+            ]
+            cause = f"no column is known to name the job, so each {table.named('job')} is one order"
+            table.ask(cause, answers, [column])
+            return
 
 
 def _repeats_route(jobs: list[str], names: list[str], machines: list[str]) -> str | None:

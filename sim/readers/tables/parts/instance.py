@@ -37,6 +37,8 @@ def build_instance(
     other tables, and `layout` is the file's shape in words.
     """
     table, components = _only_steps(with_order_fields(table), was_long)
+    if was_long and not any(each.kind == "orders" for each in beside):
+        row_checks.doubt_products_as_jobs(table)
     lists = [each for each in beside if each.kind == "machines"]
     people = listed_resources(beside)
     listed = [name for each in lists for name in each.distinct(each.columns["machine"])]
@@ -77,6 +79,8 @@ def build_instance(
     sources = StepSources(choices, machines, staffing, vendors, details, reported, calendar)
     maker = StepMaker(orders, sources)
     steps, of_jobs = _jobs(orders, links, maker, JobTerms(own, orders.shared, calendar), details)
+    for each in progress, *reports:
+        each.warn_of_running_steps()
     if (progress.is_given or reports) and all(step.ended is not None for step in steps):
         raise table.error(f"every step is done: {(reports or [progress])[0].advice}")
 

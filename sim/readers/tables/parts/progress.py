@@ -55,6 +55,7 @@ class RowProgress:
         self.ended, self.started = values.points("ended"), values.points("started")
         self.elapsed, self.made = values.times("elapsed"), values.amounts("made")
         self.shares, self._on = self._shares(), self.table.texts("on")
+        self._just_begun: dict[str, None] = {}
         self.statuses = ["open"] * len(self.table.body)
         """For each row: open, running, done or cancelled."""
         if self.is_given:
@@ -116,8 +117,20 @@ class RowProgress:
         has_begun = self.started[row] not in (None, 0) or any(self.elapsed[row])
         return stated or ("running" if has_begun else "open")
 
-    def state(self, row: int, quantity: float | None, calendar: Calendar | None) -> StepState:
-        """Return the state of a row's step of `quantity` pieces, or raise ValueError."""
+    def warn_of_running_steps(self) -> None:
+        """Name the running steps of which `state` could not tell how far they have come."""
+        if names := list(self._just_begun):
+            cause = f"nothing says how far the running work has come at {listed(names, 6)}"
+            advice = "a column 'Qty done', 'Progress', 'Started' or 'Elapsed' would say it"
+            self.table.warn(f"{cause}, so it is taken to have just begun; {advice}")
+
+    def state(
+        self, row: int, quantity: float | None, calendar: Calendar | None, name: str
+    ) -> StepState:
+        """Return the state of a row's step of `quantity` pieces, or raise ValueError.
+
+        `name` is what a warning calls the step.
+        """
         status, share, ended = self.statuses[row], self.shares[row] or 0.0, self.ended[row]
         if made := self.made[row]:
             if quantity is None and status != "done":
@@ -137,7 +150,7 @@ class RowProgress:
             self.table.note("A running step has been worked on at all hours since its start.")
             return StepState(elapsed=max(0.0, -time_of(started, calendar)), on=on)
         if not share:
-            self.table.warn("running steps with no elapsed time are taken to have just begun")
+            self._just_begun[name] = None
         return StepState(elapsed=0.0, left=1 - share, on=on)
 
 

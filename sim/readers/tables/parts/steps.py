@@ -149,7 +149,9 @@ class StepMaker:
             candidates = [(self._progress, row) for row in rows if self._progress.is_given]
         for progress, row in candidates:
             with progress.table.grid.source.at(progress.table.place(row)):
-                state = progress.state(row, quantity, self._sources.calendar)
+                number = self._numbers[job.routing.steps[at][0]] or at + 1
+                name = f"{job.name} step {number}"
+                state = progress.state(row, quantity, self._sources.calendar, name)
             if progress.statuses[row] == "cancelled":
                 state = StepState(ended=-math.inf)
             if state != _NOT_BEGUN:  # The way on which it has begun is the only one.
