@@ -280,6 +280,7 @@ class RoleFinder:
                 if roles and roles[0] not in self.decided and not is_letters(table.title(column)):
                     table.further[column] = roles[0]
                     continue
-            is_text = table.content(column) in ("text", "nothing", "unit")
+            # An empty column may hold text tomorrow. One of placeholders, such as `-`, is unused.
+            is_text = table.content(column) in ("text", "unit") or not any(table.column(column))
             if is_text and mentions(table.title(column), vocabulary.DETAILS):
                 table.further[column] = "detail"
