@@ -20,7 +20,8 @@ from planner.model.plan import Plan
 from planner.model.shop import Shop
 from sim.errors import InputError
 from sim.files import check_writable, sync, write_error
-from sim.readers.carried import JOURNAL_MARK, carry
+from sim.readers.carried import JOURNAL_MARK, carried_shop, carry
+from sim.readers.dates import spell_date
 from sim.readers.document import Document
 from sim.readers.plan_file import plan_to_json, read_plan
 from sim.readers.source import Source
@@ -92,11 +93,7 @@ class Journal:
         if not (isinstance(header.get("settings"), dict) and isinstance(basis, dict)):
             raise source.error("the journal is damaged", 1)
         if header.get("fingerprint", basis.get("fingerprint")) != shop.fingerprint:
-            itself = ", or the journal itself as the input," if "shop" in header else ""
-            raise source.error(
-                "the journal is of another shop: the jobs, times, precedences or objective differ. "
-                f"Give the input and the flags that it was begun with{itself} or, {_AFRESH}"
-            )
+            raise source.error(_another_shop(header, shop))
         for name, setting in settings.items():
             if (begun := header["settings"].get(name, _UNSTATED.get(name))) != setting:
                 how = f"with the {name.replace('_', ' ')} {quoted(begun)}, not {quoted(setting)}"
@@ -157,6 +154,20 @@ class Journal:
         except OSError as error:
             raise write_error(self.path, error) from None
         self._length, self._unended = self._length + len(line), False
+
+
+def _another_shop(header: Mapping[str, Any], shop: Shop) -> str:
+    """Say that a journal does not fit a shop, and what to do about it."""
+    advice = "Give the input and the flags that it was begun with"
+    cause = "the jobs, times, precedences or objective differ"
+    with suppress(ValueError):
+        calendar = carried_shop(header.get("shop")).calendar
+        if calendar and not (shop.calendar and shop.calendar.start == calendar.start):
+            start = spell_date(calendar.start)
+            cause = f"its shop starts at {start}, and this one does not"
+            advice += f' (for a table, --start "{start}")'
+        advice += ", or give the journal itself as the input"
+    return f"the journal is of another shop: {cause}. {advice}. Or, {_AFRESH}"
 
 
 @contextmanager

@@ -121,3 +121,12 @@ def test_a_decision_is_on_disk_before_it_is_given_out(control, journal, monkeypa
     monkeypatch.setattr(os, "fsync", sync)
     control(EVENTS[3:], "--journal", journal)
     assert synced == [(4, 3)]
+
+
+def test_another_start_is_named(control, tmp_path):
+    text = "calendar: {start: 2027-01-04 0%d:00}\njobs: {A: {release: 2027-01-05, steps: [%s]}}"
+    shop, flags = tmp_path / "shop.yaml", ("--journal", tmp_path / "journal")
+    shop.write_text(text % (6, "{machine: M, time: 2}"))
+    control([], *flags, shop=shop)
+    shop.write_text(text % (7, "{machine: M, time: 2}"))
+    assert "its shop starts at 2027-01-04 06:00" in control([], *flags, shop=shop, status=2)

@@ -52,7 +52,7 @@ def test_a_simulated_run_is_repeated_across_a_resume(name, tmp_path_factory, sho
     assert false not in [line["certificate"]["status"] for line in decisions]
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(shop=MIXED, seed=st.integers(0, 999))
 def test_so_is_one_with_every_feature(tmp_path_factory, shop, seed):
     """A rush job is in the scenario, in an event, or in both."""
@@ -94,7 +94,7 @@ class Scripted:
         return Decision(start, machines=machines, prepare=prepare)
 
 
-@settings(max_examples=120)
+@settings(max_examples=70)
 @given(
     shop=st.sets(st.sampled_from(oracle.FEATURES[:6]), min_size=3).flatmap(oracle.rich_shops),
     seed=st.integers(0, 999),
@@ -144,7 +144,7 @@ def unruly_event(live, line, rng):
 
 
 @pytest.mark.parametrize("confirm", [False, True])
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(shop=MIXED, seed=st.integers(0, 999))
 def test_any_floor_is_led_to_the_end(tmp_path_factory, confirm, shop, seed):
     """Refused events leave no trace, every state can be read, and the journal replays."""

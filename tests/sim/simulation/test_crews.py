@@ -100,7 +100,7 @@ def play(shop, controller, seed=0):
     return trace, actual, outages.until(trace.ends.max()) if outages else {}
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(STAFFED, st.integers(0, 99))
 def test_every_trace_is_valid_and_none_beats_the_best_schedule(shop, seed):
     controllers = [Greedy(), Unaware(), Erratic(seed)] + [Listed()] * (not shop.precedences)

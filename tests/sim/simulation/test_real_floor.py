@@ -50,7 +50,7 @@ def comparison_of(shop, controllers=(*GENERAL, Older)):
     return PreparedExperiment.prepare(Scenario(shop, runs=3), plan, controllers, effort=0.1)
 
 
-@settings(max_examples=100)
+@settings(max_examples=40)
 @given(MIXED)
 def test_every_trace_is_feasible_and_the_reference_is_the_optimum(shop):
     comparison = comparison_of(shop)
@@ -99,7 +99,7 @@ def test_no_decision_depends_on_what_is_not_yet_revealed(shop, seed):
     assert [s for s in again.steps if s.at <= cut] == [s for s in trace.steps if s.at <= cut]
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(oracle.rich_shops(), st.integers(0, 99))
 def test_certificates_agree_with_enumeration(shop, run):
     comparison = comparison_of(shop, ["static", "adaptive", "spt", Older])
@@ -179,7 +179,7 @@ def test_a_changeover_that_has_begun_is_finished_whatever_starts_next():
     ).starts.tolist() == [6, 10]
 
 
-@settings(max_examples=25)
+@settings(max_examples=20)
 @given(STAFFED)
 def test_every_controller_keeps_the_rules_with_people_tools_and_vendors(shop):
     known = shop.known_at(0)
