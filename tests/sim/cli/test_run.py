@@ -36,7 +36,8 @@ def test_the_json_has_the_promised_keys(capsys):
 
 def test_a_saved_plan_gives_the_same_runs(capsys, tmp_path):
     saved = tmp_path / "plan.json"
-    assert result(capsys, "plan", EXAMPLE, "--out", saved) == json.loads(saved.read_text())
+    printed, stored = result(capsys, "plan", EXAMPLE, "--out", saved), json.loads(saved.read_text())
+    assert stored.pop("shop") and printed == stored  # Only the file carries a copy of its shop.
     assert untimed(result(capsys, *QUICK, "--plan", saved)) == untimed(result(capsys, *QUICK))
 
 
@@ -50,7 +51,7 @@ def test_results_and_graphs_are_written_where_asked(capsys, tmp_path):
 def test_details_add_the_legends_and_no_help_shows_a_type_for_a_flag(capsys):
     assert main([*QUICK, "--details"]) == main(["--help"]) == main(["run", "--help"]) == 0
     printed = capsys.readouterr().out
-    assert "median time per decision" in " ".join(printed.split()) and "bool" not in printed
+    assert "median time of a decision" in " ".join(printed.split()) and "bool" not in printed
 
 
 def test_the_classic_counts_are_shown(capsys):

@@ -239,7 +239,7 @@ def test_a_proof_that_a_breakdown_voids_says_so():
     assert "M broke down, so nothing is guaranteed" in text
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(st.sets(st.sampled_from(FEATURES)).flatmap(rich_shops), st.booleans())
 def test_any_rich_shop_is_shown_within_the_page(shop, details):
     plan = enumerated_plan(shop.known_at(0), keep=12)

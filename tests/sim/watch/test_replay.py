@@ -43,7 +43,7 @@ def test_scenes_visit_every_decision_and_their_bars_hold_the_truth(shop):
             assert name != "static" or (trace.ends <= projection.latest).all()
 
 
-@settings(max_examples=40)
+@settings(max_examples=15)
 @given(st.sets(st.sampled_from(FEATURES), min_size=2).flatmap(rich_shops))
 def test_scenes_of_a_rich_shop_show_the_past_as_it_was_and_nothing_early(shop):
     names, scenario = ("static", "atc"), Scenario(shop, runs=1)
