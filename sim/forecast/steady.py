@@ -39,7 +39,8 @@ TRIAL_DRAWS = 200
 _INSERTION_DRAWS = 16
 _MOST_BATCHES = 6  # of new jobs, each of which may or may not pass the machines' next steps
 _WORK = 13_000  # of annealing for each operation, at effort 1
-_LARGEST = 2500  # operations, beyond which that work no longer grows
+_LARGEST = 900  # operations, beyond which that work no longer grows
+_SMALL = 60  # operations
 _MOST_MOVES = 1000  # for each operation, at effort 1; a small shop needs no more
 _STAGES = 24  # Each has fresh draws, so that the sequence is not fitted to one sample.
 _FIRST_HEAT, _LAST_HEAT = 0.05, 0.01  # as shares of what delaying an ordinary step costs
@@ -75,7 +76,11 @@ def keep_steady(
             starts.append(redispatch(shop, unchanged, trial.times.mean(axis=0), pinned))
     start = min(starts, key=pricing.cost)
     setup = Setup(shop=shop, belief=belief, seed=draws.seed, effort=effort)
-    best = min(start, _anneal(setup, pricing, start, progress), key=pricing.cost)
+    # The annealer charges for a missed promise by the hour, which overprices a long delay. A small
+    # shop can afford a second search that ignores the promises, and is then judged by their price.
+    weights = {pricing.promise_weight} | ({0.0} if len(shop) <= _SMALL else set())
+    found = [_anneal(setup, pricing, start, weight, progress) for weight in sorted(weights)]
+    best = min(start, *found, key=pricing.cost)
     gain = trial.mean(unchanged) - trial.mean(best)
     if gain <= max(least_gain, pricing.price(best) - pricing.price(unchanged)):
         best = unchanged
@@ -123,7 +128,9 @@ def _free_to_go_last(carried: Carried) -> Flags:
     return free
 
 
-def _anneal(setup: Setup, pricing: Pricing, sequence: Ints, progress: Progress) -> Ints:
+def _anneal(
+    setup: Setup, pricing: Pricing, sequence: Ints, promise_weight: float, progress: Progress
+) -> Ints:
     shop = setup.shop
     start = Floor(shop).observe(0.0)
     waiting = still_waiting(start, sequence)
@@ -137,7 +144,7 @@ def _anneal(setup: Setup, pricing: Pricing, sequence: Ints, progress: Progress) 
     for stage, share in enumerate(np.geomspace(_FIRST_HEAT, _LAST_HEAT, _STAGES).tolist()):
         progress("looking for changes that are worth making", stage / _STAGES)
         outlook.look(start, waiting)
-        outlook.add_deadlines(pricing.carried.promised, pricing.promise_weight)
+        outlook.add_deadlines(pricing.carried.promised, promise_weight)
         heat, blocks = share * delay_cost, 1 if stage < _ROUGH_STAGES * _STAGES else BLOCKS
         anchor = pricing.anchor
         if stage < _DISCOUNTED_STAGES * _STAGES:

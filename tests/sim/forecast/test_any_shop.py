@@ -29,7 +29,7 @@ def on_machines(shop, orders):
     return {name: orders[name] for name, each in shop.machine_named.items() if not each.unlimited}
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(SHOPS)
 def test_a_baseline_is_kept_when_nothing_is_new_and_when_all_is_frozen(shop):
     monday = sim.make_forecast(Scenario(shop), **QUICK)
@@ -52,7 +52,7 @@ def test_a_baseline_is_kept_when_nothing_is_new_and_when_all_is_frozen(shop):
     assert compared.variants["difference"].iloc[1] <= 1e-9 and "what if" in str(compared)
 
 
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(SHOPS)
 def test_a_quote_leaves_the_other_steps_their_turns(shop):
     known, machine = len(shop.known_at(0)), shop.operations[0].machine

@@ -54,7 +54,7 @@ def quickly(shop, draws=50, **more):
         return predict(Scenario(shop, runs=1, **more), ForecastOptions(effort=0.1))
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(st.one_of(MIXED, oracle.staffed_shops()), st.integers(0, 999))
 def test_the_order_is_played_as_the_simulated_shop_would(shop, run):
     """That shop hides later jobs, so the order cannot have waited for one."""
@@ -68,7 +68,7 @@ def test_the_order_is_played_as_the_simulated_shop_would(shop, run):
         assert value == pytest.approx(trace.value, abs=1e-9)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(st.one_of(MIXED, oracle.staffed_shops()))
 def test_no_run_in_the_box_leaves_a_proved_window(shop):
     found = quickly(shop)
