@@ -219,5 +219,9 @@ class Translation:
             notes.append(f"Completion times add up to {released:g} more than flow times.")
         if aim == "weight_max_tardiness":
             notes.append("Maximum tardiness is read as maximum lateness, which can be below 0.")
+        given = [job.name for job in problem.jobs], [each.name for each in problem.resources]
+        for what, names in zip(("jobs", "resources"), given, strict=True):
+            if any(names) and names_of(names, "") == names_of([""] * len(names), ""):
+                notes.append(f"The {what} are numbered, since not all have a name of their own.")
         if not all(route.is_main for route in self.routes):
             notes.append("A job whose tasks may run side by side is split into parts.")

@@ -95,6 +95,15 @@ def test_tasks_that_run_side_by_side_keep_their_optimum(objective):
     assert radii(load(model), result).attrs["value"] == result.objective
 
 
+def test_names_that_cannot_be_kept_are_mentioned():
+    model = project("weight_makespan")
+    assert "House" in load(model).shop.jobs
+    model.add_mode(model.add_task(model.add_job(name="House")), model.resources[0], 1, 1)
+    scenario = load(model)
+    assert {"J1", "J2"} <= set(scenario.shop.jobs)
+    assert any("jobs are numbered" in note for note in scenario.notes)
+
+
 def test_what_we_lack_is_refused_by_name():
     model = project("weight_total_earliness")
     first, second = model.tasks[:2]
