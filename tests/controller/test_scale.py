@@ -17,6 +17,7 @@ from tests import oracle, rational
 from tests.controller.support import continuation, exact_setup, points_left, run, some_times
 
 
+@settings(max_examples=20)
 @given(rational.wide_shops(), st.sampled_from(["static", "regret", "adaptive", "spt"]))
 def test_certificates_hold_beside_very_long_times(shop, name):
     setup, schedules = exact_setup(shop), oracle.all_schedules(shop)

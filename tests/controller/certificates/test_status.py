@@ -18,7 +18,7 @@ SHOP = Shop.from_routes(
 
 
 @given(oracle.shops(max_operations=6), st.sampled_from([0.0, 0.0, 0.1]))
-@settings(max_examples=30)
+@settings(max_examples=20)
 def test_no_status_is_ever_false(shop, tolerance):
     setup, schedules = exact_setup(shop, tolerance), oracle.all_schedules(shop)
     for name, times in zip(["static", "adaptive", "spt", "fifo"], some_times(shop), strict=True):

@@ -39,11 +39,17 @@ def test_every_switch_changes_what_is_done_at_once(name):
     assert switches
 
 
-@pytest.mark.parametrize("name", ["expected", "adaptive", "radius", "resolve"])
-def test_a_larger_least_gain_means_fewer_switches(name):
+@pytest.mark.parametrize(
+    ("name", "seed"), [("expected", 2), ("adaptive", 2), ("radius", 2), ("resolve", 3)]
+)
+def test_a_larger_least_gain_means_fewer_switches(name, seed):
+    """Each controller gets a shop in which it switches often."""
+    shop = classical_shop(4, 3, 0.7, seed)
+    draws = draw(shop, "uniform", 25, np.random.default_rng(0))
+
     def switches(least):
-        setup = replace(exact_setup(SHOP), least_gain=least)
-        return sum(step.switched for x in DRAWS for step in run(name, setup, x).steps)
+        setup = replace(exact_setup(shop), least_gain=least)
+        return sum(step.switched for x in draws for step in run(name, setup, x).steps)
 
     assert switches(0.0) > switches(8.0) >= switches(1e6) == 0
 

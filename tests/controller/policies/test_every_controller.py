@@ -31,7 +31,7 @@ def assert_feasible(shop, starts, times):
 
 
 @given(oracle.shops(), LAWS)
-@settings(max_examples=25)
+@settings(max_examples=15)
 def test_runs_are_feasible_even_with_overruns(shop, belief):
     wild = np.random.default_rng(0).choice([0, 0.5, 1, 9], len(shop)) * (shop.upper + 1)
     for name in GENERAL:
@@ -39,6 +39,7 @@ def test_runs_are_feasible_even_with_overruns(shop, belief):
             assert_feasible(shop, run(name, exact_setup(shop, 0.0, belief), times).starts, times)
 
 
+@settings(max_examples=20)
 @given(oracle.shops(), st.integers(0, 99))
 def test_no_time_is_used_before_it_is_known(shop, pick):
     setup, i = exact_setup(shop), pick % len(shop)

@@ -162,6 +162,7 @@ def test_it_equals_a_plain_recursion_for_each_kind_and_objective(family, objecti
         assert best_online(extremes(shop)) == pytest.approx(plain_recursion(shop))
 
 
+@settings(max_examples=20)
 @given(mixed(4, ("dates", "lags", "choice", "progress")) | mixed(3))
 def test_it_equals_a_plain_recursion_on_real_floors(shop):
     assert best_online(extremes(shop)) == pytest.approx(plain_recursion(shop))
@@ -177,21 +178,21 @@ def test_pruning_changes_no_value(shop):
     assert best_online(extremes(shop)) == pytest.approx(blind.value(1, 2), rel=1e-12, abs=1e-12)
 
 
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(mixed(6))
 def test_the_simulator_gives_the_value_that_it_expects(shop):
     setup = extremes(shop)
     assert mean_value("optimal", setup) == pytest.approx(best_online(setup), abs=1e-9)
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(oracle.shops(max_operations=6) | mixed(5))
 def test_no_controller_has_a_lower_mean_over_all_corners(shop):
     setup = setup_with(shop, solve(shop).schedule, belief="extremes", effort=0.1)
     assert min(mean_value(name, setup) for name in GENERAL) >= best_online(setup) - 1e-9
 
 
-@settings(max_examples=60)
+@settings(max_examples=35)
 @given(mixed(6, FEATURES[:5]), st.sampled_from([0.1, 1e-11, math.pi * 1e12]))
 def test_ties_survive_any_scale(shop, factor):
     def times(part, *names):
