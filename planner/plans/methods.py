@@ -240,7 +240,7 @@ class PlanRequest:
         """The plan for a proof that was asked for, and that a limit has stopped.
 
         To ask for a proof must never give less than not to ask. So this keeps all that the proof
-        had found, together with the members that the default plan has.
+        had found, together with the members of the default plan, as far as the time left allows.
         """
         pool = [nominal.schedule]
         if self.tolerance:

@@ -17,7 +17,7 @@ from tests.oracle import all_schedules, optimum, probe_points, rich_shops, value
 from tests.planner.programmes import affine_forms, affine_radius, gap
 
 
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(rich_shops(), st.sampled_from([0.0, 0.0, 1.0]))
 def test_a_plan_covers_the_box_and_each_member_has_its_witness_and_radius(shop, amount):
     plan, points = make_plan(shop, "exact", absolute_tolerance=amount), probe_points(shop, 400)

@@ -20,11 +20,12 @@ from tests.oracle import all_schedules, optimum, rich_shops, staffed_shops, valu
 
 
 @pytest.fixture(autouse=True)
-def little_work(monkeypatch):
+def little_work(monkeypatch, little_work_on_likely_regret):
     monkeypatch.setattr(sampled, "_TRAINING_WORK", 30_000)
     monkeypatch.setattr(measuring, "_TESTING_WORK", 3000)
     monkeypatch.setattr(planning, "_BOUNDING_WORK", 20_000)
     monkeypatch.setattr(planning, "_LIKELY_WORK", 100_000)
+    monkeypatch.setattr(planning, "_LIKELY_WORK_OTHERWISE", 100_000)
 
 
 def plan_of(shop, schedule):

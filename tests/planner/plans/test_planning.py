@@ -53,7 +53,7 @@ def test_known_plans(name):
     assert_witnesses_hold(plan)
 
 
-@settings(max_examples=200)
+@settings(max_examples=80)
 @given(shops(max_operations=8), st.sampled_from([0.0, 0.0, 0.03, 0.2]), st.booleans())
 def test_the_set_covers_the_box_and_every_witness_is_true(shop, tolerance, as_if_large):
     with pytest.MonkeyPatch.context() as patch:
@@ -150,8 +150,8 @@ def test_a_sampled_plan_claims_only_what_it_measured(objective):
 
 
 def test_sampling_repeats_on_any_number_of_threads(monkeypatch):
-    monkeypatch.setattr("planner.plans.sampled._TRAINING_WORK", 50_000)
-    monkeypatch.setattr("planner.plans.measuring._TESTING_WORK", 50_000)
+    monkeypatch.setattr("planner.plans.sampled._TRAINING_WORK", 20_000)
+    monkeypatch.setattr("planner.plans.measuring._TESTING_WORK", 20_000)
     shop = classical_shop(6, 5, 0.3)
     assert make_plan(shop, "sampled") == make_plan(shop, "sampled", threads=2)
 

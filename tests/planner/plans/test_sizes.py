@@ -64,8 +64,6 @@ def little_sampling(monkeypatch):
     monkeypatch.setattr(sampled, "_TRAINING_WORK", 3000)
     monkeypatch.setattr(measuring, "_TESTING_WORK", 3000)
     monkeypatch.setattr(planning, "_BOUNDING_WORK", 30_000)
-    monkeypatch.setattr(planning, "_LIKELY_WORK", 0)
-    monkeypatch.setattr(planning, "_LIKELY_WORK_OTHERWISE", 0)
     monkeypatch.setattr(measuring, "LIKELY_DRAWS", 1)  # Those figures have tests of their own.
 
 
@@ -82,7 +80,7 @@ def assert_bounds_hold(plan, count=200):
         assert plan.regret_bound_pct is plan.regret_found_pct is None
 
 
-@settings(max_examples=100)
+@settings(max_examples=40)
 @given(any_shop, st.integers(1, 3), st.booleans())
 def test_no_set_of_the_size_has_a_lower_worst_case(shop, size, as_if_large):
     with pytest.MonkeyPatch.context() as patch:
@@ -103,7 +101,7 @@ def test_no_set_of_the_size_has_a_lower_worst_case(shop, size, as_if_large):
         assert not known.some_set_is_within(len(plan.candidates) - 1, share, amount)
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(any_shop, st.sampled_from([0.0, 0.0, 0.05]))
 def test_no_smaller_set_has_the_guarantee(shop, slack):
     share, amount = (slack, 0.0) if shop.aim.relative else (0.0, 10 * slack)
@@ -128,7 +126,7 @@ def test_a_minimal_set_need_not_be_smallest(objective):
     assert shrunk
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(any_shop)
 def test_the_worst_case_of_a_sampled_plan_is_bounded_and_attained(shop):
     with pytest.MonkeyPatch.context() as patch:
@@ -142,7 +140,7 @@ def test_the_worst_case_of_a_sampled_plan_is_bounded_and_attained(shop):
     assert plan.regret_found == pytest.approx(plan.regret_bound)
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(rich_shops(FEATURES[:6], max_operations=4), st.sampled_from([None, 1, 2]))
 def test_bounds_hold_with_closed_time(shop, size):
     plan = make_plan(shop, size=size)

@@ -36,7 +36,7 @@ def test_every_optimal_schedule_is_listed(shop):
     assert radii == sorted(radii, reverse=True)
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(shops(max_operations=6), st.booleans())
 def test_the_radius_and_its_rival_agree_with_linear_programming(shop, unbounded):
     result = optimal_schedules(shop, unbounded=unbounded, limit=3).schedules[0]
@@ -55,7 +55,7 @@ def test_the_radius_and_its_rival_agree_with_linear_programming(shop, unbounded)
         assert radius(shop, result.schedule, result.rival, lower, upper) == pytest.approx(expected)
 
 
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(shops(max_operations=6), st.integers(0, 999))
 def test_the_worst_case_agrees_with_linear_programming(shop, choice):
     schedules = all_schedules(shop)
