@@ -96,6 +96,7 @@ def run_program(folder):
 
 def kind_of_flag(command, flag):
     """A switch lets `--help` through, and an option with a value takes it as that value."""
-    if call(FILES, f"{command} {flag} --help")[0] == 0:
-        return "switch"
-    return "value" if call(FILES, f"{command} {flag} 1 --help")[0] == 0 else None
+    with patch("typer.core.TyperCommand.format_help"):  # Laying out the help would be slow.
+        if call(FILES, f"{command} {flag} --help")[0] == 0:
+            return "switch"
+        return "value" if call(FILES, f"{command} {flag} 1 --help")[0] == 0 else None

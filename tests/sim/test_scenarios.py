@@ -10,7 +10,12 @@ from sim.simulation.experiment import run_experiment
 from tests.oracle import value
 from tests.sim.support import SCENARIOS
 
-FAMILIES = {"flow-shop": "flow", "open-shop": "open", "general-shop": "general"}
+FAMILIES = {
+    "flow-shop": "flow",
+    "two-machines": "flow",
+    "open-shop": "open",
+    "general-shop": "general",
+}
 
 
 def test_every_listed_example_is_a_commented_scenario(capsys, tmp_path):
