@@ -143,7 +143,7 @@ def commands() -> Iterator[str]:
     for name, command in found.items():
         for parameter in command.params:
             if not getattr(parameter, "hidden", False):
-                takers[describe(parameter)].append(name)
+                takers[describe(command, parameter)].append(name)
     shared = {
         key: names for key, names in takers.items() if len(names) >= SHARED and key[1][1] == "-"
     }
@@ -168,13 +168,16 @@ def commands() -> Iterator[str]:
         yield table(["Flag", "Meaning"], (key[1:] for key in shared if key[0] == panel))
 
 
-def describe(parameter: Any) -> tuple[str, str, str]:
+def describe(command: Any, parameter: Any) -> tuple[str, str, str]:
     """The panel of `--help` that lists a flag or an argument, its usage, and its meaning."""
     if parameter.param_type_name == "argument":
         usage = parameter.metavar or parameter.name.upper()
     else:
         usage = f"{parameter.opts[0]} {parameter.metavar or ''}".strip()
-    return parameter.rich_help_panel or "General", f"`{usage}`", parameter.help or ""
+    # Some versions of Typer drop an argument's help on the way to Click, so take the declared one.
+    declared = inspect.signature(command.callback).parameters[parameter.name].annotation
+    meaning = declared.__metadata__[0].help or ""
+    return parameter.rich_help_panel or "General", f"`{usage}`", meaning
 
 
 def scenario_keys() -> Iterator[str]:
