@@ -24,6 +24,7 @@ from typer.main import get_command
 import stableshop
 from planner.model.plan import Plan
 from sim.cli.app import COMMANDS, COMMANDS_BY_PURPOSE, build_app
+from sim.readers.logs.vocabulary import LOG_ROLES
 from sim.readers.schema import schema_text
 from sim.readers.vocabulary import KINDS, ROLES
 from sim.scenario import Scenario
@@ -230,6 +231,18 @@ def headings() -> Iterator[str]:
         (
             (f"`{name}`", role.meaning, ", ".join(filter(None, (*role.tiers, role.recent))))
             for name, role in ROLES.items()
+        ),
+    )
+    yield "## The headings of a log"
+    yield (
+        "[A log of past times](../history.md) has roles of its own. The headings under `actual` "
+        "give the role `time`, and win over the others."
+    )
+    yield table(
+        ["Role", "Headings"],
+        (
+            (f"`{name}`", ", ".join(filter(None, (*role.tiers, role.recent))))
+            for name, role in LOG_ROLES.items()
         ),
     )
 

@@ -92,7 +92,7 @@ def ready_without_crew(graph: Graph, timeline: Timeline, number: int) -> float:
 def machine_ready(graph: Graph, timeline: Timeline, number: int) -> float:
     """When the machine of the mode `number` would be free and set up for it, if it went next."""
     mode = graph.modes[number]
-    free = timeline.free[mode.machine]
+    free: float = timeline.free[mode.machine]
     if not mode.enters:
         return free
     time = changeover_time(graph, timeline.latest[mode.machine], number)

@@ -21,9 +21,11 @@ from sim.readers.dates import spell_date
 from sim.readers.fields import is_null
 from sim.readers.file_kinds import scenario_document
 from sim.readers.loading import file_readings
+from sim.readers.logs.options import ROLES as LOG_ROLES
 from sim.readers.model import ReadSection, Settings
 from sim.readers.receipt import DETAIL, IGNORED, UNDECIDED, TableUse
 from sim.readers.scenario_file import read_scenario_file
+from sim.readers.setting_types import ROLES, parse_columns
 from sim.readers.source import Source
 from sim.readers.tables.headings import NO_COLUMN
 from sim.readers.tables.proposal import proposed_role, sort_files
@@ -48,6 +50,7 @@ def propose(paths: Sequence[Path], flags: Mapping[str, Any], out: Path) -> Trial
     `flags` are the reading flags that were given, as typed. If `out` is a scenario that points at
     tables, the proposal starts from the choices in it.
     """
+    flags, log_roles = _without_log_roles(flags)
     settings = _checked(flags)
     files, reasons = _sorted_files(paths, flags, settings)
     choices = Choices(files, routings=next((f for f in reasons if reasons[f] == _SPARE), None))
@@ -59,6 +62,8 @@ def propose(paths: Sequence[Path], flags: Mapping[str, Any], out: Path) -> Trial
     for key, value in given.items():
         choices.set_option(key, value)
     _take_column_flags(choices, tables, settings)
+    for role, name in log_roles.items():
+        _give_role(choices, [table for table in tables if _is_log(choices, table)], name, role)
     for table in tables:
         if table.file in reasons and choices.of(table).holds is None:
             choices.proposed[column_key(table, "")] = reasons[table.file]
@@ -117,6 +122,16 @@ def _why_proposed(role: str) -> str:
             "1 is taken to be the most urgent; if a higher number counts more, its role is weight"
         )
     return f"the role {role} is a guess"
+
+
+def _without_log_roles(flags: Mapping[str, Any]) -> tuple[Mapping[str, Any], dict[str, str]]:
+    """Take the roles that only a log has, such as `planned`, out of `--columns`."""
+    try:
+        columns = parse_columns(flags.get("columns") or {}, [*dict.fromkeys(ROLES + LOG_ROLES)])
+    except ValueError as error:
+        raise InputError(f"--columns: {error}") from None
+    log_roles = {role: columns.pop(role) for role in LOG_ROLES if role in columns.keys() - ROLES}
+    return ({**flags, "columns": columns} if log_roles else flags), log_roles
 
 
 def _checked(flags: Mapping[str, Any]) -> Settings:
@@ -197,9 +212,7 @@ def _take_column_flags(choices: Choices, tables: Sequence[TableUse], settings: S
     if closed := {role: name for role, name in settings.columns.items() if name == NO_COLUMN}:
         choices.options["columns"] = closed
     for name, role in roles:
-        for table, heading in _columns_named(tables, name, "--columns"):
-            if role == DETAIL or choices.files[table.file] != "log":
-                choices.set_role(table, heading, role)
+        _give_role(choices, tables, name, role)
     for name, unit in settings.units.items():
         for table, heading in _columns_named(tables, name, "--units"):
             choices.set_unit(table, heading, unit)
@@ -215,6 +228,21 @@ def _take_column_flags(choices: Choices, tables: Sequence[TableUse], settings: S
         for column in table.columns:
             if any(is_among(name, settings.ignore) for name in names_of(table, column.heading)):
                 choices.set_role(table, column.heading, IGNORED)
+
+
+def _give_role(choices: Choices, tables: Sequence[TableUse], name: str, role: str) -> None:
+    """Give the columns of this name a role. The log's is meant only if no other table has one."""
+    found = _columns_named(tables, name, "--columns")
+    of_the_shop = [pair for pair in found if role == DETAIL or not _is_log(choices, pair[0])]
+    if not of_the_shop and role not in LOG_ROLES:
+        known = ", ".join(LOG_ROLES)
+        raise InputError(f"--columns: {quoted(name)} is in the log, whose roles are {known}")
+    for table, heading in of_the_shop or found:
+        choices.set_role(table, heading, role)
+
+
+def _is_log(choices: Choices, table: TableUse) -> bool:
+    return choices.files[table.file] == "log"
 
 
 def _columns_named(tables: Sequence[TableUse], name: str, flag: str) -> list[tuple[TableUse, str]]:
@@ -237,7 +265,7 @@ def _take_earlier_choices(choices: Choices, tables: Sequence[TableUse], out: Pat
         return
     read = document.data.get("read") or {}
     own: tuple[str, ...] = ("read", "instance", "history", *TOP_KEYS)
-    if choices.routings:
+    if choices.routings or Path(earlier.routings or "").name in names:
         own = (*own, "routings")
     choices.kept = {key: value for key, value in document.data.items() if key not in own}
     for key, value in ({key: document.data.get(key) for key in TOP_KEYS} | read).items():

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.model.jobs import Operation
+from planner.numeric import less
 from sim.forecast.changes import NEXT_STEPS, Changes, DateChange
 from sim.forecast.load import LoadRow, load_of
 from sim.forecast.prediction import MEDIAN, JobForecast, Prediction
@@ -85,10 +86,16 @@ def job_cells(prediction: Prediction, job: JobForecast, full: bool = True) -> di
         "Median": date_text(shop, job.p50, full=full),
         "90% by": date_text(shop, job.p90, full=full),
         "Late by": span_text(prediction.scenario, late) if late else "–",
-        "On time": chance_text(job.on_time_share),
+        "On time": _on_time(job),
         "Earliest": date_text(shop, job.earliest, math.floor, full),
         "Latest": date_text(shop, job.latest, full=full),
     }
+
+
+def _on_time(job: JobForecast) -> str:
+    """An order's chance to be on time. It is 100% only if that is proved, and not just drawn."""
+    is_proved = job.latest is not None and job.due is not None and not less(job.due, job.latest)
+    return ">99%" if job.on_time_share == 1 and not is_proved else chance_text(job.on_time_share)
 
 
 def _late_by(job: JobForecast) -> float:

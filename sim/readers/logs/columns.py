@@ -121,6 +121,7 @@ class LogRoleFinder:
         self.columns: dict[str, tuple[int, ...]] = {}
         self.ignored: set[int] = set()
         self._excused: set[int] = set()
+        self._standard_stands_in = False  # for the recorded time, for want of a better column
         self._headings = [self._heading(title) for title in self._titles]
 
     def find(self, by: Collection[int]) -> LogRoles:
@@ -276,6 +277,7 @@ class LogRoleFinder:
             return
         if mentions(title := self._titles[self.columns["planned"][0]], STANDARD):
             self.columns["time"] = self.columns.pop("planned")
+            self._standard_stands_in = True
             self._table.head.source.warn(
                 f"{quoted(title)} is taken as the times that were recorded; if they were only "
                 "planned, the intervals show how plans differ, and not how the work does"
@@ -365,6 +367,8 @@ class LogRoleFinder:
             roles["setup"] = "it is a setup that the time taken leaves out"
         if mentions(title, COUNTS):
             roles = {"quantity": "it is the number of pieces that the time is for"}
+        if self._standard_stands_in and "time" in roles:
+            return {"time": roles["time"], "setup": roles["setup"]}
         if "time" in self.columns and "planned" in self.columns:
             return {}  # Both sides of the ratio are known.
         return {role: meaning for role, meaning in roles.items() if not self._is_settled(role)}

@@ -31,7 +31,10 @@ _SHARED = {"by", "cover", "decimal", "dates", "encoding"}
 """The settings of a shop that hold for its log too."""
 _OWN = ("--columns", "--sheet", "--unit", "--dates", "--ignore", "--per", "--bookings")
 """Flags that an error in the log may advise, and that beside `--history` are the shop's."""
-_FOR_FIT = "the flag goes to `fit`, whose --json output --history takes in place of the log"
+_FOR_FIT = (
+    "this is about the log: give the flag to `import`, or to `fit` and then use the output of "
+    "`fit --json` as --history"
+)
 
 
 @dataclass

@@ -50,7 +50,7 @@ LOG_ROLES = {
         (f"{_RECORDED}, taken, elapsed, worked, spent, measured, observed, logged",),
         _BESIDE_DURATION,
         True,
-        "act, booked",
+        "act, booked, clocked",
     ),
     "time": Role((*ROLES["time"].tiers, "span, activity, working, arbeit"), TIME_BESIDE, True),
     "setup": Role(

@@ -76,7 +76,8 @@ def _summary(tally: Counter[str], file: str) -> str:
     text += f" from {file}."
     if tally["pooled"]:
         text += (
-            f" For {tally['pooled']:,} it has few rows or none, so similar work gave the spread."
+            f" For {tally['pooled']:,} of them the log has too few rows of the same kind of work, "
+            "so the width of the interval comes from other kinds."
         )
     return text
 

@@ -9,6 +9,7 @@ from sim.readers import vocabulary
 from sim.readers.model import Settings
 from sim.readers.receipt import ColumnUse
 from sim.readers.source import ReadingPass
+from sim.readers.tables.contents import content_of
 from sim.readers.tables.doubts import Doubts
 from sim.readers.tables.finding import layout
 from sim.readers.tables.finding.beside import KnownNames, find_kind
@@ -25,6 +26,7 @@ _FLAG_OF_KIND = {
     "links": "machines",
     "resources": "resources",
 }
+_SAMPLE = 50  # cells, by which the content of a column is judged
 _OF_OPEN_WORK = {"status", "due", "made", "progress", "release"}
 
 
@@ -73,6 +75,13 @@ def _has_orders(table: InputTable) -> bool:
     return "job" in roles and not roles.isdisjoint({*_OF_OPEN_WORK, "quantity"})
 
 
+def _has_dated_orders(table: InputTable) -> bool:
+    """Whether the rows name an order, a machine and a day, as a log's do. Routings do not."""
+    contents = (content_of(table.column(at)[:_SAMPLE]) for at in range(table.width))
+    names_orders = {"job", "product", "machine"} <= layout.named_roles(table)
+    return names_orders and not {"day", "stamp"}.isdisjoint(contents)
+
+
 def _is_log(table: InputTable) -> bool:
     """A log says when work was done or how long it really took, and nothing of what is due."""
     roles = layout.named_roles(table)
@@ -89,7 +98,11 @@ def _kind(tables: list[InputTable], names: KnownNames, own_orders: bool) -> str 
     if all(map(_is_log, tables)):
         return "log"
     if all(layout.steps_rank(table) == layout.SURELY_STEPS for table in tables):
-        return "spare" if own_orders and not any(map(_has_orders, tables)) else None
+        if any(map(_has_orders, tables)):
+            return None
+        if all(map(_has_dated_orders, tables)):
+            return "log"
+        return "spare" if own_orders else None
     for table in tables:
         if wide.find_square(table.grid, table.flags):
             return "machines"

@@ -42,7 +42,10 @@ def test_only_single_times_are_widened_and_each_case_is_counted():
     saw, interval, drill, oven, nothing = scenario.shop.times.stated.T.tolist()
     assert (saw, interval, oven, nothing) == ([12, 30, 48], [20, 20.5, 21], [9] * 3, [0] * 3)
     assert drill[0] < drill[1] == 6 < drill[2]
-    assert "2 of 3 operations" in scenario.notes[0] and "For 1 it has few" in scenario.notes[0]
+    assert (
+        "2 of 3 operations" in scenario.notes[0]
+        and "For 1 of them the log has too few" in scenario.notes[0]
+    )
     assert any("nothing on Oven" in warning for warning in scenario.warnings)
 
 
@@ -107,7 +110,10 @@ def test_a_new_product_gets_the_spread_of_its_machine():
     content["jobs"]["Pump"] = [{"machine": "Saw", "time": 60}]
     scenario = sim.load(content, history=log)
     assert times(scenario) == [12, 30, 48, 24, 60, 96]
-    assert "All 2 operations" in scenario.notes[0] and "For 1 it has few" in scenario.notes[0]
+    assert (
+        "All 2 operations" in scenario.notes[0]
+        and "For 1 of them the log has too few" in scenario.notes[0]
+    )
 
 
 def test_options_identical_machines_and_finished_steps():

@@ -204,3 +204,40 @@ def test_writing_a_proposal_down_settles_no_question(tables):
     assert main(["import", *map(str, write(**tables)), "--yes"]) == 0
     with pytest.raises(InputError):
         load(OUT)
+
+
+OPEN_WORK = "Order,Item,Machine,Hours,Status\nA,Lid,Saw,2,Open\nB,Pot,Saw,3,Open\n"
+
+
+def past_work(planned, taken):
+    """A log in which every step took twice its planned time, under the given two headings."""
+    rows = (f"2026-12-{k:02},P{k},Lid,Saw,{k},{2 * k}\n" for k in range(1, 26))
+    return f"Booked On,Order,Item,Machine,{planned},{taken}\n" + "".join(rows)
+
+
+@pytest.mark.parametrize(
+    ("planned", "taken", "flags"),
+    [
+        ("Std Hours", "Clocked Hours", []),
+        ("Std Hours", "Stamped Hours", ["--columns", "time=Stamped Hours"]),
+        ("Hours A", "Hours", ["--columns", "planned=Hours A"]),
+    ],
+)
+def test_dated_rows_of_past_orders_are_a_log_whose_roles_flags_can_give(planned, taken, flags):
+    files = write(steps=OPEN_WORK, past=past_work(planned, taken))
+    assert main(["import", *map(str, files), *flags, "--yes"]) == 0
+    assert load(OUT).shop.nominal.tolist() == pytest.approx([4, 6])
+
+
+def test_beside_a_standard_time_an_unknown_time_may_be_the_one_taken(capsys):
+    write(past=past_work("Std Hours", "Stamped Hours"))
+    assert main(["fit", "past.csv"]) == 2
+    advice = " ".join(capsys.readouterr().err.split())
+    assert "time=Stamped Hours" in advice and "planned=Stamped Hours" not in advice
+
+
+def test_a_file_that_becomes_the_log_is_no_longer_the_routings():
+    write(steps=OPEN_WORK, past=past_work("Std Hours", "Clocked Hours"))
+    OUT.write_text("instance: steps.csv\nroutings: past.csv\n")
+    assert main(["import", "steps.csv", "--history", "past.csv", "--yes"]) == 0
+    assert "routings:" not in OUT.read_text() and "history: past.csv" in OUT.read_text()

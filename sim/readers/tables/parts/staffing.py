@@ -303,7 +303,10 @@ class TableStaffing:
                     table.ignoring(table.columns_with("skill"), "anybody can do any step")
                 )
                 table.ask(cause, answers, table.columns_with("skill"))
-            table.warn("nothing says who does what, so every step needs any one of these people")
+            table.warn(
+                "nothing says who does what, so every step needs any one of these people; if a "
+                "column lists what each can do, give --columns skill=HEADING"
+            )
             for name in self._people:
                 self._give(_ANYONE, name)
             members = dict.fromkeys(m for name in attended for m in self._machines.expanded(name))
