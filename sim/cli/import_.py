@@ -52,7 +52,7 @@ def command(
     if out.suffix.lower() not in (".yaml", ".yml"):
         raise InputError("--out writes a scenario file: end its name in .yaml", out)
     check_writable(out)
-    flags = given_flags(source)
+    flags, replaces = given_flags(source), out.is_file()
     trial: Trial | None = propose([flags.pop("path"), *(more or ())], flags, out)
     if trial and not yes and sys.stdin.isatty() and sys.stdout.isatty():
         from sim.importing.screen import ImportScreen
@@ -68,6 +68,8 @@ def command(
     _report(trial, out)
     for message in told:
         note(message)
+    if replaces and not trial.scenario:
+        note(f"Choices in the earlier {out} were kept. For a fresh proposal, delete it first.")
 
 
 def _report(trial: "Trial", out: Path) -> None:

@@ -39,7 +39,12 @@ _FILE_FLAGS = {
     "history": "log",
 }
 _COLUMN_KEYS = ("columns", "details", "units", "ignore")
-_SPARE = "another file has the steps of the open orders, so these routings serve only for quotes"
+_SPARE = (
+    "another file has the steps of the open orders, so these routings serve only for quotes; if "
+    "this is a log of past work, give it as --history"
+)
+_GUESSED = "what it holds is only a guess; if it is a log of past work, give it as --history"
+_DATED = "its steps have dates and no status, so it is taken for a log of past work"
 _DUE_TIME = "16:00"
 _MOST_ROUNDS = 5  # One proposal can bring the need for the next to light.
 
@@ -63,7 +68,10 @@ def propose(paths: Sequence[Path], flags: Mapping[str, Any], out: Path) -> Trial
         choices.set_option(key, value)
     _take_column_flags(choices, tables, settings)
     for role, name in log_roles.items():
-        _give_role(choices, [table for table in tables if _is_log(choices, table)], name, role)
+        if not (logs := [table for table in tables if _is_log(choices, table)]):
+            cause = f"the role {role} is for a log, and no file is taken for one"
+            raise InputError(f"--columns: {cause}: give the log as --history FILE")
+        _give_role(choices, logs, name, role)
     for table in tables:
         if table.file in reasons and choices.of(table).holds is None:
             choices.proposed[column_key(table, "")] = reasons[table.file]
@@ -161,6 +169,8 @@ def _sorted_files(
     reasons: dict[str, str] = {}
     for path, holds in sort_files(unnamed, settings) if unnamed else ():
         file = os.fspath(path)
+        if holds == "dated":
+            holds, reasons[file] = "log", _DATED
         is_second_log = holds == "log" and "log" in (*files.values(), *named.values())
         files[file] = holds if holds in KEY_FOR and not is_second_log else IGNORED
         if is_second_log:
@@ -169,7 +179,7 @@ def _sorted_files(
             reasons[file] = _SPARE
         elif holds is None:
             # To leave out a file that the user named could change the answer, so it must be asked.
-            files[file], reasons[file] = "orders", "what it holds is only a guess"
+            files[file], reasons[file] = "orders", _GUESSED
     return files | named, reasons
 
 

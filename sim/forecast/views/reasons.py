@@ -85,7 +85,8 @@ def summary(prediction: Prediction, job: JobForecast) -> str:
     if job.due is None:
         return text
     side = "after" if job.p50 > job.due else "before"
-    text += f" That is {span_text(scenario, abs(job.p50 - job.due))} {side} it is due, "
+    which = "That" if prediction.certain else "The first date"
+    text += f" {which} is {span_text(scenario, abs(job.p50 - job.due))} {side} it is due, "
     text += f"at {date_text(shop, job.due)}."
     if not prediction.certain:
         text += f" Its chance to be on time is {chance_text(job.on_time_share)}."

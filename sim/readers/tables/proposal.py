@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from sim.errors import InputError
 from sim.files import StrPath
 from sim.readers import vocabulary
+from sim.readers.logs.vocabulary import LOG
 from sim.readers.model import Settings
 from sim.readers.receipt import ColumnUse
 from sim.readers.source import ReadingPass
@@ -13,7 +14,7 @@ from sim.readers.tables.contents import content_of
 from sim.readers.tables.doubts import Doubts
 from sim.readers.tables.finding import layout
 from sim.readers.tables.finding.beside import KnownNames, find_kind
-from sim.readers.tables.headings import is_one_of, mentions
+from sim.readers.tables.headings import heading, is_one_of, mentions
 from sim.readers.tables.shapes import wide
 from sim.readers.tables.shops import grids_of
 from sim.readers.tables.table import InputTable
@@ -34,8 +35,9 @@ def sort_files(paths: Sequence[StrPath], settings: Settings) -> list[tuple[StrPa
     """Say what each of a shop's files holds. The file of steps comes first.
 
     A file is "steps", a "log" of past work, or belongs with the flag "orders", "machines" or
-    "resources". Routings are "spare" if another file has every order's steps. None means that
-    nothing in the file is recognised.
+    "resources". Routings are "spare" if another file has every order's steps. A further table of
+    steps that has dates is "dated", and most likely a log. None means that nothing in the file is
+    recognised.
 
     Raises:
         InputError: If a file cannot be opened as a table.
@@ -75,11 +77,16 @@ def _has_orders(table: InputTable) -> bool:
     return "job" in roles and not roles.isdisjoint({*_OF_OPEN_WORK, "quantity"})
 
 
-def _has_dated_orders(table: InputTable) -> bool:
-    """Whether the rows name an order, a machine and a day, as a log's do. Routings do not."""
+def _has_dates(table: InputTable) -> bool:
+    """Whether some column holds dates, as one of a log does. Routings have no use for them."""
     contents = (content_of(table.column(at)[:_SAMPLE]) for at in range(table.width))
-    names_orders = {"job", "product", "machine"} <= layout.named_roles(table)
-    return names_orders and not {"day", "stamp"}.isdisjoint(contents)
+    return not {"day", "stamp"}.isdisjoint(contents)
+
+
+def _reads_as_log(table: InputTable) -> bool:
+    """Whether the log's own reader knows a heading for the date, and one for the time taken."""
+    roles = {role for at in range(table.width) for role in heading(table.title(at), LOG).roles}
+    return {"date", "actual"} <= roles
 
 
 def _is_log(table: InputTable) -> bool:
@@ -91,7 +98,8 @@ def _is_log(table: InputTable) -> bool:
         return "status" not in roles or "actual" in roles
     has_stamps = {"start", "end"} <= roles or {"started", "ended"} <= roles
     is_of_work = not roles.isdisjoint(["job", "operation", "product"])
-    return "status" not in roles and ("actual" in roles or (has_stamps and is_of_work))
+    has_actual_times = "actual" in roles or _reads_as_log(table)
+    return "status" not in roles and (has_actual_times or (has_stamps and is_of_work))
 
 
 def _kind(tables: list[InputTable], names: KnownNames, own_orders: bool) -> str | None:
@@ -100,8 +108,8 @@ def _kind(tables: list[InputTable], names: KnownNames, own_orders: bool) -> str 
     if all(layout.steps_rank(table) == layout.SURELY_STEPS for table in tables):
         if any(map(_has_orders, tables)):
             return None
-        if all(map(_has_dated_orders, tables)):
-            return "log"
+        if all(map(_has_dates, tables)):
+            return "dated"
         return "spare" if own_orders else None
     for table in tables:
         if wide.find_square(table.grid, table.flags):

@@ -241,3 +241,26 @@ def test_a_file_that_becomes_the_log_is_no_longer_the_routings():
     OUT.write_text("instance: steps.csv\nroutings: past.csv\n")
     assert main(["import", "steps.csv", "--history", "past.csv", "--yes"]) == 0
     assert "routings:" not in OUT.read_text() and "history: past.csv" in OUT.read_text()
+
+
+PAST_ROWS = "".join(f"2026-12-{k:02},P{k},Saw,{k},{2 * k}\n" for k in range(1, 26))
+
+
+def test_a_log_that_is_longer_than_the_open_work_is_not_taken_for_it():
+    files = write(jobs=OPEN_WORK, past=f"Day,Job Ref,Station,Planned Hrs,Hours Taken\n{PAST_ROWS}")
+    assert main(["import", *map(str, files), "--yes"]) == 0
+    assert load(OUT).shop.nominal.tolist() == pytest.approx([4, 6])
+
+
+def test_a_log_that_is_not_recognised_gives_no_shop_and_the_way_on(capsys):
+    files = write(jobs=OPEN_WORK, past=f"When,Ref,Station,Plan,Hours\n{PAST_ROWS}")
+    assert main(["import", *map(str, files), "--yes"]) == 0
+    assert "give it as --history" in " ".join(capsys.readouterr().err.split())
+    with pytest.raises(InputError):
+        load(OUT)
+
+
+def test_a_role_of_a_log_needs_a_log(capsys):
+    write(jobs=OPEN_WORK)
+    assert main(["import", "jobs.csv", "--columns", "date=Day", "--yes"]) == 2
+    assert "give the log as --history" in " ".join(capsys.readouterr().err.split())
