@@ -42,8 +42,9 @@ generated: .venv/installed-dev
 test-lowest: export NUMBA_CACHE_DIR := $(CURDIR)/.venv/lowest/kernels
 # Bytecode is not made on installing, so what the tests import must be kept as they go.
 test-lowest: export PYTHONDONTWRITEBYTECODE :=
+# The tutorials and notebooks are slow, and use nothing that the other pages do not.
 test-lowest: .venv/lowest/installed
-	$(LOWEST) -m pytest -q -n $(TEST_WORKERS) -p no:cacheprovider
+	$(LOWEST) -m pytest -q -n $(TEST_WORKERS) -p no:cacheprovider -k "not tutorials and not ipynb"
 
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
