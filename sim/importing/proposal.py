@@ -14,6 +14,7 @@ from typing import Any
 
 from sim.errors import InputError
 from sim.importing.choices import KEY_FOR, TOP_KEYS, Choices, column_key, names_of
+from sim.importing.file_contents import proposed_role, sort_files
 from sim.importing.trial import Trial, try_choices
 from sim.readers import limits
 from sim.readers.assemble import read_flags
@@ -28,7 +29,6 @@ from sim.readers.scenario_file import read_scenario_file
 from sim.readers.setting_types import ROLES, parse_columns
 from sim.readers.source import Source
 from sim.readers.tables.headings import NO_COLUMN
-from sim.readers.tables.proposal import proposed_role, sort_files
 from sim.readers.tables.table import is_among
 from sim.readers.values import quoted, suggestion
 
